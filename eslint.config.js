@@ -1,0 +1,41 @@
+import js from '@eslint/js';
+import stylistic from '@stylistic/eslint-plugin';
+import {defineConfig} from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const NODE = ['eslint.config.js', 'scripts/**', 'tests/integration/**', 'bench/node/**'];
+
+const gjs = Object.fromEntries([
+    'ARGV', 'TextDecoder', 'TextEncoder', 'clearInterval', 'clearTimeout', 'console', 'imports', 'log', 'logError',
+    'print', 'printerr', 'setInterval', 'setTimeout',
+].map(name => [name, 'readonly']));
+
+export default defineConfig(
+    {ignores: ['dist/', 'build/', 'out/', 'tests/vendor/', 'tests/fixtures/syntax-error.js']},
+    js.configs.recommended,
+    {
+        plugins: {'@stylistic': stylistic},
+        rules: {
+            'eqeqeq': 'error',
+            'prefer-const': 'error',
+            'no-unused-vars': ['error', {argsIgnorePattern: '^_'}],
+            '@stylistic/comma-dangle': ['error', 'always-multiline'],
+            '@stylistic/indent': ['error', 4, {SwitchCase: 0}],
+            '@stylistic/max-len': ['error', 160],
+            '@stylistic/no-trailing-spaces': 'error',
+            '@stylistic/object-curly-spacing': 'error',
+            '@stylistic/quotes': ['error', 'single', {avoidEscape: true}],
+            '@stylistic/semi': 'error',
+        },
+    },
+    {
+        files: ['**/*.ts'],
+        extends: [typescript.configs.recommended],
+        rules: {'@typescript-eslint/no-unused-vars': ['error', {argsIgnorePattern: '^_'}]},
+    },
+    {files: ['src/**'], rules: {'@typescript-eslint/explicit-function-return-type': ['error', {allowExpressions: true}]}},
+    {files: NODE, languageOptions: {globals: globals.node}},
+    {files: ['**/*.js'], ignores: NODE, languageOptions: {ecmaVersion: 2022, globals: gjs}},
+    {files: ['tests/**/*.js'], ignores: NODE, languageOptions: {globals: globals.jasmine}},
+);

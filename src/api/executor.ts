@@ -1,0 +1,166 @@
+import type Gio from 'gi://Gio';
+import GObject from 'gi://GObject';
+
+import {guardCallbacks} from '../process/loop.js';
+import {cancelledError} from '../wire/errors.js';
+import {finishAsync, startAsync} from './async.js';
+import {Cancellations} from './cancellations.js';
+import {wrongType} from './checks.js';
+import type {Engine} from './engine.js';
+import {map} from './map.js';
+import {checkPriority, readRunOptions} from './options.js';
+import {registerType} from './register.js';
+import {RunJob} from './run.js';
+import {queueTask} from './task-bridge.js';
+import type {DataArgs, RunOptions, TaskFunc, WorkFunc} from './types.js';
+import {checkFunc} from './work-module.js';
+
+/** What WorkerThread and ThreadPool have in common. Waiting tasks start in (priority, queue order) order. */
+export class Executor<UserData = unknown> extends GObject.Object {
+    /** The workers' name in `ps` and in debug output. Construct-only. */
+    declare readonly name: string;
+
+    readonly #engine: Engine;
+    readonly #draining = new Set<Gio.Task>();
+    readonly #shuttingDown: Gio.Task[] = [];
+    readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => tasks.forEach(task => this.#finishDrain(task)));
+    #wasBusy = false;
+    #drainIsDue = false;
+
+    /** @internal */
+    constructor(engine: Engine) {
+        super({name: engine.name});
+        this.#engine = engine;
+        engine.observers.add(() => this.#changed());
+        engine.scheduler.setLimit(engine.settings.workers);
+    }
+
+    /** Whether a task is waiting or running. It notifies. */
+    get busy(): boolean {
+        return this.#engine.scheduler.isBusy;
+    }
+
+    /**
+     * Runs a GTask-style function, which completes `task`. The task's callback is never called from
+     * inside this method. A task that is cancelled while it waits still runs.
+     */
+    queue<Data>(priority: number, work_func: TaskFunc<Data, unknown>, task: Gio.Task, ...task_data: DataArgs<NoInfer<Data>>): void;
+    queue(priority: number, work_func: unknown, task: Gio.Task, task_data?: unknown): void {
+        queueTask(this.#engine, checkPriority(priority), checkFunc('work_func', work_func), task, task_data);
+    }
+
+    /** Runs a plain function on a copy of the data. Every failure, a wrong argument too, is a rejection. */
+    run<Data, Result>(func: WorkFunc<Data, Result, UserData>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions]>): Promise<Result>;
+    run(func: unknown, data?: unknown, options?: RunOptions): Promise<unknown> {
+        return new Promise((resolve, reject) => {
+            new RunJob(this.#engine, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
+        });
+    }
+
+    /**
+     * Runs a plain function on each item, and yields the results in input order. It reads only a bounded
+     * way ahead, so the input may be endless. An error or a `break` cancels the rest.
+     */
+    map<Data, Result>(
+        func: WorkFunc<Data, Result, UserData>, iterable: Iterable<NoInfer<Data>> | AsyncIterable<NoInfer<Data>>, options?: RunOptions,
+    ): AsyncIterableIterator<Result> {
+        const ref = checkFunc('func', func);
+        if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
+            throw wrongType('iterable', 'an iterable or an async iterable', iterable);
+        return map(this.#engine, ref, iterable, readRunOptions(options)) as AsyncIterableIterator<Result>;
+    }
+
+    /** The number of tasks that are waiting. Running ones do not count. */
+    unprocessed(): number {
+        return this.#engine.scheduler.countWaiting();
+    }
+
+    /** Resolves once nothing is waiting or running. Cancelling ends the wait, and leaves the tasks alone. */
+    drain_async(cancellable?: Gio.Cancellable | null): Promise<boolean>;
+    /** Calls back once nothing is waiting or running. Cancelling ends the wait, and leaves the tasks alone. */
+    drain_async(cancellable: Gio.Cancellable | null, callback: (source: this, result: Gio.AsyncResult) => void): void;
+    drain_async(cancellable?: unknown, callback?: unknown): Promise<boolean> | void {
+        return startAsync(this, 'drain_async', [cancellable, callback], task => {
+            if (task.return_error_if_cancelled())
+                return;
+            this.#draining.add(task);
+            if (task.get_cancellable())
+                this.#drainCancellations.add(task.get_cancellable()!, task);
+            this.#changed();
+        });
+    }
+
+    /** Returns true, or throws `CANCELLED`. */
+    drain_finish(result: Gio.AsyncResult): boolean {
+        return finishAsync(this, 'drain_async', result);
+    }
+
+    /** Lets running tasks finish, fails waiting ones with `CANCELLED`, and resolves when the workers are gone. */
+    shutdown_async(cancellable?: Gio.Cancellable | null): Promise<boolean>;
+    /**
+     * Lets running tasks finish, and fails waiting ones with `CANCELLED`. Calls back when the workers
+     * are gone, after every task's callback. Cancelling only makes `shutdown_finish` throw.
+     */
+    shutdown_async(cancellable: Gio.Cancellable | null, callback: (source: this, result: Gio.AsyncResult) => void): void;
+    shutdown_async(cancellable?: unknown, callback?: unknown): Promise<boolean> | void {
+        return startAsync(this, 'shutdown_async', [cancellable, callback], task => {
+            this.#shuttingDown.push(task);
+            this.#engine.scheduler.stop(cancelledError(`${this.name} was shut down`));
+        });
+    }
+
+    /** Returns true, or throws `CANCELLED`. */
+    shutdown_finish(result: Gio.AsyncResult): boolean {
+        return finishAsync(this, 'shutdown_async', result);
+    }
+
+    /** Kills the workers, and fails every task with `CANCELLED`. Synchronous and repeatable, for an extension's `disable()`. */
+    destroy(): void {
+        const {scheduler, courier} = this.#engine;
+        scheduler.destroy(cancelledError(`${this.name} was destroyed`));
+        if (!scheduler.isChanging)
+            courier.flush();
+    }
+
+    #changed(): void {
+        const {scheduler, courier} = this.#engine;
+        if (this.#wasBusy !== scheduler.isBusy) {
+            this.#wasBusy = !this.#wasBusy;
+            guardCallbacks();
+            this.notify('busy');
+        }
+
+        if (this.#draining.size > 0 && !this.#drainIsDue && !scheduler.isBusy) {
+            this.#drainIsDue = true;
+            courier.afterAll(() => {
+                this.#drainIsDue = false;
+                if (!scheduler.isBusy) // The last callback may have brought more work.
+                    [...this.#draining].forEach(task => this.#finishDrain(task));
+            });
+        }
+
+        if (scheduler.state === 'closed') {
+            for (const task of this.#shuttingDown.splice(0))
+                courier.afterAll(() => courier.complete(task, () => task.return_boolean(true)));
+        }
+    }
+
+    #finishDrain(task: Gio.Task): void {
+        if (!this.#draining.delete(task))
+            return;
+        if (task.get_cancellable())
+            this.#drainCancellations.delete(task.get_cancellable()!, task);
+        this.#engine.courier.complete(task, () => task.return_boolean(true));
+    }
+
+    static {
+        const {READABLE, READWRITE, CONSTRUCT_ONLY} = GObject.ParamFlags;
+        registerType(this, 'Executor', {
+            GTypeFlags: GObject.TypeFlags.ABSTRACT,
+            Properties: {
+                name: GObject.ParamSpec.string('name', 'Name', 'The name of the workers', READWRITE | CONSTRUCT_ONLY, ''),
+                busy: GObject.ParamSpec.boolean('busy', 'Busy', 'Whether a task is waiting or running', READABLE, false),
+            },
+        });
+    }
+}

@@ -1,0 +1,60 @@
+import {Job} from '../scheduling/job.js';
+import type {Ending} from '../scheduling/job.js';
+import {cancelledError} from '../wire/errors.js';
+import {callUser} from '../wire/log.js';
+import {Flag} from '../wire/messages.js';
+import type {Engine} from './engine.js';
+import type {RunSettings} from './options.js';
+import type {FuncRef} from './work-module.js';
+
+export const DATA = ['data'];
+
+type Callback = (value: unknown) => void;
+
+/** A task from `run` or `map`. */
+export class RunJob extends Job {
+    private readonly engine: Engine;
+    private readonly settings: RunSettings;
+    private readonly resolve: Callback;
+    private readonly reject: Callback;
+
+    /** Throws if the task is refused before it is queued. */
+    constructor(engine: Engine, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
+        super(func, settings.priority, data, engine.pack([data], DATA));
+        this.engine = engine;
+        this.settings = settings;
+        this.resolve = resolve;
+        this.reject = reject;
+        this.timeout = settings.timeout;
+        this.killOnCancel = settings.killOnCancel;
+        this.flags = settings.progress ? Flag.PROGRESS : 0;
+    }
+
+    start(): void {
+        try {
+            if (this.settings.cancellable?.is_cancelled())
+                throw cancelledError();
+            this.engine.submit(this, this.settings.cancellable);
+        } catch (error) {
+            this.end('dropped', error);
+        }
+    }
+
+    override progress(value: unknown): void {
+        if (!this.settled && this.settings.progress)
+            callUser('A progress callback', this.settings.progress, value);
+    }
+
+    override release(): void {
+        super.release();
+        if (this.settings.cancellable)
+            this.engine.cancellations.delete(this.settings.cancellable, this);
+    }
+
+    protected complete(ending: Ending, value: unknown): void {
+        if (ending === 'value')
+            this.resolve(value);
+        else
+            this.reject(value);
+    }
+}

@@ -1,0 +1,125 @@
+import type Gio from 'gi://Gio';
+import type GLib from 'gi://GLib';
+
+/** The second argument of a plain work function. */
+export interface WorkContext<UserData = unknown> {
+    /** Sees the caller's cancellation, even inside a synchronous loop. */
+    readonly cancellable: Gio.Cancellable;
+    /** Sends a value to the caller's `progress` callback. In a flood, only the latest values are sent. */
+    readonly progress: (value: unknown) => void;
+    /** This worker's copy of the pool's `user_data`. */
+    readonly user_data: UserData;
+}
+
+/** The first argument of a GTask-style work function. The first return stands, and is delivered at once. */
+export interface WorkerTask<Result = unknown> {
+    /** Completes the task, for `propagate_boolean()`. */
+    return_boolean(result: boolean): void;
+    /** Completes the task, for `propagate_int()`. */
+    return_int(result: number): void;
+    /** Completes the task, for this library's `propagate_value()`. */
+    return_value(result: Result): void;
+    /** Fails the task. An error that is not a `GLib.Error` arrives as `WorkerError.EXCEPTION`. */
+    return_error(error: GLib.Error | Error): void;
+    /** Fails the task with `CANCELLED` if it was cancelled, and says whether it was. */
+    return_error_if_cancelled(): boolean;
+    /** Whether an error was returned, or the task is cancelled and has `check_cancellable` set. */
+    had_error(): boolean;
+    /** The name of the caller's `Gio.Task`. */
+    get_name(): string | null;
+    /** The priority of the caller's `Gio.Task` or, if that is the default, the one given to `queue`. */
+    get_priority(): number;
+    /** The function's fourth argument. */
+    get_cancellable(): Gio.Cancellable;
+    /** The function's third argument. */
+    get_task_data(): unknown;
+    /** The function's second argument. */
+    get_source_object(): unknown;
+}
+
+declare const signature: unique symbol;
+
+/** Refers to a plain function in a work module, for `run`, `map` and `push`. */
+export interface WorkFunc<Data, Result, UserData = unknown> {
+    /** The name of the export. */
+    readonly name: string;
+    readonly [signature]: {plain: (data: Data, user_data: UserData) => Result};
+}
+
+/** Refers to a GTask-style function in a work module, for `queue`. */
+export interface TaskFunc<Data, Result> {
+    /** The name of the export. */
+    readonly name: string;
+    readonly [signature]: {gtask: (data: Data) => Result};
+}
+
+/** The data of a function that takes none. */
+type NoData = undefined | null;
+
+/** True for `any` alone, which would otherwise match both styles. */
+type IsAny<T> = 0 extends 1 & T ? true : false;
+
+type PlainFunc<Args extends unknown[], Result> = WorkFunc<
+    Args extends [] ? NoData : Args[0],
+    Awaited<Result>,
+    Args extends [unknown?] ? unknown : NonNullable<Args[1]> extends {readonly user_data: infer UserData} ? UserData : unknown
+>;
+
+type FuncOf<F> = F extends (...args: infer Args) => infer Result
+    ? IsAny<Args[0]> extends true
+        ? PlainFunc<Args, Result>
+        : Args extends [WorkerTask<infer Returned>, ...unknown[]]
+            ? TaskFunc<Args extends [unknown, unknown?] ? NoData : Args[2], Returned>
+            : Args extends [unknown?] ? PlainFunc<Args, Result>
+                : WorkContext<never> extends Args[1] ? PlainFunc<Args, Result> : never
+    : never;
+
+/** What `work_module` returns: a reference for each exported function. */
+export type WorkModule<Module> = {readonly [Name in keyof Module as [FuncOf<Module[Name]>] extends [never] ? never : Name]: FuncOf<Module[Name]>};
+
+/** The data is optional only if the function can do without it. */
+export type DataArgs<Data, Rest extends unknown[] = []> = undefined extends Data
+    ? [data?: Data, ...rest: Partial<Rest>]
+    : [data: Data, ...rest: Partial<Rest>];
+
+/** Options of `run` and `map`. */
+export interface RunOptions {
+    /** Lower numbers start first. It also sets the I/O priority. The default is `GLib.PRIORITY_DEFAULT`. */
+    priority?: number;
+    /** Cancelling rejects at once. A waiting task never runs, and a running one is told. */
+    cancellable?: Gio.Cancellable | null;
+    /** Gets the values that the function passes to `context.progress()`. */
+    progress?(value: unknown): void;
+    /** Milliseconds from the task's start. Then it fails with `TIMED_OUT`, and its worker is killed and replaced. */
+    timeout?: number;
+    /** Cancelling a running task kills its worker, which is replaced. */
+    kill_on_cancel?: boolean;
+}
+
+/** Construction options of both classes. */
+export interface WorkerOptions {
+    /** The workers' name in `ps` (cut to 15 bytes) and in debug output. */
+    name?: string;
+    /** The path of `gjs`. The default is the one that belongs to this process. */
+    interpreter?: string;
+    /** Variables to add to the workers' environment. */
+    env?: Record<string, string>;
+    /** Added to the host's nice value: -20 to 19. Below 0 needs privileges. */
+    niceness?: number;
+    /** With this many tasks waiting, new ones fail with `BUSY`. The default is 1,000,000. */
+    max_queued?: number;
+}
+
+/** Construction options of a ThreadPool. */
+export interface ThreadPoolOptions<Data, UserData> extends WorkerOptions {
+    /** The function that `push` runs. */
+    func?: WorkFunc<Data, unknown, UserData> | null;
+    /** Copied once, and given to every plain function as `context.user_data`. */
+    user_data?: UserData;
+    /** Gets each pushed item that will never run. */
+    item_free_func?: ((data: Data) => void) | null;
+    /** The most workers at a time: 0 for none, -1 for on demand. The default is the number of processors. */
+    max_threads?: number;
+    /** Start all workers at once, and keep them. The default is false. */
+    exclusive?: boolean;
+}

@@ -1,0 +1,78 @@
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {appPackage, exists} from '../process/search-paths.js';
+import type {Request} from '../wire/messages.js';
+import {checkOptions, checkString, wrongType} from './checks.js';
+import type {WorkModule} from './types.js';
+
+/** @internal */
+export type FuncRef = Request['func'];
+
+/** Options of `work_module`. */
+export interface WorkModuleOptions {
+    /** Paths of `.gresource` files for the worker to register. Under `imports.package`, the app's own by default. */
+    resources?: readonly string[];
+}
+
+const URI = /^(file|resource):\/\//;
+
+/**
+ * Returns references to a module's exported functions, without loading it.
+ *
+ * @param specifier a path relative to `base`, an absolute path, or a `file://` or `resource://` URI
+ * @param base a URI, usually `import.meta.url`
+ */
+export function work_module<Module = Record<string, (data?: unknown) => unknown>>(
+    specifier: string, base?: string | null, options?: WorkModuleOptions,
+): WorkModule<Module> {
+    const uri = resolve(checkString('specifier', specifier), base);
+    const {resources: given = ownResources()} = checkOptions(options, ['resources']);
+    if (!Array.isArray(given))
+        throw wrongType('resources', 'an array of paths', given);
+    const resources = given.map((path, i) => GLib.canonicalize_filename(checkString(`resources[${i}]`, path), null));
+
+    const refs = new Map<string, FuncRef>();
+    return new Proxy({}, {
+        get(_target: unknown, name: string | symbol): FuncRef | undefined {
+            if (typeof name === 'symbol')
+                return undefined;
+            if (!refs.has(name))
+                refs.set(name, Object.freeze({uri, name, resources, key: JSON.stringify([uri, name, resources])}));
+            return refs.get(name);
+        },
+    }) as WorkModule<Module>;
+}
+
+/** @internal */
+export function checkFunc(name: string, value: unknown): FuncRef {
+    if (typeof value !== 'object' || typeof (value as FuncRef | null)?.key !== 'string' || !URI.test((value as FuncRef).uri))
+        throw wrongType(name, 'a reference from work_module()', value);
+    return value as FuncRef;
+}
+
+/** Goes through Gio.File, as GJS's own loader does, so that "#" and "%" in a path stay text. */
+function resolve(specifier: string, base: unknown): string {
+    if (URI.test(specifier))
+        return specifier;
+    if (specifier === '' || /^[a-z][a-z\d+.-]*:\/\//i.test(specifier))
+        throw wrongType('specifier', 'a path, or a file:// or resource:// URI', specifier);
+    if (GLib.path_is_absolute(specifier))
+        return Gio.File.new_for_path(specifier).get_uri();
+
+    if (typeof base !== 'string' || !URI.test(base))
+        throw wrongType('base', 'a file:// or resource:// URI, such as import.meta.url, for a relative specifier', base);
+    const file = Gio.File.new_for_uri(base);
+    const folder = base.endsWith('/') ? file : file.get_parent() ?? file;
+    return folder.resolve_relative_path(specifier).get_uri();
+}
+
+/** The files that `imports.package.init()` registers, whether the app is installed or runs from Meson. */
+function ownResources(): string[] {
+    const {name, pkgdatadir} = appPackage();
+    if (!name || !pkgdatadir)
+        return [];
+
+    const buildRoot = GLib.getenv('MESON_SOURCE_ROOT') && GLib.getenv('MESON_BUILD_ROOT');
+    return [`${buildRoot ? `${buildRoot}/src` : pkgdatadir}/${name}.src.gresource`, `${pkgdatadir}/${name}.data.gresource`].filter(exists);
+}

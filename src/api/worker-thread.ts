@@ -1,0 +1,31 @@
+import {OWNER_ID} from '../wire/identity.js';
+import {checkOptions, checkString} from './checks.js';
+import {Engine} from './engine.js';
+import {Executor} from './executor.js';
+import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
+import {registerType} from './register.js';
+import type {WorkerOptions} from './types.js';
+
+/** One worker process and its queue of tasks, after GNOME Software's GsWorkerThread. */
+export class WorkerThread extends Executor {
+    /** Starts the worker, without waiting for it. */
+    constructor(options?: WorkerOptions) {
+        const engine = new Engine({...readWorkerOptions(checkOptions(options, WORKER_OPTIONS)), workers: 1, exclusive: true, userData: undefined});
+        super(engine);
+        Object.defineProperty(this, OWNER_ID, {value: engine.id});
+    }
+
+    /** Starts a worker with this name, without waiting for it. */
+    static new(name: string): WorkerThread {
+        return new WorkerThread({name: checkString('name', name)});
+    }
+
+    /** False, since this object lives in the caller's process. Sent to its worker, it arrives as a handle that says true. */
+    is_in_worker_context(): boolean {
+        return false;
+    }
+
+    static {
+        registerType(this, 'WorkerThread');
+    }
+}

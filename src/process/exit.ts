@@ -1,0 +1,46 @@
+import type Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import type {Loop} from './loop.js';
+
+/** A worker that should exit is killed after this long, and given up on after as long again. */
+const GRACE_MS = 1000;
+
+const SIGNAL_NAMES: Record<number, string> = {
+    1: 'SIGHUP', 2: 'SIGINT', 4: 'SIGILL', 5: 'SIGTRAP', 6: 'SIGABRT', 7: 'SIGBUS', 8: 'SIGFPE', 9: 'SIGKILL',
+    11: 'SIGSEGV', 13: 'SIGPIPE', 15: 'SIGTERM',
+};
+
+/**
+ * Calls back once a process that is on its way out has been reaped. It polls, briefly, because the
+ * callback of `wait_async` could be dropped, outlast `destroy()`, or be out of a blocking `free()`'s reach.
+ */
+export function reap(subprocess: Gio.Subprocess, loop: Loop, callback: () => void): {stop(): void} {
+    let waited = 0;
+    const check = (): void => {
+        if (subprocess.get_identifier() === null || waited > 2 * GRACE_MS)
+            return callback();
+        if (waited > GRACE_MS)
+            subprocess.force_exit();
+        const pause = 1 + (waited >> 2);
+        waited += pause;
+        timer = loop.after(pause, check);
+    };
+    let timer = loop.after(1, check);
+    return {stop: () => timer.stop()};
+}
+
+export function describeExit(subprocess: Gio.Subprocess): string {
+    if (subprocess.get_identifier() !== null)
+        return 'stopped responding';
+    if (subprocess.get_if_exited())
+        return `exited with status ${subprocess.get_exit_status()}`;
+
+    const signal = subprocess.get_term_sig();
+    return `was killed by signal ${signal} (${SIGNAL_NAMES[signal] ?? GLib.strsignal(signal)})`;
+}
+
+export function endWatchdog(watchdog: Gio.Subprocess | null): void {
+    watchdog?.force_exit();
+    watchdog?.get_stdin_pipe()?.close(null);
+}
