@@ -24,7 +24,6 @@ export default defineConfig(
             '@stylistic/indent': ['error', 4, {SwitchCase: 0}],
             '@stylistic/max-len': ['error', 160],
             '@stylistic/no-trailing-spaces': 'error',
-            '@stylistic/object-curly-spacing': 'error',
             '@stylistic/quotes': ['error', 'single', {avoidEscape: true}],
             '@stylistic/semi': 'error',
         },

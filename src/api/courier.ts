@@ -71,10 +71,15 @@ export class Courier {
         });
     }
 
-    /** `returnTask` calls one of the task's return methods. GLib runs the callback there, or from an idle. */
-    complete(task: Gio.Task, returnTask: () => void): void {
+    /** Returns the task. GLib runs its callback here, or from an idle. */
+    complete(task: Gio.Task, result: boolean | number | GLib.Error): void {
         guardCallbacks();
-        returnTask();
+        if (typeof result === 'boolean')
+            task.return_boolean(result);
+        else if (typeof result === 'number')
+            task.return_int(result);
+        else
+            task.return_error(result);
         if (task.get_completed())
             return;
 

@@ -141,7 +141,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
         if (scheduler.state === 'closed') {
             for (const task of this.#shuttingDown.splice(0))
-                courier.afterAll(() => courier.complete(task, () => task.return_boolean(true)));
+                courier.afterAll(() => courier.complete(task, true));
         }
     }
 
@@ -150,7 +150,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
             return;
         if (task.get_cancellable())
             this.#drainCancellations.delete(task.get_cancellable()!, task);
-        this.#engine.courier.complete(task, () => task.return_boolean(true));
+        this.#engine.courier.complete(task, true);
     }
 
     static {

@@ -50,7 +50,7 @@ class Mapping {
                 if (slot?.state === 'error')
                     throw slot.value;
                 if (slot?.state === 'value')
-                    yield this.slots.shift()!.value;
+                    yield this.takeFirst();
                 else if (slot || this.input !== 'ended')
                     await this.news();
                 else
@@ -60,6 +60,13 @@ class Mapping {
             this.stopAfter(-1);
             await this.closeInput();
         }
+    }
+
+    private takeFirst(): unknown {
+        const slot = this.slots.shift()!;
+        const {value} = slot;
+        slot.value = null; // See Job.end.
+        return value;
     }
 
     /** Waits for a result, an item or a cancellation. With tasks under way, a cancellation comes through them. */

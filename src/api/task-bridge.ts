@@ -49,21 +49,17 @@ function returnTask(engine: Engine, task: QueuedTask, ending: Ending, value: unk
 
     const failed = ending !== 'value' && ending !== 'boolean' && ending !== 'int';
     task[RESULT] = {value: failed ? undefined : value};
-    engine.courier.complete(task, () => {
-        if (failed)
-            task.return_error(value instanceof GLib.Error ? value : badData('the task', describe(value)));
-        else if (ending === 'int')
-            task.return_int(value as number);
-        else
-            task.return_boolean(ending === 'value' || value as boolean);
-    });
+    if (failed)
+        engine.courier.complete(task, value instanceof GLib.Error ? value : badData('the task', describe(value)));
+    else
+        engine.courier.complete(task, ending === 'value' || value as boolean | number);
 }
 
 class TaskJob extends Job {
     /** While set, we are inside `queue`, where the callback must not run. */
     queueing = true;
     private readonly engine: Engine;
-    private readonly task: Gio.Task;
+    private task: Gio.Task | null;
     readonly cancellable: Gio.Cancellable | null;
 
     constructor(engine: Engine, func: FuncRef, priority: number, task: Gio.Task, data: unknown, parcel: Parcel) {
@@ -76,15 +72,17 @@ class TaskJob extends Job {
 
     /** GLib honours `return_on_cancel` only for its own threads. */
     cancelled(): void {
-        if (this.task.get_return_on_cancel())
+        if (this.task?.get_return_on_cancel())
             this.settle('error', cancelledError());
     }
 
     protected complete(ending: Ending, value: unknown): void {
+        const task = this.task!;
+        this.task = null;
         if (this.queueing)
-            this.engine.later(() => returnTask(this.engine, this.task, ending, value));
+            this.engine.later(() => returnTask(this.engine, task, ending, value));
         else
-            returnTask(this.engine, this.task, ending, value);
+            returnTask(this.engine, task, ending, value);
     }
 
     override release(): void {

@@ -70,7 +70,8 @@ type FuncOf<F> = F extends (...args: infer Args) => infer Result
         ? PlainFunc<Args, Result>
         : Args extends [WorkerTask<infer Returned>, ...unknown[]]
             ? TaskFunc<Args extends [unknown, unknown?] ? NoData : Args[2], Returned>
-            : Args extends [unknown?] ? PlainFunc<Args, Result>
+            : Args extends [unknown?]
+                ? PlainFunc<Args, Result>
                 : WorkContext<never> extends Args[1] ? PlainFunc<Args, Result> : never
     : never;
 

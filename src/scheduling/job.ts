@@ -9,9 +9,9 @@ export type Ending = Outcome | 'dropped';
 export abstract class Job implements Request {
     readonly func: Request['func'];
     readonly priority: number;
-    readonly parcel: Parcel;
+    parcel: Parcel;
     /** The data as the caller gave it, for the comparator and `move_to_front`. */
-    readonly item: unknown;
+    item: unknown;
     flags = 0;
     ticket = 0;
 
@@ -44,11 +44,16 @@ export abstract class Job implements Request {
         this.complete(ending, value);
     }
 
-    /** The job is over. Its result may have come earlier. */
+    /**
+     * The job is over. Its result may have come earlier. It lets go of its data, because the JS engine's
+     * call caches keep a few closures, and so a few jobs, for good.
+     */
     end(ending?: Ending, value?: unknown): void {
         this.release();
         if (ending)
             this.settle(ending, value);
+        this.item = null;
+        this.parcel = '';
     }
 
     progress?(value: unknown): void;

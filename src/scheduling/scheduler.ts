@@ -283,7 +283,10 @@ export class Scheduler {
                     this.crew.proved(lane);
                 const job = lane.removeFirst();
                 this.host.trace?.(`${job?.func.name} #${job?.serial} has ended`);
-                this.effects.push(() => job?.end(outcome, value));
+                this.effects.push(() => {
+                    job?.end(outcome, value);
+                    value = null; // See Job.end.
+                });
                 if (lane === this.soleLane && !this.dropError)
                     lane.feed(this.queue, true);
             }),

@@ -4,18 +4,20 @@ import GLib from 'gi://GLib';
 import {toArray} from './binary.js';
 import type {Binary} from './binary.js';
 import {makeHandle} from './identity.js';
-import type {Fields, Referable, Tree} from './tree.js';
+import type {Fields, Forest, Referable, Tree} from './tree.js';
 
 /** The reverse of `encode`. It takes over the trees and the binaries. */
-export function decode(trees: Tree[], binaries: Binary[]): unknown[] {
-    return new Decoder(binaries).list(trees);
+export function decode({trees, deep}: Forest, binaries: Binary[]): unknown[] {
+    return new Decoder(deep, binaries).list(trees);
 }
 
 class Decoder {
     private readonly seen: unknown[] = [];
+    private readonly deep: Tree[];
     private readonly binaries: Binary[];
 
-    constructor(binaries: Binary[]) {
+    constructor(deep: Tree[], binaries: Binary[]) {
+        this.deep = deep;
         this.binaries = binaries;
     }
 
@@ -49,6 +51,8 @@ class Decoder {
             return this.buffer(tree[1]);
         case 'ref':
             return this.seen[tree[1]];
+        case 'deep':
+            return this.value(this.deep[tree[1]]);
         default:
             return this.referable(tree);
         }

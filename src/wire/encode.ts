@@ -1,18 +1,18 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
-import GObject from 'gi://GObject';
 
 import {sizeOf} from './binary.js';
 import type {Binary} from './binary.js';
 import {describe, WorkerError, workerError} from './errors.js';
 import {OWNER_ID} from './identity.js';
 import {ERROR_TYPES, MAX_DEPTH, MAX_MESSAGE_BYTES} from './tree.js';
-import type {Fields, Referable, Tree, View} from './tree.js';
+import type {Fields, Forest, Referable, Tree, View} from './tree.js';
 
 /** A key, an index, or text to show as it is. */
 type Step = string | number | {text: string};
 
 const MAX_PATH_LENGTH = 300;
+const LEVELS_PER_TREE = 100;
 
 export const TOO_LARGE = `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
 
@@ -21,11 +21,11 @@ export function badData(path: string, reason: string): GLib.Error {
 }
 
 /** Turns values into trees. The binaries are views of the caller's data, not copies. */
-export function encode(values: unknown[], names: string[]): {trees: Tree[]; binaries: Binary[]} {
+export function encode(values: unknown[], names: string[]): {forest: Forest; binaries: Binary[]} {
     const encoder = new Encoder();
     try {
-        const trees = values.map((value, i) => encoder.child(value, {text: names[i]}));
-        return {trees, binaries: encoder.binaries};
+        const trees = names.map((text, i) => encoder.child(values, i, {text}));
+        return {forest: {trees, deep: encoder.deep}, binaries: encoder.binaries};
     } catch (reason) {
         throw badData(formatPath(encoder.path), describe(reason));
     }
@@ -42,28 +42,52 @@ function formatPath(path: Step[]): string {
     return text.length > MAX_PATH_LENGTH ? `${text.slice(0, MAX_PATH_LENGTH)}…` : text;
 }
 
-/** Built-in and introspected types keep their state out of our reach, and have a read-only tag. */
+/** Built-in and introspected types keep their state out of our reach. They have a read-only tag or a GType. */
 function hasHiddenState(object: object): boolean {
-    for (let owner = object; owner; owner = Object.getPrototypeOf(owner)) {
-        if (Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.writable === false)
+    for (let owner = object; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
+        const type = owner !== object && Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
+        if (Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.writable === false || (type && Object.hasOwn(type, '$gtype')))
             return true;
     }
-    return [Number, String, Boolean, GObject.Object].some(type => object instanceof type);
+    return false;
 }
 
-/** A refusal throws its reason, and leaves `path` at the value. */
+function isDense(array: unknown[]): boolean {
+    let dense = Object.values(array).length === array.length && Object.getOwnPropertySymbols(array).length === 0;
+    for (let i = 0; dense && i < array.length; i++)
+        dense = i in array;
+    return dense;
+}
+
+/** An error's keys that `Object.keys` does not list. */
+function hiddenKeys(error: Error): string[] {
+    const shown = Object.keys(error);
+    return [...new Set([...Object.getOwnPropertyNames(error), 'name', 'message', 'stack'])].filter(key => !shown.includes(key));
+}
+
+function errorType(error: Error): string {
+    return ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))!;
+}
+
+/**
+ * A refusal throws its reason, and leaves `path` at the value. Each level of nesting takes three
+ * calls, and no more: six would overflow GJS's stack below MAX_DEPTH.
+ */
 class Encoder {
     readonly path: Step[] = [];
     readonly binaries: Binary[] = [];
+    readonly deep: Tree[] = [];
     private readonly seen = new Map<object, number>();
     private readonly buffers = new Map<ArrayBufferLike, {index: number; onlyView: View | null}>();
     private size = 0;
 
-    child(value: unknown, step: Step): Tree {
+    child(owner: object, key: string | number, step: Step): Tree {
         this.path.push(step);
-        const tree = this.value(value);
+        const value: unknown = Reflect.get(owner, key);
+        const tree = typeof value === 'object' && value !== null ? this.reference(value) : this.primitive(value);
+        const isDeep = this.path.length % LEVELS_PER_TREE === 0;
         this.path.pop();
-        return tree;
+        return isDeep ? ['deep', this.deep.push(tree) - 1] : tree;
     }
 
     private count(bytes: number): void {
@@ -72,7 +96,7 @@ class Encoder {
             throw TOO_LARGE;
     }
 
-    private value(value: unknown): Tree {
+    private primitive(value: unknown): Tree {
         switch (typeof value) {
         case 'string':
             this.count(value.length);
@@ -88,7 +112,7 @@ class Encoder {
         case 'bigint':
             return ['bigint', value < 0n, (value < 0n ? -value : value).toString(16)];
         case 'object':
-            return value === null ? null : this.reference(value);
+            return null;
         default:
             throw `it is a ${typeof value}`;
         }
@@ -107,14 +131,24 @@ class Encoder {
         if (OWNER_ID in object)
             return ['worker', object[OWNER_ID] as string, Reflect.get(object, 'name')];
         if (Array.isArray(object))
-            return this.array(object);
+            return isDense(object) ? ['array', this.items(object)] : ['sparse', object.length, this.fields(object)];
 
         const prototype = Object.getPrototypeOf(object);
         if (prototype === Object.prototype)
             return this.fields(object);
         if (prototype === null)
             return ['no-prototype', this.fields(object)];
-        return this.builtIn(object) ?? this.introspected(object) ?? this.instance(object);
+        if (object instanceof Map)
+            return ['map', this.entries(object), this.fields(object)];
+        if (object instanceof Set)
+            return ['set', this.items([...object], '.values()'), this.fields(object)];
+        if (object instanceof Error)
+            return ['error', errorType(object), this.fields(object, hiddenKeys(object)), this.fields(object)];
+        if (object instanceof Date)
+            return ['date', Number.isNaN(object.getTime()) ? null : object.getTime(), this.fields(object)];
+        if (object instanceof RegExp)
+            return ['regexp', object.source, object.flags, Number(object.lastIndex), this.fields(object)];
+        return this.opaque(object) ?? this.fields(object);
     }
 
     private fields(object: object, keys: string[] = Object.keys(object)): Fields {
@@ -127,60 +161,32 @@ class Encoder {
         const fields: Fields = Object.create(null);
         for (const key of keys) {
             this.count(key.length);
-            fields[key] = this.child(Reflect.get(object, key), key);
+            fields[key] = this.child(object, key, key);
         }
         return fields;
     }
 
-    private array(array: unknown[]): Referable {
-        let dense = Object.values(array).length === array.length && Object.getOwnPropertySymbols(array).length === 0;
-        for (let i = 0; dense && i < array.length; i++)
-            dense = i in array;
-        if (!dense)
-            return ['sparse', array.length, this.fields(array)];
-
+    private items(array: unknown[], method?: string): Tree[] {
         const items: Tree[] = [];
         for (let i = 0; i < array.length; i++)
-            items.push(this.child(array[i], i));
-        return ['array', items];
+            items.push(this.child(array, i, method ? {text: `${method}[${i}]`} : i));
+        return items;
     }
 
-    private builtIn(object: object): Referable | null {
+    private entries(map: Map<unknown, unknown>): Tree[] {
+        const items: Tree[] = [];
+        for (const entry of map) {
+            const position = items.length / 2;
+            const text = typeof entry[0] === 'string' ? `.get(${JSON.stringify(entry[0])})` : `.values()[${position}]`;
+            items.push(this.child(entry, 0, {text: `.keys()[${position}]`}), this.child(entry, 1, {text}));
+        }
+        return items;
+    }
+
+    /** An object whose state is not in its fields. Null for an instance of a JS class. */
+    private opaque(object: object): Referable | null {
         if (ArrayBuffer.isView(object))
             return this.view(object);
-        if (object instanceof Date)
-            return ['date', Number.isNaN(object.getTime()) ? null : object.getTime(), this.fields(object)];
-        if (object instanceof RegExp)
-            return ['regexp', object.source, object.flags, Number(object.lastIndex), this.fields(object)];
-        if (object instanceof Error)
-            return this.error(object);
-
-        const items: Tree[] = [];
-        if (object instanceof Set) {
-            for (const item of object)
-                items.push(this.child(item, {text: `.values()[${items.length}]`}));
-            return ['set', items, this.fields(object)];
-        }
-        if (object instanceof Map) {
-            for (const [key, value] of object) {
-                const position = items.length / 2;
-                const text = typeof key === 'string' ? `.get(${JSON.stringify(key)})` : `.values()[${position}]`;
-                items.push(this.child(key, {text: `.keys()[${position}]`}), this.child(value, {text}));
-            }
-            return ['map', items, this.fields(object)];
-        }
-        return null;
-    }
-
-    private error(error: Error): Referable {
-        const type = ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))!;
-        const hidden = new Set([...Object.getOwnPropertyNames(error), 'name', 'message', 'stack']);
-        for (const key of Object.keys(error))
-            hidden.delete(key);
-        return ['error', type, this.fields(error, [...hidden]), this.fields(error)];
-    }
-
-    private introspected(object: object): Referable | null {
         if (object instanceof GLib.Bytes)
             return ['bytes', this.binary(object)];
         if (object instanceof GLib.Variant)
@@ -189,13 +195,9 @@ class Encoder {
             return ['gerror', GLib.quark_to_string(object.domain), object.code, object.message];
         if (object instanceof Gio.File)
             return ['file', (object as Gio.File).get_uri()];
-        return null;
-    }
-
-    private instance(object: object): Fields {
         if (hasHiddenState(object))
             throw `it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}`;
-        return this.fields(object);
+        return null;
     }
 
     private binary(binary: Binary): number {

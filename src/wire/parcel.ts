@@ -8,7 +8,7 @@ import {describe} from './errors.js';
 import {arePlain} from './plain.js';
 import {Spill} from './spill.js';
 import {MAX_MESSAGE_BYTES} from './tree.js';
-import type {Tree} from './tree.js';
+import type {Forest} from './tree.js';
 
 /** Anything larger goes through a file, which keeps the socket free for cancellations. */
 const MAX_INLINE = 32 * 1024;
@@ -24,7 +24,7 @@ export type Parcel = string | Binary[] | Spill;
 /** Values as they arrive. */
 export type Payload =
     | unknown[]
-    | {trees: Tree[]; base64?: string[]}
+    | Forest & {base64?: string[]}
     /** How many descriptors were sent, and what went wrong. The receiving channel adds the parts; the first is JSON. */
     | {files: number; failure?: string; parts?: Binary[]};
 
@@ -33,10 +33,10 @@ export type Payload =
  * the values: write it before they can change, or take a `snapshot`.
  */
 export function pack(values: unknown[], names: string[]): Parcel {
-    const {trees, binaries} = arePlain(values) ? {trees: null, binaries: []} : encode(values, names);
+    const {forest, binaries} = arePlain(values) ? {forest: null, binaries: []} : encode(values, names);
     let json;
     try {
-        json = JSON.stringify(trees ? {trees} : values);
+        json = JSON.stringify(forest ?? values);
     } catch (error) {
         throw badData(names[0], `${describe(error)}; perhaps ${TOO_LARGE}`);
     }
@@ -47,7 +47,7 @@ export function pack(values: unknown[], names: string[]): Parcel {
     const binarySize = binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
     if (json.length + binarySize <= MAX_INLINE) {
         const base64 = binaries.map(binary => GLib.base64_encode(toArray(binary)));
-        return JSON.stringify({trees, base64});
+        return JSON.stringify({...forest, base64});
     }
 
     const text = json.length + binarySize <= MAX_MESSAGE_BYTES ? new TextEncoder().encode(json) : null;
@@ -94,11 +94,11 @@ export function unpack(payload: Payload): unknown[] {
     if (Array.isArray(payload))
         return payload;
     if ('trees' in payload)
-        return decode(payload.trees, payload.base64?.map(text => GLib.base64_decode(text)) ?? []);
+        return decode(payload, payload.base64?.map(text => GLib.base64_decode(text)) ?? []);
     if (!payload.parts)
         throw badData('a large message', payload.failure!);
 
     const [text, ...binaries] = payload.parts;
     const inner = JSON.parse(new TextDecoder().decode(toArray(text)));
-    return Array.isArray(inner) ? inner : decode(inner.trees, binaries);
+    return Array.isArray(inner) ? inner : decode(inner, binaries);
 }

@@ -53,7 +53,7 @@ function isPlainObject(object: Record<string, unknown>, depth: number): boolean 
         return Object.values(object).length === object.length;
     }
 
-    for (const key in object) {
+    for (const key of Object.keys(object)) {
         size += key.length;
         if (!isPlain(object[key], depth + 1))
             return false;

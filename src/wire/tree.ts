@@ -10,13 +10,20 @@ export interface Fields {
 
 export type Tree = null | boolean | number | string | Fields | Leaf | Referable;
 
+/** One tree for each value, and the parts that were moved out of them because JSON.stringify cannot nest so deeply. */
+export interface Forest {
+    trees: Tree[];
+    deep: Tree[];
+}
+
 /** `binary` is an index into the raw data that travels beside the JSON. */
 type Leaf =
     | ['undefined']
     | ['number', text: string]
     | ['bigint', negative: boolean, hex: string]
     | ['buffer', binary: number]
-    | ['ref', index: number];
+    | ['ref', index: number]
+    | ['deep', index: number];
 
 /** These and plain objects are numbered as they are first met, for 'ref'. */
 export type Referable =

@@ -37,6 +37,10 @@ export class Modules {
                 Gio.resources_register(Gio.Resource.load(path));
                 this.resources.add(path);
             }
+            // GJS would log a warning for this, and remember the failure.
+            if (!Gio.File.new_for_uri(uri).query_exists(null))
+                throw 'there is no such file';
+
             const module = this.link.waitFor(import(uri));
             if (typeof module[name] === 'function')
                 return module[name];
