@@ -56,8 +56,6 @@ function returnTask(engine: Engine, task: QueuedTask, ending: Ending, value: unk
 }
 
 class TaskJob extends Job {
-    /** While set, we are inside `queue`, where the callback must not run. */
-    queueing = true;
     private readonly engine: Engine;
     private task: Gio.Task | null;
     readonly cancellable: Gio.Cancellable | null;
@@ -79,10 +77,7 @@ class TaskJob extends Job {
     protected complete(ending: Ending, value: unknown): void {
         const task = this.task!;
         this.task = null;
-        if (this.queueing)
-            this.engine.later(() => returnTask(this.engine, task, ending, value));
-        else
-            returnTask(this.engine, task, ending, value);
+        returnTask(this.engine, task, ending, value);
     }
 
     override release(): void {
@@ -119,8 +114,7 @@ export function queueTask(engine: Engine, priority: number, func: FuncRef, task:
         const wasCancelled = (job.flags & Flag.CANCELLED) !== 0;
         engine.submit(job, wasCancelled ? null : job.cancellable);
         if (wasCancelled)
-            job.cancelled();
-        job.queueing = false;
+            job.cancelled(); // GLib calls a cancelled task's callback from an idle, so not from here.
     } catch (error) {
         engine.later(() => returnTask(engine, task, 'dropped', error));
     }

@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
-import {finishSweep, GC_DROPS_CALLBACKS} from '../wire/gc.js';
+import {GC_DROPS_CALLBACKS} from '../wire/gc.js';
+import {finishSweep} from './sweep.js';
 
 /** How long a watch that gives way stays behind the host's drawing, at most. */
 const GIVE_WAY_MS = 4;

@@ -39,6 +39,7 @@ export interface Employer {
 export class WorkerProcess implements Worker {
     readonly plan: Plan;
     isReady = false;
+    wasKilled = false;
     /** It ended by itself with an exit status, before it was ready. */
     refusedToStart = false;
 
@@ -254,6 +255,7 @@ export class WorkerProcess implements Worker {
 
             const how = this.fault ?? describeExit(subprocess);
             const unstarted = this.takeBack();
+            this.wasKilled = /SIGKILL|SIGTERM/.test(how);
             this.refusedToStart = !this.isReady && subprocess.get_identifier() === null && subprocess.get_if_exited();
             this.destroy();
             this.trace?.(`worker ${this.pid} ${how}`);

@@ -5,8 +5,12 @@ import type {Host, Timer, WorkerEvents} from './ports.js';
 /** A shared pool gives up a worker that has been idle for this long. */
 const IDLE_MS = 500;
 
-/** After this many failed starts in a row, no more workers are started until new work asks for one. */
-const MAX_ATTEMPTS = 3;
+/**
+ * After three failed starts in a row, no more workers are started until new work asks for one. A
+ * worker that somebody killed says less about the next one, so it takes twelve of those.
+ */
+const MAX_STRIKES = 12;
+const STRIKES_PER_FAILURE = 4;
 
 /** A worker that exits sooner than this, having done nothing, failed to start. */
 const SETTLED_MS = 1000;
@@ -31,7 +35,7 @@ export class Crew {
     private readonly host: Host;
     private readonly listener: CrewListener;
     private readonly stopping = new Set<Lane>();
-    private failedAttempts = 0;
+    private strikes = 0;
     private gaveUpAt = 0;
     private idleTimer: Timer | null = null;
 
@@ -46,7 +50,7 @@ export class Crew {
 
     growTo(size: number): void {
         while (this.lanes.length < size && !this.startError) {
-            const lane: Lane = new Lane(this.host, this.failedAttempts, job => this.listener.timedOut(lane, job));
+            const lane: Lane = new Lane(this.host, this.strikes, job => this.listener.timedOut(lane, job));
             try {
                 lane.worker = this.host.hire(this.listener.eventsFor(lane));
                 lane.state = lane.worker.isReady ? 'ready' : 'starting';
@@ -96,8 +100,8 @@ export class Crew {
 
     /** A worker has finished its first job, so starting them works. */
     proved(lane: Lane): void {
-        if (lane.attempt >= this.failedAttempts)
-            this.failedAttempts = 0;
+        if (lane.strikes >= this.strikes)
+            this.strikes = 0;
     }
 
     exited(lane: Lane, how: string, startedJob: boolean): void {
@@ -108,10 +112,10 @@ export class Crew {
         const lasted = lane.worker.isReady && this.host.now() - lane.hiredAt > SETTLED_MS;
         const worked = lasted || lane.proven || startedJob || lane.state === 'leaving';
         // Workers that were started together and fail together count as one attempt.
-        this.failedAttempts = worked ? 0 : Math.max(this.failedAttempts, lane.attempt + 1);
+        this.strikes = worked ? 0 : Math.max(this.strikes, lane.strikes + (lane.worker.wasKilled ? 1 : STRIKES_PER_FAILURE));
         if (worked)
             this.startError = null;
-        else if (this.failedAttempts >= MAX_ATTEMPTS)
+        else if (this.strikes >= MAX_STRIKES)
             this.giveUp(this.host.startError(how));
     }
 

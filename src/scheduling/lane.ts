@@ -20,8 +20,8 @@ export class Lane {
     /** Whether it has finished a job. */
     proven = false;
     readonly hiredAt: number;
-    /** How many starts in a row had failed before this one. */
-    readonly attempt: number;
+    /** The crew's count of failed starts when this one began. */
+    readonly strikes: number;
 
     private readonly host: Host;
     private readonly onTimeout: (job: Job) => void;
@@ -29,9 +29,9 @@ export class Lane {
     private timed: Job | undefined;
     private timer: Timer | null = null;
 
-    constructor(host: Host, attempt: number, onTimeout: (job: Job) => void) {
+    constructor(host: Host, strikes: number, onTimeout: (job: Job) => void) {
         this.host = host;
-        this.attempt = attempt;
+        this.strikes = strikes;
         this.onTimeout = onTimeout;
         this.hiredAt = this.idleSince = host.now();
     }

@@ -5,6 +5,8 @@ import type {Outcome, Request} from '../wire/messages.js';
 /** One worker process. No method calls back into WorkerEvents, except `catchUp`. */
 export interface Worker {
     readonly isReady: boolean;
+    /** After `exited`: whether it died of a SIGKILL or SIGTERM that was not for a fault of its own. */
+    readonly wasKilled: boolean;
     /** The worker runs these in order, each only if it has not been taken back by then. */
     send(requests: Request[]): void;
     /** How many of the last requests sent have not started. */

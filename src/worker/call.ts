@@ -1,11 +1,11 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {finishSweep} from '../wire/gc.js';
 import {Flag} from '../wire/messages.js';
 import {pack, snapshot} from '../wire/parcel.js';
 import type {Parcel} from '../wire/parcel.js';
 import type {Link} from './link.js';
+import {finishSweep} from './sweep.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */
 const PROGRESS_BURST = 1000;

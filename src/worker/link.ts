@@ -4,12 +4,12 @@ import System from 'system';
 
 import {Channel} from '../wire/channel.js';
 import {duplicate} from '../wire/descriptors.js';
-import {finishSweep} from '../wire/gc.js';
 import {Descriptor, Flag} from '../wire/messages.js';
 import type {Head, ToHost, ToWorker} from '../wire/messages.js';
 import type {Parcel} from '../wire/parcel.js';
 import {TicketReader} from '../wire/tickets.js';
 import {Keeper} from './keeper.js';
+import {finishSweep} from './sweep.js';
 
 /** How long tasks may follow each other before the worker's own sources get a turn. */
 const TURN_MS = 4;

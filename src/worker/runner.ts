@@ -1,7 +1,6 @@
 import type Gio from 'gi://Gio';
 
 import {describe, WorkerError, workerError} from '../wire/errors.js';
-import {finishSweep} from '../wire/gc.js';
 import {CURRENT_OWNER} from '../wire/identity.js';
 import {Flag} from '../wire/messages.js';
 import type {Outcome, Run, ToWorker} from '../wire/messages.js';
@@ -10,6 +9,7 @@ import type {Payload} from '../wire/parcel.js';
 import {Call} from './call.js';
 import type {Link} from './link.js';
 import {Modules} from './modules.js';
+import {finishSweep} from './sweep.js';
 import {addSearchPaths, IoPriority, setProcessName} from './system.js';
 import {Task} from './task.js';
 

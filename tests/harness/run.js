@@ -14,7 +14,7 @@ const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
  * GJS before 1.82 logs the library's probe for a paused sweep as two criticals. The second has the
  * stack, which is another for a callback that was really lost.
  */
-const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*(wire\/gc\.js|\/proc\/self\/fd\/0):/;
+const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*process\/sweep\.js:/;
 
 const counts = {passed: 0, failed: 0, skipped: 0};
 let number = 0;

@@ -47,12 +47,14 @@ describeBoth('A worker\'s death', make => {
         expect(await outcome(queue(make(), work.stepTask, {die: 9}))).toBe('CRASHED');
     });
 
-    it('while it starts fails no task', async () => {
-        const {options, pids} = wrapper('[ "$(wc -l < "$STARTS")" = 1 ] && exec sleep 600');
+    it('while it starts fails no task, even five times in a row', async () => {
+        const {options, pids} = wrapper('[ "$(wc -l < "$STARTS")" -le 5 ] && exec sleep 600');
         const result = make(options).run(work.pid);
-        await until(() => pids().length === 1);
-        kill(pids()[0]);
-        expect(await result).toBe(pids()[1]);
+        for (const i of range(5)) {
+            await until(() => pids().length > i);
+            kill(pids()[i]);
+        }
+        expect(await result).toBe(pids()[5]);
     });
 
     it('while idle fails no task, even one that is written to the dead worker', async () => {
@@ -91,6 +93,11 @@ describeBoth('SPAWN_FAILED', make => {
 
         GLib.file_set_contents(`${options.env.STARTS}.mended`, '');
         expect(await executor.run(work.echo, 1)).toBe(1);
+    });
+
+    it('comes in the end if every worker is killed', async () => {
+        const {options, pids} = wrapper('kill -9 $$');
+        expect([await outcome(make(options).run(work.echo)), pids().length]).toEqual(['SPAWN_FAILED', 12]);
     });
 
     it('comes from a program that is not gjs', async () => {

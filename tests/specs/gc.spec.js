@@ -9,7 +9,7 @@ describe('The garbage collector', () => {
 
     it('drops a bare idle under this kind of load, before GJS 1.82 only', async () => {
         const affected = System.version < 18200;
-        const rounds = affected ? 30_000 : 3000; // The loss ends the run, usually within a thousand.
+        const rounds = affected ? 10 * ROUNDS : ROUNDS; // The loss ends the run, usually within 200.
         if (affected)
             expectLog(/offending callback was SourceFunc/);
         expect(await runHost('bareIdle', [String(rounds)]) < rounds).toBe(affected);

@@ -1,9 +1,20 @@
+import GIRepository from 'gi://GIRepository';
 import GLib from 'gi://GLib';
 
 import {work_module} from '../../dist/index.js';
 import {
-    children, cleanUpAfterEach, FIXTURES, Gate, isRunning, newWorker, run, runHost, startHost, tempPath, until, work, writeProgram,
+    children, cleanUpAfterEach, FIXTURES, Gate, isRunning, newWorker, read, run, runHost, startHost, tempPath, until, work, writeProgram,
 } from '../fixtures/helpers.js';
+
+/** Makes a library that only these folders have, without a compiler: GModule, as XModule. */
+function installRenamedLibrary(typelibs, libraries) {
+    const folder = GLib.path_get_dirname(GIRepository.Repository.get_default().get_typelib_path('GLib'));
+    const original = Array.from(GLib.file_get_contents(`${folder}/GModule-2.0.typelib`)[1], byte => String.fromCharCode(byte)).join('');
+    const renamed = original.replaceAll('GModule\0', 'XModule\0').replaceAll('libgmodule', 'libxmodule');
+    run('mkdir', '-p', typelibs, libraries);
+    GLib.file_set_contents(`${typelibs}/XModule-2.0.typelib`, Uint8Array.from(renamed, char => char.charCodeAt(0)));
+    run('cp', /\/.*libgmodule.*/.exec(read('/proc/self/maps'))[0], `${libraries}/libxmodule-2.0.so.0`);
+}
 
 describe('A host', () => {
     cleanUpAfterEach();
@@ -46,6 +57,14 @@ describe('A host', () => {
         for (const module of [work_module(`${dir}/wö rk#%41.js`), work_module('./wö rk#%41.js', GLib.filename_to_uri(`${dir}/main.js`, null))])
             expect(await worker.run(module.echo, 1)).toBe(1);
     });
+
+    for (const libraries of ['lib', 'elsewhere']) {
+        it(`passes on the search paths that it added, with the library in ${libraries}`, async () => {
+            const dir = tempPath();
+            installRenamedLibrary(`${dir}/lib/girepository-1.0`, `${dir}/${libraries}`);
+            expect(await runHost('searchPaths', [`${dir}/lib/girepository-1.0`, `${dir}/${libraries}`])).toBe(true);
+        });
+    }
 
     it('keeps its other descriptors to itself', async () => {
         const file = tempPath();

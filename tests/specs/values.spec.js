@@ -19,7 +19,7 @@ const shared = {};
 const VALUES = {
     'primitives': [undefined, null, true, false, 0, -0, NaN, Infinity, -Infinity, 5e-324, 2 ** 53, 0n, -(2n ** 200n)],
     'odd strings': ['', 'a\0b', '\ud800', '\udc00x\ud83d', '\n\r\u2028', '\ufeffé😀', '"\\'],
-    'odd arrays': [[undefined], new Array(3), Object.assign([1], {5: 2}), Object.assign([1], {extra: 2}), Object.assign([], {1: 1, x: 1}), new Array(2 ** 32 - 1)],
+    'odd arrays': [[undefined], new Array(3), new Array(2 ** 32 - 1), ...[{5: 2}, {extra: 2}, {2: 1, x: 1}].map(more => Object.assign([1], more))],
     'odd keys': [JSON.parse('{"__proto__": {"a": 1}}'), {toJSON: 1, constructor: 2, then: 3, '': 4, 'a\0\ud800': 5}, {a: undefined}, Object.create(null)],
     'odd keys beside special values': [Object.assign(JSON.parse('{"__proto__": null, "toJSON": 1}'), {big: 1n})],
     'data that looks like our tags': [['undefined'], ['ref', 0], [['bytes', 0], NaN], {trees: [['undefined']]}, {files: 1}, [{files: 1, parts: []}]],
