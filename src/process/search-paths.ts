@@ -31,6 +31,21 @@ function loadedFrom(libraries: string[]): string[] {
     }
 }
 
+/**
+ * GIRepository 2 does not reveal its library path. Libraries are usually beside their typelibs or
+ * one level up. For one that is not, we look at where the host found it.
+ */
+function guessLibraryDirs(typelibDirs: string[], libraries: string[]): string[] {
+    const {pkglibdir} = appPackage();
+    const usual = typelibDirs.flatMap(dir => dir.endsWith('/girepository-1.0') ? [dir, GLib.path_get_dirname(dir)] : [dir]);
+    const guesses = pkglibdir ? [pkglibdir, ...usual] : usual;
+    const elsewhere = libraries.filter(library => !library.includes('/') && !guesses.some(dir => exists(`${dir}/${library}`)));
+    return [...new Set([...elsewhere.length > 0 ? loadedFrom(elsewhere) : [], ...guesses])];
+}
+
+/** Guessing takes 2 ms in GNOME Shell. */
+let lastGuess: {key: string; dirs: string[]} | undefined;
+
 /** The typelib and library folders that the app has added, in order of preference. */
 export function addedSearchPaths(): Pick<Environment, 'typelibDirs' | 'libraryDirs'> {
     const repository = giRepository();
@@ -45,14 +60,12 @@ export function addedSearchPaths(): Pick<Environment, 'typelibDirs' | 'libraryDi
     if (paths.get_library_path || typelibDirs.length === 0)
         return {typelibDirs, libraryDirs: paths.get_library_path?.() ?? []};
 
-    // GIRepository 2 does not reveal its library path. Libraries are usually beside their typelibs or
-    // one level up. For one that is not, we look at where the host found it.
-    const {pkglibdir} = appPackage();
-    const usual = typelibDirs.flatMap(dir => dir.endsWith('/girepository-1.0') ? [dir, GLib.path_get_dirname(dir)] : [dir]);
-    const guesses = pkglibdir ? [pkglibdir, ...usual] : usual;
-    const elsewhere = namespaces.get_loaded_namespaces()
-        .filter(namespace => typelibDirs.includes(dirOf(namespace)))
-        .flatMap(namespace => namespaces.get_shared_library?.(namespace)?.split(',') ?? [])
-        .filter(library => !library.includes('/') && !guesses.some(dir => exists(`${dir}/${library}`)));
-    return {typelibDirs, libraryDirs: [...new Set([...elsewhere.length > 0 ? loadedFrom(elsewhere) : [], ...guesses])]};
+    const loaded = namespaces.get_loaded_namespaces();
+    const key = JSON.stringify([typelibDirs, loaded.length]);
+    if (lastGuess?.key !== key) {
+        const libraries = loaded.filter(namespace => typelibDirs.includes(dirOf(namespace)))
+            .flatMap(namespace => namespaces.get_shared_library?.(namespace)?.split(',') ?? []);
+        lastGuess = {key, dirs: guessLibraryDirs(typelibDirs, libraries)};
+    }
+    return {typelibDirs, libraryDirs: lastGuess.dirs};
 }
