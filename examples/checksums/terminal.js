@@ -1,0 +1,114 @@
+// The command line and the output. Nothing here is about workers.
+
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+import System from 'system';
+
+const [stdout, stderr] = [1, 2].map(fd => GLib.IOChannel.unix_new(fd));
+for (const channel of [stdout, stderr]) {
+    channel.set_encoding(null);
+    channel.set_buffered(false);
+}
+const isTerminal = GLib.log_writer_supports_color(2);
+const sharesTerminal = isTerminal && GLib.log_writer_supports_color(1);
+const now = () => GLib.get_monotonic_time() / 1000;
+
+/** Each character of `bytes` stands for one byte. */
+function write(channel, bytes) {
+    for (let rest = Uint8Array.from(bytes, byte => byte.charCodeAt(0)); rest.length > 0;)
+        rest = rest.subarray(channel.write_chars(rest, rest.length)[1]);
+}
+
+const toBytes = text => String.fromCharCode(...new TextEncoder().encode(text));
+
+/** Runs the main loop until `main` gives the exit status. */
+export function runMain(main) {
+    const loop = new GLib.MainLoop(null, false);
+    let status = 1;
+    main().then(result => (status = result), error => printerr(`checksums: ${error.message}`)).finally(() => loop.quit());
+    loop.run();
+    System.exit(status);
+}
+
+export function onInterrupt(callback) {
+    const moved = GLib.check_version(2, 80, 0) === null;
+    const add = moved ? imports.gi.GLibUnix.signal_add_full ?? imports.gi.GLibUnix.signal_add : GLib.unix_signal_add;
+    add(GLib.PRIORITY_HIGH, 2, () => callback() ?? GLib.SOURCE_CONTINUE);
+}
+
+export function parseArguments() {
+    const args = System.programArgs.flatMap(arg => arg.startsWith('--jobs=') ? ['--jobs', arg.slice(7)] : arg);
+    const jobs = args.includes('--jobs') ? Number(args.splice(args.indexOf('--jobs'), 2)[1]) : GLib.get_num_processors();
+    const [dir = GLib.getenv('CHECKSUMS_DEFAULT_DIR')] = args;
+    if (!dir || args.length > 1 || !Number.isInteger(jobs) || jobs < 1)
+        throw new Error('usage: checksums [--jobs N] DIR, where N is 1 or more');
+
+    // Like find, follow DIR itself only if it ends in a slash.
+    const file = Gio.File.new_for_path(dir);
+    const info = file.query_info('standard::type,standard::size', dir.endsWith('/') ? 0 : Gio.FileQueryInfoFlags.NOFOLLOW_SYMLINKS, null);
+    return {dir, jobs, root: {uri: file.get_uri(), type: info.get_file_type(), size: info.get_size()}};
+}
+
+export class Report {
+    total = 0;
+    hasFailures = false;
+    #files = 0;
+    #bytes = 0;
+    #start = now();
+    #lastTick = now();
+    #stall = 0;
+    #timers = [setInterval(() => this.#tick(), 2), setInterval(() => this.#draw(), 100)];
+
+    constructor(dir, rootUri) {
+        this.dir = toBytes(dir);
+        this.rootUri = rootUri.replace(/\/$/, '');
+    }
+
+    /** A line as sha256sum writes it. */
+    hashed({uri, size}, sum) {
+        const name = this.#nameOf(uri);
+        if (sharesTerminal)
+            this.#clear();
+        write(stdout, `${name.includes('\\') ? '\\' : ''}${sum}  ${name}\n`);
+        this.#files++;
+        this.#bytes += size;
+        if (sharesTerminal)
+            this.#draw();
+    }
+
+    failed({uri}, error) {
+        if (error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED))
+            return;
+        this.hasFailures = true;
+        this.#clear();
+        write(stderr, `checksums: ${this.#nameOf(uri)}: ${toBytes(error.message.split(': ').at(-1))}\n`);
+    }
+
+    finish() {
+        this.#timers.forEach(clearInterval);
+        this.#clear();
+        const seconds = (now() - this.#start) / 1000;
+        printerr(`${this.#files} files, ${this.#bytes} bytes in ${seconds.toFixed(2)} s; longest main-loop stall ${this.#stall.toFixed(1)} ms`);
+    }
+
+    #nameOf(uri) {
+        const rest = uri.slice(this.rootUri.length).replace(/%(..)/g, (_, hex) => String.fromCharCode(parseInt(hex, 16)));
+        const path = this.dir + (this.dir.endsWith('/') ? rest.slice(1) : rest);
+        return path.replace(/[\\\n\r]/g, special => JSON.stringify(special).slice(1, -1));
+    }
+
+    #tick() {
+        this.#stall = Math.max(this.#stall, now() - this.#lastTick - 2);
+        this.#lastTick = now();
+    }
+
+    #draw() {
+        if (isTerminal && this.total > 0)
+            write(stderr, `\r[${'#'.repeat(30 * this.#files / this.total).padEnd(30)}] ${this.#files}/${this.total}`);
+    }
+
+    #clear() {
+        if (isTerminal)
+            write(stderr, '\r\x1b[K');
+    }
+}
