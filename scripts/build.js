@@ -7,7 +7,7 @@ import path from 'node:path';
 import * as esbuild from 'esbuild';
 import {rollup} from 'rollup';
 
-import {ROOT} from './setup.js';
+import {isBuildStale, ROOT} from './setup.js';
 
 /** The script is written to a new pipe in one go, so it must fit there. */
 const PIPE_BYTES = 64 * 1024;
@@ -50,6 +50,9 @@ async function vendorTestTools() {
     for (const name of ['fast-check', 'pure-rand', 'jasmine-core'])
         fs.copyFileSync(path.join(ROOT, 'node_modules', name, 'LICENSE'), path.join(vendor, `LICENSE.${name}`));
 }
+
+if (process.argv.includes('--if-stale') && !isBuildStale())
+    process.exit(0);
 
 const dist = path.join(ROOT, 'dist');
 fs.rmSync(dist, {recursive: true, force: true});

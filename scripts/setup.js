@@ -98,9 +98,13 @@ export function needPackages(folder = '.') {
     step(['npm', 'ci', '--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'], {cwd: path.join(ROOT, folder)});
 }
 
+export function isBuildStale() {
+    return Math.min(modified('dist/LICENSE'), modified('tests/vendor')) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js');
+}
+
 export function needBuild() {
     needPackages();
-    if (Math.min(modified('dist/LICENSE'), modified('tests/vendor')) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js')) {
+    if (isBuildStale()) {
         console.error('Building dist/');
         step([process.execPath, 'scripts/build.js']);
     }

@@ -1,0 +1,22 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import {test} from 'node:test';
+
+import {ROOT, run} from './helpers.js';
+
+test('the Mandelbrot explorer renders, zooms, switches to the main loop and closes, under Xvfb', () => {
+    const env = {GDK_BACKEND: 'x11', GSK_RENDERER: 'cairo', GTK_A11Y: 'none', GSETTINGS_BACKEND: 'memory', DBUS_SESSION_BUS_ADDRESS: 'disabled:'};
+    assert.deepEqual(JSON.parse(run(ROOT, ['xvfb-run', '-a', '-s', '-screen 0 1280x800x24', 'gjs', '-m', 'tests/fixtures/drive-mandelbrot.js'], {env})), {
+        covered: true, centreFirst: true, staleTiles: 0, zoomed: true, blockedUntilDone: true, samePicture: true, hadWorkers: true, workersLeft: 0,
+    });
+});
+
+test('the extension packs into a zip of readable text', () => {
+    const [zip] = /out\/\S+\.zip/.exec(run(ROOT, ['npm', 'run', 'extension']));
+    const names = run(ROOT, ['zip', '-sf', zip]).match(/(?<=^ {2})\S*[^/\s]$/gm);
+    assert.deepEqual(names.filter(name => !name.startsWith('gjs-workers/')).sort(), ['extension.js', 'metadata.json', 'work.js']);
+    assert.ok(names.includes('gjs-workers/index.js') && names.includes('gjs-workers/LICENSE'));
+    for (const name of names)
+        assert.doesNotMatch(fs.readFileSync(path.join(ROOT, zip.replace('.shell-extension.zip', ''), name), 'utf8'), /^.{200}|\0/m, name);
+});

@@ -1,0 +1,73 @@
+import assert from 'node:assert/strict';
+import fs from 'node:fs';
+import path from 'node:path';
+import {test} from 'node:test';
+
+import {bin, folder, program, repository, ROOT, run, WORK, write} from './helpers.js';
+
+const packed = folder();
+const [{filename, files}] = JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', packed]));
+const tarball = path.join(packed, filename);
+
+function project(source) {
+    const dir = folder({'package.json': '{"type": "module"}', 'main.js': program('gjs-workers'), 'work.js': WORK});
+    run(dir, ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', source]);
+    return dir;
+}
+
+function bundleAndRun(dir, ...flags) {
+    const forGjs = ['--format=esm', '--target=firefox102', '--external:gi://*', '--external:system'];
+    run(dir, [bin('esbuild'), 'main.js', '--bundle', '--outfile=app.js', ...forGjs, ...flags]);
+    fs.rmSync(path.join(dir, 'node_modules'), {recursive: true});
+    return run(dir, ['gjs', '-m', 'app.js']);
+}
+
+test('the package passes publint, and holds only what users need', () => {
+    run(ROOT, [bin('publint'), 'run', '--strict', tarball]);
+    const others = files.map(file => file.path).filter(name => !/^dist\/.*(\.js|\.d\.ts|LICENSE)$/.test(name));
+    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
+});
+
+test('the shipped code has short lines, and imports only GLib, GObject, Gio and built-ins', () => {
+    for (const {path: name} of files.filter(file => file.path.endsWith('.js'))) {
+        const text = fs.readFileSync(path.join(ROOT, name), 'utf8');
+        assert.doesNotMatch(text, /^.{200}/m, name);
+        for (const [, specifier] of text.matchAll(/^(?:import|export) .* from '(.*)'/gm))
+            assert.match(specifier, /^(\.\.?\/.*|gi:\/\/(GLib|GObject|Gio)|system)$/);
+    }
+});
+
+test('installed from the tarball, it brings no other package, and runs a task', () => {
+    const dir = write(project(tarball), {'direct.js': program('./node_modules/gjs-workers/dist/index.js')});
+    assert.deepEqual(fs.readdirSync(path.join(dir, 'node_modules')).filter(name => name[0] !== '.'), ['gjs-workers']);
+    assert.equal(run(dir, ['gjs', '-m', 'direct.js']), '42\n');
+});
+
+test('installed from a git URL, it builds itself, and runs a task', () => {
+    assert.equal(bundleAndRun(project(`git+file://${repository()}`)), '42\n');
+});
+
+test('bundled and minified, it runs a task without node_modules', () => {
+    assert.equal(bundleAndRun(project(tarball), '--minify'), '42\n');
+});
+
+test('in a strict TypeScript project with @girs types, right uses compile and wrong ones do not', () => {
+    const dir = project(tarball);
+    fs.symlinkSync(path.join(ROOT, 'node_modules/@girs'), path.join(dir, 'node_modules/@girs'));
+    fs.cpSync(path.join(ROOT, 'tests/types'), path.join(dir, 'src'), {recursive: true});
+    const {types} = JSON.parse(fs.readFileSync(path.join(ROOT, 'tsconfig.json'), 'utf8')).compilerOptions;
+    for (const module of ['nodenext', 'preserve']) {
+        const compilerOptions = {strict: true, noEmit: true, skipLibCheck: false, target: 'es2022', lib: ['es2022'], module, types};
+        run(write(dir, {'tsconfig.json': JSON.stringify({compilerOptions, include: ['src']})}), [bin('tsc')]);
+    }
+});
+
+test('the declarations have no any, and a doc comment on every public member', () => {
+    for (const name of ['executor', 'thread-pool', 'worker-thread', 'types', 'work-module', 'task-bridge']) {
+        const text = fs.readFileSync(path.join(ROOT, `dist/api/${name}.d.ts`), 'utf8');
+        assert.doesNotMatch(text.replace(/\/\*\*[^]*?\*\//g, ''), /\bany\b/, name);
+        const documented = new Set(Array.from(text.matchAll(/\*\/\n {4}(?:static |readonly |get )*(\w+)/g), match => match[1]));
+        for (const [, member] of text.matchAll(/^ {4}(?:static |readonly |get )*(\w+)\??[(:<]/gm))
+            assert.ok(documented.has(member), `${name}: ${member}`);
+    }
+});
