@@ -1,0 +1,20 @@
+// Runs the specs and the extensions on the installed GNOME Shell, or else on Debian 13's.
+
+import path from 'node:path';
+
+import {inDebian, needDebian} from './debian.js';
+import {followPage} from './pages.js';
+import {attempt, has, needBuild, needSystem, ROOT, step} from './setup.js';
+
+needSystem('gjs');
+needBuild();
+step([process.execPath, 'scripts/extension.js'], {stdio: ['inherit', 'ignore', 2]});
+followPage('docs/extension.md', path.join(ROOT, 'out/tutorial'));
+
+const isInstalled = has('gnome-shell');
+if (!isInstalled)
+    needDebian();
+
+const suites = [['gjs', '-m', 'tests/harness/run.js'], ['gjs', '-m', 'tests/shell/run.js']].slice(process.argv.includes('--no-specs') ? 1 : 0);
+const results = suites.map(argv => attempt(isInstalled ? argv : inDebian(argv), {stdio: 'inherit'}));
+process.exitCode = results.every(Boolean) ? 0 : 1;

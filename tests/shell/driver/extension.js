@@ -1,0 +1,101 @@
+/* global global */
+
+import GdkPixbuf from 'gi://GdkPixbuf';
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {ExtensionState} from 'resource:///org/gnome/shell/misc/extensionUtils.js';
+import * as Main from 'resource:///org/gnome/shell/ui/main.js';
+
+const EXAMPLE = 'wallpaper-colours@gjs-workers.example';
+const TUTORIAL = 'primes@example.org';
+const CYCLES = 50;
+const {ACTIVE = ExtensionState.ENABLED, INACTIVE = ExtensionState.DISABLED} = ExtensionState;
+
+const now = () => GLib.get_monotonic_time() / 1000;
+const check = (name, actual, expected) => print(String(actual) === String(expected) ? `ok - ${name}` : `not ok - ${name}: ${actual}, not ${expected}`);
+
+/** Three stripes of 50, 30 and 20 per cent. */
+function setWallpaper(name, colours) {
+    const picture = GdkPixbuf.Pixbuf.new(GdkPixbuf.Colorspace.RGB, false, 8, 4000, 2250);
+    [0, 2000, 3200].forEach((x, i) => picture.new_subpixbuf(x, 0, 4000 - x, 2250).fill(parseInt(`${colours[i].slice(1)}ff`, 16)));
+    const path = `${GLib.get_home_dir()}/${name}.png`;
+    picture.savev(path, 'png', [], []);
+    new Gio.Settings({schema_id: 'org.gnome.desktop.background'}).set_string('picture-uri', GLib.filename_to_uri(path, null));
+}
+
+async function test() {
+    const {children, list, read, until} = await import(GLib.filename_to_uri(`${GLib.getenv('ROOT')}/tests/fixtures/os.js`, null));
+    const manager = Main.extensionManager;
+    const stateOf = uuid => manager.lookup(uuid).state;
+    const switchTo = (uuid, active) => {
+        manager[active ? 'enableExtension' : 'disableExtension'](uuid);
+        return until(() => stateOf(uuid) === (active ? ACTIVE : INACTIVE));
+    };
+    const shown = () => Main.panel.statusArea[EXAMPLE]?.first_child.get_children().map(swatch => /#\w+/.exec(swatch.style)[0]) ?? [];
+    const isAwake = pid => read(`/proc/${pid}/comm`) === 'wallpaper\n' && read(`/proc/${pid}/maps`).includes('gdk_pixbuf');
+    const descriptors = () => list('/proc/self/fd').length;
+    const sourceMark = () => [GLib.idle_add(0, () => {})].map(id => GLib.source_remove(id) && id)[0];
+
+    await until(() => !Main.layoutManager._startingUp);
+    const theirs = children();
+    const ours = () => children().filter(pid => !theirs.includes(pid));
+    const [first, second] = [['#c01c28', '#1c71d8', '#f5c211'], ['#26a269', '#ffffff', '#000000']];
+    setWallpaper('first', first);
+    print('# started');
+
+    await switchTo(EXAMPLE, true);
+    await until(() => shown().length > 0);
+    check('the panel shows the wallpaper\'s colours', shown(), first);
+    setWallpaper('second é #', second);
+    await until(() => shown()[0] !== first[0]);
+    check('they follow a new wallpaper', shown(), second);
+    await switchTo(EXAMPLE, false);
+    await until(() => ours().length === 0);
+
+    const before = descriptors(), firstSource = sourceMark();
+    let right = 0, midTask = 0;
+    for (let cycle = 0; cycle < CYCLES; cycle++) {
+        await switchTo(EXAMPLE, true);
+        // A third end while the worker starts, a third while it decodes, and a third when it is done.
+        await until([() => true, () => ours().some(isAwake), () => shown().length > 0][cycle % 3]);
+        right += String(shown()) === String(second);
+        midTask += cycle % 3 === 1 && shown().length === 0;
+        await switchTo(EXAMPLE, false);
+    }
+    await until(() => ours().length === 0 && descriptors() <= before).catch(() => {});
+    const sources = Array.from({length: sourceMark() - firstSource}, (_, i) => GLib.MainContext.default().find_source_by_id(firstSource + i)?.get_name());
+    print(`# ${CYCLES} cycles, ${midTask} of them ended mid-task`);
+    check('cycles finish, and are cut short', [right >= Math.floor(CYCLES / 3), midTask > 0], [true, true]);
+    check('no process is left', ours(), []);
+    check('no descriptor is left', Math.max(descriptors(), before), before);
+    check('no source is left', sources.filter(name => name === '[gjs-workers]').length, 0);
+
+    await switchTo(TUTORIAL, true);
+    const label = Main.panel.statusArea[TUTORIAL].first_child;
+    await until(() => /\d/.test(label.text));
+    check('the extension from the manual works', label.text, '664579 primes');
+    await switchTo(TUTORIAL, false);
+
+    const {WorkerThread} = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
+    const times = [];
+    for (let round = 0; round < CYCLES; round++) {
+        const start = now();
+        const worker = WorkerThread.new('timed');
+        times.push(now() - start);
+        await worker.shutdown_async();
+    }
+    times.sort((a, b) => a - b);
+    print(`# starting a worker blocks the Shell for ${times[CYCLES >> 1].toFixed(1)} ms (median; ${times[0].toFixed(1)} to ${times.at(-1).toFixed(1)})`);
+}
+
+export default class Driver {
+    enable() {
+        setTimeout(() => test().catch(error => print(`not ok - ${error}\n${error.stack.replace(/^/gm, '# ')}`)).finally(() => {
+            print('# finished');
+            global.context.terminate();
+        }));
+    }
+
+    disable() {}
+}
