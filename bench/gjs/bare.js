@@ -1,0 +1,61 @@
+// The floor: JSON lines over pipes to a gjs child, with no queue, no cancellation and no errors.
+
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {check, measures, median, SPIN_ROUNDS} from '../measures.js';
+import {main, now, privateMemory, sleep} from './tools.js';
+
+const spawn = (...args) => Gio.Subprocess.new([GLib.find_program_in_path('gjs'), ...args],
+    Gio.SubprocessFlags.STDIN_PIPE | Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.INHERIT_FDS);
+
+function startWorker() {
+    const child = spawn('-m', GLib.filename_from_uri(import.meta.url.replace(/\.js$/, '-worker.js'))[0]);
+    const input = child.get_stdin_pipe(), output = child.get_stdout_pipe();
+    const waiting = [], encoder = new TextEncoder(), decoder = new TextDecoder();
+    let partial = '';
+    GLib.io_add_watch(GLib.IOChannel.unix_new(output.get_fd()), GLib.PRIORITY_DEFAULT, GLib.IOCondition.IN, () => {
+        const lines = decoder.decode(output.read_bytes(65536, null).toArray()).split('\n');
+        lines[0] = partial + lines[0];
+        partial = lines.pop();
+        lines.forEach(line => waiting.shift()(JSON.parse(line)));
+        return GLib.SOURCE_CONTINUE;
+    });
+    return (name, data) => new Promise(resolve => {
+        waiting.push(resolve);
+        input.write_all(encoder.encode(`${JSON.stringify([name, data])}\n`), null);
+    });
+}
+
+const workers = [];
+const call = (index, name, data) => (workers[index] ??= startWorker())(name, data);
+const all = measures(data => call(0, 'echo', data), now);
+
+/** Starts a gjs that does nothing but print a line, and then `rest`. */
+function startBare(rest) {
+    const child = spawn('-c', `print(1); ${rest}`);
+    check(child.get_stdout_pipe().read_bytes(1, null).toArray().length === 1);
+    return child;
+}
+
+main({
+    ...all,
+
+    speedUp: () => all.speedUp(GLib.get_num_processors(),
+        (size, count) => Promise.all(Array.from({length: count}, (_, i) => call(i % size, 'spin', SPIN_ROUNDS)))),
+
+    async start() {
+        const times = [];
+        for (let child; times.length < 11; child.wait(null))
+            times.push(await all.time(() => (child = startBare(''))));
+        return median(times);
+    },
+
+    async memory() {
+        const child = startBare('new imports.gi.GLib.MainLoop(null, false).run();');
+        await sleep(300);
+        const size = privateMemory(child.get_identifier());
+        child.force_exit();
+        return size;
+    },
+});

@@ -1,0 +1,80 @@
+// The measures that run unchanged under GJS and Node. `echo` sends a value to one worker and back,
+// and `now` gives milliseconds.
+
+import {spin} from './work.js';
+
+export const LARGE_BYTES = 64 << 20;
+export const SPIN_ROUNDS = 30_000_000;
+
+export function check(isRight) {
+    if (!isRight)
+        throw new Error('A result is wrong');
+}
+
+export const median = values => [...values].sort((a, b) => a - b)[values.length >> 1];
+
+export function makeLarge() {
+    const bytes = new Uint8Array(LARGE_BYTES);
+    for (let i = 0; i < LARGE_BYTES; i += 1021)
+        bytes[i] = i % 251;
+    return bytes;
+}
+
+export function checkLarge(bytes) {
+    check(bytes.length === LARGE_BYTES);
+    for (let i = 0; i < LARGE_BYTES; i += 1021)
+        check(bytes[i] === i % 251);
+}
+
+export function measures(echo, now) {
+    async function time(action) {
+        const start = now();
+        await action();
+        return now() - start;
+    }
+
+    /** The median of several runs, after one to warm up. */
+    async function typical(runs, action) {
+        const times = [];
+        for (let i = 0; i <= runs; i++)
+            times.push(await time(action));
+        return median(times.slice(1));
+    }
+
+    function stream(count, inFlight) {
+        let next = 0;
+        return Promise.all(Array.from({length: inFlight}, async () => {
+            while (next < count) {
+                const sent = next++;
+                check(await echo(sent) === sent);
+            }
+        }));
+    }
+
+    return {
+        time,
+        roundTrip: () => typical(5, () => stream(1000, 1)),
+        rate: async () => 10_000 / await typical(3, () => stream(10_000, 500)) * 1000,
+
+        /** The check is timed too, since it is what brings mapped pages in. */
+        large() {
+            const bytes = makeLarge();
+            return typical(5, async () => checkLarge(await echo(bytes)));
+        },
+
+        records() {
+            const records = Array.from({length: 20_000}, (_, id) => ({id, name: `record ${id}`, score: id / 7, done: id % 2 === 0, tags: ['a', 'b']}));
+            return typical(7, async () => {
+                const result = await echo(records);
+                check(result.length === records.length && result.every(({id, name, tags}, i) => id === i && name === records[i].name && tags[1] === 'b'));
+            });
+        },
+
+        /** `spinAll(workers, count)` runs `spin` that many times on that many workers, and gives the results. */
+        async speedUp(cores, spinAll) {
+            const expected = spin(SPIN_ROUNDS);
+            const on = workers => typical(1, async () => check((await spinAll(workers, 8 * cores)).every(result => result === expected)));
+            return await on(1) / await on(cores);
+        },
+    };
+}
