@@ -14,7 +14,9 @@ function startWorker() {
     const input = child.get_stdin_pipe(), output = child.get_stdout_pipe();
     const waiting = [], encoder = new TextEncoder(), decoder = new TextDecoder();
     let partial = '';
-    GLib.io_add_watch(GLib.IOChannel.unix_new(output.get_fd()), GLib.PRIORITY_DEFAULT, GLib.IOCondition.IN, () => {
+    const source = Gio.PollableInputStream.prototype.create_source.call(output, null);
+    source.attach(null);
+    source.set_callback(() => {
         const lines = decoder.decode(output.read_bytes(65536, null).toArray()).split('\n');
         lines[0] = partial + lines[0];
         partial = lines.pop();

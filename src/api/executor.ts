@@ -7,7 +7,7 @@ import {finishAsync, startAsync} from './async.js';
 import {Cancellations} from './cancellations.js';
 import {wrongType} from './checks.js';
 import type {Engine} from './engine.js';
-import {map} from './map.js';
+import {Mapping} from './map.js';
 import {checkPriority, readRunOptions} from './options.js';
 import {registerType} from './register.js';
 import {RunJob} from './run.js';
@@ -67,7 +67,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
         const ref = checkFunc('func', func);
         if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
             throw wrongType('iterable', 'an iterable or an async iterable', iterable);
-        return map(this.#engine, ref, iterable, readRunOptions(options)) as AsyncIterableIterator<Result>;
+        return new Mapping(this.#engine, ref, readRunOptions(options)).results(iterable) as AsyncIterableIterator<Result>;
     }
 
     /** The number of tasks that are waiting. Running ones do not count. */

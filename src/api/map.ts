@@ -8,7 +8,7 @@ import type {FuncRef} from './work-module.js';
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
 
-export type Input = Iterable<unknown> | AsyncIterable<unknown>;
+type Input = Iterable<unknown> | AsyncIterable<unknown>;
 
 interface Slot {
     job: RunJob | null;
@@ -17,28 +17,30 @@ interface Slot {
 }
 
 /** One call of `map`: reads the input a bounded way ahead, and keeps the results in order. */
-class Mapping {
+export class Mapping {
     private readonly engine: Engine;
     private readonly func: FuncRef;
     private readonly settings: RunSettings;
-    private readonly iterator: Iterator<unknown> | AsyncIterator<unknown>;
-    private readonly isAsync: boolean;
     private readonly slots: Slot[] = [];
     private readonly cancellations = new Cancellations<this>(() => this.wake());
+    private iterator!: Iterator<unknown> | AsyncIterator<unknown>;
+    private isAsync = false;
     private input: 'open' | 'reading' | 'ended' = 'open';
     private stopped = false;
     private wake: () => void = () => {};
 
-    constructor(engine: Engine, func: FuncRef, input: Input, settings: RunSettings) {
+    constructor(engine: Engine, func: FuncRef, settings: RunSettings) {
         this.engine = engine;
         this.func = func;
         this.settings = settings;
+    }
+
+    /** Starts nothing until the first result is asked for. */
+    async* results(input: Input): AsyncGenerator<unknown, void> {
         const {[Symbol.asyncIterator]: openAsync, [Symbol.iterator]: openSync} = input as AsyncIterable<unknown> & Iterable<unknown>;
         this.isAsync = typeof openAsync === 'function';
         this.iterator = this.isAsync ? openAsync.call(input) : openSync.call(input);
-    }
 
-    async* results(): AsyncGenerator<unknown, void> {
         const {cancellable} = this.settings;
         try {
             for (;;) {
@@ -154,9 +156,4 @@ class Mapping {
         if (this.input === 'open')
             await closing;
     }
-}
-
-/** Starts nothing until the first result is asked for. */
-export async function* map(engine: Engine, func: FuncRef, input: Input, settings: RunSettings): AsyncGenerator<unknown, void> {
-    yield* new Mapping(engine, func, input, settings).results();
 }

@@ -11,6 +11,23 @@ export const DATA = ['data'];
 
 type Callback = (value: unknown) => void;
 
+const resolved = Promise.resolve();
+const pending: [Callback, unknown][] = [];
+
+/**
+ * The JS engine records the stack whenever a promise is settled, which from down here costs more than
+ * the rest of a small task. So results that come in a stream are handed over together, from a promise job.
+ */
+function settleSoon(callback: Callback, value: unknown): void {
+    if (pending.push([callback, value]) === 1)
+        resolved.then(settlePending);
+}
+
+function settlePending(): void {
+    for (const [callback, value] of pending.splice(0))
+        callback(value);
+}
+
 /** A task from `run` or `map`. */
 export class RunJob extends Job {
     private readonly engine: Engine;
@@ -52,9 +69,10 @@ export class RunJob extends Job {
     }
 
     protected complete(ending: Ending, value: unknown): void {
-        if (ending === 'value')
-            this.resolve(value);
+        const callback = ending === 'value' ? this.resolve : this.reject;
+        if (pending.length > 0 || (ending === 'value' && this.engine.scheduler.isBusy))
+            settleSoon(callback, value);
         else
-            this.reject(value);
+            callback(value);
     }
 }

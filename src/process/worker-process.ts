@@ -19,7 +19,9 @@ import type {Loop, Watch} from './loop.js';
 const BUDGET_US = 2000;
 const BUDGET_MESSAGES = 64;
 
-const MAPPED_GARBAGE_BYTES = 64 * 1024 * 1024;
+/** After mapping this much, we bring a collection about with a buffer that is large enough for that. */
+const MAPPED_GARBAGE_BYTES = 256 * 1024 * 1024;
+const BALLAST_BYTES = 64 * 1024 * 1024;
 
 const START_TIMEOUT_MS = 30_000;
 
@@ -275,7 +277,7 @@ function open(outcome: Outcome, payload: Payload): [Outcome, unknown] {
     // A collection that we forced would stall the host. The collector counts this buffer, which takes
     // no real memory while nobody touches it, and starts one of its own, in slices.
     if (hasMapped(MAPPED_GARBAGE_BYTES))
-        void new ArrayBuffer(MAPPED_GARBAGE_BYTES);
+        void new ArrayBuffer(BALLAST_BYTES);
 
     try {
         return [outcome, unpack(payload)[0]];

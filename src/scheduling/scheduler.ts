@@ -2,6 +2,7 @@ import Gio from 'gi://Gio';
 
 import {cancelledError, ioError, WorkerError, workerError} from '../wire/errors.js';
 import {Flag} from '../wire/messages.js';
+import {Changes} from './changes.js';
 import {Crew} from './crew.js';
 import type {Ending, Job} from './job.js';
 import type {Lane} from './lane.js';
@@ -25,8 +26,7 @@ export class Scheduler {
     private readonly limits: Limits;
     private readonly queue = new JobQueue();
     private readonly crew: Crew;
-    private readonly changes: (() => void)[] = [];
-    private readonly effects: (() => void)[] = [];
+    private readonly changes = new Changes(() => this.balance(), () => this.host.changed());
     private dropError: unknown = null;
     private serial = 0;
     private promotions = 0;
@@ -37,7 +37,7 @@ export class Scheduler {
         this.crew = new Crew(host, {
             eventsFor: lane => this.eventsFor(lane),
             timedOut: (lane, job) => this.timedOut(lane, job),
-            wake: () => this.change(() => {}),
+            wake: () => this.changes.make(() => {}),
         });
     }
 
@@ -80,17 +80,17 @@ export class Scheduler {
 
         job.serial = ++this.serial;
         this.host.trace?.(`${job.func.name} #${job.serial} is queued at priority ${job.priority}`);
-        this.change(() => {
+        this.changes.make(() => {
             this.queue.add(job);
-            const lane = this.soleLane;
-            if (lane?.ahead && this.queue.precedes(job, lane.jobs.at(-1)!))
+            const last = this.soleLane?.ahead ? this.soleLane.jobs.at(-1) : undefined;
+            if (last && !last.abandoned && this.queue.precedes(job, last))
                 this.takeBack();
         });
     }
 
     /** A GTask-style job still runs, and is told. Any other fails at once. */
     cancel(jobs: Job[]): void {
-        this.change(() => {
+        this.changes.make(() => {
             if (jobs.some(job => job.position < 0))
                 this.takeBack();
 
@@ -109,7 +109,7 @@ export class Scheduler {
     }
 
     setLimit(workers: number): void {
-        this.change(() => {
+        this.changes.make(() => {
             this.takeBack();
             this.limits.workers = workers;
             this.crew.allowRetry();
@@ -117,7 +117,7 @@ export class Scheduler {
     }
 
     sortBy(compare: Compare | null): void {
-        this.change(() => {
+        this.changes.make(() => {
             this.takeBack();
             this.queue.sortBy(compare);
         });
@@ -126,7 +126,7 @@ export class Scheduler {
     moveToFront(item: unknown): boolean {
         // Inside the comparator the move has to wait, and this is the best answer there is.
         let found = this.isChanging && this.queue.find(item) !== undefined;
-        this.change(() => {
+        this.changes.make(() => {
             this.takeBack();
             const job = this.queue.find(item);
             if (job)
@@ -140,7 +140,7 @@ export class Scheduler {
     drainAndClose(): void {
         if (this.state === 'open')
             this.state = 'draining';
-        this.change(() => {});
+        this.changes.make(() => {});
     }
 
     /** Drops the waiting jobs with this error, and closes when the running ones have ended. */
@@ -149,14 +149,14 @@ export class Scheduler {
             this.state = 'stopping';
             this.dropError = error;
         }
-        this.change(() => this.takeBack());
+        this.changes.make(() => this.takeBack());
     }
 
     /** Kills the workers, and fails every job with this error. */
     destroy(error: unknown): void {
         this.state = 'closed';
         this.dropError = error;
-        this.change(() => {
+        this.changes.make(() => {
             for (const lane of this.crew.lanes) {
                 const unstarted = lane.removeLast(lane.worker.takeBack());
                 this.failLater(lane.removeLast(Infinity), 'error', error);
@@ -164,28 +164,6 @@ export class Scheduler {
             }
             this.crew.destroy();
         });
-    }
-
-    /**
-     * Every change of state goes through here. The user's code can call us back at two points. From
-     * the comparator, its change waits until the one under way is done. Everything else that reaches
-     * the user is an effect, and runs when the state is whole again.
-     */
-    private change(mutate: () => void): void {
-        if (this.changes.push(mutate) > 1)
-            return;
-
-        try {
-            for (const change of this.changes) {
-                change();
-                this.balance();
-            }
-        } finally {
-            this.changes.length = 0;
-        }
-        for (const effect of this.effects.splice(0))
-            effect();
-        this.host.changed();
     }
 
     /** Brings the workers in line with the limit and the work, and gives idle ones a job. */
@@ -247,7 +225,7 @@ export class Scheduler {
     private abandon(job: Job, error: unknown): void {
         job.abandoned = true;
         this.queue.remove(job);
-        this.effects.push(() => job.end('error', error));
+        this.changes.addEffect(() => job.end('error', error));
     }
 
     /** Call it after `takeBack`, so that the worker cannot go on to a bystander before it dies. */
@@ -258,7 +236,7 @@ export class Scheduler {
 
     private timedOut(lane: Lane, job: Job): void {
         lane.worker.catchUp(); // The job may have ended in time while the host was busy.
-        this.change(() => {
+        this.changes.make(() => {
             if (lane.jobs[0] !== job)
                 return;
             this.takeBack();
@@ -271,32 +249,32 @@ export class Scheduler {
 
     private eventsFor(lane: Lane): WorkerEvents {
         return {
-            ready: () => this.change(() => {
+            ready: () => this.changes.make(() => {
                 if (lane.state === 'starting')
                     lane.state = 'ready';
                 lane.idleSince = this.host.now();
             }),
             progress: value => lane.jobs[0]?.progress?.(value),
             returned: (outcome, value) => lane.jobs[0]?.settle(outcome, value),
-            ended: (outcome, value) => this.change(() => {
+            ended: (outcome, value) => this.changes.make(() => {
                 if (!lane.proven)
                     this.crew.proved(lane);
                 const job = lane.removeFirst();
                 this.host.trace?.(`${job?.func.name} #${job?.serial} has ended`);
-                this.effects.push(() => {
+                this.changes.addEffect(() => {
                     job?.end(outcome, value);
                     value = null; // See Job.end.
                 });
                 if (lane === this.soleLane && !this.dropError)
                     lane.feed(this.queue, true);
             }),
-            exited: (how, unstarted) => this.change(() => {
+            exited: (how, unstarted) => this.changes.make(() => {
                 this.requeue(lane.removeLast(unstarted));
                 const started = lane.removeLast(Infinity);
                 this.crew.exited(lane, how, started.length > 0);
                 for (const job of started) {
                     const error = workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${job.func.name}`);
-                    this.effects.push(() => job.end('error', error));
+                    this.changes.addEffect(() => job.end('error', error));
                 }
             }),
         };

@@ -8,6 +8,7 @@ import type {Parcel, Payload} from './parcel.js';
 import {mapSpill, MAX_FILES, Spill} from './spill.js';
 
 const READ_BYTES = 32 * 1024;
+const NOT_ASCII = /[\x80-\uffff]/;
 
 /** A message whose files are still to be sent. */
 interface Spilling {
@@ -108,10 +109,11 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
                 next = `${next.start},${JSON.stringify(payload)}]\n`;
             }
 
-            const bytes = typeof next === 'string' ? this.encoder.encode(next) : next;
+            // GJS sends text faster than we can encode it, but only in ASCII do we know how much is left.
+            const bytes = typeof next === 'string' && NOT_ASCII.test(next) ? this.encoder.encode(next) : next;
             const sent = this.send(bytes);
             if (sent < bytes.length) {
-                this.outbox[0] = bytes.subarray(sent);
+                this.outbox[0] = bytes.slice(sent);
                 return false;
             }
             this.outbox.shift();
@@ -137,7 +139,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     }
 
     /** GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: `read` reports the death. */
-    private send(bytes: Uint8Array): number {
+    private send(bytes: Uint8Array | string): number {
         try {
             return this.socket.send(bytes, null);
         } catch (error) {

@@ -1,10 +1,33 @@
 import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+import System from 'system';
 
 import {describe, WorkerError, workerError} from '../wire/errors.js';
 import type {Export} from '../wire/messages.js';
 import type {Link} from './link.js';
 
 type Callable = (...args: unknown[]) => unknown;
+
+const IMPORTS_ONLY_ASCII = System.version >= 18200 && System.version < 18600;
+const openFolders = new Map<string, GLib.IOChannel>();
+
+/** A URI for the same file that GJS can import. Throws the reason if there is none. */
+function importable(uri: string): string {
+    // GJS would log a warning for this, and remember the failure.
+    const file = Gio.File.new_for_uri(uri);
+    if (!file.query_exists(null))
+        throw 'there is no such file';
+
+    // We reach the last folder whose name is not ASCII through a descriptor.
+    const [, folder, rest] = (IMPORTS_ONLY_ASCII && /^(.*%[89A-F][^/]*)(.*)/.exec(file.get_uri())) || [];
+    if (!folder)
+        return uri;
+    if (!rest || !file.is_native())
+        throw 'GJS 1.82 and 1.84 cannot import a module whose name is not ASCII';
+    if (!openFolders.has(folder))
+        openFolders.set(folder, GLib.IOChannel.new_file(GLib.filename_from_uri(folder)[0], 'r'));
+    return `file:///proc/self/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
+}
 
 /** Loads work functions when they are first needed. */
 export class Modules {
@@ -37,11 +60,7 @@ export class Modules {
                 Gio.resources_register(Gio.Resource.load(path));
                 this.resources.add(path);
             }
-            // GJS would log a warning for this, and remember the failure.
-            if (!Gio.File.new_for_uri(uri).query_exists(null))
-                throw 'there is no such file';
-
-            const module = this.link.waitFor(import(uri));
+            const module = this.link.waitFor(import(importable(uri)));
             if (typeof module[name] === 'function')
                 return module[name];
             reason = name in module ? 'that export is not a function' : 'the module has no such export';

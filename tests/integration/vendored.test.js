@@ -11,7 +11,8 @@ function copyLibrary(dir, name) {
 }
 
 test('dist/ works where it is copied to, whatever the path', () => {
-    const dir = write(path.join(folder(), 'é #1 %41'), {'main.js': program('./lib/index.js'), 'work.js': WORK});
+    const accent = /^gjs 1\.8[2-5]/.test(run('/', ['gjs', '--version'])) ? '' : 'é'; // Those cannot start a program from such a path.
+    const dir = write(path.join(folder(), `${accent} #1 %41`), {'main.js': program('./lib/index.js'), 'work.js': WORK});
     assert.equal(run('/', ['gjs', '-m', path.join(copyLibrary(dir, 'lib'), 'main.js')]), '42\n');
 });
 

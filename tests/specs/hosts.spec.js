@@ -1,5 +1,6 @@
 import GIRepository from 'gi://GIRepository';
 import GLib from 'gi://GLib';
+import System from 'system';
 
 import {work_module} from '../../dist/index.js';
 import {
@@ -51,11 +52,16 @@ describe('A host', () => {
     it('works with spaces, #, %, quotes and accents in paths', async () => {
         const dir = `${tempPath()} é #1 %41 '$(id)'`;
         run('mkdir', dir);
-        run('cp', `${FIXTURES}/work.js`, `${dir}/wö rk#%41.js`);
+        run('cp', `${FIXTURES}/work.js`, dir);
+        for (const name of ['a #%41.js', 'ö.js'])
+            GLib.file_set_contents(`${dir}/${name}`, 'export * from "./work.js";');
         run('ln', '-s', GLib.find_program_in_path('gjs'), `${dir}/gjs`);
         const worker = newWorker({interpreter: `${dir}/gjs`});
-        for (const module of [work_module(`${dir}/wö rk#%41.js`), work_module('./wö rk#%41.js', GLib.filename_to_uri(`${dir}/main.js`, null))])
+        for (const module of [work_module(`${dir}/a #%41.js`), work_module('./a #%41.js', GLib.filename_to_uri(`${dir}/main.js`, null))])
             expect(await worker.run(module.echo, 1)).toBe(1);
+
+        const accented = await worker.run(work_module(`${dir}/ö.js`).echo, 'loaded').catch(error => error.message);
+        expect(accented).toMatch(System.version >= 18200 && System.version < 18600 ? /name is not ASCII/ : /^loaded$/);
     });
 
     for (const libraries of ['lib', 'elsewhere']) {

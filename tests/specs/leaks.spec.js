@@ -17,7 +17,8 @@ function watchSources() {
         return id;
     };
     const first = mark();
-    return () => range(mark() - first, first).flatMap(id => GLib.MainContext.default().find_source_by_id(id)?.get_name() ?? []);
+    return () => range(mark() - first, first).flatMap(id => GLib.MainContext.default().find_source_by_id(id)?.get_name() ?? [])
+        .filter(name => !name.startsWith('[gjs] '));
 }
 
 const marked = name => ({mark: ['alive', name, ''].join('!')});

@@ -11,6 +11,7 @@ class Item extends Job {
 
     constructor(priority, key) {
         super({name: 'item'}, priority, {key}, '[]');
+        this.key = key;
     }
 
     complete(ending, value) {
@@ -27,7 +28,7 @@ class Model {
     open = true;
 
     get next() {
-        const byOrder = (a, b) => a.priority - b.priority || this.direction * (a.item.key - b.item.key);
+        const byOrder = (a, b) => a.priority - b.priority || this.direction * (a.key - b.key);
         return this.moved.find(job => this.waiting.includes(job)) ?? [...this.waiting].sort(byOrder)[0];
     }
 
