@@ -13,9 +13,7 @@ export function blocksOf(page) {
     return Array.from(fences, ([, language, name, text]) => ({language, name, text}));
 }
 
-/** Empties `dir` first. */
 export function followPage(page, dir, env = process.env) {
-    fs.rmSync(dir, {recursive: true, force: true});
     fs.mkdirSync(dir, {recursive: true});
     let output;
     for (const {language, name, text} of blocksOf(page)) {

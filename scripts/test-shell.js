@@ -1,15 +1,18 @@
 // Runs the specs and the extensions on the installed GNOME Shell, or else on Debian 13's.
 
+import fs from 'node:fs';
 import path from 'node:path';
 
 import {inDebian, needDebian} from './debian.js';
 import {followPage} from './pages.js';
 import {attempt, has, needBuild, needSystem, ROOT, step} from './setup.js';
 
-needSystem('gjs');
+needSystem('gjs', 'zip');
 needBuild();
 step([process.execPath, 'scripts/extension.js'], {stdio: ['inherit', 'ignore', 2]});
-followPage('docs/extension.md', path.join(ROOT, 'out/tutorial'));
+const tutorial = path.join(ROOT, 'out/tutorial');
+fs.rmSync(tutorial, {recursive: true, force: true});
+followPage('docs/extension.md', tutorial);
 
 const isInstalled = has('gnome-shell');
 if (!isInstalled)
