@@ -1,10 +1,11 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
+import System from 'system';
 
 import {ThreadPool, work_module, WorkerThread} from '../../dist/index.js';
 import {children} from '../../tests/fixtures/os.js';
 import {check, checkLarge, makeLarge, measures, median, SPIN_ROUNDS} from '../measures.js';
-import {collect, main, now, privateMemory, sleep} from './tools.js';
+import {main, now, privateMemory, sleep} from './tools.js';
 
 const work = work_module('../work.js', import.meta.url);
 let worker;
@@ -53,16 +54,14 @@ function backlog(count) {
     });
 }
 
-/** Growth in MiB from the second fifth of a million tasks to the last. Each sample follows a collection. */
-async function growth(pid, collectThere) {
+/** Growth in MiB from the second fifth of a million tasks to the last, by the median of ten samples each. */
+async function growth(sample) {
     const samples = [];
     let count = 0;
     for await (const result of theWorker().map(work.echo, new Array(1_000_000).keys())) {
         check(result === count);
-        if (++count % 20_000 === 0) {
-            await collectThere();
-            samples.push(privateMemory(pid()));
-        }
+        if (++count % 20_000 === 0)
+            samples.push(sample());
     }
     return median(samples.slice(40)) - median(samples.slice(10, 20));
 }
@@ -71,8 +70,8 @@ main({
     ...viaRun,
     queueRoundTrip: viaQueue.roundTrip,
     queueRate: viaQueue.rate,
-    hostGrowth: () => growth(() => 'self', collect),
-    workerGrowth: () => growth(() => children()[0], () => worker.run(work_module('./tools.js', import.meta.url).collect)),
+    hostGrowth: () => growth(() => System.gc() ?? privateMemory('self')),
+    workerGrowth: () => growth(() => privateMemory(children()[0])),
 
     async bytesGap() {
         const bytes = new GLib.Bytes(makeLarge());

@@ -2,7 +2,6 @@ import GLib from 'gi://GLib';
 import System from 'system';
 
 export const now = () => GLib.get_monotonic_time() / 1000;
-export const collect = () => System.gc();
 export const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
 
 /** The memory that only this process uses, in MiB. */
