@@ -9,6 +9,7 @@ import {ENV, folder, releaseArchive, ROOT} from './helpers.js';
 const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).filter(name => name.endsWith('.md')).map(name => `docs/${name}`)];
 const GETTING_STARTED = ['docs/extension.md', 'docs/app.md', 'docs/meson.md'];
 const read = page => fs.readFileSync(path.join(ROOT, page), 'utf8');
+const anchorsOf = page => read(page).match(/(?<=^#+ ).*/gm).map(title => title.toLowerCase().replace(/[^\w ]/g, '').replaceAll(' ', '-'));
 
 // The extension that its page builds is run by `npm run test:shell`.
 for (const page of PAGES.filter(name => blocksOf(name).some(({language}) => language === 'sh'))) {
@@ -36,7 +37,7 @@ test('links lead somewhere', () => {
         for (const [link, file, anchor] of read(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)) {
             const target = file ? path.join(path.dirname(page), file) : page;
             assert.ok(fs.existsSync(path.join(ROOT, target)), `${page}: ${link}`);
-            assert.ok(!anchor || new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im').test(read(target)), `${page}: ${link}`);
+            assert.ok(!anchor || anchorsOf(target).includes(anchor), `${page}: ${link}`);
         }
     }
 });
