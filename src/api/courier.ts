@@ -11,6 +11,9 @@ const BUDGET_US = 2000;
 /** Few enough that their promise handlers, which follow the dispatch, stay short too. */
 const BUDGET_CALLS = 256;
 
+/** A call that ends the dispatch, so that promise handlers run before the next one. */
+const PAUSE = (): void => {};
+
 /** Hears that a task's callback has run. Old GJS can drop a signal, but never a property binding. */
 class Receipt extends GObject.Object {
     declare onCompleted?: () => void;
@@ -49,8 +52,10 @@ export class Courier {
         this.calls.push(call);
         this.watch ??= this.loop.watch(() => GLib.idle_source_new(), () => {
             const deadline = GLib.get_monotonic_time() + BUDGET_US;
-            for (let count = 0; this.watch && count < BUDGET_CALLS && GLib.get_monotonic_time() < deadline; count++)
-                this.deliver();
+            for (let count = 0; this.watch && count < BUDGET_CALLS && GLib.get_monotonic_time() < deadline; count++) {
+                if (this.deliver() === PAUSE)
+                    break;
+            }
             this.watch?.giveWay();
         });
     }
@@ -61,8 +66,9 @@ export class Courier {
             this.deliver();
     }
 
-    /** Calls back after all that was given so far, and after the callback of every returned task. */
+    /** Calls back after all that was given so far, its promise handlers, and the callback of every returned task. */
     afterAll(call: () => void): void {
+        this.later(PAUSE);
         this.later(() => {
             if (this.receipts.size === 0)
                 call();
@@ -95,7 +101,7 @@ export class Courier {
         task.bind_property('completed', receipt, 'completed', GObject.BindingFlags.DEFAULT);
     }
 
-    private deliver(): void {
+    private deliver(): unknown {
         const call = this.calls[this.next];
         this.calls[this.next++] = null;
         if (this.next === this.calls.length) {
@@ -105,5 +111,6 @@ export class Courier {
             this.watch = null;
         }
         call?.();
+        return call;
     }
 }

@@ -25,7 +25,8 @@ export class Executor<UserData = unknown> extends GObject.Object {
     readonly #shuttingDown: Gio.Task[] = [];
     readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => tasks.forEach(task => this.#finishDrain(task)));
     #wasBusy = false;
-    #drainIsDue = false;
+    /** Ends the waits, unless more work has come since it was planned. */
+    #drainCheck: (() => void) | null = null;
 
     /** @internal */
     constructor(engine: Engine) {
@@ -126,17 +127,19 @@ export class Executor<UserData = unknown> extends GObject.Object {
         const {scheduler, courier} = this.#engine;
         if (this.#wasBusy !== scheduler.isBusy) {
             this.#wasBusy = !this.#wasBusy;
+            this.#drainCheck = null;
             guardCallbacks();
             this.notify('busy');
         }
 
-        if (this.#draining.size > 0 && !this.#drainIsDue && !scheduler.isBusy) {
-            this.#drainIsDue = true;
-            courier.afterAll(() => {
-                this.#drainIsDue = false;
-                if (!scheduler.isBusy) // The last callback may have brought more work.
-                    [...this.#draining].forEach(task => this.#finishDrain(task));
-            });
+        if (this.#draining.size > 0 && !this.#drainCheck && !scheduler.isBusy) {
+            const check = this.#drainCheck = (): void => {
+                if (this.#drainCheck !== check)
+                    return;
+                this.#drainCheck = null;
+                [...this.#draining].forEach(task => this.#finishDrain(task));
+            };
+            courier.afterAll(check);
         }
 
         if (scheduler.state === 'closed') {

@@ -32,6 +32,14 @@ describeBoth('shutdown_async', make => {
         expect(log.entries).toEqual([]);
     });
 
+    it('calls back after the handlers of the promises that it rejects', async () => {
+        const executor = make(), order = [];
+        executor.set_max_threads?.(0);
+        executor.run(work.echo).catch(() => order.push('task'));
+        await new Promise(resolve => executor.shutdown_async(null, () => resolve(order.push('shutdown'))));
+        expect(order).toEqual(['task', 'shutdown']);
+    });
+
     it('waits for a callback that GLib holds back', async () => {
         const executor = make(), context = new GLib.MainContext(), order = [];
         context.push_thread_default();
@@ -88,6 +96,18 @@ describeBoth('drain_async and busy', make => {
         executor.run(work.echo).then(() => executor.run(work.later)).then(() => executor.run(work.step, log.item('third')));
         await executor.drain_async();
         expect(log.entries).toEqual(['third']);
+    });
+
+    it('does so even if that work ends before the main loop turns', async () => {
+        const executor = make(), log = new Log();
+        const pid = await executor.run(work.pid);
+        executor.run(work.echo).then(() => {
+            const second = executor.run(work.step, log.item('second'));
+            while (log.entries.length === 0 || stat(pid)[0] !== 'S');
+            return second;
+        }).then(() => executor.run(work.later)).then(() => executor.run(work.step, log.item('last')));
+        await executor.drain_async();
+        expect(log.entries).toEqual(['second', 'last']);
     });
 
     it('stops waiting when it is cancelled, and leaves the tasks alone', async () => {
