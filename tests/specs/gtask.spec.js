@@ -111,6 +111,22 @@ describeBoth('queue', make => {
         }
     });
 
+    it('keeps a waiting task and its source object alive through a collection', async () => {
+        const executor = make();
+        const gate = await block(executor);
+        const name = queue(executor, work.returnLater, 1, {source: new Gio.SimpleAction({name: 'kept'}), finish: task => task.get_source_object().name});
+        System.gc();
+        gate.open();
+        expect(await name).toBe('kept');
+    });
+
+    it('lets return_error_if_cancelled() fail a task that has check_cancellable off', async () => {
+        const cancellable = new Gio.Cancellable();
+        cancellable.cancel();
+        const prepare = task => task.set_check_cancellable(false);
+        expect(await outcome(queue(make(), work.checkCancelled, new Log().item(1), {cancellable, prepare}))).toBe('CANCELLED');
+    });
+
     it('still runs a task that was cancelled before or while it waited', async () => {
         const executor = make(), log = new Log(), cancellable = new Gio.Cancellable();
         const gate = await block(executor);

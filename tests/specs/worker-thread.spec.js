@@ -56,6 +56,10 @@ describe('A WorkerThread', () => {
         expect([await worker.run(work.countCalls), await worker.run(work.countCalls), await newWorker().run(work.countCalls)]).toEqual([1, 2, 1]);
     });
 
+    it('can be used inside a worker', async () => {
+        expect(await newWorker().run(work_module('../fixtures/shared.js', import.meta.url).delegate, 'nested')).toBe('nested');
+    });
+
     it('can be subclassed', async () => {
         const Indexer = GObject.registerClass(class SpecIndexer extends WorkerThread {});
         expect(await own(new Indexer({name: 'sub'})).run(work.echo, 1)).toBe(1);
