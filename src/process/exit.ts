@@ -40,6 +40,11 @@ export function describeExit(subprocess: Gio.Subprocess): string {
     return `was killed by signal ${signal} (${SIGNAL_NAMES[signal] ?? GLib.strsignal(signal)})`;
 }
 
+/** Whether it has died of SIGKILL or SIGTERM. */
+export function wasKilled(subprocess: Gio.Subprocess): boolean {
+    return subprocess.get_identifier() === null && subprocess.get_if_signaled() && [9, 15].includes(subprocess.get_term_sig());
+}
+
 export function endWatchdog(watchdog: Gio.Subprocess | null): void {
     watchdog?.force_exit();
     watchdog?.get_stdin_pipe()?.close(null);

@@ -10,7 +10,7 @@ import {unpack} from '../wire/parcel.js';
 import type {Parcel, Payload} from '../wire/parcel.js';
 import {hasMapped} from '../wire/spill.js';
 import {formatTicket, TICKET_BYTES, TicketReader} from '../wire/tickets.js';
-import {describeExit, endWatchdog, reap} from './exit.js';
+import {describeExit, endWatchdog, reap, wasKilled} from './exit.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
 import type {Loop, Watch} from './loop.js';
@@ -257,7 +257,7 @@ export class WorkerProcess implements Worker {
 
             const how = this.fault ?? describeExit(subprocess);
             const unstarted = this.takeBack();
-            this.wasKilled = /SIGKILL|SIGTERM/.test(how);
+            this.wasKilled = !this.fault && wasKilled(subprocess);
             this.refusedToStart = !this.isReady && subprocess.get_identifier() === null && subprocess.get_if_exited();
             this.destroy();
             this.trace?.(`worker ${this.pid} ${how}`);

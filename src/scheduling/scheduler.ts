@@ -82,7 +82,8 @@ export class Scheduler {
         this.host.trace?.(`${job.func.name} #${job.serial} is queued at priority ${job.priority}`);
         this.changes.make(() => {
             this.queue.add(job);
-            const last = this.soleLane?.ahead ? this.soleLane.jobs.at(-1) : undefined;
+            const lane = this.soleLane;
+            const last = lane?.ahead ? lane.jobs.at(-1) : undefined;
             if (last && !last.abandoned && this.queue.precedes(job, last))
                 this.takeBack();
         });

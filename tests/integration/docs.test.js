@@ -4,7 +4,7 @@ import path from 'node:path';
 import {test} from 'node:test';
 
 import {blocksOf, followPage} from '../../scripts/pages.js';
-import {ENV, folder, releaseArchive, ROOT} from './helpers.js';
+import {copyLibrary, ENV, folder, releaseArchive, ROOT} from './helpers.js';
 
 const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).filter(name => name.endsWith('.md')).map(name => `docs/${name}`)];
 const GETTING_STARTED = ['docs/extension.md', 'docs/app.md', 'docs/meson.md'];
@@ -16,7 +16,7 @@ for (const page of PAGES.filter(name => blocksOf(name).some(({language}) => lang
     test(`${page} works as written`, () => {
         const dir = folder();
         if (!GETTING_STARTED.includes(page))
-            fs.cpSync(path.join(ROOT, 'dist'), path.join(dir, 'gjs-workers'), {recursive: true});
+            copyLibrary(dir, 'gjs-workers');
         followPage(page, dir, {...ENV, ...read(page).includes('$ARCHIVE') && {ARCHIVE: releaseArchive()}});
     });
 }

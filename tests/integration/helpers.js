@@ -33,6 +33,18 @@ export function folder(files = {}) {
     return write(dir, files);
 }
 
+/** A new folder with these executable scripts, for PATH. */
+export function programs(scripts) {
+    const dir = folder(scripts);
+    Object.keys(scripts).forEach(name => fs.chmodSync(path.join(dir, name), 0o755));
+    return dir;
+}
+
+export function copyLibrary(dir, name) {
+    fs.cpSync(path.join(ROOT, 'dist'), path.join(dir, name), {recursive: true});
+    return dir;
+}
+
 export function attempt(cwd, [command, ...args], {env, ...options} = {}) {
     return spawnSync(command, args, {cwd, encoding: 'utf8', timeout: 600_000, maxBuffer: 1 << 28, env: {...ENV, ...env}, ...options});
 }

@@ -3,16 +3,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {attempt, ENV, folder, program, releaseArchive, repository, run, WORK, write} from './helpers.js';
+import {attempt, ENV, folder, program, programs, releaseArchive, repository, run, WORK, write} from './helpers.js';
 
 const archive = releaseArchive();
 
 /** An environment in which these programs do this instead. */
-function replacing(programs) {
-    const dir = folder(programs);
-    Object.keys(programs).forEach(name => fs.chmodSync(path.join(dir, name), 0o755));
-    return {env: {PATH: `${dir}:${ENV.PATH}`}};
-}
+const replacing = scripts => ({env: {PATH: `${programs(scripts)}:${ENV.PATH}`}});
 
 const WITHOUT_NPM = replacing(Object.fromEntries(['node', 'npm', 'npx'].map(name => [name, '#!/bin/sh\nexit 1\n'])));
 

@@ -1,14 +1,11 @@
 import assert from 'node:assert/strict';
-import fs from 'node:fs';
 import {test} from 'node:test';
 
-import {attempt, folder, ROOT} from './helpers.js';
+import {attempt, programs, ROOT} from './helpers.js';
 
 /** Runs `npm start`'s script where there is no gjs, and only these stand-ins for programs. */
-function startWith(programs) {
-    const dir = folder(programs);
-    Object.keys(programs).forEach(name => fs.chmodSync(`${dir}/${name}`, 0o755));
-    return attempt(ROOT, [process.execPath, 'scripts/run.js', 'checksums'], {env: {PATH: dir}});
+function startWith(scripts) {
+    return attempt(ROOT, [process.execPath, 'scripts/run.js', 'checksums'], {env: {PATH: programs(scripts)}});
 }
 
 const COMMANDS = {'apt-get': 'install -y --no-install-recommends gjs', 'dnf': 'install -y gjs', 'pacman': '-S --needed --noconfirm gjs'};

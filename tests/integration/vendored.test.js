@@ -3,12 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {folder, program, ROOT, run, WORK, write} from './helpers.js';
-
-function copyLibrary(dir, name) {
-    fs.cpSync(path.join(ROOT, 'dist'), path.join(dir, name), {recursive: true});
-    return dir;
-}
+import {copyLibrary, folder, program, run, WORK, write} from './helpers.js';
 
 test('dist/ works where it is copied to, whatever the path', () => {
     const accent = /^gjs 1\.8[2-5]/.test(run('/', ['gjs', '--version'])) ? '' : 'é'; // Those cannot start a program from such a path.
