@@ -21,7 +21,7 @@ async function workerModule(entry) {
     if (Buffer.byteLength(code) > PIPE_BYTES)
         throw new Error(`The worker's script is ${Buffer.byteLength(code)} bytes, and a pipe holds ${PIPE_BYTES}`);
 
-    return `// The program that each worker runs: src/worker, with what it uses of src/wire. It is kept as text so
+    return `// The program that each worker runs: src/worker, with what it uses of the other folders. It is kept as text so
 // that it survives bundling, and is given to gjs on standard input exactly as it stands here.
 export const WORKER_SCRIPT = \`${code.replace(/\\|`|\$\{/g, '\\$&')}\`;\n`;
 }
@@ -64,6 +64,7 @@ try {
 }
 fs.writeFileSync(path.join(dist, 'process/worker-script.js'), await workerModule(path.join(dist, 'worker/main.js')));
 fs.rmSync(path.join(dist, 'worker'), {recursive: true});
+fs.rmSync(path.join(dist, 'platform/old-collector/worker.js'));
 prune(dist);
 fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(dist, 'LICENSE'));
 await vendorTestTools();

@@ -1,12 +1,12 @@
-export {propagate_value} from './api/task-bridge.js';
+export {propagate_value} from './tasks/gio-task.js';
 export {ThreadPool} from './api/thread-pool.js';
 export {work_module} from './api/work-module.js';
 export {WorkerThread} from './api/worker-thread.js';
-export {WorkerError} from './wire/errors.js';
-export {is_in_worker_context} from './wire/identity.js';
+export {WorkerError} from './common/errors.js';
+export {is_in_worker_context} from './common/identity.js';
 
 export type {
     RunOptions, TaskFunc, ThreadPoolOptions, WorkContext, WorkerOptions, WorkerTask, WorkFunc, WorkModule,
 } from './api/types.js';
 export type {WorkModuleOptions} from './api/work-module.js';
-export type {WorkerHandle} from './wire/identity.js';
+export type {WorkerHandle} from './common/identity.js';

@@ -2,7 +2,7 @@
 
 import Gio from 'gi://Gio';
 
-import {describe} from '../wire/errors.js';
+import {describe} from '../common/errors.js';
 
 export const INT_MIN = -(2 ** 31);
 export const INT_MAX = 2 ** 31 - 1;

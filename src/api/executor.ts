@@ -1,17 +1,17 @@
 import type Gio from 'gi://Gio';
 import GObject from 'gi://GObject';
 
-import {guardCallbacks} from '../process/loop.js';
-import {cancelledError} from '../wire/errors.js';
+import {guardCallbacks} from '../platform/loop.js';
+import {cancelledError} from '../common/errors.js';
 import {finishAsync, startAsync} from './async.js';
-import {Cancellations} from './cancellations.js';
+import {Cancellations} from '../tasks/cancellations.js';
 import {wrongType} from './checks.js';
-import type {Engine} from './engine.js';
-import {Mapping} from './map.js';
+import type {Engine} from '../tasks/pool.js';
+import {Mapping} from '../tasks/map.js';
 import {checkPriority, readRunOptions} from './options.js';
-import {registerType} from './register.js';
-import {RunJob} from './run.js';
-import {queueTask} from './task-bridge.js';
+import {registerType} from '../platform/register-type.js';
+import {RunJob} from '../tasks/run.js';
+import {queueTask} from '../tasks/gio-task.js';
 import type {DataArgs, RunOptions, TaskFunc, WorkFunc} from './types.js';
 import {checkFunc} from './work-module.js';
 

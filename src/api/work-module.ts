@@ -1,8 +1,8 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {appPackage, exists} from '../process/search-paths.js';
-import type {Request} from '../wire/messages.js';
+import {appPackage, exists} from '../platform/search-paths.js';
+import type {Request} from '../channel/messages.js';
 import {checkOptions, checkString, wrongType} from './checks.js';
 import type {WorkModule} from './types.js';
 

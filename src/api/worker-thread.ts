@@ -1,9 +1,9 @@
-import {OWNER_ID} from '../wire/identity.js';
+import {OWNER_ID} from '../common/identity.js';
 import {checkOptions, checkString} from './checks.js';
-import {Engine} from './engine.js';
+import {Engine} from '../tasks/pool.js';
 import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
-import {registerType} from './register.js';
+import {registerType} from '../platform/register-type.js';
 import type {WorkerOptions} from './types.js';
 
 /** One worker process and its queue of tasks, after GNOME Software's GsWorkerThread. */

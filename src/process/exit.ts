@@ -1,7 +1,7 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {Loop} from './loop.js';
+import type {Loop} from '../platform/loop.js';
 
 /** A worker that should exit is killed after this long, and given up on after as long again. */
 const GRACE_MS = 1000;

@@ -1,14 +1,14 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {duplicate} from '../wire/descriptors.js';
-import {describe, WorkerError, workerError} from '../wire/errors.js';
-import {Descriptor} from '../wire/messages.js';
-import type {Environment} from '../wire/messages.js';
-import {findInterpreter, findProgram} from './programs.js';
-import {addedSearchPaths} from './search-paths.js';
-import {socketPairs} from './sockets.js';
-import type {SocketPair} from './sockets.js';
+import {duplicate} from '../platform/descriptors.js';
+import {describe, WorkerError, workerError} from '../common/errors.js';
+import {Descriptor} from '../channel/messages.js';
+import type {Environment} from '../channel/messages.js';
+import {findInterpreter, findProgram} from '../platform/programs.js';
+import {addedSearchPaths} from '../platform/search-paths.js';
+import {socketPairs} from '../platform/sockets.js';
+import type {SocketPair} from '../platform/sockets.js';
 import {WORKER_SCRIPT} from './worker-script.js';
 
 export interface LaunchOptions {

@@ -2,8 +2,8 @@
 
 import GLib from 'gi://GLib';
 
-import {Loop} from './loop.js';
-import type {Watch} from './loop.js';
+import {Loop} from '../platform/loop.js';
+import type {Watch} from '../platform/loop.js';
 import type {WorkerProcess} from './worker-process.js';
 
 const loop = new Loop();

@@ -2,18 +2,18 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import type {Worker, WorkerEvents} from '../scheduling/ports.js';
-import {Channel} from '../wire/channel.js';
-import {describe} from '../wire/errors.js';
-import type {Trace} from '../wire/log.js';
-import type {Outcome, Request, ToHost, ToWorker} from '../wire/messages.js';
-import {unpack} from '../wire/parcel.js';
-import type {Parcel, Payload} from '../wire/parcel.js';
-import {hasMapped} from '../wire/spill.js';
-import {formatTicket, TICKET_BYTES, TicketReader} from '../wire/tickets.js';
+import {Channel} from '../channel/channel.js';
+import {describe} from '../common/errors.js';
+import type {Trace} from '../common/log.js';
+import type {Outcome, Request, ToHost, ToWorker} from '../channel/messages.js';
+import {unpack} from '../channel/payload.js';
+import type {Parcel, Payload} from '../channel/payload.js';
+import {hasMapped} from '../channel/files.js';
+import {formatTicket, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
 import {describeExit, endWatchdog, reap, wasKilled} from './exit.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
-import type {Loop, Watch} from './loop.js';
+import type {Loop, Watch} from '../platform/loop.js';
 
 /** One dispatch handles messages for this long, and no more than this many: their promise handlers follow it. */
 const BUDGET_US = 2000;

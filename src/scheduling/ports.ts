@@ -1,6 +1,6 @@
 // What the scheduler needs from outside. It does no I/O itself, so tests can run it against a model.
 
-import type {Outcome, Request} from '../wire/messages.js';
+import type {Outcome, Request} from '../channel/messages.js';
 
 /** One worker process. No method calls back into WorkerEvents, except `catchUp`. */
 export interface Worker {

@@ -1,6 +1,6 @@
-import {describeFully} from '../wire/errors.js';
-import {warn} from '../wire/log.js';
-import type {Job} from './job.js';
+import {describeFully} from '../common/errors.js';
+import {warn} from '../common/log.js';
+import type {Job} from './task.js';
 
 export type Compare = (a: unknown, b: unknown) => number;
 

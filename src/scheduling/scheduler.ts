@@ -1,11 +1,11 @@
 import Gio from 'gi://Gio';
 
-import {cancelledError, ioError, WorkerError, workerError} from '../wire/errors.js';
-import {Flag} from '../wire/messages.js';
+import {cancelledError, ioError, WorkerError, workerError} from '../common/errors.js';
+import {Flag} from '../channel/messages.js';
 import {Changes} from './changes.js';
-import {Crew} from './crew.js';
-import type {Ending, Job} from './job.js';
-import type {Lane} from './lane.js';
+import {Crew} from './workers.js';
+import type {Ending, Job} from './task.js';
+import type {Lane} from './worker.js';
 import type {Host, WorkerEvents} from './ports.js';
 import {JobQueue} from './queue.js';
 import type {Compare} from './queue.js';

@@ -1,8 +1,8 @@
 // The program that each worker runs. It takes tasks from the host, one at a time, until the host
 // closes the channel.
 
-import {tidyAfterMessage} from './garbage.js';
-import {Link} from './link.js';
+import {tidyAfterMessage} from './memory.js';
+import {Link} from './connection.js';
 import {Runner} from './runner.js';
 import {closeInheritedDescriptors, ignoreInterrupts, makeExitImmediate} from './system.js';
 

@@ -2,9 +2,9 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import {describe, WorkerError, workerError} from '../wire/errors.js';
-import type {Export} from '../wire/messages.js';
-import type {Link} from './link.js';
+import {describe, WorkerError, workerError} from '../common/errors.js';
+import type {Export} from '../channel/messages.js';
+import type {Link} from './connection.js';
 
 type Callable = (...args: unknown[]) => unknown;
 

@@ -1,17 +1,17 @@
 import type Gio from 'gi://Gio';
 
-import {describe, WorkerError, workerError} from '../wire/errors.js';
-import {CURRENT_OWNER} from '../wire/identity.js';
-import {Flag} from '../wire/messages.js';
-import type {Outcome, Run, ToWorker} from '../wire/messages.js';
-import {pack, unpack} from '../wire/parcel.js';
-import type {Payload} from '../wire/parcel.js';
-import {Call} from './call.js';
-import type {Link} from './link.js';
+import {describe, WorkerError, workerError} from '../common/errors.js';
+import {CURRENT_OWNER} from '../common/identity.js';
+import {Flag} from '../channel/messages.js';
+import type {Outcome, Run, ToWorker} from '../channel/messages.js';
+import {pack, unpack} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
+import {Call} from './running-task.js';
+import type {Link} from './connection.js';
 import {Modules} from './modules.js';
-import {finishSweep} from './sweep.js';
+import {finishSweep} from '../platform/old-collector/worker.js';
 import {addSearchPaths, IoPriority, setProcessName} from './system.js';
-import {Task} from './task.js';
+import {Task} from './worker-task.js';
 
 const RESULT = ['result'];
 const ERROR = ['error'];

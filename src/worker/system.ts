@@ -4,9 +4,9 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import type {Environment} from '../wire/messages.js';
-import {giRepository} from '../wire/repository.js';
-import {finishSweep} from './sweep.js';
+import type {Environment} from '../channel/messages.js';
+import {giRepository} from '../platform/repository.js';
+import {finishSweep} from '../platform/old-collector/worker.js';
 
 const O_CLOEXEC = 0o2000000;
 const SIGINT = 2;

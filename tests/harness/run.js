@@ -1,7 +1,7 @@
 // Runs spec files, each in a gjs of its own, and prints TAP. It reads what the spec and its workers
 // log, so that a warning, a critical or an unhandled rejection fails the spec unless it was expected.
 //
-//     gjs -m tests/harness/run.js [FILE…]
+//     gjs -m tests/harness/run.js [FILE|FOLDER…]
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
@@ -14,7 +14,7 @@ const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
  * GJS before 1.82 logs the library's probe for a paused sweep as two criticals. The second has the
  * stack, which is another for a callback that was really lost.
  */
-const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*process\/sweep\.js:/;
+const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*old-collector\/host\.js:/;
 
 const counts = {passed: 0, failed: 0, skipped: 0};
 let number = 0;
@@ -63,13 +63,15 @@ function runFile(file) {
         conclude(finished, `${GLib.path_get_basename(file)} runs to its end and exits cleanly`);
 }
 
-function allSpecs() {
-    const folder = HERE.resolve_relative_path('../specs');
-    const entries = folder.enumerate_children('standard::name', Gio.FileQueryInfoFlags.NONE, null);
-    return [...entries].map(info => folder.get_child(info.get_name()).get_path()).sort();
+function specsIn(file) {
+    if (file.query_file_type(Gio.FileQueryInfoFlags.NONE, null) !== Gio.FileType.DIRECTORY)
+        return [file.get_path()];
+    const entries = file.enumerate_children('standard::name', Gio.FileQueryInfoFlags.NONE, null);
+    return [...entries].flatMap(info => specsIn(entries.get_child(info))).sort();
 }
 
-(System.programArgs.length > 0 ? System.programArgs : allSpecs()).forEach(runFile);
+const given = System.programArgs.map(path => Gio.File.new_for_commandline_arg(path));
+(given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn).forEach(runFile);
 print(`1..${number}`);
 print(`# ${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped`);
 System.exit(counts.failed > 0 || number === 0 ? 1 : 0);

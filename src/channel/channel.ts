@@ -1,0 +1,182 @@
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {describe} from '../common/errors.js';
+import {FrameDecoder} from './frames.js';
+import type {Head} from './messages.js';
+import type {Parcel, Payload} from './payload.js';
+import {mapSpill, MAX_FILES, Spill} from './files.js';
+
+const READ_BYTES = 32 * 1024;
+const NOT_ASCII = /[\x80-\uffff]/;
+
+/** A message whose files are still to be sent. */
+interface Spilling {
+    start: string;
+    spill: Spill;
+    /** Whether closing the files is our job. */
+    owned: boolean;
+}
+
+/** One end of the link between the host and a worker. No method blocks on the messages socket. */
+export class Channel<In extends unknown[], Out extends unknown[]> {
+    /** Called when we are done with files that we wrote. */
+    release = (spill: Spill): void => spill.close();
+
+    readonly socket: Gio.Socket;
+    private readonly files: Gio.UnixConnection;
+    /** Held because it closes the socket when it is collected. */
+    private readonly connection: Gio.SocketConnection;
+    private readonly input: Gio.BufferedInputStream;
+    private readonly frames = new FrameDecoder();
+    private readonly encoder = new TextEncoder();
+    private outbox: (string | Uint8Array | Spilling)[] = [];
+
+    /** Descriptors have a socket of their own, because a buffered read would discard them. */
+    constructor(messages: Gio.Socket, files: Gio.Socket) {
+        messages.set_blocking(false);
+        this.socket = messages;
+        this.files = files.connection_factory_create_connection() as Gio.UnixConnection;
+        this.connection = messages.connection_factory_create_connection();
+        this.input = new Gio.BufferedInputStream({base_stream: this.connection.get_input_stream(), buffer_size: READ_BYTES});
+    }
+
+    /** The number of messages that were read, and not yet taken. */
+    get received(): number {
+        return this.frames.length;
+    }
+
+    /** A source that is ready when the socket is. GJS cannot call g_socket_create_source(). */
+    createSource(condition: GLib.IOCondition): GLib.Source {
+        return GLib.io_create_watch(GLib.IOChannel.unix_new(this.socket.get_fd()), condition | GLib.IOCondition.HUP | GLib.IOCondition.ERR);
+    }
+
+    /** Reads what has arrived, if anything. Throws on a corrupt stream. */
+    read(): 'data' | 'nothing' | 'closed' {
+        if (!this.socket.condition_check(GLib.IOCondition.IN))
+            return 'nothing';
+
+        let size;
+        try {
+            size = this.input.fill(-1, null);
+        } catch {
+            return 'closed'; // The peer died with our messages unread.
+        }
+        if (size === 0)
+            return 'closed';
+
+        const chunk = this.input.peek_buffer();
+        this.input.skip(size, null);
+        this.frames.feed(chunk);
+        return 'data';
+    }
+
+    /** The next message that was read, or null. Throws on a corrupt one. */
+    take(): In | null {
+        const message = this.frames.next();
+        const last = message?.[message.length - 1];
+        if (typeof last === 'object' && last !== null && 'files' in last)
+            message![message!.length - 1] = this.takeFiles(last as {files: number; failure?: string});
+        return message as In | null;
+    }
+
+    /** Queues a message for `flush`. */
+    post(message: Out): void {
+        this.append(`${JSON.stringify(message)}\n`);
+    }
+
+    /** Queues a message that ends in a payload. */
+    postParcel(head: Head<Out>, parcel: Parcel): void {
+        const start = JSON.stringify(head).slice(0, -1);
+        if (typeof parcel === 'string')
+            this.append(`${start},${parcel}]\n`);
+        else if (parcel instanceof Spill)
+            this.outbox.push({start, spill: parcel, owned: false});
+        else
+            this.outbox.push({start, spill: new Spill(parcel), owned: true});
+    }
+
+    /** Does a short step of writing. If it returns false, call it again when the socket is writable. */
+    flush(): boolean {
+        while (this.outbox.length > 0) {
+            let next = this.outbox[0];
+            if (typeof next === 'object' && 'spill' in next) {
+                const payload = this.sendFiles(next.spill);
+                if (!payload)
+                    return false;
+                if (next.owned)
+                    this.release(next.spill);
+                next = `${next.start},${JSON.stringify(payload)}]\n`;
+            }
+
+            // GJS sends text faster than we can encode it, but only in ASCII do we know how much is left.
+            const bytes = typeof next === 'string' && NOT_ASCII.test(next) ? this.encoder.encode(next) : next;
+            const sent = this.send(bytes);
+            if (sent < bytes.length) {
+                this.outbox[0] = bytes.slice(sent);
+                return false;
+            }
+            this.outbox.shift();
+        }
+        return true;
+    }
+
+    close(): void {
+        for (const entry of this.outbox.splice(0)) {
+            if (typeof entry === 'object' && 'spill' in entry && entry.owned)
+                entry.spill.close();
+        }
+        this.socket.close();
+        this.files.get_socket().close();
+    }
+
+    private append(line: string): void {
+        const last = this.outbox.length - 1;
+        if (last >= 0 && typeof this.outbox[last] === 'string')
+            this.outbox[last] += line;
+        else
+            this.outbox.push(line);
+    }
+
+    /** GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: `read` reports the death. */
+    private send(bytes: Uint8Array | string): number {
+        try {
+            return this.socket.send(bytes, null);
+        } catch (error) {
+            return (error as GLib.Error).matches(Gio.io_error_quark(), Gio.IOErrorEnum.WOULD_BLOCK) ? 0 : bytes.length;
+        }
+    }
+
+    private sendFiles(spill: Spill): Payload | null {
+        let files = 0;
+        try {
+            if (!spill.step())
+                return null;
+            for (; files < spill.files.length; files++)
+                this.files.send_fd(spill.files[files].fd, null);
+            return {files};
+        } catch (error) {
+            return {files, failure: describe(error)};
+        }
+    }
+
+    /** Takes every descriptor, whatever goes wrong, or the next message would get the wrong ones. */
+    private takeFiles({files, failure}: {files: number; failure?: string}): Payload {
+        const fds = [];
+        for (let i = 0; i < Math.min(files, MAX_FILES); i++) {
+            try {
+                fds.push(this.files.receive_fd(null));
+            } catch (error) {
+                failure ??= describe(error);
+            }
+        }
+
+        try {
+            return failure ? {files, failure} : {files, parts: mapSpill(fds)};
+        } catch (error) {
+            return {files, failure: describe(error)};
+        } finally {
+            fds.forEach(fd => GLib.close(fd));
+        }
+    }
+}

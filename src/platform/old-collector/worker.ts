@@ -1,0 +1,31 @@
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+import GObject from 'gi://GObject';
+import System from 'system';
+
+import {GC_DROPS_CALLBACKS} from './version.js';
+
+const witness = GC_DROPS_CALLBACKS ? new Gio.SimpleAction() : null;
+const NOTIFY = witness ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
+const ENABLED = witness ? GLib.quark_from_string('enabled') : 0;
+
+/** Binds the witness to an object that nobody holds. The first thing that a sweep does ends that binding. */
+function setTrap(): void {
+    witness?.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
+}
+
+export function collect(): void {
+    System.gc();
+    setTrap();
+}
+
+/**
+ * Makes sure that no sweep is paused, by following each collection with a whole one. That would stall
+ * a host, but a worker can afford it, and unlike the host's probe it logs nothing.
+ */
+export function finishSweep(): void {
+    if (witness && !GObject.signal_has_handler_pending(witness, NOTIFY, ENABLED, false))
+        collect();
+}
+
+setTrap();

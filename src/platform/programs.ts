@@ -1,0 +1,49 @@
+import GLib from 'gi://GLib';
+
+import {WorkerError, workerError} from '../common/errors.js';
+import {giRepository} from './repository.js';
+
+const USUAL_DIRS = ['/usr/bin', '/bin', '/usr/local/bin'];
+
+function isProgram(path: string): boolean {
+    return GLib.file_test(path, GLib.FileTest.IS_EXECUTABLE) && !GLib.file_test(path, GLib.FileTest.IS_DIR);
+}
+
+function placesFor(name: string): string[] {
+    const dirs = (GLib.getenv('PATH') ?? '').split(':').filter(dir => GLib.path_is_absolute(dir));
+    return [...new Set([...dirs, ...USUAL_DIRS])].map(dir => `${dir}/${name}`);
+}
+
+/** The absolute path of a program, from PATH or the usual folders. */
+export function findProgram(name: string): string | null {
+    return placesFor(name).find(isProgram) ?? null;
+}
+
+function ownProgram(): string[] {
+    try {
+        const path = GLib.file_read_link('/proc/self/exe');
+        return /\/gjs(-console)?$/.test(path) ? [path] : []; // In GNOME Shell it is the Shell.
+    } catch {
+        return [];
+    }
+}
+
+/** On NixOS, `gjs` is only under the prefix of the GJS that is running us. */
+function ownPrefix(): string[] {
+    const prefix = giRepository()?.namespaces.get_typelib_path('GjsPrivate')?.match(/^(.*)\/lib(64)?\//)?.[1];
+    return prefix ? [`${prefix}/bin/gjs`] : [];
+}
+
+/** Throws SPAWN_FAILED with every path that was tried. */
+export function findInterpreter(given: string | null): string {
+    let places;
+    if (given === null)
+        places = [...ownProgram(), ...ownPrefix(), ...placesFor('gjs')];
+    else
+        places = given.includes('/') ? [GLib.canonicalize_filename(given, null)] : placesFor(given);
+
+    const path = places.find(isProgram);
+    if (!path)
+        throw workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: no program at ${places.join(', ')}`);
+    return path;
+}

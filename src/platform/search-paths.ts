@@ -1,0 +1,71 @@
+import GLib from 'gi://GLib';
+
+import type {Environment} from '../channel/messages.js';
+import {giRepository} from './repository.js';
+
+/** What `imports.package.init()` leaves in `globalThis.pkg`. */
+export interface AppPackage {
+    name?: string;
+    pkgdatadir?: string;
+    pkglibdir?: string;
+}
+
+export function appPackage(): AppPackage {
+    return Reflect.get(globalThis, 'pkg') ?? {};
+}
+
+export function exists(path: string): boolean {
+    return GLib.file_test(path, GLib.FileTest.EXISTS);
+}
+
+/** The folders from which this process has loaded the named libraries. */
+function loadedFrom(libraries: string[]): string[] {
+    try {
+        const maps = new TextDecoder().decode(GLib.file_get_contents('/proc/self/maps')[1]);
+        return libraries.flatMap(library => {
+            const end = maps.indexOf(`/${library}`);
+            return end < 0 ? [] : [maps.slice(maps.indexOf('/', maps.lastIndexOf('\n', end)), end)];
+        });
+    } catch {
+        return [];
+    }
+}
+
+/**
+ * GIRepository 2 does not reveal its library path. Libraries are usually beside their typelibs or
+ * one level up. For one that is not, we look at where the host found it.
+ */
+function guessLibraryDirs(typelibDirs: string[], libraries: string[]): string[] {
+    const {pkglibdir} = appPackage();
+    const usual = typelibDirs.flatMap(dir => dir.endsWith('/girepository-1.0') ? [dir, GLib.path_get_dirname(dir)] : [dir]);
+    const guesses = pkglibdir ? [pkglibdir, ...usual] : usual;
+    const elsewhere = libraries.filter(library => !library.includes('/') && !guesses.some(dir => exists(`${dir}/${library}`)));
+    return [...new Set([...elsewhere.length > 0 ? loadedFrom(elsewhere) : [], ...guesses])];
+}
+
+/** Guessing takes 2 ms in GNOME Shell. */
+let lastGuess: {key: string; dirs: string[]} | undefined;
+
+/** The typelib and library folders that the app has added, in order of preference. */
+export function addedSearchPaths(): Pick<Environment, 'typelibDirs' | 'libraryDirs'> {
+    const repository = giRepository();
+    if (!repository)
+        return {typelibDirs: [], libraryDirs: []};
+
+    const {paths, namespaces} = repository;
+    const dirOf = (namespace: string): string => GLib.path_get_dirname(namespaces.get_typelib_path(namespace) ?? '');
+    const all = paths.get_search_path();
+    const builtIn = dirOf('GjsPrivate');
+    const typelibDirs = all.slice(0, all.indexOf(dirOf('GLib'))).filter(dir => dir !== builtIn);
+    if (paths.get_library_path || typelibDirs.length === 0)
+        return {typelibDirs, libraryDirs: paths.get_library_path?.() ?? []};
+
+    const loaded = namespaces.get_loaded_namespaces();
+    const key = JSON.stringify([typelibDirs, loaded.length]);
+    if (lastGuess?.key !== key) {
+        const libraries = loaded.filter(namespace => typelibDirs.includes(dirOf(namespace)))
+            .flatMap(namespace => namespaces.get_shared_library?.(namespace)?.split(',') ?? []);
+        lastGuess = {key, dirs: guessLibraryDirs(typelibDirs, libraries)};
+    }
+    return {typelibDirs, libraryDirs: lastGuess.dirs};
+}

@@ -1,0 +1,67 @@
+import type {Outcome, Request} from '../channel/messages.js';
+import {discard} from '../channel/payload.js';
+import type {Parcel} from '../channel/payload.js';
+
+/** How a job ends: as its worker says, or 'dropped' if it never reached one. */
+export type Ending = Outcome | 'dropped';
+
+/** An accepted task. Subclasses hand its result to the caller. */
+export abstract class Job implements Request {
+    readonly func: Request['func'];
+    readonly priority: number;
+    parcel: Parcel;
+    /** The data as the caller gave it, for the comparator and `move_to_front`. */
+    item: unknown;
+    flags = 0;
+    ticket = 0;
+
+    /** Milliseconds from its start, or 0 for no limit. */
+    timeout = 0;
+    killOnCancel = false;
+    /** True once it must not start: it was cancelled or timed out, and its caller has been told. */
+    abandoned = false;
+    settled = false;
+
+    /** Its place in the order of arrival. */
+    serial = 0;
+    /** Above 0 once moved to the front; the latest move has the highest. */
+    promotion = 0;
+    /** Its place in the queue's heap, or -1. */
+    position = -1;
+
+    constructor(func: Request['func'], priority: number, item: unknown, parcel: Parcel) {
+        this.func = func;
+        this.priority = priority;
+        this.item = item;
+        this.parcel = parcel;
+    }
+
+    /** Only the first call counts. */
+    settle(ending: Ending, value: unknown): void {
+        if (this.settled)
+            return;
+        this.settled = true;
+        this.complete(ending, value);
+    }
+
+    /**
+     * The job is over. Its result may have come earlier. It lets go of its data, because the JS engine's
+     * call caches keep a few closures, and so a few jobs, for good.
+     */
+    end(ending?: Ending, value?: unknown): void {
+        this.release();
+        if (ending)
+            this.settle(ending, value);
+        this.item = null;
+        this.parcel = '';
+    }
+
+    progress?(value: unknown): void;
+
+    /** Lets go of what the job needed for as long as it could run. */
+    release(): void {
+        discard(this.parcel);
+    }
+
+    protected abstract complete(ending: Ending, value: unknown): void;
+}

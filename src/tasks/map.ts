@@ -1,0 +1,159 @@
+import {cancelledError} from '../common/errors.js';
+import {Cancellations} from './cancellations.js';
+import type {Engine} from './pool.js';
+import type {RunSettings} from '../api/options.js';
+import {RunJob} from './run.js';
+import type {FuncRef} from '../api/work-module.js';
+
+const MIN_READ_AHEAD = 32;
+const READ_AHEAD_PER_WORKER = 4;
+
+type Input = Iterable<unknown> | AsyncIterable<unknown>;
+
+interface Slot {
+    job: RunJob | null;
+    state: 'pending' | 'value' | 'error';
+    value: unknown;
+}
+
+/** One call of `map`: reads the input a bounded way ahead, and keeps the results in order. */
+export class Mapping {
+    private readonly engine: Engine;
+    private readonly func: FuncRef;
+    private readonly settings: RunSettings;
+    private readonly slots: Slot[] = [];
+    private readonly cancellations = new Cancellations<this>(() => this.wake());
+    private iterator!: Iterator<unknown> | AsyncIterator<unknown>;
+    private isAsync = false;
+    private input: 'open' | 'reading' | 'ended' = 'open';
+    private stopped = false;
+    private wake: () => void = () => {};
+
+    constructor(engine: Engine, func: FuncRef, settings: RunSettings) {
+        this.engine = engine;
+        this.func = func;
+        this.settings = settings;
+    }
+
+    /** Starts nothing until the first result is asked for. */
+    async* results(input: Input): AsyncGenerator<unknown, void> {
+        const {[Symbol.asyncIterator]: openAsync, [Symbol.iterator]: openSync} = input as AsyncIterable<unknown> & Iterable<unknown>;
+        this.isAsync = typeof openAsync === 'function';
+        this.iterator = this.isAsync ? openAsync.call(input) : openSync.call(input);
+
+        const {cancellable} = this.settings;
+        try {
+            for (;;) {
+                if (cancellable?.is_cancelled())
+                    throw cancelledError();
+
+                this.readAhead();
+                const slot = this.slots[0];
+                if (slot?.state === 'error')
+                    throw slot.value;
+                if (slot?.state === 'value')
+                    yield this.takeFirst();
+                else if (slot || this.input !== 'ended')
+                    await this.news();
+                else
+                    return;
+            }
+        } finally {
+            this.stopAfter(-1);
+            await this.closeInput();
+        }
+    }
+
+    private takeFirst(): unknown {
+        const slot = this.slots.shift()!;
+        const {value} = slot;
+        slot.value = null; // See Job.end.
+        return value;
+    }
+
+    /** Waits for a result, an item or a cancellation. With tasks under way, a cancellation comes through them. */
+    private news(): Promise<void> {
+        const news = new Promise<void>(resolve => (this.wake = resolve));
+        const {cancellable} = this.settings;
+        if (!cancellable || this.slots.length > 0)
+            return news;
+        if (cancellable.is_cancelled())
+            this.wake();
+        this.cancellations.add(cancellable, this);
+        return news.then(() => this.cancellations.delete(cancellable, this));
+    }
+
+    private readAhead(): void {
+        const {scheduler, settings} = this.engine;
+        const limit = Math.min(Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workerCount), settings.maxQueued);
+        while (this.input === 'open' && !this.stopped && this.slots.length < limit) {
+            try {
+                const next = this.iterator.next();
+                if (this.isAsync)
+                    this.awaitItem(next);
+                else
+                    this.accept(next as IteratorResult<unknown>);
+            } catch (error) {
+                this.inputFailed(error);
+            }
+        }
+    }
+
+    /** The consumer gets finished results meanwhile: the input may be waiting for it. */
+    private awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
+        this.input = 'reading';
+        Promise.resolve(next).then(result => {
+            this.input = 'open';
+            this.accept(result);
+        }).catch(error => this.inputFailed(error)).then(() => this.wake());
+    }
+
+    private accept({done, value: item}: IteratorResult<unknown>): void {
+        if (done)
+            this.input = 'ended';
+        if (done || this.stopped)
+            return;
+
+        const slot: Slot = {job: null, state: 'pending', value: undefined};
+        const finish = (state: Slot['state'], value: unknown): void => {
+            Object.assign(slot, {job: null, state, value});
+            if (state === 'error')
+                this.stopAfter(this.slots.indexOf(slot));
+            this.wake();
+        };
+        this.slots.push(slot);
+        try {
+            slot.job = new RunJob(this.engine, this.func, item, this.settings, value => finish('value', value), error => finish('error', error));
+            slot.job.start();
+        } catch (error) {
+            finish('error', error);
+        }
+    }
+
+    private inputFailed(error: unknown): void {
+        this.input = 'ended';
+        this.slots.push({job: null, state: 'error', value: error});
+    }
+
+    /** Reads no more, and cancels the tasks after this place. Earlier results are still wanted. */
+    private stopAfter(index: number): void {
+        this.stopped = true;
+        const jobs = this.slots.slice(index + 1).flatMap(slot => {
+            const {job} = slot;
+            slot.job = null;
+            return job ?? [];
+        });
+        if (jobs.length > 0)
+            this.engine.cancel(jobs);
+    }
+
+    private async closeInput(): Promise<void> {
+        if (this.input === 'ended')
+            return;
+
+        // An input that is being read closes only when that read ends, which may be never.
+        const closing = (async (): Promise<unknown> => this.iterator.return?.())().catch(() => {});
+        if (this.input === 'open')
+            await closing;
+    }
+}

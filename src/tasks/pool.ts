@@ -1,0 +1,141 @@
+import type Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {makePlan, spawnError} from '../process/launch.js';
+import {guardCallbacksSoon, Loop, recover} from '../platform/loop.js';
+import type {Watch} from '../platform/loop.js';
+import {addUnused, takeUnused} from '../process/unused.js';
+import {WorkerProcess} from '../process/worker-process.js';
+import type {Employer} from '../process/worker-process.js';
+import type {Job} from '../scheduling/task.js';
+import type {Host, Timer, Worker, WorkerEvents} from '../scheduling/ports.js';
+import {Scheduler} from '../scheduling/scheduler.js';
+import {GC_DROPS_CALLBACKS} from '../platform/old-collector/version.js';
+import {tracer} from '../common/log.js';
+import type {Trace} from '../common/log.js';
+import {commit, pack, snapshot} from '../channel/payload.js';
+import type {Parcel} from '../channel/payload.js';
+import {Cancellations} from './cancellations.js';
+import {Courier} from './completions.js';
+import type {Settings} from '../api/options.js';
+
+/** GJS finishes a paused sweep by itself within about ten seconds. */
+const RECOVERY_MS = 12_000;
+
+export interface EngineSettings extends Settings {
+    workers: number;
+    exclusive: boolean;
+    userData: unknown;
+}
+
+/** A job that a Gio.Cancellable can reach. */
+export interface CancellableJob extends Job {
+    /** Called after the scheduler has been told. */
+    cancelled?(): void;
+}
+
+/** Connects a scheduler to real processes and the main loop. */
+export class Engine implements Host, Employer {
+    readonly id = GLib.uuid_string_random();
+    readonly name: string;
+    readonly userData: Parcel;
+    readonly trace: Trace | null;
+    readonly settings: EngineSettings;
+    readonly loop = new Loop();
+    readonly courier = new Courier(this.loop);
+    readonly scheduler: Scheduler;
+    readonly cancellations = new Cancellations<CancellableJob>(jobs => this.cancel(jobs));
+    /** Called after each change of the scheduler's state. */
+    readonly observers = new Set<() => void>();
+
+    private lastHired: WorkerProcess | null = null;
+    private launchPlainly = false;
+    private recovery: Watch | null = null;
+
+    /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
+    constructor(settings: EngineSettings) {
+        this.settings = settings;
+        this.name = settings.name;
+        this.userData = snapshot(pack([settings.userData], ['user_data']));
+        this.trace = tracer(settings.name);
+        this.scheduler = new Scheduler(this, {workers: settings.workers, queued: settings.maxQueued, exclusive: settings.exclusive});
+    }
+
+    /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
+    pack(values: unknown[], names: string[]): Parcel {
+        guardCallbacksSoon();
+        this.scheduler.checkRoom();
+        return commit(pack(values, names));
+    }
+
+    /** Throws what `Scheduler.submit` throws. The job's `release` must take it out of `cancellations`. */
+    submit(job: CancellableJob, cancellable: Gio.Cancellable | null): void {
+        if (cancellable)
+            this.cancellations.add(cancellable, job);
+        try {
+            this.scheduler.submit(job);
+        } catch (error) {
+            job.release();
+            throw error;
+        }
+    }
+
+    cancel(jobs: CancellableJob[]): void {
+        this.scheduler.cancel(jobs);
+        for (const job of jobs)
+            job.cancelled?.();
+    }
+
+    hire(events: WorkerEvents): Worker {
+        this.launchPlainly ||= this.lastHired?.refusedToStart ?? false;
+        const plan = makePlan(this.settings, this.launchPlainly);
+        const worker = (this.settings.exclusive ? undefined : takeUnused(plan.key)) ?? new WorkerProcess(plan);
+        worker.join(this, events);
+        return this.lastHired = worker;
+    }
+
+    release(worker: Worker): boolean {
+        const process = worker as WorkerProcess;
+        if (this.settings.exclusive || !process.isAlive || GLib.ThreadPool.get_max_unused_threads() === 0)
+            return false;
+        this.trace?.('a worker becomes unused');
+        addUnused(process);
+        return true;
+    }
+
+    startError(how: string): GLib.Error {
+        return spawnError(this.lastHired!.plan, `it ${how}`);
+    }
+
+    now(): number {
+        return GLib.get_monotonic_time() / 1000;
+    }
+
+    after(ms: number, callback: () => void): Timer {
+        return this.loop.after(ms, callback);
+    }
+
+    later(callback: () => void): void {
+        this.courier.later(callback);
+    }
+
+    changed(): void {
+        if (GC_DROPS_CALLBACKS)
+            this.planRecovery();
+        for (const observer of this.observers)
+            observer();
+    }
+
+    /** The app's own code can leave the collector in mid-sweep too, and cost us a source while we wait for a result. */
+    private planRecovery(): void {
+        if (this.scheduler.state === 'closed') {
+            this.recovery?.stop();
+        } else if (!this.recovery && this.scheduler.isBusy) {
+            this.recovery = this.loop.after(RECOVERY_MS, () => {
+                this.recovery = null;
+                recover();
+                this.planRecovery();
+            });
+        }
+    }
+}

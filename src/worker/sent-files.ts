@@ -1,0 +1,33 @@
+import GLib from 'gi://GLib';
+
+import type {Spill} from '../channel/files.js';
+
+const MIN_BYTES = 4 * 1024 * 1024;
+const MAX_BYTES = 256 * 1024 * 1024;
+const KEEP_MS = 2000;
+
+/**
+ * Whoever lets go of a file last waits while the kernel frees its pages. So the worker holds on to
+ * its latest large results for a moment, by when a host that is done with them has unmapped them.
+ */
+export class Keeper {
+    private readonly kept: Spill[] = [];
+    private timer: GLib.Source | null = null;
+
+    keep(spill: Spill): void {
+        if (spill.size < MIN_BYTES)
+            return spill.close();
+
+        this.kept.push(spill);
+        while (this.kept.reduce((sum, {size}) => sum + size, 0) > MAX_BYTES + MIN_BYTES)
+            this.kept.shift()!.close();
+
+        this.timer?.destroy();
+        this.timer = GLib.timeout_source_new(KEEP_MS);
+        this.timer.set_callback(() => {
+            this.kept.splice(0).forEach(old => old.close());
+            return GLib.SOURCE_REMOVE;
+        });
+        this.timer.attach(null);
+    }
+}

@@ -1,0 +1,100 @@
+import type Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {cancelledError, describe, describeFully, WorkerError, workerError} from '../common/errors.js';
+import {warn} from '../common/log.js';
+import type {Outcome, TaskInfo} from '../channel/messages.js';
+import type {Call} from './running-task.js';
+
+/** Sends the result, and says what was sent: a value that cannot be sent becomes an error. */
+type Deliver = (outcome: Outcome, value: unknown) => Outcome;
+
+/** The `task` of a GTask-style function: the worker's side of the caller's Gio.Task. */
+export class Task {
+    readonly #funcName: string;
+    readonly #call: Call;
+    readonly #data: unknown;
+    readonly #source: unknown;
+    readonly #info: TaskInfo;
+    readonly #deliver: Deliver;
+    #outcome: Outcome | null = null;
+
+    constructor(funcName: string, call: Call, [data, source, info]: unknown[], deliver: Deliver) {
+        this.#funcName = funcName;
+        this.#call = call;
+        this.#data = data;
+        this.#source = source;
+        this.#info = info as TaskInfo;
+        this.#deliver = deliver;
+    }
+
+    /** The function has ended, by throwing if `thrown` is given. */
+    static end(task: Task, thrown: {error: unknown} | null): void {
+        if (thrown && task.#outcome)
+            warn(`${task.#funcName} returned its task, then threw ${describeFully(thrown.error)}`);
+        else if (thrown)
+            task.return_error(thrown.error);
+        else if (!task.#outcome)
+            task.return_error(workerError(WorkerError.NO_RETURN, `${task.#funcName} ended without returning its task`));
+    }
+
+    return_boolean(result: boolean): void {
+        if (typeof result !== 'boolean')
+            throw new TypeError(`result must be a boolean, not ${describe(result)}`);
+        this.#return('boolean', result);
+    }
+
+    return_int(result: number): void {
+        if (!Number.isSafeInteger(result))
+            throw new TypeError(`result must be an integer, not ${describe(result)}`);
+        this.#return('int', result);
+    }
+
+    return_value(result: unknown): void {
+        this.#return('value', result);
+    }
+
+    return_error(error: unknown): void {
+        this.#return('error', error instanceof GLib.Error
+            ? error
+            : workerError(WorkerError.EXCEPTION, `${this.#funcName} failed with ${describeFully(error)}`));
+    }
+
+    return_error_if_cancelled(): boolean {
+        const cancelled = this.#call.cancellable.is_cancelled();
+        if (cancelled)
+            this.return_error(cancelledError());
+        return cancelled;
+    }
+
+    had_error(): boolean {
+        return this.#outcome === 'error' || (this.#info.checkCancellable && this.#call.cancellable.is_cancelled());
+    }
+
+    get_name(): string | null {
+        return this.#info.name;
+    }
+
+    get_priority(): number {
+        return this.#info.priority;
+    }
+
+    get_cancellable(): Gio.Cancellable {
+        return this.#call.cancellable;
+    }
+
+    get_task_data(): unknown {
+        return this.#data;
+    }
+
+    get_source_object(): unknown {
+        return this.#source;
+    }
+
+    #return(outcome: Outcome, value: unknown): void {
+        if (this.#outcome)
+            warn(`${this.#funcName} returned its task more than once; the first result stands`);
+        else
+            this.#outcome = this.#deliver(outcome, value);
+    }
+}

@@ -1,0 +1,28 @@
+import System from 'system';
+
+import {cleanUpAfterEach, expectLog, runHost} from '../../../fixtures/helpers.js';
+
+const ROUNDS = 400;
+
+describe('The garbage collector', () => {
+    cleanUpAfterEach();
+
+    it('drops a bare idle under this kind of load, before GJS 1.82 only', async () => {
+        const affected = System.version < 18200;
+        const rounds = affected ? 10 * ROUNDS : ROUNDS; // The loss ends the run, usually within 200.
+        if (affected)
+            expectLog(/offending callback was SourceFunc/);
+        expect(await runHost('bareIdle', [String(rounds)]) < rounds).toBe(affected);
+    });
+
+    for (const [scenario, what] of [
+        ['heavyCallbacks', 'Gio.Task callback to heavy results'],
+        ['heavyCancelledCallbacks', 'Gio.Task callback that GLib defers'],
+        ['heavyHandlers', 'result to heavy promise handlers'],
+        ['heavyWorker', 'timer in a heavy work function'],
+    ]) {
+        it(`costs no ${what}`, async () => {
+            expect(await runHost(scenario, [String(ROUNDS)])).toBe(ROUNDS);
+        });
+    }
+});
