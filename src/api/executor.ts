@@ -6,11 +6,11 @@ import {cancelledError} from '../common/errors.js';
 import {finishAsync, startAsync} from './async.js';
 import {Cancellations} from '../tasks/cancellations.js';
 import {wrongType} from './checks.js';
-import type {Engine} from '../tasks/pool.js';
+import type {Pool} from '../tasks/pool.js';
 import {Mapping} from '../tasks/map.js';
 import {checkPriority, readRunOptions} from './options.js';
 import {registerType} from '../platform/register-type.js';
-import {RunJob} from '../tasks/run.js';
+import {RunTask} from '../tasks/run.js';
 import {queueTask} from '../tasks/gio-task.js';
 import type {DataArgs, RunOptions, TaskFunc, WorkFunc} from './types.js';
 import {checkFunc} from './work-module.js';
@@ -20,7 +20,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     /** The workers' name in `ps` and in debug output. Construct-only. */
     declare readonly name: string;
 
-    readonly #engine: Engine;
+    readonly #pool: Pool;
     readonly #draining = new Set<Gio.Task>();
     readonly #shuttingDown: Gio.Task[] = [];
     readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => tasks.forEach(task => this.#finishDrain(task)));
@@ -29,16 +29,16 @@ export class Executor<UserData = unknown> extends GObject.Object {
     #drainCheck: (() => void) | null = null;
 
     /** @internal */
-    constructor(engine: Engine) {
-        super({name: engine.name});
-        this.#engine = engine;
-        engine.observers.add(() => this.#changed());
-        engine.scheduler.setLimit(engine.settings.workers);
+    constructor(pool: Pool) {
+        super({name: pool.name});
+        this.#pool = pool;
+        pool.observers.add(() => this.#changed());
+        pool.scheduler.setLimit(pool.settings.workers);
     }
 
     /** Whether a task is waiting or running. It notifies. */
     get busy(): boolean {
-        return this.#engine.scheduler.isBusy;
+        return this.#pool.scheduler.isBusy;
     }
 
     /**
@@ -47,14 +47,14 @@ export class Executor<UserData = unknown> extends GObject.Object {
      */
     queue<Data>(priority: number, work_func: TaskFunc<Data, unknown>, task: Gio.Task, ...task_data: DataArgs<NoInfer<Data>>): void;
     queue(priority: number, work_func: unknown, task: Gio.Task, task_data?: unknown): void {
-        queueTask(this.#engine, checkPriority(priority), checkFunc('work_func', work_func), task, task_data);
+        queueTask(this.#pool, checkPriority(priority), checkFunc('work_func', work_func), task, task_data);
     }
 
     /** Runs a plain function on a copy of the data. Every failure, a wrong argument too, is a rejection. */
     run<Data, Result>(func: WorkFunc<Data, Result, UserData>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions]>): Promise<Result>;
     run(func: unknown, data?: unknown, options?: RunOptions): Promise<unknown> {
         return new Promise((resolve, reject) => {
-            new RunJob(this.#engine, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
+            new RunTask(this.#pool, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
         });
     }
 
@@ -68,12 +68,12 @@ export class Executor<UserData = unknown> extends GObject.Object {
         const ref = checkFunc('func', func);
         if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
             throw wrongType('iterable', 'an iterable or an async iterable', iterable);
-        return new Mapping(this.#engine, ref, readRunOptions(options)).results(iterable) as AsyncIterableIterator<Result>;
+        return new Mapping(this.#pool, ref, readRunOptions(options)).results(iterable) as AsyncIterableIterator<Result>;
     }
 
     /** The number of tasks that are waiting. Running ones do not count. */
     unprocessed(): number {
-        return this.#engine.scheduler.countWaiting();
+        return this.#pool.scheduler.countWaiting();
     }
 
     /** Resolves once nothing is waiting or running. Cancelling ends the wait, and leaves the tasks alone. */
@@ -106,7 +106,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     shutdown_async(cancellable?: unknown, callback?: unknown): Promise<boolean> | void {
         return startAsync(this, 'shutdown_async', [cancellable, callback], task => {
             this.#shuttingDown.push(task);
-            this.#engine.scheduler.stop(cancelledError(`${this.name} was shut down`));
+            this.#pool.scheduler.stop(cancelledError(`${this.name} was shut down`));
         });
     }
 
@@ -117,14 +117,14 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
     /** Kills the workers, and fails every task with `CANCELLED`. Synchronous and repeatable, for an extension's `disable()`. */
     destroy(): void {
-        const {scheduler, courier} = this.#engine;
+        const {scheduler, completions} = this.#pool;
         scheduler.destroy(cancelledError(`${this.name} was destroyed`));
         if (!scheduler.isChanging)
-            courier.flush();
+            completions.flush();
     }
 
     #changed(): void {
-        const {scheduler, courier} = this.#engine;
+        const {scheduler, completions} = this.#pool;
         if (this.#wasBusy !== scheduler.isBusy) {
             this.#wasBusy = !this.#wasBusy;
             this.#drainCheck = null;
@@ -139,12 +139,12 @@ export class Executor<UserData = unknown> extends GObject.Object {
                 this.#drainCheck = null;
                 [...this.#draining].forEach(task => this.#finishDrain(task));
             };
-            courier.afterAll(check);
+            completions.afterAll(check);
         }
 
         if (scheduler.state === 'closed') {
             for (const task of this.#shuttingDown.splice(0))
-                courier.afterAll(() => courier.complete(task, true));
+                completions.afterAll(() => completions.complete(task, true));
         }
     }
 
@@ -153,7 +153,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
             return;
         if (task.get_cancellable())
             this.#drainCancellations.delete(task.get_cancellable()!, task);
-        this.#engine.courier.complete(task, true);
+        this.#pool.completions.complete(task, true);
     }
 
     static {

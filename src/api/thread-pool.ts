@@ -4,15 +4,15 @@ import GObject from 'gi://GObject';
 
 import {guardCallbacks} from '../platform/loop.js';
 import {stopUnused, trimUnused} from '../process/unused.js';
-import {Job} from '../scheduling/task.js';
+import {Task} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
 import type {Compare} from '../scheduling/queue.js';
 import {cancelledError, describeFully, ioError} from '../common/errors.js';
 import {callUser, warn} from '../common/log.js';
 import {Flag} from '../channel/messages.js';
-import type {Parcel} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
 import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from './checks.js';
-import {Engine} from '../tasks/pool.js';
+import {Pool} from '../tasks/pool.js';
 import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
 import {registerType} from '../platform/register-type.js';
@@ -59,11 +59,11 @@ function unboxing(signal: string, handler: Handler): Handler {
 
 type Report = (item: unknown, ending: Ending, error: unknown) => void;
 
-class PushJob extends Job {
+class PushTask extends Task {
     private readonly report: Report;
 
-    constructor(func: FuncRef, item: unknown, parcel: Parcel, report: Report) {
-        super(func, GLib.PRIORITY_DEFAULT, item, parcel);
+    constructor(func: FuncRef, item: unknown, payload: Payload, report: Report) {
+        super(func, GLib.PRIORITY_DEFAULT, item, payload);
         this.report = report;
         this.flags = Flag.NO_RESULT;
     }
@@ -76,7 +76,7 @@ class PushJob extends Job {
 
 /** A pool of worker processes, after GLib's GThreadPool. */
 export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<UserData> {
-    readonly #engine: Engine;
+    readonly #pool: Pool;
     readonly #func: WorkFunc<Data, unknown, UserData> | null;
     readonly #itemFreeFunc: ((data: never) => void) | null;
     readonly #report: Report = (item, ending, error) => this.#pushFailed(item, ending, error);
@@ -92,20 +92,20 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
             checkFunc('func', func);
         const itemFreeFunc = checkCallback('item_free_func', item_free_func);
         const workers = workerLimit(max_threads, checkBoolean('exclusive', exclusive));
-        const engine = new Engine({...readWorkerOptions(checked), workers, exclusive, userData: user_data});
+        const pool = new Pool({...readWorkerOptions(checked), workers, exclusive, userData: user_data});
 
-        super(engine);
-        this.#engine = engine;
+        super(pool);
+        this.#pool = pool;
         this.#func = func;
         this.#itemFreeFunc = itemFreeFunc;
         this.#maxThreads = max_threads;
 
         openPools++;
         const countClosed = (): void => {
-            if (engine.scheduler.state === 'closed' && engine.observers.delete(countClosed))
+            if (pool.scheduler.state === 'closed' && pool.observers.delete(countClosed))
                 openPools--;
         };
-        engine.observers.add(countClosed);
+        pool.observers.add(countClosed);
     }
 
     /** Makes a pool whose `push` runs `func`. */
@@ -164,12 +164,12 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
 
     /** The user data as it was given. Workers have copies. */
     get user_data(): UserData {
-        return this.#engine.settings.userData as UserData;
+        return this.#pool.settings.userData as UserData;
     }
 
     /** Whether the pool starts all its workers at once, and keeps them. */
     get exclusive(): boolean {
-        return this.#engine.settings.exclusive;
+        return this.#pool.settings.exclusive;
     }
 
     /** The same as `exclusive`. */
@@ -180,7 +180,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     /** Runs `func` on a copy of the data. Returns true, or throws if it is refused. A later failure emits `task-failed`. */
     push(data: Data): boolean {
         const func = checkFunc('The pool\'s func', this.#func);
-        this.#engine.submit(new PushJob(func, data, this.#engine.pack([data], DATA), this.#report), null);
+        this.#pool.submit(new PushTask(func, data, this.#pool.pack([data], DATA), this.#report), null);
         return true;
     }
 
@@ -190,10 +190,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
      */
     set_max_threads(max_threads: number): boolean {
         const limit = workerLimit(max_threads, this.exclusive);
-        if (this.#engine.scheduler.state !== 'open')
+        if (this.#pool.scheduler.state !== 'open')
             return false;
         this.#maxThreads = max_threads;
-        this.#engine.scheduler.setLimit(limit);
+        this.#pool.scheduler.setLimit(limit);
         return true;
     }
 
@@ -204,17 +204,17 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
 
     /** The number of workers that the pool holds: starting, busy or idle. */
     get_num_threads(): number {
-        return this.#engine.scheduler.workerCount;
+        return this.#pool.scheduler.workerCount;
     }
 
     /** Orders tasks of equal priority, those already waiting too. `compare` runs in this process. Ties keep queue order. */
     set_sort_function(compare: ((a: Data, b: Data) => number) | null): void {
-        this.#engine.scheduler.sortBy(checkCallback('compare', compare) as Compare | null);
+        this.#pool.scheduler.sortBy(checkCallback('compare', compare) as Compare | null);
     }
 
     /** Makes this waiting item (by identity) start next. Returns false if it is not waiting. */
     move_to_front(data: Data): boolean {
-        return this.#engine.scheduler.moveToFront(data);
+        return this.#pool.scheduler.moveToFront(data);
     }
 
     /**
@@ -224,7 +224,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
      * @param wait block until that is done. Never do this in GNOME Shell.
      */
     free(immediate: boolean, wait: boolean): void {
-        const {scheduler, courier, loop} = this.#engine;
+        const {scheduler, completions, loop} = this.#pool;
         checkBoolean('immediate', immediate);
         if (checkBoolean('wait', wait) && scheduler.isChanging)
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'free() cannot wait inside the sort function');
@@ -238,7 +238,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         if (wait)
             loop.block(() => scheduler.state === 'closed');
         if (!scheduler.isChanging)
-            courier.flush();
+            completions.flush();
     }
 
     /** Kills the workers, and fails every task with `CANCELLED`. Destroying the last pool also stops the unused workers. */
@@ -268,7 +268,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         if (error !== null && error === this.#freeError)
             return;
 
-        const closedByCaller = this.#engine.scheduler.state !== 'open' &&
+        const closedByCaller = this.#pool.scheduler.state !== 'open' &&
             error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED);
         if (GObject.signal_has_handler_pending(this, GObject.signal_lookup('task-failed', ThreadPool.$gtype), 0, false)) {
             guardCallbacks();

@@ -1,6 +1,6 @@
 import {OWNER_ID} from '../common/identity.js';
 import {checkOptions, checkString} from './checks.js';
-import {Engine} from '../tasks/pool.js';
+import {Pool} from '../tasks/pool.js';
 import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
 import {registerType} from '../platform/register-type.js';
@@ -10,9 +10,9 @@ import type {WorkerOptions} from './types.js';
 export class WorkerThread extends Executor {
     /** Starts the worker, without waiting for it. */
     constructor(options?: WorkerOptions) {
-        const engine = new Engine({...readWorkerOptions(checkOptions(options, WORKER_OPTIONS)), workers: 1, exclusive: true, userData: undefined});
-        super(engine);
-        Object.defineProperty(this, OWNER_ID, {value: engine.id});
+        const pool = new Pool({...readWorkerOptions(checkOptions(options, WORKER_OPTIONS)), workers: 1, exclusive: true, userData: undefined});
+        super(pool);
+        Object.defineProperty(this, OWNER_ID, {value: pool.id});
     }
 
     /** Starts a worker with this name, without waiting for it. */

@@ -4,8 +4,8 @@ import GLib from 'gi://GLib';
 import {describe} from '../common/errors.js';
 import {FrameDecoder} from './frames.js';
 import type {Head} from './messages.js';
-import type {Parcel, Payload} from './payload.js';
-import {mapSpill, MAX_FILES, Spill} from './files.js';
+import type {Payload, ReceivedPayload} from './payload.js';
+import {mapFiles, MAX_FILES, PayloadFiles} from './files.js';
 
 const READ_BYTES = 32 * 1024;
 const NOT_ASCII = /[\x80-\uffff]/;
@@ -13,15 +13,15 @@ const NOT_ASCII = /[\x80-\uffff]/;
 /** A message whose files are still to be sent. */
 interface Spilling {
     start: string;
-    spill: Spill;
-    /** Whether closing the files is our job. */
+    written: PayloadFiles;
+    /** Whether closing the files is our task. */
     owned: boolean;
 }
 
-/** One end of the link between the host and a worker. No method blocks on the messages socket. */
+/** One end of the connection between the host and a worker. No method blocks on the messages socket. */
 export class Channel<In extends unknown[], Out extends unknown[]> {
     /** Called when we are done with files that we wrote. */
-    release = (spill: Spill): void => spill.close();
+    release = (written: PayloadFiles): void => written.close();
 
     readonly socket: Gio.Socket;
     private readonly files: Gio.UnixConnection;
@@ -86,26 +86,26 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     }
 
     /** Queues a message that ends in a payload. */
-    postParcel(head: Head<Out>, parcel: Parcel): void {
+    postPayload(head: Head<Out>, payload: Payload): void {
         const start = JSON.stringify(head).slice(0, -1);
-        if (typeof parcel === 'string')
-            this.append(`${start},${parcel}]\n`);
-        else if (parcel instanceof Spill)
-            this.outbox.push({start, spill: parcel, owned: false});
+        if (typeof payload === 'string')
+            this.append(`${start},${payload}]\n`);
+        else if (payload instanceof PayloadFiles)
+            this.outbox.push({start, written: payload, owned: false});
         else
-            this.outbox.push({start, spill: new Spill(parcel), owned: true});
+            this.outbox.push({start, written: new PayloadFiles(payload), owned: true});
     }
 
     /** Does a short step of writing. If it returns false, call it again when the socket is writable. */
     flush(): boolean {
         while (this.outbox.length > 0) {
             let next = this.outbox[0];
-            if (typeof next === 'object' && 'spill' in next) {
-                const payload = this.sendFiles(next.spill);
+            if (typeof next === 'object' && 'written' in next) {
+                const payload = this.sendFiles(next.written);
                 if (!payload)
                     return false;
                 if (next.owned)
-                    this.release(next.spill);
+                    this.release(next.written);
                 next = `${next.start},${JSON.stringify(payload)}]\n`;
             }
 
@@ -123,8 +123,8 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
 
     close(): void {
         for (const entry of this.outbox.splice(0)) {
-            if (typeof entry === 'object' && 'spill' in entry && entry.owned)
-                entry.spill.close();
+            if (typeof entry === 'object' && 'written' in entry && entry.owned)
+                entry.written.close();
         }
         this.socket.close();
         this.files.get_socket().close();
@@ -147,13 +147,13 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         }
     }
 
-    private sendFiles(spill: Spill): Payload | null {
+    private sendFiles(written: PayloadFiles): ReceivedPayload | null {
         let files = 0;
         try {
-            if (!spill.step())
+            if (!written.step())
                 return null;
-            for (; files < spill.files.length; files++)
-                this.files.send_fd(spill.files[files].fd, null);
+            for (; files < written.files.length; files++)
+                this.files.send_fd(written.files[files].fd, null);
             return {files};
         } catch (error) {
             return {files, failure: describe(error)};
@@ -161,7 +161,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     }
 
     /** Takes every descriptor, whatever goes wrong, or the next message would get the wrong ones. */
-    private takeFiles({files, failure}: {files: number; failure?: string}): Payload {
+    private takeFiles({files, failure}: {files: number; failure?: string}): ReceivedPayload {
         const fds = [];
         for (let i = 0; i < Math.min(files, MAX_FILES); i++) {
             try {
@@ -172,7 +172,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         }
 
         try {
-            return failure ? {files, failure} : {files, parts: mapSpill(fds)};
+            return failure ? {files, failure} : {files, parts: mapFiles(fds)};
         } catch (error) {
             return {files, failure: describe(error)};
         } finally {

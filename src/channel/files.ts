@@ -1,4 +1,4 @@
-// A large parcel travels as files: the sender writes them and passes their descriptors, and the
+// A large payload travels as files: the sender writes them and passes their descriptors, and the
 // receiver maps them. A large part has a file to itself, and so arrives without a copy. The first
 // file holds the number of parts, their sizes, and all the other parts.
 
@@ -16,8 +16,8 @@ export const MAX_FILES = 9;
 /** In place of a size: the part is the next file. */
 const OWN_FILE = 0xffffffff;
 
-/** The files of one parcel. */
-export class Spill {
+/** The files of one payload. */
+export class PayloadFiles {
     readonly files: TempFile[];
     readonly size: number;
 
@@ -66,8 +66,8 @@ function map(fd: number): GLib.Bytes {
     return file.get_bytes();
 }
 
-/** The parts that a Spill wrote to these files. */
-export function mapSpill([first, ...own]: number[]): Binary[] {
+/** The parts that a PayloadFiles wrote to these files. */
+export function mapFiles([first, ...own]: number[]): Binary[] {
     const shared = map(first).toArray();
     const sizes = new Uint32Array(shared.buffer, 4, new Uint32Array(shared.buffer, 0, 1)[0]);
     let offset = 4 + sizes.byteLength;

@@ -1,6 +1,6 @@
 // The whole protocol. A message is one line of JSON. It is private to one copy of the library.
 
-import type {Parcel, Payload} from './payload.js';
+import type {Payload, ReceivedPayload} from './payload.js';
 
 /** Where a worker finds its sockets. */
 export const Descriptor = {MESSAGES: 3, FILES: 4, TICKETS: 5} as const;
@@ -28,7 +28,7 @@ export interface Request {
     readonly func: Export & {readonly key: string};
     readonly priority: number;
     /** `[data]`, or for the GTask style `[task_data, source_object, TaskInfo]`. */
-    readonly parcel: Parcel;
+    readonly payload: Payload;
     flags: number;
     /** Set each time it is sent. */
     ticket: number;
@@ -40,12 +40,12 @@ export interface TaskInfo {
     checkCancellable: boolean;
 }
 
-export type Run = ['run', ticket: number, func: number, priority: number, flags: number, Payload];
+export type Run = ['run', ticket: number, func: number, priority: number, flags: number, ReceivedPayload];
 
 export type ToWorker =
     | ['start', Environment]
     /** Sent again each time that the worker joins another pool. */
-    | ['join', ownerId: string, name: string, userData: Payload]
+    | ['join', ownerId: string, name: string, userData: ReceivedPayload]
     /** Functions are numbered in the order of these messages. */
     | ['define', Export]
     | Run
@@ -57,12 +57,12 @@ export type Outcome = 'value' | 'boolean' | 'int' | 'error' | 'not-loaded';
 /** All but 'ready' are about the oldest task that has not ended. */
 export type ToHost =
     | ['ready']
-    | ['progress', Payload]
+    | ['progress', ReceivedPayload]
     /** The result, from a function that is still running. An 'end' follows. */
-    | ['return', Outcome, Payload]
+    | ['return', Outcome, ReceivedPayload]
     | ['end']
     /** 'return' and 'end' in one. */
-    | ['done', Outcome, Payload];
+    | ['done', Outcome, ReceivedPayload];
 
-/** A message without its payload, which the channel adds from a Parcel. */
-export type Head<Message> = Message extends [...infer Start, Payload] ? Start : never;
+/** A message without its payload, which the channel adds from a Payload. */
+export type Head<Message> = Message extends [...infer Start, ReceivedPayload] ? Start : never;

@@ -6,37 +6,37 @@ import {decode} from '../values/decode.js';
 import {badData, encode, TOO_LARGE} from '../values/encode.js';
 import {describe} from '../common/errors.js';
 import {arePlain} from '../values/plain.js';
-import {Spill} from './files.js';
+import {PayloadFiles} from './files.js';
 import {MAX_MESSAGE_BYTES} from '../values/format.js';
-import type {Forest} from '../values/format.js';
+import type {Encoded} from '../values/format.js';
 
 /** Anything larger goes through a file, which keeps the socket free for cancellations. */
 const MAX_INLINE = 32 * 1024;
 
-/** A committed parcel holds descriptors while it waits, so only a few large ones are. */
+/** A committed payload holds descriptors while it waits, so only a few large ones are. */
 const MAX_COMMITTED = 4;
 const MIN_COMMIT_BYTES = 1024 * 1024;
-const committed = new Set<Spill>();
+const committed = new Set<PayloadFiles>();
 
-/** Values ready to send: the JSON text of an inline Payload, the parts of a Spill, or one that is written. */
-export type Parcel = string | Binary[] | Spill;
+/** Values ready to send: the JSON text of an inline ReceivedPayload, the parts of a PayloadFiles, or one that is written. */
+export type Payload = string | Binary[] | PayloadFiles;
 
 /** Values as they arrive. */
-export type Payload =
+export type ReceivedPayload =
     | unknown[]
-    | Forest & {base64?: string[]}
+    | Encoded & {base64?: string[]}
     /** How many descriptors were sent, and what went wrong. The receiving channel adds the parts; the first is JSON. */
     | {files: number; failure?: string; parts?: Binary[]};
 
 /**
- * Throws BAD_DATA, with a path that starts from the value's name. The parcel may share memory with
+ * Throws BAD_DATA, with a path that starts from the value's name. The payload may share memory with
  * the values: write it before they can change, or take a `snapshot`.
  */
-export function pack(values: unknown[], names: string[]): Parcel {
-    const {forest, binaries} = arePlain(values) ? {forest: null, binaries: []} : encode(values, names);
+export function pack(values: unknown[], names: string[]): Payload {
+    const {encoded, binaries} = arePlain(values) ? {encoded: null, binaries: []} : encode(values, names);
     let json;
     try {
-        json = JSON.stringify(forest ?? values);
+        json = JSON.stringify(encoded ?? values);
     } catch (error) {
         throw badData(names[0], `${describe(error)}; perhaps ${TOO_LARGE}`);
     }
@@ -47,7 +47,7 @@ export function pack(values: unknown[], names: string[]): Parcel {
     const binarySize = binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
     if (json.length + binarySize <= MAX_INLINE) {
         const base64 = binaries.map(binary => GLib.base64_encode(toArray(binary)));
-        return JSON.stringify({...forest, base64});
+        return JSON.stringify({...encoded, base64});
     }
 
     const text = json.length + binarySize <= MAX_MESSAGE_BYTES ? new TextEncoder().encode(json) : null;
@@ -56,32 +56,32 @@ export function pack(values: unknown[], names: string[]): Parcel {
     return [text, ...binaries];
 }
 
-/** A parcel that no longer depends on the packed values. GLib.Bytes cannot change, so it is not copied. */
-export function snapshot(parcel: Parcel): Parcel {
-    return Array.isArray(parcel) ? parcel.map((part, i) => isBorrowed(part, i) ? part.slice() : part) : parcel;
+/** A payload that no longer depends on the packed values. GLib.Bytes cannot change, so it is not copied. */
+export function snapshot(payload: Payload): Payload {
+    return Array.isArray(payload) ? payload.map((part, i) => isBorrowed(part, i) ? part.slice() : part) : payload;
 }
 
 /** Like `snapshot`, but a large copy goes straight into its files, which saves a second one. Call `discard` afterwards. */
-export function commit(parcel: Parcel): Parcel {
-    if (!Array.isArray(parcel) || committed.size >= MAX_COMMITTED)
-        return snapshot(parcel);
+export function commit(payload: Payload): Payload {
+    if (!Array.isArray(payload) || committed.size >= MAX_COMMITTED)
+        return snapshot(payload);
 
-    const spill = new Spill(parcel);
-    if (parcel.some((part, i) => isBorrowed(part, i) && part.length > spill.size / 2 && part.length > MIN_COMMIT_BYTES)) {
+    const files = new PayloadFiles(payload);
+    if (payload.some((part, i) => isBorrowed(part, i) && part.length > files.size / 2 && part.length > MIN_COMMIT_BYTES)) {
         try {
-            while (!spill.step());
-            committed.add(spill);
-            return spill;
+            while (!files.step());
+            committed.add(files);
+            return files;
         } catch {
-            spill.close(); // There may be room by the time it is sent.
+            files.close(); // There may be room by the time it is sent.
         }
     }
-    return snapshot(parcel);
+    return snapshot(payload);
 }
 
-export function discard(parcel: Parcel): void {
-    if (parcel instanceof Spill && committed.delete(parcel))
-        parcel.close();
+export function discard(payload: Payload): void {
+    if (payload instanceof PayloadFiles && committed.delete(payload))
+        payload.close();
 }
 
 /** The first part is the JSON, which is ours. */
@@ -90,7 +90,7 @@ function isBorrowed(part: Binary, index: number): part is Uint8Array {
 }
 
 /** The values that were packed. Throws BAD_DATA if they did not make it across. */
-export function unpack(payload: Payload): unknown[] {
+export function unpack(payload: ReceivedPayload): unknown[] {
     if (Array.isArray(payload))
         return payload;
     if ('trees' in payload)

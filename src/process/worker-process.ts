@@ -1,13 +1,13 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {Worker, WorkerEvents} from '../scheduling/ports.js';
+import type {Process, WorkerEvents} from '../scheduling/ports.js';
 import {Channel} from '../channel/channel.js';
 import {describe} from '../common/errors.js';
 import type {Trace} from '../common/log.js';
 import type {Outcome, Request, ToHost, ToWorker} from '../channel/messages.js';
 import {unpack} from '../channel/payload.js';
-import type {Parcel, Payload} from '../channel/payload.js';
+import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {hasMapped} from '../channel/files.js';
 import {formatTicket, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
 import {describeExit, endWatchdog, reap, wasKilled} from './exit.js';
@@ -29,16 +29,16 @@ const START_TIMEOUT_MS = 30_000;
 const ALL_TICKETS = 512;
 
 /** The pool that a worker serves. */
-export interface Employer {
+export interface Owner {
     id: string;
     name: string;
-    userData: Parcel;
+    userData: Payload;
     loop: Loop;
     trace: Trace | null;
 }
 
 /** The host's end of one worker. */
-export class WorkerProcess implements Worker {
+export class WorkerProcess implements Process {
     readonly plan: Plan;
     isReady = false;
     wasKilled = false;
@@ -75,10 +75,10 @@ export class WorkerProcess implements Worker {
         return this.state === 'running' && this.child.subprocess.get_identifier() !== null;
     }
 
-    join({id, name, userData, loop, trace}: Employer, events: WorkerEvents): void {
+    join({id, name, userData, loop, trace}: Owner, events: WorkerEvents): void {
         this.trace = trace;
         trace?.(`worker ${this.pid} ${this.isReady ? 'is reused' : 'is starting'}`);
-        this.channel.postParcel(['join', id, name], userData);
+        this.channel.postPayload(['join', id, name], userData);
         this.reportTo(loop, events);
         if (!this.isReady)
             this.timer = loop.after(START_TIMEOUT_MS, () => this.fail(`was not ready after ${START_TIMEOUT_MS / 1000} s`));
@@ -98,7 +98,7 @@ export class WorkerProcess implements Worker {
         for (const request of requests) {
             request.ticket = ++this.lastTicket;
             tickets += formatTicket(request.ticket);
-            this.channel.postParcel(['run', request.ticket, this.numberOf(request.func), request.priority, request.flags], request.parcel);
+            this.channel.postPayload(['run', request.ticket, this.numberOf(request.func), request.priority, request.flags], request.payload);
         }
         this.child.tickets[0].send(tickets, null);
         this.flush();
@@ -273,7 +273,7 @@ export class WorkerProcess implements Worker {
 }
 
 /** A value that did not make it across fails its own task, and no other. */
-function open(outcome: Outcome, payload: Payload): [Outcome, unknown] {
+function open(outcome: Outcome, payload: ReceivedPayload): [Outcome, unknown] {
     // A collection that we forced would stall the host. The collector counts this buffer, which takes
     // no real memory while nobody touches it, and starts one of its own, in slices.
     if (hasMapped(MAPPED_GARBAGE_BYTES))

@@ -3,7 +3,7 @@
 import type {Outcome, Request} from '../channel/messages.js';
 
 /** One worker process. No method calls back into WorkerEvents, except `catchUp`. */
-export interface Worker {
+export interface Process {
     readonly isReady: boolean;
     /** After `exited`: whether it died of a SIGKILL or SIGTERM that was not for a fault of its own. */
     readonly wasKilled: boolean;
@@ -42,9 +42,9 @@ export interface Timer {
 
 export interface Host {
     /** Starts a worker, or finds an unused one. Throws SPAWN_FAILED. */
-    hire(events: WorkerEvents): Worker;
+    start(events: WorkerEvents): Process;
     /** Offers an idle worker to other pools, and says whether it was taken. */
-    release(worker: Worker): boolean;
+    release(worker: Process): boolean;
     /** The SPAWN_FAILED error for workers that keep ending in this way. */
     startError(how: string): unknown;
     /** Monotonic milliseconds. */
@@ -52,7 +52,7 @@ export interface Host {
     after(ms: number, callback: () => void): Timer;
     /** Runs the callback from the main loop, in order with the others. */
     later(callback: () => void): void;
-    /** Called after each change of state, once the jobs that it completed have been told. */
+    /** Called after each change of state, once the tasks that it completed have been told. */
     changed(): void;
     trace: ((message: string) => void) | null;
 }

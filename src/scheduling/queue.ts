@@ -1,76 +1,76 @@
 import {describeFully} from '../common/errors.js';
 import {warn} from '../common/log.js';
-import type {Job} from './task.js';
+import type {Task} from './task.js';
 
 export type Compare = (a: unknown, b: unknown) => number;
 
 /**
- * The waiting jobs, in a binary heap. Whatever the comparator answers, jobs only change places, so
+ * The waiting tasks, in a binary heap. Whatever the comparator answers, tasks only change places, so
  * none is lost. The comparator must not change the queue.
  */
-export class JobQueue {
-    private heap: Job[] = [];
+export class TaskQueue {
+    private heap: Task[] = [];
     private compare: Compare | null = null;
     private compareHasThrown = false;
     /** Built by the first `find`, so that other users do not pay for it. */
-    private byItem: Map<unknown, Set<Job>> | null = null;
+    private byItem: Map<unknown, Set<Task>> | null = null;
 
     get size(): number {
         return this.heap.length;
     }
 
-    get first(): Job | undefined {
+    get first(): Task | undefined {
         return this.heap[0];
     }
 
-    add(job: Job): void {
-        this.place(job, this.heap.length);
-        this.rise(job);
-        this.index(job);
+    add(task: Task): void {
+        this.place(task, this.heap.length);
+        this.rise(task);
+        this.index(task);
     }
 
-    /** Does nothing if the job is not in the queue. */
-    remove(job: Job): void {
-        if (job.position < 0)
+    /** Does nothing if the task is not in the queue. */
+    remove(task: Task): void {
+        if (task.position < 0)
             return;
 
         const last = this.heap.pop()!;
-        if (last !== job) {
-            this.place(last, job.position);
+        if (last !== task) {
+            this.place(last, task.position);
             this.rise(last);
             this.sink(last);
         }
-        job.position = -1;
+        task.position = -1;
 
-        const alike = this.byItem?.get(job.item);
-        if (alike?.delete(job) && alike.size === 0)
-            this.byItem!.delete(job.item);
+        const alike = this.byItem?.get(task.item);
+        if (alike?.delete(task) && alike.size === 0)
+            this.byItem!.delete(task.item);
     }
 
-    /** Empties the queue, and returns its jobs in no particular order. */
-    clear(): Job[] {
-        const jobs = this.heap;
+    /** Empties the queue, and returns its tasks in no particular order. */
+    clear(): Task[] {
+        const tasks = this.heap;
         this.heap = [];
         this.byItem = null;
-        for (const job of jobs)
-            job.position = -1;
-        return jobs;
+        for (const task of tasks)
+            task.position = -1;
+        return tasks;
     }
 
-    /** The job that has waited longest with this item. */
-    find(item: unknown): Job | undefined {
+    /** The task that has waited longest with this item. */
+    find(item: unknown): Task | undefined {
         if (!this.byItem) {
             this.byItem = new Map();
-            for (const job of [...this.heap].sort((a, b) => a.serial - b.serial))
-                this.index(job);
+            for (const task of [...this.heap].sort((a, b) => a.serial - b.serial))
+                this.index(task);
         }
         return this.byItem.get(item)?.values().next().value;
     }
 
-    promote(job: Job, promotion: number): void {
-        job.promotion = promotion;
-        if (job.position >= 0)
-            this.rise(job);
+    promote(task: Task, promotion: number): void {
+        task.promotion = promotion;
+        if (task.position >= 0)
+            this.rise(task);
     }
 
     sortBy(compare: Compare | null): void {
@@ -81,7 +81,7 @@ export class JobQueue {
     }
 
     /** Whether `a` starts before `b`. */
-    precedes(a: Job, b: Job): boolean {
+    precedes(a: Task, b: Task): boolean {
         if (a.promotion !== b.promotion)
             return a.promotion > b.promotion;
         if (a.priority !== b.priority)
@@ -89,7 +89,7 @@ export class JobQueue {
         return ((this.compare && this.ask(this.compare, a, b)) || a.serial - b.serial) < 0;
     }
 
-    private ask(compare: Compare, a: Job, b: Job): number {
+    private ask(compare: Compare, a: Task, b: Task): number {
         try {
             return Number(compare(a.item, b.item));
         } catch (error) {
@@ -100,37 +100,37 @@ export class JobQueue {
         }
     }
 
-    private index(job: Job): void {
-        this.byItem?.set(job.item, (this.byItem.get(job.item) ?? new Set()).add(job));
+    private index(task: Task): void {
+        this.byItem?.set(task.item, (this.byItem.get(task.item) ?? new Set()).add(task));
     }
 
-    private place(job: Job, position: number): void {
-        this.heap[position] = job;
-        job.position = position;
+    private place(task: Task, position: number): void {
+        this.heap[position] = task;
+        task.position = position;
     }
 
-    private swap(a: Job, b: Job): void {
+    private swap(a: Task, b: Task): void {
         const {position} = a;
         this.place(a, b.position);
         this.place(b, position);
     }
 
-    private rise(job: Job): void {
-        while (job.position > 0) {
-            const parent = this.heap[(job.position - 1) >> 1];
-            if (!this.precedes(job, parent))
+    private rise(task: Task): void {
+        while (task.position > 0) {
+            const parent = this.heap[(task.position - 1) >> 1];
+            if (!this.precedes(task, parent))
                 return;
-            this.swap(job, parent);
+            this.swap(task, parent);
         }
     }
 
-    private sink(job: Job): void {
+    private sink(task: Task): void {
         const {heap} = this;
-        for (let left; (left = job.position * 2 + 1) < heap.length;) {
+        for (let left; (left = task.position * 2 + 1) < heap.length;) {
             const child = left + 1 < heap.length && this.precedes(heap[left + 1], heap[left]) ? heap[left + 1] : heap[left];
-            if (!this.precedes(child, job))
+            if (!this.precedes(child, task))
                 return;
-            this.swap(job, child);
+            this.swap(task, child);
         }
     }
 }

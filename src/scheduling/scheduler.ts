@@ -3,11 +3,11 @@ import Gio from 'gi://Gio';
 import {cancelledError, ioError, WorkerError, workerError} from '../common/errors.js';
 import {Flag} from '../channel/messages.js';
 import {Changes} from './changes.js';
-import {Crew} from './workers.js';
-import type {Ending, Job} from './task.js';
-import type {Lane} from './worker.js';
+import {Workers} from './workers.js';
+import type {Ending, Task} from './task.js';
+import type {Worker} from './worker.js';
 import type {Host, WorkerEvents} from './ports.js';
-import {JobQueue} from './queue.js';
+import {TaskQueue} from './queue.js';
 import type {Compare} from './queue.js';
 
 export interface Limits {
@@ -17,15 +17,15 @@ export interface Limits {
     exclusive: boolean;
 }
 
-/** Decides which job runs next, and where. It serves both WorkerThread and ThreadPool. */
+/** Decides which task runs next, and where. It serves both WorkerThread and ThreadPool. */
 export class Scheduler {
-    /** Only 'open' accepts jobs. 'draining' still runs the waiting ones, and 'stopping' drops them. */
+    /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
     state: 'open' | 'draining' | 'stopping' | 'closed' = 'open';
 
     private readonly host: Host;
     private readonly limits: Limits;
-    private readonly queue = new JobQueue();
-    private readonly crew: Crew;
+    private readonly queue = new TaskQueue();
+    private readonly workers: Workers;
     private readonly changes = new Changes(() => this.balance(), () => this.host.changed());
     private dropError: unknown = null;
     private serial = 0;
@@ -34,15 +34,15 @@ export class Scheduler {
     constructor(host: Host, limits: Limits) {
         this.host = host;
         this.limits = limits;
-        this.crew = new Crew(host, {
-            eventsFor: lane => this.eventsFor(lane),
-            timedOut: (lane, job) => this.timedOut(lane, job),
+        this.workers = new Workers(host, {
+            eventsFor: worker => this.eventsFor(worker),
+            timedOut: (worker, task) => this.timedOut(worker, task),
             wake: () => this.changes.make(() => {}),
         });
     }
 
     get isBusy(): boolean {
-        return this.queue.size > 0 || this.crew.lanes.some(lane => lane.jobs.length > 0);
+        return this.queue.size > 0 || this.workers.members.some(worker => worker.tasks.length > 0);
     }
 
     /** True while the comparator may be on the stack. */
@@ -51,60 +51,60 @@ export class Scheduler {
     }
 
     get workerCount(): number {
-        return this.crew.lanes.length;
+        return this.workers.members.length;
     }
 
     countWaiting(): number {
-        return this.queue.size + (this.soleLane?.countWaiting() ?? 0);
+        return this.queue.size + (this.soleWorker?.countWaiting() ?? 0);
     }
 
-    /** Throws CLOSED or BUSY if a job would be refused now. */
+    /** Throws CLOSED or BUSY if a task would be refused now. */
     checkRoom(): void {
         if (this.state !== 'open')
             throw ioError(Gio.IOErrorEnum.CLOSED, 'No task is accepted after shutdown_async(), free() or destroy()');
 
         const room = this.limits.queued - this.changes.length;
-        if (this.queue.size + (this.soleLane?.ahead ?? 0) >= room && this.countWaiting() >= room)
+        if (this.queue.size + (this.soleWorker?.ahead ?? 0) >= room && this.countWaiting() >= room)
             throw ioError(Gio.IOErrorEnum.BUSY, `${this.limits.queued} tasks are waiting already, which is max_queued`);
     }
 
-    /** Accepts the job, or throws CLOSED, BUSY or SPAWN_FAILED. */
-    submit(job: Job): void {
+    /** Accepts the task, or throws CLOSED, BUSY or SPAWN_FAILED. */
+    submit(task: Task): void {
         this.checkRoom();
-        this.crew.allowRetry();
+        this.workers.allowRetry();
         if (this.workerCount === 0 && this.limits.workers > 0) {
-            this.crew.growTo(1);
+            this.workers.growTo(1);
             if (this.workerCount === 0)
-                throw this.crew.startError;
+                throw this.workers.startError;
         }
 
-        job.serial = ++this.serial;
-        this.host.trace?.(`${job.func.name} #${job.serial} is queued at priority ${job.priority}`);
+        task.serial = ++this.serial;
+        this.host.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
         this.changes.make(() => {
-            this.queue.add(job);
-            const lane = this.soleLane;
-            const last = lane?.ahead ? lane.jobs.at(-1) : undefined;
-            if (last && !last.abandoned && this.queue.precedes(job, last))
+            this.queue.add(task);
+            const worker = this.soleWorker;
+            const last = worker?.ahead ? worker.tasks.at(-1) : undefined;
+            if (last && !last.abandoned && this.queue.precedes(task, last))
                 this.takeBack();
         });
     }
 
-    /** A GTask-style job still runs, and is told. Any other fails at once. */
-    cancel(jobs: Job[]): void {
+    /** A GTask-style task still runs, and is told. Any other fails at once. */
+    cancel(tasks: Task[]): void {
         this.changes.make(() => {
-            if (jobs.some(job => job.position < 0))
+            if (tasks.some(task => task.position < 0))
                 this.takeBack();
 
             const error = cancelledError();
-            for (const job of jobs) {
-                job.flags |= Flag.CANCELLED;
-                const lane = job.position < 0 ? this.crew.lanes.find(other => other.jobs.at(-1) === job) : undefined;
-                if (!(job.flags & Flag.GTASK))
-                    this.abandon(job, error);
-                if (lane && job.killOnCancel)
-                    this.kill(lane);
+            for (const task of tasks) {
+                task.flags |= Flag.CANCELLED;
+                const worker = task.position < 0 ? this.workers.members.find(other => other.tasks.at(-1) === task) : undefined;
+                if (!(task.flags & Flag.GTASK))
+                    this.abandon(task, error);
+                if (worker && task.killOnCancel)
+                    this.kill(worker);
                 else
-                    lane?.worker.cancel(job);
+                    worker?.process.cancel(task);
             }
         });
     }
@@ -113,7 +113,7 @@ export class Scheduler {
         this.changes.make(() => {
             this.takeBack();
             this.limits.workers = workers;
-            this.crew.allowRetry();
+            this.workers.allowRetry();
         });
     }
 
@@ -129,22 +129,22 @@ export class Scheduler {
         let found = this.isChanging && this.queue.find(item) !== undefined;
         this.changes.make(() => {
             this.takeBack();
-            const job = this.queue.find(item);
-            if (job)
-                this.queue.promote(job, ++this.promotions);
-            found = job !== undefined;
+            const task = this.queue.find(item);
+            if (task)
+                this.queue.promote(task, ++this.promotions);
+            found = task !== undefined;
         });
         return found;
     }
 
-    /** Accepts no more jobs, and closes when all have run. */
+    /** Accepts no more tasks, and closes when all have run. */
     drainAndClose(): void {
         if (this.state === 'open')
             this.state = 'draining';
         this.changes.make(() => {});
     }
 
-    /** Drops the waiting jobs with this error, and closes when the running ones have ended. */
+    /** Drops the waiting tasks with this error, and closes when the running ones have ended. */
     stop(error: unknown): void {
         if (this.state === 'open' || this.state === 'draining') {
             this.state = 'stopping';
@@ -153,129 +153,129 @@ export class Scheduler {
         this.changes.make(() => this.takeBack());
     }
 
-    /** Kills the workers, and fails every job with this error. */
+    /** Kills the workers, and fails every task with this error. */
     destroy(error: unknown): void {
         this.state = 'closed';
         this.dropError = error;
         this.changes.make(() => {
-            for (const lane of this.crew.lanes) {
-                const unstarted = lane.removeLast(lane.worker.takeBack());
-                this.failLater(lane.removeLast(Infinity), 'error', error);
+            for (const worker of this.workers.members) {
+                const unstarted = worker.removeLast(worker.process.takeBack());
+                this.failLater(worker.removeLast(Infinity), 'error', error);
                 this.failLater(unstarted, 'dropped', error);
             }
-            this.crew.destroy();
+            this.workers.destroy();
         });
     }
 
-    /** Brings the workers in line with the limit and the work, and gives idle ones a job. */
+    /** Brings the workers in line with the limit and the work, and gives idle ones a task. */
     private balance(): void {
-        const {crew, queue, limits} = this;
+        const {workers, queue, limits} = this;
         if (this.dropError)
             this.dropWaiting(this.dropError);
 
-        crew.shrinkTo(limits.workers);
-        if (crew.lanes.length < limits.workers) {
-            const running = crew.lanes.filter(lane => lane.jobs.length > 0).length;
+        workers.shrinkTo(limits.workers);
+        if (workers.members.length < limits.workers) {
+            const running = workers.members.filter(worker => worker.tasks.length > 0).length;
             const keepAll = limits.exclusive && this.state === 'open';
-            crew.growTo(keepAll ? limits.workers : Math.min(limits.workers, running + queue.size));
+            workers.growTo(keepAll ? limits.workers : Math.min(limits.workers, running + queue.size));
         }
-        if (crew.startError && crew.lanes.length === 0 && limits.workers > 0)
-            this.dropWaiting(crew.startError);
+        if (workers.startError && workers.members.length === 0 && limits.workers > 0)
+            this.dropWaiting(workers.startError);
 
-        for (const lane of crew.lanes)
-            lane.feed(queue, false);
+        for (const worker of workers.members)
+            worker.feed(queue, false);
 
         if (this.state === 'open') {
             if (!limits.exclusive)
-                crew.trim();
+                workers.trim();
         } else if (queue.size === 0) {
-            crew.shrinkTo(0);
-            if (crew.isGone) {
-                crew.destroy();
+            workers.shrinkTo(0);
+            if (workers.isGone) {
+                workers.destroy();
                 this.state = 'closed';
             }
         }
     }
 
     /**
-     * The only lane that may hold jobs sent ahead. With several workers, a slow job would hold up
+     * The only worker that may hold tasks sent ahead. With several workers, a slow task would hold up
      * those sent behind it while later ones started elsewhere.
      */
-    private get soleLane(): Lane | undefined {
-        return this.limits.workers === 1 && this.crew.lanes.length === 1 ? this.crew.lanes[0] : undefined;
+    private get soleWorker(): Worker | undefined {
+        return this.limits.workers === 1 && this.workers.members.length === 1 ? this.workers.members[0] : undefined;
     }
 
     private takeBack(): void {
-        this.requeue(this.soleLane?.takeBack() ?? []);
+        this.requeue(this.soleWorker?.takeBack() ?? []);
     }
 
-    private requeue(jobs: Job[]): void {
-        for (const job of jobs.filter(({abandoned}) => !abandoned))
-            this.queue.add(job);
+    private requeue(tasks: Task[]): void {
+        for (const task of tasks.filter(({abandoned}) => !abandoned))
+            this.queue.add(task);
     }
 
     private dropWaiting(error: unknown): void {
         this.failLater(this.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial), 'dropped', error);
     }
 
-    private failLater(jobs: Job[], ending: Ending, error: unknown): void {
-        for (const job of jobs)
-            this.host.later(() => job.end(ending, error));
+    private failLater(tasks: Task[], ending: Ending, error: unknown): void {
+        for (const task of tasks)
+            this.host.later(() => task.end(ending, error));
     }
 
-    private abandon(job: Job, error: unknown): void {
-        job.abandoned = true;
-        this.queue.remove(job);
-        this.changes.addEffect(() => job.end('error', error));
+    private abandon(task: Task, error: unknown): void {
+        task.abandoned = true;
+        this.queue.remove(task);
+        this.changes.addEffect(() => task.end('error', error));
     }
 
     /** Call it after `takeBack`, so that the worker cannot go on to a bystander before it dies. */
-    private kill(lane: Lane): void {
-        lane.state = 'leaving';
-        lane.worker.kill();
+    private kill(worker: Worker): void {
+        worker.state = 'leaving';
+        worker.process.kill();
     }
 
-    private timedOut(lane: Lane, job: Job): void {
-        lane.worker.catchUp(); // The job may have ended in time while the host was busy.
+    private timedOut(worker: Worker, task: Task): void {
+        worker.process.catchUp(); // The task may have ended in time while the host was busy.
         this.changes.make(() => {
-            if (lane.jobs[0] !== job)
+            if (worker.tasks[0] !== task)
                 return;
             this.takeBack();
-            if (lane.jobs.at(-1) === job) {
-                this.abandon(job, ioError(Gio.IOErrorEnum.TIMED_OUT, `${job.func.name} timed out after ${job.timeout} ms`));
-                this.kill(lane);
+            if (worker.tasks.at(-1) === task) {
+                this.abandon(task, ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`));
+                this.kill(worker);
             }
         });
     }
 
-    private eventsFor(lane: Lane): WorkerEvents {
+    private eventsFor(worker: Worker): WorkerEvents {
         return {
             ready: () => this.changes.make(() => {
-                if (lane.state === 'starting')
-                    lane.state = 'ready';
-                lane.idleSince = this.host.now();
+                if (worker.state === 'starting')
+                    worker.state = 'ready';
+                worker.idleSince = this.host.now();
             }),
-            progress: value => lane.jobs[0]?.progress?.(value),
-            returned: (outcome, value) => lane.jobs[0]?.settle(outcome, value),
+            progress: value => worker.tasks[0]?.progress?.(value),
+            returned: (outcome, value) => worker.tasks[0]?.settle(outcome, value),
             ended: (outcome, value) => this.changes.make(() => {
-                if (!lane.proven)
-                    this.crew.proved(lane);
-                const job = lane.removeFirst();
-                this.host.trace?.(`${job?.func.name} #${job?.serial} has ended`);
+                if (!worker.proven)
+                    this.workers.proved(worker);
+                const task = worker.removeFirst();
+                this.host.trace?.(`${task?.func.name} #${task?.serial} has ended`);
                 this.changes.addEffect(() => {
-                    job?.end(outcome, value);
-                    value = null; // See Job.end.
+                    task?.end(outcome, value);
+                    value = null; // See Task.end.
                 });
-                if (lane === this.soleLane && !this.dropError)
-                    lane.feed(this.queue, true);
+                if (worker === this.soleWorker && !this.dropError)
+                    worker.feed(this.queue, true);
             }),
             exited: (how, unstarted) => this.changes.make(() => {
-                this.requeue(lane.removeLast(unstarted));
-                const started = lane.removeLast(Infinity);
-                this.crew.exited(lane, how, started.length > 0);
-                for (const job of started) {
-                    const error = workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${job.func.name}`);
-                    this.changes.addEffect(() => job.end('error', error));
+                this.requeue(worker.removeLast(unstarted));
+                const started = worker.removeLast(Infinity);
+                this.workers.exited(worker, how, started.length > 0);
+                for (const task of started) {
+                    const error = workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task.func.name}`);
+                    this.changes.addEffect(() => task.end('error', error));
                 }
             }),
         };

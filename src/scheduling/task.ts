@@ -1,15 +1,15 @@
 import type {Outcome, Request} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
-import type {Parcel} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
 
-/** How a job ends: as its worker says, or 'dropped' if it never reached one. */
+/** How a task ends: as its worker says, or 'dropped' if it never reached one. */
 export type Ending = Outcome | 'dropped';
 
 /** An accepted task. Subclasses hand its result to the caller. */
-export abstract class Job implements Request {
+export abstract class Task implements Request {
     readonly func: Request['func'];
     readonly priority: number;
-    parcel: Parcel;
+    payload: Payload;
     /** The data as the caller gave it, for the comparator and `move_to_front`. */
     item: unknown;
     flags = 0;
@@ -29,11 +29,11 @@ export abstract class Job implements Request {
     /** Its place in the queue's heap, or -1. */
     position = -1;
 
-    constructor(func: Request['func'], priority: number, item: unknown, parcel: Parcel) {
+    constructor(func: Request['func'], priority: number, item: unknown, payload: Payload) {
         this.func = func;
         this.priority = priority;
         this.item = item;
-        this.parcel = parcel;
+        this.payload = payload;
     }
 
     /** Only the first call counts. */
@@ -45,22 +45,22 @@ export abstract class Job implements Request {
     }
 
     /**
-     * The job is over. Its result may have come earlier. It lets go of its data, because the JS engine's
-     * call caches keep a few closures, and so a few jobs, for good.
+     * The task is over. Its result may have come earlier. It lets go of its data, because the JS engine's
+     * call caches keep a few closures, and so a few tasks, for good.
      */
     end(ending?: Ending, value?: unknown): void {
         this.release();
         if (ending)
             this.settle(ending, value);
         this.item = null;
-        this.parcel = '';
+        this.payload = '';
     }
 
     progress?(value: unknown): void;
 
-    /** Lets go of what the job needed for as long as it could run. */
+    /** Lets go of what the task needed for as long as it could run. */
     release(): void {
-        discard(this.parcel);
+        discard(this.payload);
     }
 
     protected abstract complete(ending: Ending, value: unknown): void;

@@ -1,6 +1,6 @@
-import type {Job} from './task.js';
-import type {Host, Timer, Worker} from './ports.js';
-import type {JobQueue} from './queue.js';
+import type {Task} from './task.js';
+import type {Host, Timer, Process} from './ports.js';
+import type {TaskQueue} from './queue.js';
 
 const MAX_WINDOW = 256;
 const MIN_WINDOW = 2;
@@ -9,109 +9,109 @@ const MIN_WINDOW = 2;
 const MAX_WINDOW_CHARS = 32 * 1024;
 
 /**
- * One worker and the jobs that were sent to it, oldest first. A job that is alone here counts as
+ * One worker and the tasks that were sent to it, oldest first. A task that is alone here counts as
  * running. When there are several, the worker's tickets tell which have started.
  */
-export class Lane {
-    worker!: Worker;
+export class Worker {
+    process!: Process;
     state: 'starting' | 'ready' | 'leaving' = 'starting';
-    readonly jobs: Job[] = [];
+    readonly tasks: Task[] = [];
     idleSince: number;
-    /** Whether it has finished a job. */
+    /** Whether it has finished a task. */
     proven = false;
-    readonly hiredAt: number;
-    /** The crew's count of failed starts when this one began. */
-    readonly strikes: number;
+    readonly startedAt: number;
+    /** The pool's count of failed starts when this one began. */
+    readonly failures: number;
 
     private readonly host: Host;
-    private readonly onTimeout: (job: Job) => void;
+    private readonly onTimeout: (task: Task) => void;
     private window = MIN_WINDOW;
-    private timed: Job | undefined;
+    private timed: Task | undefined;
     private timer: Timer | null = null;
 
-    constructor(host: Host, strikes: number, onTimeout: (job: Job) => void) {
+    constructor(host: Host, failures: number, onTimeout: (task: Task) => void) {
         this.host = host;
-        this.strikes = strikes;
+        this.failures = failures;
         this.onTimeout = onTimeout;
-        this.hiredAt = this.idleSince = host.now();
+        this.startedAt = this.idleSince = host.now();
     }
 
     get isIdle(): boolean {
-        return this.state === 'ready' && this.jobs.length === 0;
+        return this.state === 'ready' && this.tasks.length === 0;
     }
 
-    /** The most jobs here that can still be waiting. */
+    /** The most tasks here that can still be waiting. */
     get ahead(): number {
-        return this.jobs.length > 1 ? this.jobs.length : 0;
+        return this.tasks.length > 1 ? this.tasks.length : 0;
     }
 
     countWaiting(): number {
-        return this.ahead && this.worker.countUnstarted();
+        return this.ahead && this.process.countUnstarted();
     }
 
-    /** Sends one job to an idle worker. With `sendAhead`, it tops up the worker's supply of small ones. */
-    feed(queue: JobQueue, sendAhead: boolean): void {
-        const {jobs} = this;
+    /** Sends one task to an idle worker. With `sendAhead`, it tops up the worker's supply of small ones. */
+    feed(queue: TaskQueue, sendAhead: boolean): void {
+        const {tasks} = this;
         const room = sendAhead ? this.window : 1;
-        if (this.state !== 'ready' || queue.size === 0 || jobs.length > room >> 1)
+        if (this.state !== 'ready' || queue.size === 0 || tasks.length > room >> 1)
             return;
 
         const batch = [];
-        let chars = jobs.reduce((sum, job) => sum + inlineLength(job), 0);
-        for (let job; jobs.length < room && (job = queue.first);) {
-            chars += inlineLength(job);
-            if (jobs.length > 0 && chars > MAX_WINDOW_CHARS)
+        let chars = tasks.reduce((sum, task) => sum + inlineLength(task), 0);
+        for (let task; tasks.length < room && (task = queue.first);) {
+            chars += inlineLength(task);
+            if (tasks.length > 0 && chars > MAX_WINDOW_CHARS)
                 break;
-            queue.remove(job);
-            jobs.push(job);
-            batch.push(job);
+            queue.remove(task);
+            tasks.push(task);
+            batch.push(task);
         }
         if (batch.length === 0)
             return;
 
-        if (sendAhead && jobs.length === room)
+        if (sendAhead && tasks.length === room)
             this.window = Math.min(room * 2, MAX_WINDOW);
-        this.worker.send(batch);
+        this.process.send(batch);
         this.timeFirst();
     }
 
-    /** Removes the jobs that are still waiting. The window starts small again, since this wastes what was sent. */
-    takeBack(): Job[] {
+    /** Removes the tasks that are still waiting. The window starts small again, since this wastes what was sent. */
+    takeBack(): Task[] {
         if (!this.ahead)
             return [];
         this.window = MIN_WINDOW;
-        return this.removeLast(this.worker.takeBack());
+        return this.removeLast(this.process.takeBack());
     }
 
-    removeLast(count: number): Job[] {
-        const removed = this.jobs.splice(Math.max(0, this.jobs.length - count));
+    removeLast(count: number): Task[] {
+        const removed = this.tasks.splice(Math.max(0, this.tasks.length - count));
         this.timeFirst();
         return removed;
     }
 
-    removeFirst(): Job | undefined {
-        const job = this.jobs.shift();
+    removeFirst(): Task | undefined {
+        const task = this.tasks.shift();
         this.proven = true;
-        if (this.jobs.length === 0)
+        if (this.tasks.length === 0)
             this.idleSince = this.host.now();
         this.timeFirst();
-        return job;
+        return task;
     }
 
-    /** A job's clock starts when it is sent to an idle worker, or when the one before it ends. */
+    /** A task's clock starts when it is sent to an idle worker, or when the one before it ends. */
     private timeFirst(): void {
-        const job = this.jobs[0];
-        if (job === this.timed)
+        const task = this.tasks[0];
+        if (task === this.timed)
             return;
 
-        this.timed = job;
+        this.timed = task;
         this.timer?.stop();
-        this.timer = job?.timeout ? this.host.after(job.timeout, () => this.onTimeout(job)) : null;
-        if (job)
-            this.host.trace?.(`${job.func.name} #${job.serial} starts`);
+        this.timer = task?.timeout ? this.host.after(task.timeout, () => this.onTimeout(task)) : null;
+        if (task)
+            this.host.trace?.(`${task.func.name} #${task.serial} starts`);
     }
 }
 
-function inlineLength(job: Job): number {
-    return typeof job.parcel === 'string' ? job.parcel.length : Infinity;
+function inlineLength(task: Task): number {
+    return typeof task.payload === 'string' ? task.payload.length : Infinity;
 }

@@ -1,5 +1,5 @@
-import {Lane} from './worker.js';
-import type {Job} from './task.js';
+import {Worker} from './worker.js';
+import type {Task} from './task.js';
 import type {Host, Timer, WorkerEvents} from './ports.js';
 
 /** A shared pool gives up a worker that has been idle for this long. */
@@ -9,8 +9,8 @@ const IDLE_MS = 500;
  * After three failed starts in a row, no more workers are started until new work asks for one. A
  * worker that somebody killed says less about the next one, so it takes twelve of those.
  */
-const MAX_STRIKES = 12;
-const STRIKES_PER_FAILURE = 4;
+const MAX_FAILURES = 12;
+const FAILURE_WEIGHT = 4;
 
 /** A worker that exits sooner than this, having done nothing, failed to start. */
 const SETTLED_MS = 1000;
@@ -18,43 +18,43 @@ const SETTLED_MS = 1000;
 /** A pool that has some workers waits this long before it tries again for more. */
 const RETRY_MS = 5000;
 
-export interface CrewListener {
-    eventsFor(lane: Lane): WorkerEvents;
-    timedOut(lane: Lane, job: Job): void;
+export interface WorkersListener {
+    eventsFor(worker: Worker): WorkerEvents;
+    timedOut(worker: Worker, task: Task): void;
     /** Time has passed, and `trim` may have work to do. */
     wake(): void;
 }
 
 /** A pool's workers: how many there are, and when they come and go. */
-export class Crew {
+export class Workers {
     /** The workers that count towards the limit. */
-    readonly lanes: Lane[] = [];
+    readonly members: Worker[] = [];
     /** Why no more workers are being started. */
     startError: unknown = null;
 
     private readonly host: Host;
-    private readonly listener: CrewListener;
-    private readonly stopping = new Set<Lane>();
-    private strikes = 0;
+    private readonly listener: WorkersListener;
+    private readonly stopping = new Set<Worker>();
+    private failures = 0;
     private gaveUpAt = 0;
     private idleTimer: Timer | null = null;
 
-    constructor(host: Host, listener: CrewListener) {
+    constructor(host: Host, listener: WorkersListener) {
         this.host = host;
         this.listener = listener;
     }
 
     get isGone(): boolean {
-        return this.lanes.length + this.stopping.size === 0;
+        return this.members.length + this.stopping.size === 0;
     }
 
     growTo(size: number): void {
-        while (this.lanes.length < size && !this.startError) {
-            const lane: Lane = new Lane(this.host, this.strikes, job => this.listener.timedOut(lane, job));
+        while (this.members.length < size && !this.startError) {
+            const worker: Worker = new Worker(this.host, this.failures, task => this.listener.timedOut(worker, task));
             try {
-                lane.worker = this.host.hire(this.listener.eventsFor(lane));
-                lane.state = lane.worker.isReady ? 'ready' : 'starting';
-                this.lanes.push(lane);
+                worker.process = this.host.start(this.listener.eventsFor(worker));
+                worker.state = worker.process.isReady ? 'ready' : 'starting';
+                this.members.push(worker);
             } catch (error) {
                 this.giveUp(error);
             }
@@ -63,11 +63,11 @@ export class Crew {
 
     /** Lets workers go, those still starting first. A busy one stays. */
     shrinkTo(size: number): void {
-        while (this.lanes.length > size) {
-            const lane = this.lanes.find(({state}) => state === 'starting') ?? this.lanes.find(({isIdle}) => isIdle);
-            if (!lane)
+        while (this.members.length > size) {
+            const worker = this.members.find(({state}) => state === 'starting') ?? this.members.find(({isIdle}) => isIdle);
+            if (!worker)
                 return;
-            this.dismiss(lane);
+            this.dismiss(worker);
         }
     }
 
@@ -77,10 +77,10 @@ export class Crew {
             return;
 
         let next = Infinity;
-        for (const lane of this.lanes.filter(({isIdle}) => isIdle)) {
-            const left = lane.idleSince + IDLE_MS - this.host.now();
+        for (const worker of this.members.filter(({isIdle}) => isIdle)) {
+            const left = worker.idleSince + IDLE_MS - this.host.now();
             if (left <= 0)
-                this.dismiss(lane);
+                this.dismiss(worker);
             else
                 next = Math.min(next, left);
         }
@@ -94,35 +94,35 @@ export class Crew {
 
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
-        if (this.startError && (this.lanes.length === 0 || this.host.now() - this.gaveUpAt > RETRY_MS))
+        if (this.startError && (this.members.length === 0 || this.host.now() - this.gaveUpAt > RETRY_MS))
             this.startError = null;
     }
 
-    /** A worker has finished its first job, so starting them works. */
-    proved(lane: Lane): void {
-        if (lane.strikes >= this.strikes)
-            this.strikes = 0;
+    /** A worker has finished its first task, so starting them works. */
+    proved(worker: Worker): void {
+        if (worker.failures >= this.failures)
+            this.failures = 0;
     }
 
-    exited(lane: Lane, how: string, startedJob: boolean): void {
-        if (this.stopping.delete(lane))
+    exited(worker: Worker, how: string, startedTask: boolean): void {
+        if (this.stopping.delete(worker))
             return;
 
-        this.lanes.splice(this.lanes.indexOf(lane), 1);
-        const lasted = lane.worker.isReady && this.host.now() - lane.hiredAt > SETTLED_MS;
-        const worked = lasted || lane.proven || startedJob || lane.state === 'leaving';
+        this.members.splice(this.members.indexOf(worker), 1);
+        const lasted = worker.process.isReady && this.host.now() - worker.startedAt > SETTLED_MS;
+        const worked = lasted || worker.proven || startedTask || worker.state === 'leaving';
         // Workers that were started together and fail together count as one attempt.
-        this.strikes = worked ? 0 : Math.max(this.strikes, lane.strikes + (lane.worker.wasKilled ? 1 : STRIKES_PER_FAILURE));
+        this.failures = worked ? 0 : Math.max(this.failures, worker.failures + (worker.process.wasKilled ? 1 : FAILURE_WEIGHT));
         if (worked)
             this.startError = null;
-        else if (this.strikes >= MAX_STRIKES)
+        else if (this.failures >= MAX_FAILURES)
             this.giveUp(this.host.startError(how));
     }
 
     /** Kills what is left, and stops the timer. */
     destroy(): void {
-        for (const lane of [...this.lanes.splice(0), ...this.stopping])
-            lane.worker.destroy();
+        for (const worker of [...this.members.splice(0), ...this.stopping])
+            worker.process.destroy();
         this.stopping.clear();
         this.idleTimer?.stop();
     }
@@ -132,12 +132,12 @@ export class Crew {
         this.gaveUpAt = this.host.now();
     }
 
-    private dismiss(lane: Lane): void {
-        this.lanes.splice(this.lanes.indexOf(lane), 1);
-        if (lane.state === 'ready' && this.host.release(lane.worker))
+    private dismiss(worker: Worker): void {
+        this.members.splice(this.members.indexOf(worker), 1);
+        if (worker.state === 'ready' && this.host.release(worker.process))
             return;
-        lane.state = 'leaving';
-        this.stopping.add(lane);
-        lane.worker.stop();
+        worker.state = 'leaving';
+        this.stopping.add(worker);
+        worker.process.stop();
     }
 }

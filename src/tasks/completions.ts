@@ -15,7 +15,7 @@ const BUDGET_CALLS = 256;
 const PAUSE = (): void => {};
 
 /** Hears that a task's callback has run. Old GJS can drop a signal, but never a property binding. */
-class Receipt extends GObject.Object {
+class CompletedWatch extends GObject.Object {
     declare onCompleted?: () => void;
 
     get completed(): boolean {
@@ -28,20 +28,20 @@ class Receipt extends GObject.Object {
     }
 
     static {
-        registerType(this, 'Receipt', {
+        registerType(this, 'CompletedWatch', {
             Properties: {completed: GObject.ParamSpec.boolean('completed', '', '', GObject.ParamFlags.READWRITE, false)},
         });
     }
 }
 
 /** Takes completions to the user: in order, never from inside the call that caused them, and a few at a time. */
-export class Courier {
+export class Completions {
     private readonly loop: Loop;
     private calls: ((() => void) | null)[] = [];
     private next = 0;
     private watch: Watch | null = null;
     /** One for each Gio.Task that has been returned, and whose callback GLib has yet to run. */
-    private readonly receipts = new Set<Receipt>();
+    private readonly watches = new Set<CompletedWatch>();
     private readonly waiting: (() => void)[] = [];
 
     constructor(loop: Loop) {
@@ -70,7 +70,7 @@ export class Courier {
     afterAll(call: () => void): void {
         this.later(PAUSE);
         this.later(() => {
-            if (this.receipts.size === 0)
+            if (this.watches.size === 0)
                 call();
             else
                 this.waiting.push(call);
@@ -89,16 +89,16 @@ export class Courier {
         if (task.get_completed())
             return;
 
-        const receipt = new Receipt();
-        this.receipts.add(receipt);
-        receipt.onCompleted = (): void => {
-            this.receipts.delete(receipt);
+        const watch = new CompletedWatch();
+        this.watches.add(watch);
+        watch.onCompleted = (): void => {
+            this.watches.delete(watch);
             guardCallbacksSoon();
             guardCallbacks();
-            if (this.receipts.size === 0)
+            if (this.watches.size === 0)
                 this.waiting.splice(0).forEach(call => call());
         };
-        task.bind_property('completed', receipt, 'completed', GObject.BindingFlags.DEFAULT);
+        task.bind_property('completed', watch, 'completed', GObject.BindingFlags.DEFAULT);
     }
 
     private deliver(): unknown {

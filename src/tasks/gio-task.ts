@@ -1,16 +1,16 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {Job} from '../scheduling/task.js';
+import {Task} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
 import {badData} from '../values/encode.js';
 import {cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import {Flag} from '../channel/messages.js';
 import type {TaskInfo} from '../channel/messages.js';
-import type {Parcel} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
 import {wrongType} from '../api/checks.js';
-import type {Engine} from './pool.js';
+import type {Pool} from './pool.js';
 import type {FuncRef} from '../api/work-module.js';
 
 /**
@@ -43,26 +43,26 @@ export function propagate_value<Result = unknown>(task: Gio.AsyncResult): Result
     return result?.value as Result;
 }
 
-function returnTask(engine: Engine, task: QueuedTask, ending: Ending, value: unknown): void {
+function returnTask(pool: Pool, task: QueuedTask, ending: Ending, value: unknown): void {
     if (task.get_completed())
         return warn('A queued Gio.Task was returned by its caller; the worker\'s result is discarded');
 
     const failed = ending !== 'value' && ending !== 'boolean' && ending !== 'int';
     task[RESULT] = {value: failed ? undefined : value};
     if (failed)
-        engine.courier.complete(task, value instanceof GLib.Error ? value : badData('the task', describe(value)));
+        pool.completions.complete(task, value instanceof GLib.Error ? value : badData('the task', describe(value)));
     else
-        engine.courier.complete(task, ending === 'value' || value as boolean | number);
+        pool.completions.complete(task, ending === 'value' || value as boolean | number);
 }
 
-class TaskJob extends Job {
-    private readonly engine: Engine;
+class GioTask extends Task {
+    private readonly pool: Pool;
     private task: Gio.Task | null;
     readonly cancellable: Gio.Cancellable | null;
 
-    constructor(engine: Engine, func: FuncRef, priority: number, task: Gio.Task, data: unknown, parcel: Parcel) {
-        super(func, priority, data, parcel);
-        this.engine = engine;
+    constructor(pool: Pool, func: FuncRef, priority: number, task: Gio.Task, data: unknown, payload: Payload) {
+        super(func, priority, data, payload);
+        this.pool = pool;
         this.task = task;
         this.cancellable = task.get_cancellable();
         this.flags = Flag.GTASK | (this.cancellable?.is_cancelled() ? Flag.CANCELLED : 0);
@@ -77,13 +77,13 @@ class TaskJob extends Job {
     protected complete(ending: Ending, value: unknown): void {
         const task = this.task!;
         this.task = null;
-        returnTask(this.engine, task, ending, value);
+        returnTask(this.pool, task, ending, value);
     }
 
     override release(): void {
         super.release();
         if (this.cancellable)
-            this.engine.cancellations.delete(this.cancellable, this);
+            this.pool.cancellations.delete(this.cancellable, this);
     }
 }
 
@@ -101,7 +101,7 @@ function sourceData(task: Gio.Task): unknown {
  *
  * @internal
  */
-export function queueTask(engine: Engine, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
+export function queueTask(pool: Pool, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
     if (!(task instanceof Gio.Task))
         throw wrongType('task', 'a Gio.Task', task);
     if (task[RESULT] || task.get_completed())
@@ -110,12 +110,12 @@ export function queueTask(engine: Engine, priority: number, func: FuncRef, task:
     task[RESULT] = 'pending';
     try {
         const info: TaskInfo = {name: task.get_name(), priority: task.get_priority() || priority, checkCancellable: task.get_check_cancellable()};
-        const job = new TaskJob(engine, func, priority, task, data, engine.pack([data, sourceData(task), info], NAMES));
-        const wasCancelled = (job.flags & Flag.CANCELLED) !== 0;
-        engine.submit(job, wasCancelled ? null : job.cancellable);
+        const queued = new GioTask(pool, func, priority, task, data, pool.pack([data, sourceData(task), info], NAMES));
+        const wasCancelled = (queued.flags & Flag.CANCELLED) !== 0;
+        pool.submit(queued, wasCancelled ? null : queued.cancellable);
         if (wasCancelled)
-            job.cancelled(); // GLib calls a cancelled task's callback from an idle, so not from here.
+            queued.cancelled(); // GLib calls a cancelled task's callback from an idle, so not from here.
     } catch (error) {
-        engine.later(() => returnTask(engine, task, 'dropped', error));
+        pool.later(() => returnTask(pool, task, 'dropped', error));
     }
 }

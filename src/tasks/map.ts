@@ -1,8 +1,8 @@
 import {cancelledError} from '../common/errors.js';
 import {Cancellations} from './cancellations.js';
-import type {Engine} from './pool.js';
+import type {Pool} from './pool.js';
 import type {RunSettings} from '../api/options.js';
-import {RunJob} from './run.js';
+import {RunTask} from './run.js';
 import type {FuncRef} from '../api/work-module.js';
 
 const MIN_READ_AHEAD = 32;
@@ -11,14 +11,14 @@ const READ_AHEAD_PER_WORKER = 4;
 type Input = Iterable<unknown> | AsyncIterable<unknown>;
 
 interface Slot {
-    job: RunJob | null;
+    task: RunTask | null;
     state: 'pending' | 'value' | 'error';
     value: unknown;
 }
 
 /** One call of `map`: reads the input a bounded way ahead, and keeps the results in order. */
 export class Mapping {
-    private readonly engine: Engine;
+    private readonly pool: Pool;
     private readonly func: FuncRef;
     private readonly settings: RunSettings;
     private readonly slots: Slot[] = [];
@@ -29,8 +29,8 @@ export class Mapping {
     private stopped = false;
     private wake: () => void = () => {};
 
-    constructor(engine: Engine, func: FuncRef, settings: RunSettings) {
-        this.engine = engine;
+    constructor(pool: Pool, func: FuncRef, settings: RunSettings) {
+        this.pool = pool;
         this.func = func;
         this.settings = settings;
     }
@@ -67,7 +67,7 @@ export class Mapping {
     private takeFirst(): unknown {
         const slot = this.slots.shift()!;
         const {value} = slot;
-        slot.value = null; // See Job.end.
+        slot.value = null; // See Task.end.
         return value;
     }
 
@@ -84,7 +84,7 @@ export class Mapping {
     }
 
     private readAhead(): void {
-        const {scheduler, settings} = this.engine;
+        const {scheduler, settings} = this.pool;
         const limit = Math.min(Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workerCount), settings.maxQueued);
         while (this.input === 'open' && !this.stopped && this.slots.length < limit) {
             try {
@@ -114,17 +114,17 @@ export class Mapping {
         if (done || this.stopped)
             return;
 
-        const slot: Slot = {job: null, state: 'pending', value: undefined};
+        const slot: Slot = {task: null, state: 'pending', value: undefined};
         const finish = (state: Slot['state'], value: unknown): void => {
-            Object.assign(slot, {job: null, state, value});
+            Object.assign(slot, {task: null, state, value});
             if (state === 'error')
                 this.stopAfter(this.slots.indexOf(slot));
             this.wake();
         };
         this.slots.push(slot);
         try {
-            slot.job = new RunJob(this.engine, this.func, item, this.settings, value => finish('value', value), error => finish('error', error));
-            slot.job.start();
+            slot.task = new RunTask(this.pool, this.func, item, this.settings, value => finish('value', value), error => finish('error', error));
+            slot.task.start();
         } catch (error) {
             finish('error', error);
         }
@@ -132,19 +132,19 @@ export class Mapping {
 
     private inputFailed(error: unknown): void {
         this.input = 'ended';
-        this.slots.push({job: null, state: 'error', value: error});
+        this.slots.push({task: null, state: 'error', value: error});
     }
 
     /** Reads no more, and cancels the tasks after this place. Earlier results are still wanted. */
     private stopAfter(index: number): void {
         this.stopped = true;
-        const jobs = this.slots.slice(index + 1).flatMap(slot => {
-            const {job} = slot;
-            slot.job = null;
-            return job ?? [];
+        const tasks = this.slots.slice(index + 1).flatMap(slot => {
+            const {task} = slot;
+            slot.task = null;
+            return task ?? [];
         });
-        if (jobs.length > 0)
-            this.engine.cancel(jobs);
+        if (tasks.length > 0)
+            this.pool.cancel(tasks);
     }
 
     private async closeInput(): Promise<void> {

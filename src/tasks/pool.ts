@@ -6,54 +6,54 @@ import {guardCallbacksSoon, Loop, recover} from '../platform/loop.js';
 import type {Watch} from '../platform/loop.js';
 import {addUnused, takeUnused} from '../process/unused.js';
 import {WorkerProcess} from '../process/worker-process.js';
-import type {Employer} from '../process/worker-process.js';
-import type {Job} from '../scheduling/task.js';
-import type {Host, Timer, Worker, WorkerEvents} from '../scheduling/ports.js';
+import type {Owner} from '../process/worker-process.js';
+import type {Task} from '../scheduling/task.js';
+import type {Host, Timer, Process, WorkerEvents} from '../scheduling/ports.js';
 import {Scheduler} from '../scheduling/scheduler.js';
 import {GC_DROPS_CALLBACKS} from '../platform/old-collector/version.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {commit, pack, snapshot} from '../channel/payload.js';
-import type {Parcel} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
 import {Cancellations} from './cancellations.js';
-import {Courier} from './completions.js';
+import {Completions} from './completions.js';
 import type {Settings} from '../api/options.js';
 
 /** GJS finishes a paused sweep by itself within about ten seconds. */
 const RECOVERY_MS = 12_000;
 
-export interface EngineSettings extends Settings {
+export interface PoolSettings extends Settings {
     workers: number;
     exclusive: boolean;
     userData: unknown;
 }
 
-/** A job that a Gio.Cancellable can reach. */
-export interface CancellableJob extends Job {
+/** A task that a Gio.Cancellable can reach. */
+export interface CancellableTask extends Task {
     /** Called after the scheduler has been told. */
     cancelled?(): void;
 }
 
 /** Connects a scheduler to real processes and the main loop. */
-export class Engine implements Host, Employer {
+export class Pool implements Host, Owner {
     readonly id = GLib.uuid_string_random();
     readonly name: string;
-    readonly userData: Parcel;
+    readonly userData: Payload;
     readonly trace: Trace | null;
-    readonly settings: EngineSettings;
+    readonly settings: PoolSettings;
     readonly loop = new Loop();
-    readonly courier = new Courier(this.loop);
+    readonly completions = new Completions(this.loop);
     readonly scheduler: Scheduler;
-    readonly cancellations = new Cancellations<CancellableJob>(jobs => this.cancel(jobs));
+    readonly cancellations = new Cancellations<CancellableTask>(tasks => this.cancel(tasks));
     /** Called after each change of the scheduler's state. */
     readonly observers = new Set<() => void>();
 
-    private lastHired: WorkerProcess | null = null;
+    private lastStarted: WorkerProcess | null = null;
     private launchPlainly = false;
     private recovery: Watch | null = null;
 
     /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
-    constructor(settings: EngineSettings) {
+    constructor(settings: PoolSettings) {
         this.settings = settings;
         this.name = settings.name;
         this.userData = snapshot(pack([settings.userData], ['user_data']));
@@ -62,39 +62,39 @@ export class Engine implements Host, Employer {
     }
 
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
-    pack(values: unknown[], names: string[]): Parcel {
+    pack(values: unknown[], names: string[]): Payload {
         guardCallbacksSoon();
         this.scheduler.checkRoom();
         return commit(pack(values, names));
     }
 
-    /** Throws what `Scheduler.submit` throws. The job's `release` must take it out of `cancellations`. */
-    submit(job: CancellableJob, cancellable: Gio.Cancellable | null): void {
+    /** Throws what `Scheduler.submit` throws. The task's `release` must take it out of `cancellations`. */
+    submit(task: CancellableTask, cancellable: Gio.Cancellable | null): void {
         if (cancellable)
-            this.cancellations.add(cancellable, job);
+            this.cancellations.add(cancellable, task);
         try {
-            this.scheduler.submit(job);
+            this.scheduler.submit(task);
         } catch (error) {
-            job.release();
+            task.release();
             throw error;
         }
     }
 
-    cancel(jobs: CancellableJob[]): void {
-        this.scheduler.cancel(jobs);
-        for (const job of jobs)
-            job.cancelled?.();
+    cancel(tasks: CancellableTask[]): void {
+        this.scheduler.cancel(tasks);
+        for (const task of tasks)
+            task.cancelled?.();
     }
 
-    hire(events: WorkerEvents): Worker {
-        this.launchPlainly ||= this.lastHired?.refusedToStart ?? false;
+    start(events: WorkerEvents): Process {
+        this.launchPlainly ||= this.lastStarted?.refusedToStart ?? false;
         const plan = makePlan(this.settings, this.launchPlainly);
         const worker = (this.settings.exclusive ? undefined : takeUnused(plan.key)) ?? new WorkerProcess(plan);
         worker.join(this, events);
-        return this.lastHired = worker;
+        return this.lastStarted = worker;
     }
 
-    release(worker: Worker): boolean {
+    release(worker: Process): boolean {
         const process = worker as WorkerProcess;
         if (this.settings.exclusive || !process.isAlive || GLib.ThreadPool.get_max_unused_threads() === 0)
             return false;
@@ -104,7 +104,7 @@ export class Engine implements Host, Employer {
     }
 
     startError(how: string): GLib.Error {
-        return spawnError(this.lastHired!.plan, `it ${how}`);
+        return spawnError(this.lastStarted!.plan, `it ${how}`);
     }
 
     now(): number {
@@ -116,7 +116,7 @@ export class Engine implements Host, Employer {
     }
 
     later(callback: () => void): void {
-        this.courier.later(callback);
+        this.completions.later(callback);
     }
 
     changed(): void {

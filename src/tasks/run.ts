@@ -1,9 +1,9 @@
-import {Job} from '../scheduling/task.js';
+import {Task} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
 import {Flag} from '../channel/messages.js';
-import type {Engine} from './pool.js';
+import type {Pool} from './pool.js';
 import type {RunSettings} from '../api/options.js';
 import type {FuncRef} from '../api/work-module.js';
 
@@ -29,16 +29,16 @@ function settlePending(): void {
 }
 
 /** A task from `run` or `map`. */
-export class RunJob extends Job {
-    private readonly engine: Engine;
+export class RunTask extends Task {
+    private readonly pool: Pool;
     private readonly settings: RunSettings;
     private readonly resolve: Callback;
     private readonly reject: Callback;
 
     /** Throws if the task is refused before it is queued. */
-    constructor(engine: Engine, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
-        super(func, settings.priority, data, engine.pack([data], DATA));
-        this.engine = engine;
+    constructor(pool: Pool, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
+        super(func, settings.priority, data, pool.pack([data], DATA));
+        this.pool = pool;
         this.settings = settings;
         this.resolve = resolve;
         this.reject = reject;
@@ -51,7 +51,7 @@ export class RunJob extends Job {
         try {
             if (this.settings.cancellable?.is_cancelled())
                 throw cancelledError();
-            this.engine.submit(this, this.settings.cancellable);
+            this.pool.submit(this, this.settings.cancellable);
         } catch (error) {
             this.end('dropped', error);
         }
@@ -65,12 +65,12 @@ export class RunJob extends Job {
     override release(): void {
         super.release();
         if (this.settings.cancellable)
-            this.engine.cancellations.delete(this.settings.cancellable, this);
+            this.pool.cancellations.delete(this.settings.cancellable, this);
     }
 
     protected complete(ending: Ending, value: unknown): void {
         const callback = ending === 'value' ? this.resolve : this.reject;
-        if (pending.length > 0 || (ending === 'value' && this.engine.scheduler.isBusy))
+        if (pending.length > 0 || (ending === 'value' && this.pool.scheduler.isBusy))
             settleSoon(callback, value);
         else
             callback(value);

@@ -4,10 +4,10 @@ import GLib from 'gi://GLib';
 import {toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {makeHandle} from '../common/identity.js';
-import type {Fields, Forest, Referable, Tree} from './format.js';
+import type {Fields, Encoded, Referable, Tree} from './format.js';
 
 /** The reverse of `encode`. It takes over the trees and the binaries. */
-export function decode({trees, deep}: Forest, binaries: Binary[]): unknown[] {
+export function decode({trees, deep}: Encoded, binaries: Binary[]): unknown[] {
     return new Decoder(deep, binaries).list(trees);
 }
 

@@ -6,7 +6,7 @@ import type {Binary} from '../platform/bytes.js';
 import {describe, WorkerError, workerError} from '../common/errors.js';
 import {OWNER_ID} from '../common/identity.js';
 import {ERROR_TYPES, MAX_DEPTH, MAX_MESSAGE_BYTES} from './format.js';
-import type {Fields, Forest, Referable, Tree, View} from './format.js';
+import type {Fields, Encoded, Referable, Tree, View} from './format.js';
 
 /** A key, an index, or text to show as it is. */
 type Step = string | number | {text: string};
@@ -21,11 +21,11 @@ export function badData(path: string, reason: string): GLib.Error {
 }
 
 /** Turns values into trees. The binaries are views of the caller's data, not copies. */
-export function encode(values: unknown[], names: string[]): {forest: Forest; binaries: Binary[]} {
+export function encode(values: unknown[], names: string[]): {encoded: Encoded; binaries: Binary[]} {
     const encoder = new Encoder();
     try {
         const trees = names.map((text, i) => encoder.child(values, i, {text}));
-        return {forest: {trees, deep: encoder.deep}, binaries: encoder.binaries};
+        return {encoded: {trees, deep: encoder.deep}, binaries: encoder.binaries};
     } catch (reason) {
         throw badData(formatPath(encoder.path), describe(reason));
     }

@@ -11,7 +11,7 @@ export interface Fields {
 export type Tree = null | boolean | number | string | Fields | Leaf | Referable;
 
 /** One tree for each value, and the parts that were moved out of them because JSON.stringify cannot nest so deeply. */
-export interface Forest {
+export interface Encoded {
     trees: Tree[];
     deep: Tree[];
 }

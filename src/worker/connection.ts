@@ -6,9 +6,9 @@ import {Channel} from '../channel/channel.js';
 import {duplicate} from '../platform/descriptors.js';
 import {Descriptor, Flag} from '../channel/messages.js';
 import type {Head, ToHost, ToWorker} from '../channel/messages.js';
-import type {Parcel} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
 import {TicketReader} from '../channel/tickets.js';
-import {Keeper} from './sent-files.js';
+import {SentFiles} from './sent-files.js';
 import {finishSweep} from '../platform/old-collector/worker.js';
 
 /** How long tasks may follow each other before the worker's own sources get a turn. */
@@ -28,7 +28,7 @@ function adopt(fd: number): Gio.Socket {
 }
 
 /** The worker's end of the channel, and its main loop. */
-export class Link {
+export class Connection {
     /** Called for a cancellation whose task has left the inbox. */
     onCancel: (ticket: number) => void = () => {};
 
@@ -50,8 +50,8 @@ export class Link {
             // A few architectures number these options differently.
         }
         this.channel = new Channel(adopt(Descriptor.MESSAGES), files);
-        const keeper = new Keeper();
-        this.channel.release = spill => keeper.keep(spill);
+        const sentFiles = new SentFiles();
+        this.channel.release = files => sentFiles.keep(files);
     }
 
     /** Waits for the next message. A task is returned only if it is ours to run. */
@@ -99,8 +99,8 @@ export class Link {
         this.flush();
     }
 
-    sendParcel(head: Head<ToHost>, parcel: Parcel): void {
-        this.channel.postParcel(head, parcel);
+    sendPayload(head: Head<ToHost>, payload: Payload): void {
+        this.channel.postPayload(head, payload);
         this.flush();
     }
 

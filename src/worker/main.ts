@@ -2,18 +2,18 @@
 // closes the channel.
 
 import {tidyAfterMessage} from './memory.js';
-import {Link} from './connection.js';
+import {Connection} from './connection.js';
 import {Runner} from './runner.js';
 import {closeInheritedDescriptors, ignoreInterrupts, makeExitImmediate} from './system.js';
 
 makeExitImmediate();
-const link = new Link();
+const connection = new Connection();
 closeInheritedDescriptors();
 ignoreInterrupts();
 
-const runner = new Runner(link);
-link.send(['ready']);
+const runner = new Runner(connection);
+connection.send(['ready']);
 for (;;) {
-    runner.handle(link.next());
+    runner.handle(connection.next());
     tidyAfterMessage();
 }

@@ -4,7 +4,7 @@ import System from 'system';
 
 import {describe, WorkerError, workerError} from '../common/errors.js';
 import type {Export} from '../channel/messages.js';
-import type {Link} from './connection.js';
+import type {Connection} from './connection.js';
 
 type Callable = (...args: unknown[]) => unknown;
 
@@ -34,10 +34,10 @@ export class Modules {
     private readonly exports: Export[] = [];
     private readonly loaded: Callable[] = [];
     private readonly resources = new Set<string>();
-    private readonly link: Link;
+    private readonly connection: Connection;
 
-    constructor(link: Link) {
-        this.link = link;
+    constructor(connection: Connection) {
+        this.connection = connection;
     }
 
     define(definition: Export): void {
@@ -60,7 +60,7 @@ export class Modules {
                 Gio.resources_register(Gio.Resource.load(path));
                 this.resources.add(path);
             }
-            const module = this.link.waitFor(import(importable(uri)));
+            const module = this.connection.waitFor(import(importable(uri)));
             if (typeof module[name] === 'function')
                 return module[name];
             reason = name in module ? 'that export is not a function' : 'the module has no such export';

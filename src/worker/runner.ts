@@ -5,13 +5,13 @@ import {CURRENT_OWNER} from '../common/identity.js';
 import {Flag} from '../channel/messages.js';
 import type {Outcome, Run, ToWorker} from '../channel/messages.js';
 import {pack, unpack} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
-import {Call} from './running-task.js';
-import type {Link} from './connection.js';
+import type {ReceivedPayload} from '../channel/payload.js';
+import {RunningTask} from './running-task.js';
+import type {Connection} from './connection.js';
 import {Modules} from './modules.js';
 import {finishSweep} from '../platform/old-collector/worker.js';
 import {addSearchPaths, IoPriority, setProcessName} from './system.js';
-import {Task} from './worker-task.js';
+import {WorkerTask} from './worker-task.js';
 
 const RESULT = ['result'];
 const ERROR = ['error'];
@@ -20,9 +20,9 @@ const ERROR = ['error'];
 class Context {
     readonly progress: (value: unknown) => void;
     readonly user_data: unknown;
-    readonly #call: Call;
+    readonly #call: RunningTask;
 
-    constructor(call: Call, userData: unknown) {
+    constructor(call: RunningTask, userData: unknown) {
         this.progress = value => call.progress(value);
         this.user_data = userData;
         this.#call = call;
@@ -35,17 +35,17 @@ class Context {
 
 /** Acts on the host's messages. */
 export class Runner {
-    private readonly link: Link;
+    private readonly connection: Connection;
     private readonly modules: Modules;
     private ioPriority!: IoPriority;
-    private userPayload!: Payload;
+    private userPayload!: ReceivedPayload;
     private userData: unknown[] | null = null;
-    private call: Call | null = null;
+    private call: RunningTask | null = null;
 
-    constructor(link: Link) {
-        this.link = link;
-        this.modules = new Modules(link);
-        link.onCancel = ticket => {
+    constructor(connection: Connection) {
+        this.connection = connection;
+        this.modules = new Modules(connection);
+        connection.onCancel = ticket => {
             if (this.call?.ticket === ticket)
                 this.call.cancel();
         };
@@ -74,7 +74,7 @@ export class Runner {
     }
 
     private run([, ticket, index, priority, flags, payload]: Run): void {
-        const call = this.call = new Call(this.link, ticket, flags);
+        const call = this.call = new RunningTask(this.connection, ticket, flags);
         let func, values;
         try {
             this.ioPriority.follow(priority);
@@ -90,16 +90,16 @@ export class Runner {
             finishSweep();
 
         if (flags & Flag.GTASK) {
-            const task = new Task(this.modules.nameOf(index), call, values, (outcome, value) => this.reply('return', outcome, value));
+            const task = new WorkerTask(this.modules.nameOf(index), call, values, (outcome, value) => this.reply('return', outcome, value));
             let thrown = null;
             try {
                 this.settle(func(task, values[1], values[0], call.cancellable));
             } catch (error) {
                 thrown = {error};
             }
-            Task.end(task, thrown);
+            WorkerTask.end(task, thrown);
             call.end();
-            this.link.send(['end']);
+            this.connection.send(['end']);
             return;
         }
 
@@ -116,18 +116,18 @@ export class Runner {
 
     private settle(result: unknown): unknown {
         const promise = result as PromiseLike<unknown> | null | undefined;
-        return typeof promise?.then === 'function' ? this.link.waitFor(promise) : result;
+        return typeof promise?.then === 'function' ? this.connection.waitFor(promise) : result;
     }
 
     private reply(kind: 'return' | 'done', outcome: Outcome, value: unknown): Outcome {
-        let parcel;
+        let payload;
         try {
-            parcel = pack([value], outcome === 'error' ? ERROR : RESULT);
+            payload = pack([value], outcome === 'error' ? ERROR : RESULT);
         } catch (refusal) {
             const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
             return this.reply(kind, 'error', workerError(WorkerError.BAD_DATA, describe(refusal) + original));
         }
-        this.link.sendParcel([kind, outcome], parcel);
+        this.connection.sendPayload([kind, outcome], payload);
         return outcome;
     }
 }

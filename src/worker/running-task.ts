@@ -3,8 +3,8 @@ import GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
 import {pack, snapshot} from '../channel/payload.js';
-import type {Parcel} from '../channel/payload.js';
-import type {Link} from './connection.js';
+import type {Payload} from '../channel/payload.js';
+import type {Connection} from './connection.js';
 import {finishSweep} from '../platform/old-collector/worker.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */
@@ -25,20 +25,20 @@ function pollingCancellable(poll: () => void): Gio.Cancellable {
 }
 
 /** The cancellation and progress of the task that is running. */
-export class Call {
+export class RunningTask {
     readonly ticket: number;
-    private readonly link: Link;
+    private readonly connection: Connection;
     private readonly wantsProgress: boolean;
     private cancelled: boolean;
     private ended = false;
     private lazyCancellable: Gio.Cancellable | null = null;
     private allowance = PROGRESS_BURST;
     private allowedAt = 0;
-    private held: Parcel | null = null;
+    private held: Payload | null = null;
     private timer: GLib.Source | null = null;
 
-    constructor(link: Link, ticket: number, flags: number) {
-        this.link = link;
+    constructor(connection: Connection, ticket: number, flags: number) {
+        this.connection = connection;
         this.ticket = ticket;
         this.wantsProgress = (flags & Flag.PROGRESS) !== 0;
         this.cancelled = (flags & Flag.CANCELLED) !== 0;
@@ -64,14 +64,14 @@ export class Call {
         if (!this.wantsProgress || this.ended)
             return;
 
-        const parcel = pack([value], PROGRESS);
+        const payload = pack([value], PROGRESS);
         if (this.mayReport()) {
-            this.held = parcel;
+            this.held = payload;
             this.flushProgress();
             return;
         }
 
-        this.held = snapshot(parcel);
+        this.held = snapshot(payload);
         if (!this.timer) {
             this.timer = GLib.timeout_source_new(1);
             this.timer.set_callback(() => {
@@ -94,7 +94,7 @@ export class Call {
         if (this.held && this.mayReport())
             this.flushProgress();
         for (let more = !this.ended; more && !this.cancelled;)
-            more = this.link.poll();
+            more = this.connection.poll();
     }
 
     private mayReport(): boolean {
@@ -108,7 +108,7 @@ export class Call {
         if (!this.held)
             return;
         this.allowance--;
-        this.link.sendParcel(['progress'], this.held);
+        this.connection.sendPayload(['progress'], this.held);
         this.held = null;
     }
 }

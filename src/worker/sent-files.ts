@@ -1,6 +1,6 @@
 import GLib from 'gi://GLib';
 
-import type {Spill} from '../channel/files.js';
+import type {PayloadFiles} from '../channel/files.js';
 
 const MIN_BYTES = 4 * 1024 * 1024;
 const MAX_BYTES = 256 * 1024 * 1024;
@@ -10,15 +10,15 @@ const KEEP_MS = 2000;
  * Whoever lets go of a file last waits while the kernel frees its pages. So the worker holds on to
  * its latest large results for a moment, by when a host that is done with them has unmapped them.
  */
-export class Keeper {
-    private readonly kept: Spill[] = [];
+export class SentFiles {
+    private readonly kept: PayloadFiles[] = [];
     private timer: GLib.Source | null = null;
 
-    keep(spill: Spill): void {
-        if (spill.size < MIN_BYTES)
-            return spill.close();
+    keep(files: PayloadFiles): void {
+        if (files.size < MIN_BYTES)
+            return files.close();
 
-        this.kept.push(spill);
+        this.kept.push(files);
         while (this.kept.reduce((sum, {size}) => sum + size, 0) > MAX_BYTES + MIN_BYTES)
             this.kept.shift()!.close();
 

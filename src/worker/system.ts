@@ -30,7 +30,7 @@ function list(path: string): string[] {
     return names;
 }
 
-/** In a promise job, System.exit() only stops later jobs, and we would hang. In a callback it exits. */
+/** In a promise job, System.exit() only stops later tasks, and we would hang. In a callback it exits. */
 export function makeExitImmediate(): void {
     const {exit} = System;
     System.exit = (status: number): never => {

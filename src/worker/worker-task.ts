@@ -4,22 +4,22 @@ import GLib from 'gi://GLib';
 import {cancelledError, describe, describeFully, WorkerError, workerError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Outcome, TaskInfo} from '../channel/messages.js';
-import type {Call} from './running-task.js';
+import type {RunningTask} from './running-task.js';
 
 /** Sends the result, and says what was sent: a value that cannot be sent becomes an error. */
 type Deliver = (outcome: Outcome, value: unknown) => Outcome;
 
 /** The `task` of a GTask-style function: the worker's side of the caller's Gio.Task. */
-export class Task {
+export class WorkerTask {
     readonly #funcName: string;
-    readonly #call: Call;
+    readonly #call: RunningTask;
     readonly #data: unknown;
     readonly #source: unknown;
     readonly #info: TaskInfo;
     readonly #deliver: Deliver;
     #outcome: Outcome | null = null;
 
-    constructor(funcName: string, call: Call, [data, source, info]: unknown[], deliver: Deliver) {
+    constructor(funcName: string, call: RunningTask, [data, source, info]: unknown[], deliver: Deliver) {
         this.#funcName = funcName;
         this.#call = call;
         this.#data = data;
@@ -29,7 +29,7 @@ export class Task {
     }
 
     /** The function has ended, by throwing if `thrown` is given. */
-    static end(task: Task, thrown: {error: unknown} | null): void {
+    static end(task: WorkerTask, thrown: {error: unknown} | null): void {
         if (thrown && task.#outcome)
             warn(`${task.#funcName} returned its task, then threw ${describeFully(thrown.error)}`);
         else if (thrown)

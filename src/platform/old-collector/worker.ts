@@ -5,18 +5,18 @@ import System from 'system';
 
 import {GC_DROPS_CALLBACKS} from './version.js';
 
-const witness = GC_DROPS_CALLBACKS ? new Gio.SimpleAction() : null;
-const NOTIFY = witness ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
-const ENABLED = witness ? GLib.quark_from_string('enabled') : 0;
+const bound = GC_DROPS_CALLBACKS ? new Gio.SimpleAction() : null;
+const NOTIFY = bound ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
+const ENABLED = bound ? GLib.quark_from_string('enabled') : 0;
 
-/** Binds the witness to an object that nobody holds. The first thing that a sweep does ends that binding. */
-function setTrap(): void {
-    witness?.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
+/** Binds the bound to an object that nobody holds. The first thing that a sweep does ends that binding. */
+function bindToGarbage(): void {
+    bound?.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
 }
 
 export function collect(): void {
     System.gc();
-    setTrap();
+    bindToGarbage();
 }
 
 /**
@@ -24,8 +24,8 @@ export function collect(): void {
  * a host, but a worker can afford it, and unlike the host's probe it logs nothing.
  */
 export function finishSweep(): void {
-    if (witness && !GObject.signal_has_handler_pending(witness, NOTIFY, ENABLED, false))
+    if (bound && !GObject.signal_has_handler_pending(bound, NOTIFY, ENABLED, false))
         collect();
 }
 
-setTrap();
+bindToGarbage();

@@ -1,11 +1,11 @@
-import {Job} from '../../../../dist/scheduling/task.js';
+import {Task} from '../../../../dist/scheduling/task.js';
 import {Scheduler} from '../../../../dist/scheduling/scheduler.js';
 import {Flag} from '../../../../dist/channel/messages.js';
 import {FakeHost} from '../../../fixtures/fake-host.js';
 import {codeOf} from '../../../fixtures/helpers.js';
 import {assert, check, fc} from '../../../fixtures/properties.js';
 
-class Item extends Job {
+class Item extends Task {
     endings = [];
     starts = 0;
 
@@ -29,11 +29,11 @@ class Model {
 
     get next() {
         const byOrder = (a, b) => a.priority - b.priority || this.direction * (a.key - b.key);
-        return this.moved.find(job => this.waiting.includes(job)) ?? [...this.waiting].sort(byOrder)[0];
+        return this.moved.find(task => this.waiting.includes(task)) ?? [...this.waiting].sort(byOrder)[0];
     }
 
-    remove(job) {
-        this.waiting = this.waiting.filter(other => other !== job);
+    remove(task) {
+        this.waiting = this.waiting.filter(other => other !== task);
     }
 }
 
@@ -50,22 +50,22 @@ const scenario = [fc.constantFrom(1, 1, 2), fc.boolean(), fc.array(operation, {m
 function play(eager, initialLimit, exclusive, operations) {
     const model = new Model();
     let limit = initialLimit;
-    const host = new FakeHost(eager, job => {
-        assert(++job.starts === 1, 'a job ran twice');
-        assert(!eager || job === model.next, `job ${job.serial} started, not ${model.next?.serial}`);
-        assert(!eager || host.workers.filter(worker => worker.running).length <= limit, 'a job started above the limit');
-        model.remove(job);
+    const host = new FakeHost(eager, task => {
+        assert(++task.starts === 1, 'a task ran twice');
+        assert(!eager || task === model.next, `task ${task.serial} started, not ${model.next?.serial}`);
+        assert(!eager || host.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
+        model.remove(task);
     });
     const scheduler = new Scheduler(host, {workers: limit, queued: Infinity, exclusive});
     const pick = (list, n) => list.at(-1 - n % list.length);
     const actions = {
         push: items => model.open && items.forEach(([jobPriority, key, kind]) => {
-            const job = Object.assign(new Item(jobPriority, key), {
+            const task = Object.assign(new Item(jobPriority, key), {
                 flags: kind === 'gtask' ? Flag.GTASK : 0, killOnCancel: kind === 'kill', timeout: kind === 'timed' ? 300 : 0,
             });
-            model.all.push(job);
-            model.waiting.push(job);
-            scheduler.submit(job);
+            model.all.push(task);
+            model.waiting.push(task);
+            scheduler.submit(task);
         }),
         start: n => pick(host.workers, n)?.start(),
         finish: n => pick(host.workers, n)?.finish(),
@@ -78,21 +78,21 @@ function play(eager, initialLimit, exclusive, operations) {
             worker?.kill();
         },
         cancel(n) {
-            const job = pick(model.all.filter(({settled, cancelled}) => !settled && !cancelled), n);
-            if (!job)
+            const task = pick(model.all.filter(({settled, cancelled}) => !settled && !cancelled), n);
+            if (!task)
                 return;
-            const running = host.workers.some(worker => worker.running === job);
-            job.cancelled = true;
-            if (!(job.flags & Flag.GTASK))
-                model.remove(job);
-            scheduler.cancel([job]);
-            assert(!running || job.told || job.killOnCancel, 'a running job was not told');
+            const running = host.workers.some(worker => worker.running === task);
+            task.cancelled = true;
+            if (!(task.flags & Flag.GTASK))
+                model.remove(task);
+            scheduler.cancel([task]);
+            assert(!running || task.told || task.killOnCancel, 'a running task was not told');
         },
         move(n) {
-            const job = pick(model.all, n);
-            const waiting = model.waiting.includes(job);
-            model.moved.unshift(job);
-            assert(scheduler.moveToFront(job?.item) === waiting || !eager, 'move_to_front gave the wrong answer');
+            const task = pick(model.all, n);
+            const waiting = model.waiting.includes(task);
+            model.moved.unshift(task);
+            assert(scheduler.moveToFront(task?.item) === waiting || !eager, 'move_to_front gave the wrong answer');
         },
         sort(direction) {
             model.direction = direction;
@@ -102,7 +102,7 @@ function play(eager, initialLimit, exclusive, operations) {
         close(how) {
             model.open = false;
             if (how !== 'drainAndClose')
-                (how === 'stop' ? model.waiting : model.all).forEach(job => (job.dropped = true));
+                (how === 'stop' ? model.waiting : model.all).forEach(task => (task.dropped = true));
             if (how !== 'drainAndClose')
                 model.waiting = [];
             scheduler[how]('dropped');
@@ -114,8 +114,8 @@ function play(eager, initialLimit, exclusive, operations) {
         actions[name](argument);
         const quiet = host.workers.every(worker => worker.outbox.length === 0);
         const running = host.workers.filter(worker => worker.running).length;
-        assert(!eager || scheduler.countWaiting() === model.waiting.length, `the count of waiting jobs is wrong after ${name}`);
-        assert(!eager || !quiet || model.waiting.length === 0 || running >= limit, `a job waits while there is room after ${name}`);
+        assert(!eager || scheduler.countWaiting() === model.waiting.length, `the count of waiting tasks is wrong after ${name}`);
+        assert(!eager || !quiet || model.waiting.length === 0 || running >= limit, `a task waits while there is room after ${name}`);
     }
 
     actions.resize(limit || 1);
@@ -126,18 +126,18 @@ function play(eager, initialLimit, exclusive, operations) {
     }
     host.tick(0);
     assert(host.workers.length + host.timers.size === 0, 'a worker or a timer is left');
-    for (const job of model.all) {
-        const allowed = [job.starts && 'value', job.cancelled && 'CANCELLED', job.crashed && 'CRASHED', job.dropped && 'dropped', job.timeout && 'TIMED_OUT'];
-        assert(job.endings.length === 1 && allowed.includes(job.endings[0]), `job ${job.serial} ended with [${job.endings}]`);
+    for (const task of model.all) {
+        const allowed = [task.starts && 'value', task.cancelled && 'CANCELLED', task.crashed && 'CRASHED', task.dropped && 'dropped', task.timeout && 'TIMED_OUT'];
+        assert(task.endings.length === 1 && allowed.includes(task.endings[0]), `task ${task.serial} ended with [${task.endings}]`);
     }
 }
 
 describe('The scheduler, under random pushes, cancels, sorts, moves, resizes, crashes and shutdowns,', () => {
-    it('starts the job that a sorted list would, and completes each once', async () => {
+    it('starts the task that a sorted list would, and completes each once', async () => {
         await check(fc.property(...scenario, (...args) => play(true, ...args)), 600);
     });
 
-    it('completes each job once and harms no bystander when workers are slow to start them', async () => {
+    it('completes each task once and harms no bystander when workers are slow to start them', async () => {
         await check(fc.property(...scenario, (...args) => play(false, ...args)), 600);
     });
 });
