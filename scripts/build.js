@@ -64,7 +64,8 @@ try {
 }
 fs.writeFileSync(path.join(dist, 'process/worker-script.js'), await workerModule(path.join(dist, 'worker/main.js')));
 fs.rmSync(path.join(dist, 'worker'), {recursive: true});
-fs.rmSync(path.join(dist, 'platform/old-collector/worker.js'));
+for (const name of ['worker-loop.js', 'old-collector/worker.js'])
+    fs.rmSync(path.join(dist, 'platform', name));
 prune(dist);
 fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(dist, 'LICENSE'));
 await vendorTestTools();

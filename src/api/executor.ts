@@ -1,7 +1,7 @@
 import type Gio from 'gi://Gio';
 import GObject from 'gi://GObject';
 
-import {guardCallbacks} from '../platform/loop.js';
+import {notify} from '../platform/signals.js';
 import {cancelledError} from '../common/errors.js';
 import {finishAsync, startAsync} from './async.js';
 import {Cancellations} from '../tasks/cancellations.js';
@@ -128,8 +128,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
         if (this.#wasBusy !== scheduler.isBusy) {
             this.#wasBusy = !this.#wasBusy;
             this.#drainCheck = null;
-            guardCallbacks();
-            this.notify('busy');
+            notify(this, 'busy');
         }
 
         if (this.#draining.size > 0 && !this.#drainCheck && !scheduler.isBusy) {

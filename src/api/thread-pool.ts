@@ -2,7 +2,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
-import {guardCallbacks} from '../platform/loop.js';
+import {emit} from '../platform/signals.js';
 import {stopUnused, trimUnused} from '../process/unused.js';
 import {Task} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
@@ -270,12 +270,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
 
         const closedByCaller = this.#pool.scheduler.state !== 'open' &&
             error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED);
-        if (GObject.signal_has_handler_pending(this, GObject.signal_lookup('task-failed', ThreadPool.$gtype), 0, false)) {
-            guardCallbacks();
-            this.emit('task-failed', box(item), box(error));
-        } else if (!closedByCaller) {
+        if (GObject.signal_has_handler_pending(this, GObject.signal_lookup('task-failed', ThreadPool.$gtype), 0, false))
+            emit(this, 'task-failed', box(item), box(error));
+        else if (!closedByCaller)
             warn(`${this.name}: ${this.#func!.name} failed, and nobody listens to task-failed: ${describeFully(error)}`);
-        }
     }
 
     static {

@@ -1,90 +1,42 @@
+// Every source in the host is made here.
+
 import GLib from 'gi://GLib';
 
-import {GC_DROPS_CALLBACKS} from './old-collector/version.js';
-import {finishSweep} from './old-collector/host.js';
+import {DROPS_CALLBACKS, guard, repair, sourceRepairs} from './old-collector/host.js';
 
 /** How long a watch that gives way stays behind the host's drawing, at most. */
 const GIVE_WAY_MS = 4;
 
-/** How far down a chain of the user's promise handlers the check for a paused sweep follows. */
-const PROMISE_DEPTH = 8;
+/** Old GJS finishes a paused sweep by itself within about ten seconds. */
+const REPAIR_MS = 12_000;
 
 const MAX_TIMEOUT_MS = 2 ** 32 - 1;
 
-const watches = new Set<Watch>();
-const resolved = Promise.resolve();
-let hopsLeft = 0;
-let foundSweep = false;
 let blockingContext: WeakRef<GLib.MainContext> | undefined;
 
-/** Called after callbacks may have been dropped, to find out what was missed. */
-export const recoveries = new Set<() => void>();
-
-/** Replaces the sources that GJS removed when it dropped their callbacks. */
-function reviveWatches(): void {
-    for (const watch of watches) {
-        if (watch.isLost)
-            watch.attach();
-    }
+/** Monotonic milliseconds. */
+export function now(): number {
+    return GLib.get_monotonic_time() / 1000;
 }
 
-export function recover(): void {
-    foundSweep = false;
-    reviveWatches();
-    for (const recovery of [...recoveries])
-        recovery();
-}
-
-/** Makes sure that a callback or signal that comes next is not dropped. */
-export function guardCallbacks(): void {
-    if (finishSweep()) {
-        foundSweep = true;
-        guardCallbacksSoon();
-    }
-}
-
-/**
- * Guards again after the promise jobs that are pending, and before the main loop goes on: GJS runs
- * promise jobs even in mid-sweep, and the user's handlers may be what starts one.
- */
-export function guardCallbacksSoon(): void {
-    if (!GC_DROPS_CALLBACKS)
-        return;
-
-    if (hopsLeft === 0)
-        resolved.then(hop);
-    hopsLeft = PROMISE_DEPTH;
-}
-
-function hop(): void {
-    if (--hopsLeft > 0)
-        resolved.then(hop);
-    else if (finishSweep() || foundSweep)
-        recover();
-    else
-        reviveWatches();
-}
-
-/** A source that survives old GJS versions' collector, and can move to another main context. */
+/** A source that can give way to drawing, and move to another main context. */
 export class Watch {
     private readonly loop: Loop;
     private readonly create: () => GLib.Source;
     private readonly callback: () => void;
+    private readonly repair = (): unknown => this.source!.is_destroyed() && this.attach();
     private source: GLib.Source | null = null;
     private forced = false;
     private givingWay: Watch | null = null;
 
+    /** `create` is called again whenever the source has to be replaced. */
     constructor(loop: Loop, create: () => GLib.Source, callback: () => void) {
         this.loop = loop;
         this.create = create;
         this.callback = callback;
-        watches.add(this);
+        sourceRepairs.add(this.repair);
         loop.watches.add(this);
         this.attach();
-    }
-
-    get isLost(): boolean {
-        return this.source!.is_destroyed();
     }
 
     attach(): void {
@@ -118,7 +70,7 @@ export class Watch {
         this.givingWay?.stop();
         this.source?.destroy();
         this.source = null;
-        watches.delete(this);
+        sourceRepairs.delete(this.repair);
         this.loop.watches.delete(this);
     }
 
@@ -134,8 +86,7 @@ export class Watch {
         try {
             this.callback();
         } finally {
-            guardCallbacksSoon();
-            guardCallbacks();
+            guard();
         }
         return GLib.SOURCE_CONTINUE;
     }
@@ -145,21 +96,37 @@ export class Watch {
 export class Loop {
     readonly watches = new Set<Watch>();
     context: GLib.MainContext | null = null;
-
-    /** `create` is called again whenever the source has to be replaced. */
-    watch(create: () => GLib.Source, callback: () => void): Watch {
-        return new Watch(this, create, callback);
-    }
+    private isBusy = false;
+    private repairTimer: Watch | null = null;
 
     /** Calls back once. */
     after(ms: number, callback: () => void): Watch {
-        const due = GLib.get_monotonic_time() / 1000 + ms;
-        const left = (): number => Math.min(Math.max(0, Math.ceil(due - GLib.get_monotonic_time() / 1000)), MAX_TIMEOUT_MS);
+        const due = now() + ms;
+        const left = (): number => Math.min(Math.max(0, Math.ceil(due - now())), MAX_TIMEOUT_MS);
         const timer = new Watch(this, () => GLib.timeout_source_new(left()), () => {
             timer.stop();
             callback();
         });
         return timer;
+    }
+
+    /** Says whether the pool waits for its sources. On old GJS, the app's own code can cost us one meanwhile. */
+    setBusy(isBusy: boolean): void {
+        this.isBusy = isBusy;
+        if (!DROPS_CALLBACKS || !isBusy)
+            return;
+
+        guard();
+        this.repairTimer ??= this.after(REPAIR_MS, () => {
+            this.repairTimer = null;
+            repair(true);
+            this.setBusy(this.isBusy);
+        });
+    }
+
+    /** The pool will not be busy again. */
+    close(): void {
+        this.repairTimer?.stop();
     }
 
     /** Dispatches these sources, and no others, until `done`. */
@@ -171,9 +138,9 @@ export class Loop {
         this.moveTo(context);
         try {
             while (!done()) {
-                guardCallbacks();
-                reviveWatches();
-                context.iteration(true);
+                repair();
+                if (!done())
+                    context.iteration(true);
             }
         } finally {
             this.moveTo(outer);

@@ -13,7 +13,8 @@ import {formatTicket, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
 import {describeExit, endWatchdog, reap, wasKilled} from './exit.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
-import type {Loop, Watch} from '../platform/loop.js';
+import {Watch} from '../platform/loop.js';
+import type {Loop} from '../platform/loop.js';
 
 /** One dispatch handles messages for this long, and no more than this many: their promise handlers follow it. */
 const BUDGET_US = 2000;
@@ -89,7 +90,7 @@ export class WorkerProcess implements Process {
         this.stopWatching();
         this.loop = loop;
         this.events = events;
-        this.reader = loop.watch(() => this.channel.createSource(GLib.IOCondition.IN), () => this.onReadable());
+        this.reader = new Watch(loop, () => this.channel.createSource(GLib.IOCondition.IN), () => this.onReadable());
         this.flush();
     }
 
@@ -160,7 +161,7 @@ export class WorkerProcess implements Process {
 
     private flush(): void {
         if (!this.writer && this.state !== 'gone' && !this.channel.flush()) {
-            this.writer = this.loop.watch(() => this.channel.createSource(GLib.IOCondition.OUT), () => {
+            this.writer = new Watch(this.loop, () => this.channel.createSource(GLib.IOCondition.OUT), () => {
                 if (!this.channel.flush())
                     return this.writer?.giveWay();
                 this.writer?.stop();

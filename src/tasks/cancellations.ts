@@ -1,29 +1,20 @@
 import type Gio from 'gi://Gio';
-import GObject from 'gi://GObject';
 
-import {recoveries} from '../platform/loop.js';
-import {GC_DROPS_CALLBACKS} from '../platform/old-collector/version.js';
+import {onCancelled} from '../platform/signals.js';
 
 /** Watches cancellables with one handler each, however many members share one, and only while it has members. */
 export class Cancellations<Member> {
-    private readonly watched = new Map<Gio.Cancellable, {handler: number; members: Set<Member>}>();
-    private readonly onCancelled: (members: Member[]) => void;
+    private readonly watched = new Map<Gio.Cancellable, {disconnect(): void; members: Set<Member>}>();
+    private readonly callback: (members: Member[]) => void;
 
-    constructor(onCancelled: (members: Member[]) => void) {
-        this.onCancelled = onCancelled;
+    constructor(callback: (members: Member[]) => void) {
+        this.callback = callback;
     }
 
     add(cancellable: Gio.Cancellable, member: Member): void {
-        let entry = this.watched.get(cancellable);
-        if (!entry) {
-            // Gio.Cancellable's own connect() is not the signal one, and its disconnect() can deadlock.
-            const handler = GObject.signal_connect(cancellable, 'cancelled', () => this.fire(cancellable));
-            entry = {handler, members: new Set()};
-            this.watched.set(cancellable, entry);
-            if (GC_DROPS_CALLBACKS)
-                recoveries.add(this.findMissed);
-        }
-        entry.members.add(member);
+        if (!this.watched.has(cancellable))
+            this.watched.set(cancellable, {disconnect: onCancelled(cancellable, () => this.callback(this.forget(cancellable))), members: new Set()});
+        this.watched.get(cancellable)!.members.add(member);
     }
 
     delete(cancellable: Gio.Cancellable, member: Member): void {
@@ -32,23 +23,10 @@ export class Cancellations<Member> {
             this.forget(cancellable);
     }
 
-    private readonly findMissed = (): void => {
-        for (const cancellable of this.watched.keys()) {
-            if (cancellable.is_cancelled())
-                this.fire(cancellable);
-        }
-    };
-
-    private fire(cancellable: Gio.Cancellable): void {
-        const {members} = this.watched.get(cancellable)!;
-        this.forget(cancellable);
-        this.onCancelled([...members]);
-    }
-
-    private forget(cancellable: Gio.Cancellable): void {
-        GObject.signal_handler_disconnect(cancellable, this.watched.get(cancellable)!.handler);
+    private forget(cancellable: Gio.Cancellable): Member[] {
+        const {disconnect, members} = this.watched.get(cancellable)!;
+        disconnect();
         this.watched.delete(cancellable);
-        if (this.watched.size === 0)
-            recoveries.delete(this.findMissed);
+        return [...members];
     }
 }

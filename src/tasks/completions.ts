@@ -1,12 +1,11 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
-import GObject from 'gi://GObject';
 
-import {guardCallbacks, guardCallbacksSoon} from '../platform/loop.js';
-import type {Loop, Watch} from '../platform/loop.js';
-import {registerType} from '../platform/register-type.js';
+import {now, Watch} from '../platform/loop.js';
+import type {Loop} from '../platform/loop.js';
+import {returnTask} from '../platform/signals.js';
 
-const BUDGET_US = 2000;
+const BUDGET_MS = 2;
 
 /** Few enough that their promise handlers, which follow the dispatch, stay short too. */
 const BUDGET_CALLS = 256;
@@ -14,34 +13,14 @@ const BUDGET_CALLS = 256;
 /** A call that ends the dispatch, so that promise handlers run before the next one. */
 const PAUSE = (): void => {};
 
-/** Hears that a task's callback has run. Old GJS can drop a signal, but never a property binding. */
-class CompletedWatch extends GObject.Object {
-    declare onCompleted?: () => void;
-
-    get completed(): boolean {
-        return false;
-    }
-
-    set completed(completed: boolean) {
-        if (completed)
-            this.onCompleted?.();
-    }
-
-    static {
-        registerType(this, 'CompletedWatch', {
-            Properties: {completed: GObject.ParamSpec.boolean('completed', '', '', GObject.ParamFlags.READWRITE, false)},
-        });
-    }
-}
-
 /** Takes completions to the user: in order, never from inside the call that caused them, and a few at a time. */
 export class Completions {
     private readonly loop: Loop;
     private calls: ((() => void) | null)[] = [];
     private next = 0;
     private watch: Watch | null = null;
-    /** One for each Gio.Task that has been returned, and whose callback GLib has yet to run. */
-    private readonly watches = new Set<CompletedWatch>();
+    /** The Gio.Tasks that have been returned, and whose callback GLib has yet to run. */
+    private deferred = 0;
     private readonly waiting: (() => void)[] = [];
 
     constructor(loop: Loop) {
@@ -50,9 +29,9 @@ export class Completions {
 
     later(call: () => void): void {
         this.calls.push(call);
-        this.watch ??= this.loop.watch(() => GLib.idle_source_new(), () => {
-            const deadline = GLib.get_monotonic_time() + BUDGET_US;
-            for (let count = 0; this.watch && count < BUDGET_CALLS && GLib.get_monotonic_time() < deadline; count++) {
+        this.watch ??= new Watch(this.loop, () => GLib.idle_source_new(), () => {
+            const deadline = now() + BUDGET_MS;
+            for (let count = 0; this.watch && count < BUDGET_CALLS && now() < deadline; count++) {
                 if (this.deliver() === PAUSE)
                     break;
             }
@@ -69,37 +48,19 @@ export class Completions {
     /** Calls back after all that was given so far, its promise handlers, and the callback of every returned task. */
     afterAll(call: () => void): void {
         this.later(PAUSE);
-        this.later(() => {
-            if (this.watches.size === 0)
-                call();
-            else
-                this.waiting.push(call);
-        });
+        this.later(() => this.deferred === 0 ? call() : this.waiting.push(call));
     }
 
     /** Returns the task. GLib runs its callback here, or from an idle. */
     complete(task: Gio.Task, result: boolean | number | GLib.Error): void {
-        guardCallbacks();
-        if (typeof result === 'boolean')
-            task.return_boolean(result);
-        else if (typeof result === 'number')
-            task.return_int(result);
-        else
-            task.return_error(result);
-        if (task.get_completed())
-            return;
-
-        const watch = new CompletedWatch();
-        this.watches.add(watch);
-        watch.onCompleted = (): void => {
-            this.watches.delete(watch);
-            guardCallbacksSoon();
-            guardCallbacks();
-            if (this.watches.size === 0)
-                this.waiting.splice(0).forEach(call => call());
-        };
-        task.bind_property('completed', watch, 'completed', GObject.BindingFlags.DEFAULT);
+        if (!returnTask(task, result, this.onCompleted))
+            this.deferred++;
     }
+
+    private readonly onCompleted = (): void => {
+        if (--this.deferred === 0)
+            this.waiting.splice(0).forEach(call => call());
+    };
 
     private deliver(): unknown {
         const call = this.calls[this.next];

@@ -2,15 +2,13 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {makePlan, spawnError} from '../process/launch.js';
-import {guardCallbacksSoon, Loop, recover} from '../platform/loop.js';
-import type {Watch} from '../platform/loop.js';
+import {Loop, now} from '../platform/loop.js';
 import {addUnused, takeUnused} from '../process/unused.js';
 import {WorkerProcess} from '../process/worker-process.js';
 import type {Owner} from '../process/worker-process.js';
 import type {Task} from '../scheduling/task.js';
 import type {Host, Timer, Process, WorkerEvents} from '../scheduling/ports.js';
 import {Scheduler} from '../scheduling/scheduler.js';
-import {GC_DROPS_CALLBACKS} from '../platform/old-collector/version.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {commit, pack, snapshot} from '../channel/payload.js';
@@ -18,9 +16,6 @@ import type {Payload} from '../channel/payload.js';
 import {Cancellations} from './cancellations.js';
 import {Completions} from './completions.js';
 import type {Settings} from '../api/options.js';
-
-/** GJS finishes a paused sweep by itself within about ten seconds. */
-const RECOVERY_MS = 12_000;
 
 export interface PoolSettings extends Settings {
     workers: number;
@@ -50,7 +45,6 @@ export class Pool implements Host, Owner {
 
     private lastStarted: WorkerProcess | null = null;
     private launchPlainly = false;
-    private recovery: Watch | null = null;
 
     /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
     constructor(settings: PoolSettings) {
@@ -63,7 +57,6 @@ export class Pool implements Host, Owner {
 
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
     pack(values: unknown[], names: string[]): Payload {
-        guardCallbacksSoon();
         this.scheduler.checkRoom();
         return commit(pack(values, names));
     }
@@ -108,7 +101,7 @@ export class Pool implements Host, Owner {
     }
 
     now(): number {
-        return GLib.get_monotonic_time() / 1000;
+        return now();
     }
 
     after(ms: number, callback: () => void): Timer {
@@ -120,22 +113,11 @@ export class Pool implements Host, Owner {
     }
 
     changed(): void {
-        if (GC_DROPS_CALLBACKS)
-            this.planRecovery();
+        if (this.scheduler.state === 'closed')
+            this.loop.close();
+        else
+            this.loop.setBusy(this.scheduler.isBusy);
         for (const observer of this.observers)
             observer();
-    }
-
-    /** The app's own code can leave the collector in mid-sweep too, and cost us a source while we wait for a result. */
-    private planRecovery(): void {
-        if (this.scheduler.state === 'closed') {
-            this.recovery?.stop();
-        } else if (!this.recovery && this.scheduler.isBusy) {
-            this.recovery = this.loop.after(RECOVERY_MS, () => {
-                this.recovery = null;
-                recover();
-                this.planRecovery();
-            });
-        }
     }
 }

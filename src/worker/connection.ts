@@ -9,7 +9,7 @@ import type {Head, ToHost, ToWorker} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {TicketReader} from '../channel/tickets.js';
 import {SentFiles} from './sent-files.js';
-import {finishSweep} from '../platform/old-collector/worker.js';
+import {iterate} from '../platform/worker-loop.js';
 
 /** How long tasks may follow each other before the worker's own sources get a turn. */
 const TURN_MS = 4;
@@ -149,8 +149,7 @@ export class Connection {
             this.source.set_can_recurse(true); // Spares GLib two system calls a dispatch.
             this.source.attach(this.context);
         }
-        finishSweep();
-        this.context.iteration(mayBlock);
+        iterate(mayBlock);
         this.lastTurn = Date.now();
     }
 }

@@ -1,5 +1,5 @@
 import {hasMapped} from '../channel/files.js';
-import {collect} from '../platform/old-collector/worker.js';
+import {collectGarbage} from '../platform/worker-loop.js';
 
 const MAPPED_BYTES = 32 * 1024 * 1024;
 const MESSAGES = 20_000;
@@ -16,7 +16,7 @@ export function tidyAfterMessage(): void {
         return;
 
     const start = Date.now();
-    collect();
+    collectGarbage();
     handled = 0;
     notBefore = start + TIME_SHARE * (Date.now() - start);
 }

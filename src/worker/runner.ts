@@ -9,7 +9,7 @@ import type {ReceivedPayload} from '../channel/payload.js';
 import {RunningTask} from './running-task.js';
 import type {Connection} from './connection.js';
 import {Modules} from './modules.js';
-import {finishSweep} from '../platform/old-collector/worker.js';
+import {iterate} from '../platform/worker-loop.js';
 import {addSearchPaths, IoPriority, setProcessName} from './system.js';
 import {WorkerTask} from './worker-task.js';
 
@@ -85,9 +85,8 @@ export class Runner {
             this.reply('done', 'not-loaded', error);
             return;
         }
-        // Decoding can leave the collector in mid-sweep, and the function may rely on signals.
         if (values !== payload)
-            finishSweep();
+            iterate(false);
 
         if (flags & Flag.GTASK) {
             const task = new WorkerTask(this.modules.nameOf(index), call, values, (outcome, value) => this.reply('return', outcome, value));

@@ -5,7 +5,7 @@ import {Flag} from '../channel/messages.js';
 import {pack, snapshot} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import type {Connection} from './connection.js';
-import {finishSweep} from '../platform/old-collector/worker.js';
+import {cancel} from '../platform/worker-loop.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */
 const PROGRESS_BURST = 1000;
@@ -56,8 +56,8 @@ export class RunningTask {
 
     cancel(): void {
         this.cancelled = true;
-        finishSweep();
-        this.lazyCancellable?.cancel();
+        if (this.lazyCancellable)
+            cancel(this.lazyCancellable);
     }
 
     progress(value: unknown): void {

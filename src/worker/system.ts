@@ -2,11 +2,9 @@
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
-import System from 'system';
 
 import type {Environment} from '../channel/messages.js';
 import {giRepository} from '../platform/repository.js';
-import {finishSweep} from '../platform/old-collector/worker.js';
 
 const O_CLOEXEC = 0o2000000;
 const SIGINT = 2;
@@ -28,16 +26,6 @@ function list(path: string): string[] {
         names.push(info.get_name());
     entries.close(null);
     return names;
-}
-
-/** In a promise job, System.exit() only stops later tasks, and we would hang. In a callback it exits. */
-export function makeExitImmediate(): void {
-    const {exit} = System;
-    System.exit = (status: number): never => {
-        finishSweep();
-        GLib.MainContext.default().invoke_full(GLib.PRIORITY_HIGH, () => exit(status));
-        return exit(status);
-    };
 }
 
 /** The fast way to spawn lets the host's descriptors in. Ours and GLib's are all close-on-exec. */
