@@ -2,27 +2,21 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {describe} from '../common/errors.js';
+import {sendSome} from '../platform/sockets.js';
+import {MAX_FILES, ReceivedFiles} from './files.js';
 import {FrameDecoder} from './frames.js';
 import type {Head} from './messages.js';
-import type {Payload, ReceivedPayload} from './payload.js';
-import {mapFiles, MAX_FILES, PayloadFiles} from './files.js';
 
 const READ_BYTES = 32 * 1024;
-const NOT_ASCII = /[\x80-\uffff]/;
+export const NOT_ASCII = /[\x80-\uffff]/;
 
-/** A message whose files are still to be sent. */
-interface Spilling {
-    start: string;
-    written: PayloadFiles;
-    /** Whether closing the files is our task. */
-    owned: boolean;
+/** Descriptors to send. `step` does a little of what they still need, and returns them once they are ready. */
+export interface Files {
+    step(): number[] | null;
 }
 
 /** One end of the connection between the host and a worker. No method blocks on the messages socket. */
 export class Channel<In extends unknown[], Out extends unknown[]> {
-    /** Called when we are done with files that we wrote. */
-    release = (written: PayloadFiles): void => written.close();
-
     readonly socket: Gio.Socket;
     private readonly files: Gio.UnixConnection;
     /** Held because it closes the socket when it is collected. */
@@ -30,7 +24,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     private readonly input: Gio.BufferedInputStream;
     private readonly frames = new FrameDecoder();
     private readonly encoder = new TextEncoder();
-    private outbox: (string | Uint8Array | Spilling)[] = [];
+    private readonly outbox: (string | Uint8Array | {start: string; files: Files})[] = [];
 
     /** Descriptors have a socket of their own, because a buffered read would discard them. */
     constructor(messages: Gio.Socket, files: Gio.Socket) {
@@ -44,11 +38,6 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     /** The number of messages that were read, and not yet taken. */
     get received(): number {
         return this.frames.length;
-    }
-
-    /** A source that is ready when the socket is. GJS cannot call g_socket_create_source(). */
-    createSource(condition: GLib.IOCondition): GLib.Source {
-        return GLib.io_create_watch(GLib.IOChannel.unix_new(this.socket.get_fd()), condition | GLib.IOCondition.HUP | GLib.IOCondition.ERR);
     }
 
     /** Reads what has arrived, if anything. Throws on a corrupt stream. */
@@ -86,32 +75,28 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     }
 
     /** Queues a message that ends in a payload. */
-    postPayload(head: Head<Out>, payload: Payload): void {
+    postPayload(head: Head<Out>, payload: string | Files): void {
         const start = JSON.stringify(head).slice(0, -1);
         if (typeof payload === 'string')
             this.append(`${start},${payload}]\n`);
-        else if (payload instanceof PayloadFiles)
-            this.outbox.push({start, written: payload, owned: false});
         else
-            this.outbox.push({start, written: new PayloadFiles(payload), owned: true});
+            this.outbox.push({start, files: payload});
     }
 
     /** Does a short step of writing. If it returns false, call it again when the socket is writable. */
     flush(): boolean {
         while (this.outbox.length > 0) {
             let next = this.outbox[0];
-            if (typeof next === 'object' && 'written' in next) {
-                const payload = this.sendFiles(next.written);
-                if (!payload)
+            if (typeof next === 'object' && 'files' in next) {
+                const sent = this.sendFiles(next.files);
+                if (!sent)
                     return false;
-                if (next.owned)
-                    this.release(next.written);
-                next = `${next.start},${JSON.stringify(payload)}]\n`;
+                next = `${next.start},${JSON.stringify(sent)}]\n`;
             }
 
             // GJS sends text faster than we can encode it, but only in ASCII do we know how much is left.
             const bytes = typeof next === 'string' && NOT_ASCII.test(next) ? this.encoder.encode(next) : next;
-            const sent = this.send(bytes);
+            const sent = sendSome(this.socket, bytes);
             if (sent < bytes.length) {
                 this.outbox[0] = bytes.slice(sent);
                 return false;
@@ -122,10 +107,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     }
 
     close(): void {
-        for (const entry of this.outbox.splice(0)) {
-            if (typeof entry === 'object' && 'written' in entry && entry.owned)
-                entry.written.close();
-        }
+        this.outbox.length = 0;
         this.socket.close();
         this.files.get_socket().close();
     }
@@ -138,30 +120,20 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             this.outbox.push(line);
     }
 
-    /** GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: `read` reports the death. */
-    private send(bytes: Uint8Array | string): number {
-        try {
-            return this.socket.send(bytes, null);
-        } catch (error) {
-            return (error as GLib.Error).matches(Gio.io_error_quark(), Gio.IOErrorEnum.WOULD_BLOCK) ? 0 : bytes.length;
-        }
-    }
-
-    private sendFiles(written: PayloadFiles): ReceivedPayload | null {
+    private sendFiles(source: Files): {files: number; failure?: string} | null {
         let files = 0;
         try {
-            if (!written.step())
-                return null;
-            for (; files < written.files.length; files++)
-                this.files.send_fd(written.files[files].fd, null);
-            return {files};
+            const fds = source.step();
+            for (; fds && files < fds.length; files++)
+                this.files.send_fd(fds[files], null);
+            return fds && {files};
         } catch (error) {
             return {files, failure: describe(error)};
         }
     }
 
     /** Takes every descriptor, whatever goes wrong, or the next message would get the wrong ones. */
-    private takeFiles({files, failure}: {files: number; failure?: string}): ReceivedPayload {
+    private takeFiles({files, failure}: {files: number; failure?: string}): ReceivedFiles {
         const fds = [];
         for (let i = 0; i < Math.min(files, MAX_FILES); i++) {
             try {
@@ -170,13 +142,6 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
                 failure ??= describe(error);
             }
         }
-
-        try {
-            return failure ? {files, failure} : {files, parts: mapFiles(fds)};
-        } catch (error) {
-            return {files, failure: describe(error)};
-        } finally {
-            fds.forEach(fd => GLib.close(fd));
-        }
+        return new ReceivedFiles(fds, failure);
     }
 }

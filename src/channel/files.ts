@@ -1,48 +1,70 @@
-// A large payload travels as files: the sender writes them and passes their descriptors, and the
-// receiver maps them. A large part has a file to itself, and so arrives without a copy. The first
-// file holds the number of parts, their sizes, and all the other parts.
+// A large payload travels as files: the sender writes them, and passes their descriptors. The first
+// holds the lines of JSON. A large binary has a file to itself, and so arrives mapped, without a copy.
+// The last file holds the other binaries.
 
 import GLib from 'gi://GLib';
 
-import {sizeOf} from '../platform/bytes.js';
+import {sizeOf, slice} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
+import {decode} from '../values/decode.js';
+import type {Step} from '../values/format.js';
 import {TempFile} from './temp-file.js';
 
-/** Smaller parts are copied out, because a process may hold only some 65,000 mappings. */
 const MIN_OWN_FILE_BYTES = 1024 * 1024;
+const MAX_OWN_FILES = 8;
+export const MAX_FILES = MAX_OWN_FILES + 2;
 
-export const MAX_FILES = 9;
+function getsOwnFile(length: number, ownFiles: number): boolean {
+    return length >= MIN_OWN_FILE_BYTES && ownFiles < MAX_OWN_FILES;
+}
 
-/** In place of a size: the part is the next file. */
-const OWN_FILE = 0xffffffff;
-
-/** The files of one payload. */
+/** A payload's files, which are written once, and may go to several workers. Whoever made them closes them. */
 export class PayloadFiles {
-    readonly files: TempFile[];
     readonly size: number;
+    isWritten = false;
+    /** The parts until they are in files, which may share memory with the caller's values. */
+    private parts: {lines: string[]; binaries: Binary[]} | null;
+    private files: TempFile[] = [];
 
-    constructor(parts: Binary[]) {
-        const table = new Uint32Array([parts.length, ...parts.map(sizeOf)]);
-        const shared: Binary[] = [new Uint8Array(table.buffer)];
-        this.size = table.reduce((sum, size) => sum + size);
-        this.files = [new TempFile(shared)];
-        parts.forEach((part, i) => {
-            if (table[i + 1] >= MIN_OWN_FILE_BYTES && this.files.length < MAX_FILES) {
-                table[i + 1] = OWN_FILE;
-                this.files.push(new TempFile([part]));
-            } else {
-                shared.push(part);
-            }
-        });
+    constructor(lines: string[], binaries: Binary[]) {
+        this.parts = {lines, binaries};
+        this.size = lines.reduce((sum, line) => sum + line.length, 0) + binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
     }
 
-    /** Returns true once all is written. Throws if it cannot be. */
-    step(): boolean {
-        return this.files.every(file => file.step());
+    /** How much of it cannot change, and so need not be copied at the call. */
+    get constantSize(): number {
+        return this.parts!.binaries.reduce((sum, binary) => sum + (binary instanceof GLib.Bytes ? sizeOf(binary) : 0), 0);
+    }
+
+    /** Stops sharing memory with the caller's values. Call it before they can change, or write it all. */
+    copy(): void {
+        this.closeFiles();
+        this.parts!.binaries = this.parts!.binaries.map(binary => binary instanceof Uint8Array ? binary.slice() : binary);
+    }
+
+    /** Does a short step of writing. Returns the descriptors once all is written, and throws if it cannot be. */
+    step(): number[] | null {
+        if (this.files.length === 0) {
+            if (!this.parts)
+                throw 'its task is over';
+            const own: Binary[][] = [], rest: Binary[] = [];
+            this.parts.binaries.forEach(binary => getsOwnFile(sizeOf(binary), own.length) ? own.push([binary]) : rest.push(binary));
+            this.files = [this.parts.lines, ...own, rest].filter(pieces => pieces.length > 0).map(pieces => new TempFile(pieces));
+        }
+        if (!this.files.every(file => file.step()))
+            return null;
+        this.isWritten = true;
+        this.parts = null;
+        return this.files.map(file => file.fd);
     }
 
     close(): void {
-        this.files.forEach(file => file.close());
+        this.closeFiles();
+        this.parts = null;
+    }
+
+    private closeFiles(): void {
+        this.files.splice(0).forEach(file => file.close());
     }
 }
 
@@ -66,16 +88,46 @@ function map(fd: number): GLib.Bytes {
     return file.get_bytes();
 }
 
-/** The parts that a PayloadFiles wrote to these files. */
-export function mapFiles([first, ...own]: number[]): Binary[] {
-    const shared = map(first).toArray();
-    const sizes = new Uint32Array(shared.buffer, 4, new Uint32Array(shared.buffer, 0, 1)[0]);
-    let offset = 4 + sizes.byteLength;
-    return Array.from(sizes, size => {
-        if (size === OWN_FILE)
-            return map(own.shift()!);
-        if (offset + size > shared.length)
-            throw new Error('its file is cut short');
-        return shared.slice(offset, offset += size);
-    });
+/** The descriptors that came with a message. Whoever takes the message closes them. */
+export class ReceivedFiles {
+    readonly fds: number[];
+    /** Why they are not all there. */
+    readonly failure: string | undefined;
+    private text: GLib.IOChannel | null = null;
+
+    constructor(fds: number[], failure: string | undefined) {
+        this.fds = fds;
+        this.failure = failure;
+    }
+
+    /** Yields after each short piece of work, and returns the values. */
+    * decode(): Generator<void, unknown[]> {
+        if (this.failure)
+            throw this.failure;
+
+        let ownFiles = 0, rest: GLib.Bytes | undefined, offset = 0;
+        return yield* decode(this.lines(), length => {
+            if (getsOwnFile(length, ownFiles))
+                return map(this.fds[++ownFiles]);
+            offset += length;
+            return slice(rest ??= map(this.fds.at(-1)!), offset - length, length);
+        });
+    }
+
+    close(): void {
+        this.text?.shutdown(false);
+        this.text = null;
+        this.fds.splice(0).forEach(fd => GLib.close(fd));
+    }
+
+    private* lines(): Generator<Step[]> {
+        // Opened anew, because the descriptor's position is shared with the sender and other workers.
+        this.text?.shutdown(false);
+        const text = this.text = GLib.IOChannel.new_file(`/proc/self/fd/${this.fds[0]}`, 'r');
+        text.set_encoding(null);
+        text.set_line_term('\n', 1);
+        text.set_buffer_size(64 * 1024);
+        for (let line; (line = text.read_line()[1]);)
+            yield JSON.parse(line);
+    }
 }

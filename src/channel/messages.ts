@@ -3,7 +3,7 @@
 import type {Payload, ReceivedPayload} from './payload.js';
 
 /** Where a worker finds its sockets. */
-export const Descriptor = {MESSAGES: 3, FILES: 4, TICKETS: 5} as const;
+export const Descriptor = {MESSAGES: 3, FILES: 4, TICKETS: 5, SCRIPT: 6} as const;
 
 export interface Environment {
     typelibDirs: string[];

@@ -1,104 +1,91 @@
-import GLib from 'gi://GLib';
+// Values on their way: in the message itself if they are small, and otherwise in files.
 
-import {sizeOf, toArray} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {badData, describe} from '../common/errors.js';
+import {STEP_BYTES} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
-import {badData, encode, TOO_LARGE} from '../values/encode.js';
-import {describe} from '../common/errors.js';
-import {arePlain} from '../values/plain.js';
-import {PayloadFiles} from './files.js';
-import {MAX_MESSAGE_BYTES} from '../values/format.js';
-import type {Encoded} from '../values/format.js';
+import {encode} from '../values/encode.js';
+import type {Step} from '../values/format.js';
+import {PayloadFiles, ReceivedFiles} from './files.js';
 
-/** Anything larger goes through a file, which keeps the socket free for cancellations. */
+/** Anything larger goes through files, which keeps the socket free for cancellations. */
 const MAX_INLINE = 32 * 1024;
 
-/** A committed payload holds descriptors while it waits, so only a few large ones are. */
-const MAX_COMMITTED = 4;
-const MIN_COMMIT_BYTES = 1024 * 1024;
-const committed = new Set<PayloadFiles>();
+/** A written payload holds descriptors while it waits, so only a few are written early. */
+const MAX_WRITTEN_EARLY = 4;
+const writtenEarly = new Set<PayloadFiles>();
 
-/** Values ready to send: the JSON text of an inline ReceivedPayload, the parts of a PayloadFiles, or one that is written. */
-export type Payload = string | Binary[] | PayloadFiles;
+/** Values ready to send: the JSON text of a ReceivedPayload, or files. */
+export type Payload = string | PayloadFiles;
 
 /** Values as they arrive. */
-export type ReceivedPayload =
-    | unknown[]
-    | Encoded & {base64?: string[]}
-    /** How many descriptors were sent, and what went wrong. The receiving channel adds the parts; the first is JSON. */
-    | {files: number; failure?: string; parts?: Binary[]};
+export type ReceivedPayload = unknown[] | {steps: Step[]} | ReceivedFiles;
 
 /**
  * Throws BAD_DATA, with a path that starts from the value's name. The payload may share memory with
- * the values: write it before they can change, or take a `snapshot`.
+ * the values: write it before they can change, or `detach` it.
  */
 export function pack(values: unknown[], names: string[]): Payload {
-    const {encoded, binaries} = arePlain(values) ? {encoded: null, binaries: []} : encode(values, names);
-    let json;
+    const encoded = encode(values, names);
+    let lines;
     try {
-        json = JSON.stringify(encoded ?? values);
-    } catch (error) {
-        throw badData(names[0], `${describe(error)}; perhaps ${TOO_LARGE}`);
-    }
-
-    if (binaries.length === 0 && json.length <= MAX_INLINE)
-        return json;
-
-    const binarySize = binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
-    if (json.length + binarySize <= MAX_INLINE) {
-        const base64 = binaries.map(binary => GLib.base64_encode(toArray(binary)));
-        return JSON.stringify({...encoded, base64});
-    }
-
-    const text = json.length + binarySize <= MAX_MESSAGE_BYTES ? new TextEncoder().encode(json) : null;
-    if (!text || text.length + binarySize > MAX_MESSAGE_BYTES)
-        throw badData(names[0], TOO_LARGE);
-    return [text, ...binaries];
-}
-
-/** A payload that no longer depends on the packed values. GLib.Bytes cannot change, so it is not copied. */
-export function snapshot(payload: Payload): Payload {
-    return Array.isArray(payload) ? payload.map((part, i) => isBorrowed(part, i) ? part.slice() : part) : payload;
-}
-
-/** Like `snapshot`, but a large copy goes straight into its files, which saves a second one. Call `discard` afterwards. */
-export function commit(payload: Payload): Payload {
-    if (!Array.isArray(payload) || committed.size >= MAX_COMMITTED)
-        return snapshot(payload);
-
-    const files = new PayloadFiles(payload);
-    if (payload.some((part, i) => isBorrowed(part, i) && part.length > files.size / 2 && part.length > MIN_COMMIT_BYTES)) {
-        try {
-            while (!files.step());
-            committed.add(files);
-            return files;
-        } catch {
-            files.close(); // There may be room by the time it is sent.
+        if (!encoded) {
+            const json = JSON.stringify(values);
+            return json.length <= MAX_INLINE ? json : new PayloadFiles([`[["values",[${json},[]]]]\n`], []);
         }
+        lines = encoded.lines.map(steps => `${JSON.stringify(steps)}\n`);
+    } catch (error) {
+        throw badData(names[0], describe(error));
     }
-    return snapshot(payload);
+    const isSmall = lines.length === 1 && lines[0].length <= MAX_INLINE && encoded.binaries.length === 0;
+    return isSmall ? `{"steps":${lines[0].slice(0, -1)}}` : new PayloadFiles(lines, encoded.binaries);
 }
 
-export function discard(payload: Payload): void {
-    if (payload instanceof PayloadFiles && committed.delete(payload))
+/**
+ * Makes the payload independent of the values. Writing it now saves a copy, and lets it go out without
+ * the main loop; but a large GLib.Bytes needs no copy, and is left to be written in steps.
+ */
+export function detach(payload: Payload): Payload {
+    if (typeof payload === 'string')
+        return payload;
+
+    try {
+        if (writtenEarly.size < MAX_WRITTEN_EARLY && payload.constantSize <= STEP_BYTES) {
+            while (!payload.step());
+            writtenEarly.add(payload);
+            return payload;
+        }
+    } catch {
+        // There may be room by the time it is sent.
+    }
+    payload.copy();
+    return payload;
+}
+
+export function discard(payload: Payload | ReceivedPayload | undefined): void {
+    if (payload instanceof PayloadFiles || payload instanceof ReceivedFiles) {
+        writtenEarly.delete(payload as PayloadFiles);
         payload.close();
+    }
 }
 
-/** The first part is the JSON, which is ours. */
-function isBorrowed(part: Binary, index: number): part is Uint8Array {
-    return index > 0 && part instanceof Uint8Array;
+/** Yields after each short piece of work, and returns the values. Throws BAD_DATA if they did not make it across. */
+export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): Generator<void, unknown[]> {
+    const isLarge = payload instanceof ReceivedFiles;
+    try {
+        return yield* isLarge ? payload.decode() : decode([payload.steps]);
+    } catch (reason) {
+        throw badData(isLarge ? 'a large message' : 'a message', describe(reason));
+    }
 }
 
-/** The values that were packed. Throws BAD_DATA if they did not make it across. */
+/** The same, in one go. */
 export function unpack(payload: ReceivedPayload): unknown[] {
     if (Array.isArray(payload))
         return payload;
-    if ('trees' in payload)
-        return decode(payload, payload.base64?.map(text => GLib.base64_decode(text)) ?? []);
-    if (!payload.parts)
-        throw badData('a large message', payload.failure!);
 
-    const [text, ...binaries] = payload.parts;
-    const inner = JSON.parse(new TextDecoder().decode(toArray(text)));
-    return Array.isArray(inner) ? inner : decode(inner, binaries);
+    for (const steps = unpackInSteps(payload); ;) {
+        const {done, value} = steps.next();
+        if (done)
+            return value;
+    }
 }

@@ -1,42 +1,45 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {sizeOf, slice} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
 import {describe} from '../common/errors.js';
-
-const STEP_BYTES = 512 * 1024;
+import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
+import type {Binary} from '../platform/bytes.js';
+import {descriptorOf} from '../platform/descriptors.js';
 
 /** What a call of write() costs, in bytes. */
 const CALL_BYTES = 4096;
 
 /** An unlinked private file, written in short steps. A folder that is missing or full gives way to the next. */
 export class TempFile {
-    private pieces: Binary[];
-    private readonly folders = ['/dev/shm', GLib.get_tmp_dir(), GLib.get_user_cache_dir()];
+    private pieces: (Binary | string)[];
     private readonly failures: string[] = [];
     private stream: Gio.FileIOStream | null = null;
     private piece = 0;
     private offset = 0;
 
-    constructor(pieces: Binary[]) {
+    /** A string is written in one go. */
+    constructor(pieces: (Binary | string)[]) {
         this.pieces = pieces;
     }
 
     /** Valid from the last `step` until `close`. */
     get fd(): number {
-        return (this.stream!.get_output_stream() as Gio.OutputStream & {get_fd(): number}).get_fd();
+        return descriptorOf(this.stream!);
     }
 
-    /** Returns true once all is written. Throws when no folder is left. */
+    /** Returns true once all is written. Throws when no folder is left, and may then be tried again. */
     step(): boolean {
+        if (this.pieces.length === 0)
+            return true;
+
+        const folders = ['/dev/shm', GLib.get_tmp_dir(), GLib.get_user_cache_dir()];
+        const folder = folders[this.failures.length];
         try {
-            return this.pieces.length === 0 || this.write();
+            return this.write(folder);
         } catch (error) {
             this.close();
-            this.failures.push(`${this.folders.shift()} (${describe(error)})`);
-            if (this.folders.length === 0)
-                throw new Error(`no temporary file could be written in ${this.failures.join(', ')}`, {cause: error});
+            if (this.failures.push(`${folder} (${describe(error)})`) === folders.length)
+                throw new Error(`no temporary file could be written in ${this.failures.splice(0).join(', ')}`, {cause: error});
             return false;
         }
     }
@@ -51,26 +54,27 @@ export class TempFile {
         this.piece = this.offset = 0;
     }
 
-    private write(): boolean {
+    private write(folder: string): boolean {
         if (!this.stream) {
-            const file = Gio.File.new_for_path(`${this.folders[0]}/gjs-workers-${GLib.uuid_string_random()}`);
+            const file = Gio.File.new_for_path(`${folder}/gjs-workers-${GLib.uuid_string_random()}`);
             this.stream = file.create_readwrite(Gio.FileCreateFlags.PRIVATE, null);
             file.delete(null);
         }
 
         const output = this.stream.get_output_stream();
-        for (let budget = STEP_BYTES; this.piece < this.pieces.length;) {
+        for (let budget = STEP_BYTES; this.piece < this.pieces.length; budget -= CALL_BYTES) {
+            if (budget <= 0)
+                return false;
+
             const piece = this.pieces[this.piece];
-            const left = sizeOf(piece) - this.offset;
-            if (left === 0) {
+            const written = typeof piece === 'string'
+                ? output.write_all(piece, null)[1]
+                : output.write_bytes(slice(piece, this.offset, Math.min(STEP_BYTES, sizeOf(piece) - this.offset)), null);
+            budget -= written;
+            this.offset += written;
+            if (typeof piece === 'string' || this.offset === sizeOf(piece)) {
                 this.piece++;
                 this.offset = 0;
-            } else if (budget > 0) {
-                const written = output.write_bytes(slice(piece, this.offset, Math.min(STEP_BYTES, left)), null);
-                this.offset += written;
-                budget -= written + CALL_BYTES;
-            } else {
-                return false;
             }
         }
         this.pieces = [];

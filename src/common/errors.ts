@@ -26,6 +26,10 @@ export function workerError(code: number, message: string): GLib.Error {
     return GLib.Error.new_literal(WorkerError.quark(), code, message);
 }
 
+export function badData(path: string, reason: string): GLib.Error {
+    return workerError(WorkerError.BAD_DATA, `Cannot send ${path}: ${reason}`);
+}
+
 export function ioError(code: number, message: string): GLib.Error {
     return GLib.Error.new_literal(Gio.io_error_quark(), code, message);
 }

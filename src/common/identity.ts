@@ -23,7 +23,15 @@ export function is_in_worker_context(): boolean {
     return currentOwner() !== undefined;
 }
 
-export function makeHandle(id: string, name: string): WorkerHandle {
-    const handle = {[OWNER_ID]: id, name, is_in_worker_context: (): boolean => currentOwner() === id};
-    return Object.freeze(handle);
+/** @internal */
+export class Handle implements WorkerHandle {
+    readonly [OWNER_ID]: string;
+    readonly name: string;
+    readonly is_in_worker_context = (): boolean => currentOwner() === this[OWNER_ID];
+
+    constructor(id: string, name: string) {
+        this[OWNER_ID] = id;
+        this.name = name;
+        Object.freeze(this);
+    }
 }

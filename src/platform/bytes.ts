@@ -4,6 +4,9 @@ import System from 'system';
 /** Raw data that travels beside the JSON. */
 export type Binary = Uint8Array | GLib.Bytes;
 
+/** So much is copied or written in well under a millisecond. */
+export const STEP_BYTES = 512 * 1024;
+
 /**
  * Before 1.82, calling any GLib method on a GLib.Bytes leaks it for good, while GJS's own `toArray()`
  * is a view. From 1.82 on nothing leaks, and `toArray()` copies.
@@ -26,4 +29,22 @@ export function slice(binary: Binary, offset: number, length: number): Binary {
     // Depending on GLib's version, this is a method or a constructor.
     const method = binary as {new_from_bytes?(offset: number, length: number): GLib.Bytes};
     return method.new_from_bytes?.(offset, length) ?? GLib.Bytes.new_from_bytes(binary, offset, length);
+}
+
+/** A small part of a mapped file is copied, because a process may hold only some 65,000 mappings. */
+export function toBytes(binary: Binary): GLib.Bytes {
+    return binary instanceof Uint8Array || sizeOf(binary) < STEP_BYTES ? new GLib.Bytes(toArray(binary)) : binary;
+}
+
+/** Yields after each short step of copying. */
+export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
+    if (BYTES_METHODS_LEAK && binary instanceof GLib.Bytes)
+        return binary.toArray().buffer;
+
+    const array = new Uint8Array(sizeOf(binary));
+    for (let offset = 0; offset < array.length; offset += STEP_BYTES) {
+        array.set(toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset))), offset);
+        yield;
+    }
+    return array.buffer;
 }

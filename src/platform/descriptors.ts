@@ -6,3 +6,8 @@ export function duplicate(fd: number): number {
     list.append(fd);
     return list.steal_fds()[0];
 }
+
+/** GJS cannot name the interface that has `get_fd` without a warning from one version or another. */
+export function descriptorOf(stream: Gio.FileIOStream): number {
+    return (stream.get_output_stream() as Gio.OutputStream & {get_fd(): number}).get_fd();
+}

@@ -1,4 +1,5 @@
 import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
 
 export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
@@ -36,5 +37,29 @@ export function socketPairs(count: number): SocketPair[] {
     } catch (error) {
         opened.forEach(socket => socket.close());
         throw error;
+    }
+}
+
+/** A source that is ready when the descriptor is. GJS cannot call g_socket_create_source(). */
+export function createSource(fd: number, condition: GLib.IOCondition): GLib.Source {
+    return GLib.io_create_watch(GLib.IOChannel.unix_new(fd), condition | GLib.IOCondition.HUP | GLib.IOCondition.ERR);
+}
+
+/** Returns how much fitted. GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: reading reports the death. */
+export function sendSome(socket: Gio.Socket, bytes: Uint8Array | string): number {
+    try {
+        return socket.send(bytes, null);
+    } catch (error) {
+        return (error as GLib.Error).matches(Gio.io_error_quark(), Gio.IOErrorEnum.WOULD_BLOCK) ? 0 : bytes.length;
+    }
+}
+
+/** Asks for room for this much unread data. */
+export function setSendBuffer(socket: Gio.Socket, bytes: number): void {
+    const SOL_SOCKET = 1, SO_SNDBUF = 7;
+    try {
+        socket.set_option(SOL_SOCKET, SO_SNDBUF, bytes);
+    } catch {
+        // A few architectures number these options differently.
     }
 }

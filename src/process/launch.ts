@@ -1,6 +1,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {TempFile} from '../channel/temp-file.js';
 import {duplicate} from '../platform/descriptors.js';
 import {describe, WorkerError, workerError} from '../common/errors.js';
 import {Descriptor} from '../channel/messages.js';
@@ -50,7 +51,7 @@ export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boo
         ...setpriv ? [setpriv, '--pdeathsig', 'KILL'] : [],
         ...ioniced ? [ionice, '-t', '-c', '2', '-n', '4'] : [],
         ...nice ? [nice, '-n', String(niceness)] : [],
-        findInterpreter(interpreter), '/proc/self/fd/0',
+        findInterpreter(interpreter), `/proc/self/fd/${Descriptor.SCRIPT}`,
     ];
     const environment = {...addedSearchPaths(), ionice, ioniced};
     const variables = [GLib.get_environ().sort(), Object.entries(env).sort()];
@@ -65,7 +66,8 @@ export function spawnError(plan: Plan, reason: string): GLib.Error {
 /** Throws SPAWN_FAILED. */
 export function launch(plan: Plan): Child {
     // With INHERIT_FDS and an absolute path, GLib need not fork the host, which takes 20 ms in GNOME Shell.
-    const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDIN_PIPE});
+    const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.INHERIT_FDS});
+    const script = new TempFile([WORKER_SCRIPT]);
     let pairs: SocketPair[] = [];
     try {
         pairs = socketPairs(3);
@@ -73,13 +75,14 @@ export function launch(plan: Plan): Child {
         launcher.take_fd(duplicate(messages[1].get_fd()), Descriptor.MESSAGES);
         launcher.take_fd(duplicate(files[1].get_fd()), Descriptor.FILES);
         launcher.take_fd(duplicate(tickets[1].get_fd()), Descriptor.TICKETS);
+        while (!script.step());
+        launcher.take_fd(duplicate(script.fd), Descriptor.SCRIPT);
         for (const [name, value] of Object.entries(plan.env))
             launcher.setenv(name, value, true);
 
         const subprocess = launcher.spawnv(plan.argv);
         messages[1].close();
         files[1].close();
-        giveScript(subprocess);
         const watchdog = plan.diesWithHost ? null : startWatchdog(subprocess);
         return {subprocess, watchdog, messages: messages[0], files: files[0], tickets};
     } catch (error) {
@@ -87,21 +90,8 @@ export function launch(plan: Plan): Child {
         throw spawnError(plan, describe(error));
     } finally {
         launcher.close();
+        script.close();
     }
-}
-
-/**
- * The script goes in on standard input, so no file of ours has to exist, and work functions find
- * their input empty. It fits in the pipe. SIGPIPE is harmless: GIO ignores it once a socket exists.
- */
-function giveScript(subprocess: Gio.Subprocess): void {
-    const input = subprocess.get_stdin_pipe()!;
-    try {
-        input.write_all(WORKER_SCRIPT, null);
-    } catch {
-        // The child has died already, and that is reported like any other death.
-    }
-    input.close(null);
 }
 
 /** Stands in for `setpriv`: a shell that kills the worker when our end of its input closes. */

@@ -6,13 +6,14 @@ import {Channel} from '../channel/channel.js';
 import {describe} from '../common/errors.js';
 import type {Trace} from '../common/log.js';
 import type {Outcome, Request, ToHost, ToWorker} from '../channel/messages.js';
-import {unpack} from '../channel/payload.js';
+import {discard, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {hasMapped} from '../channel/files.js';
 import {formatTicket, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
 import {describeExit, endWatchdog, reap, wasKilled} from './exit.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
+import {createSource} from '../platform/sockets.js';
 import {Watch} from '../platform/loop.js';
 import type {Loop} from '../platform/loop.js';
 
@@ -90,7 +91,7 @@ export class WorkerProcess implements Process {
         this.stopWatching();
         this.loop = loop;
         this.events = events;
-        this.reader = new Watch(loop, () => this.channel.createSource(GLib.IOCondition.IN), () => this.onReadable());
+        this.reader = new Watch(loop, () => createSource(this.channel.socket.get_fd(), GLib.IOCondition.IN), () => this.onReadable());
         this.flush();
     }
 
@@ -161,7 +162,7 @@ export class WorkerProcess implements Process {
 
     private flush(): void {
         if (!this.writer && this.state !== 'gone' && !this.channel.flush()) {
-            this.writer = new Watch(this.loop, () => this.channel.createSource(GLib.IOCondition.OUT), () => {
+            this.writer = new Watch(this.loop, () => createSource(this.channel.socket.get_fd(), GLib.IOCondition.OUT), () => {
                 if (!this.channel.flush())
                     return this.writer?.giveWay();
                 this.writer?.stop();
@@ -284,5 +285,7 @@ function open(outcome: Outcome, payload: ReceivedPayload): [Outcome, unknown] {
         return [outcome, unpack(payload)[0]];
     } catch (error) {
         return ['error', error];
+    } finally {
+        discard(payload);
     }
 }

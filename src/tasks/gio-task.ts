@@ -3,8 +3,7 @@ import GLib from 'gi://GLib';
 
 import {Task} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
-import {badData} from '../values/encode.js';
-import {cancelledError, describe} from '../common/errors.js';
+import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import {Flag} from '../channel/messages.js';
 import type {TaskInfo} from '../channel/messages.js';

@@ -11,7 +11,7 @@ import type {Host, Timer, Process, WorkerEvents} from '../scheduling/ports.js';
 import {Scheduler} from '../scheduling/scheduler.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
-import {commit, pack, snapshot} from '../channel/payload.js';
+import {detach, discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {Cancellations} from './cancellations.js';
 import {Completions} from './completions.js';
@@ -50,7 +50,7 @@ export class Pool implements Host, Owner {
     constructor(settings: PoolSettings) {
         this.settings = settings;
         this.name = settings.name;
-        this.userData = snapshot(pack([settings.userData], ['user_data']));
+        this.userData = detach(pack([settings.userData], ['user_data']));
         this.trace = tracer(settings.name);
         this.scheduler = new Scheduler(this, {workers: settings.workers, queued: settings.maxQueued, exclusive: settings.exclusive});
     }
@@ -58,7 +58,7 @@ export class Pool implements Host, Owner {
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
     pack(values: unknown[], names: string[]): Payload {
         this.scheduler.checkRoom();
-        return commit(pack(values, names));
+        return detach(pack(values, names));
     }
 
     /** Throws what `Scheduler.submit` throws. The task's `release` must take it out of `cancellations`. */
@@ -113,10 +113,12 @@ export class Pool implements Host, Owner {
     }
 
     changed(): void {
-        if (this.scheduler.state === 'closed')
+        if (this.scheduler.state === 'closed') {
             this.loop.close();
-        else
+            discard(this.userData);
+        } else {
             this.loop.setBusy(this.scheduler.isBusy);
+        }
         for (const observer of this.observers)
             observer();
     }

@@ -1,236 +1,301 @@
-import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {sizeOf} from '../platform/bytes.js';
+import {badData, describe} from '../common/errors.js';
+import {sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
-import {describe, WorkerError, workerError} from '../common/errors.js';
-import {OWNER_ID} from '../common/identity.js';
-import {ERROR_TYPES, MAX_DEPTH, MAX_MESSAGE_BYTES} from './format.js';
-import type {Fields, Encoded, Referable, Tree, View} from './format.js';
-
-/** A key, an index, or text to show as it is. */
-type Step = string | number | {text: string};
+import {FAMILIES, familyOf} from './families.js';
+import {LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw} from './format.js';
+import type {Fields, Node, Part, Step} from './format.js';
+import {JAVASCRIPT, keyPath} from './javascript.js';
 
 const MAX_PATH_LENGTH = 300;
-const LEVELS_PER_TREE = 100;
 
-export const TOO_LARGE = `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
+/** JSON.stringify cannot nest MAX_DEPTH levels of nodes, so an object is taken out at every this many. */
+const LEVELS_PER_STEP = 100;
 
-export function badData(path: string, reason: string): GLib.Error {
-    return workerError(WorkerError.BAD_DATA, `Cannot send ${path}: ${reason}`);
+/** What it costs to rebuild a number or the like, a JS object of a family, and one of GLib's, in characters of JSON. */
+const COST = {primitive: 8, javascript: 50, glib: 400};
+
+/** Binaries go into the JSON if they are tiny, or for as long as the message is small. */
+const BASE64_BYTES = {tiny: 256, inAll: 20 * 1024};
+
+const TOO_LARGE = `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
+
+/** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
+export interface Encoded {
+    lines: Step[][];
+    binaries: Binary[];
 }
 
-/** Turns values into trees. The binaries are views of the caller's data, not copies. */
-export function encode(values: unknown[], names: string[]): {encoded: Encoded; binaries: Binary[]} {
-    const encoder = new Encoder();
-    try {
-        const trees = names.map((text, i) => encoder.child(values, i, {text}));
-        return {encoded: {trees, deep: encoder.deep}, binaries: encoder.binaries};
-    } catch (reason) {
-        throw badData(formatPath(encoder.path), describe(reason));
+/** Null if JSON keeps the values as they are, in one line. Throws BAD_DATA, with a path that starts from the value's name. */
+export function encode(values: unknown[], names: string[]): Encoded | null {
+    // Most messages share no object. One that does is encoded again, knowing which. Getters can make new
+    // shared objects each time, and then the third pass takes every object for one.
+    let isShared: (object: object) => boolean = () => false;
+    for (let pass = 1; ; pass++) {
+        const encoder = new Encoder(isShared);
+        const encoded = encoder.encode(values, names);
+        const {repeated} = encoder;
+        if (!repeated)
+            return encoded;
+        isShared = object => pass > 1 || repeated.has(object);
     }
 }
 
-function formatPath(path: Step[]): string {
-    const text = path.map(step => {
-        if (typeof step === 'object')
-            return step.text;
-        if (typeof step === 'number' || /^\d+$/.test(step))
-            return `[${step}]`;
-        return /^[\p{L}_$][\p{L}\d_$]*$/u.test(step) ? `.${step}` : `[${JSON.stringify(step)}]`;
-    }).join('');
-    return text.length > MAX_PATH_LENGTH ? `${text.slice(0, MAX_PATH_LENGTH)}…` : text;
-}
-
-/** Built-in and introspected types keep their state out of our reach. They have a read-only tag or a GType. */
-function hasHiddenState(object: object): boolean {
-    for (let owner = object; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
-        const type = owner !== object && Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
-        if (Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.writable === false || (type && Object.hasOwn(type, '$gtype')))
-            return true;
-    }
-    return false;
-}
-
+/** Whether an array has no hole, and no other property. */
 function isDense(array: unknown[]): boolean {
-    let dense = Object.values(array).length === array.length && Object.getOwnPropertySymbols(array).length === 0;
-    for (let i = 0; dense && i < array.length; i++)
-        dense = i in array;
-    return dense;
+    return Object.values(array).length === array.length && Object.getOwnPropertySymbols(array).length === 0 &&
+        (!array.includes(undefined) || array.filter(() => true).length === array.length);
 }
 
-/** An error's keys that `Object.keys` does not list. */
-function hiddenKeys(error: Error): string[] {
-    const shown = Object.keys(error);
-    return [...new Set([...Object.getOwnPropertyNames(error), 'name', 'message', 'stack'])].filter(key => !shown.includes(key));
+/** The object that is being encoded. It has an id once it has been taken out. */
+interface Frame {
+    object: object;
+    family: string;
+    state: Part | null;
+    depth: number;
+    id: number;
 }
 
-function errorType(error: Error): string {
-    return ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))!;
-}
-
-/**
- * A refusal throws its reason, and leaves `path` at the value. Each level of nesting takes three
- * calls, and no more: six would overflow GJS's stack below MAX_DEPTH.
- */
+/** Methods return null for what JSON keeps. Each level of nesting takes three calls: six would overflow GJS's stack below MAX_DEPTH. */
 class Encoder {
-    readonly path: Step[] = [];
-    readonly binaries: Binary[] = [];
-    readonly deep: Tree[] = [];
-    private readonly seen = new Map<object, number>();
-    private readonly buffers = new Map<ArrayBufferLike, {index: number; onlyView: View | null}>();
+    /** The objects that came twice, and were not known to. */
+    repeated: Set<object> | null = null;
+
+    private readonly isKnown: (object: object) => boolean;
+    private readonly seen = new Set<object>();
+    private readonly lines: Step[][] = [[]];
+    private readonly binaries: Binary[] = [];
+    private ids: Map<object, number> | null = null;
+    private families: Map<object, string> | null = null;
+    /** Filled from the inside out, as a refusal is thrown. */
+    private path = '';
+    private lastId = 0;
+    /** The size of what is in no step yet, of the last line, and of all steps and binaries. */
     private size = 0;
+    private lineSize = 0;
+    private total = 0;
 
-    child(owner: object, key: string | number, step: Step): Tree {
-        this.path.push(step);
-        const value: unknown = Reflect.get(owner, key);
-        const tree = typeof value === 'object' && value !== null ? this.reference(value) : this.primitive(value);
-        const isDeep = this.path.length % LEVELS_PER_TREE === 0;
-        this.path.pop();
-        return isDeep ? ['deep', this.deep.push(tree) - 1] : tree;
+    constructor(isKnown: (object: object) => boolean) {
+        this.isKnown = isKnown;
     }
 
-    private count(bytes: number): void {
-        this.size += bytes;
-        if (this.size > MAX_MESSAGE_BYTES)
-            throw TOO_LARGE;
+    encode(values: unknown[], names: string[]): Encoded | null {
+        let part;
+        try {
+            part = this.list(values, null, 0, (_, i) => names[i]);
+            if (!part && this.lastId === 0)
+                return null;
+            this.addStep(['values', part ?? [values, []]], this.size);
+        } catch (reason) {
+            throw badData(this.path.length > MAX_PATH_LENGTH ? `${this.path.slice(0, MAX_PATH_LENGTH)}…` : this.path || names[0], describe(reason));
+        }
+        return {lines: this.lines, binaries: this.binaries};
     }
 
-    private primitive(value: unknown): Tree {
+    private value(value: unknown, depth: number): Node | null {
+        this.size += COST.primitive;
         switch (typeof value) {
         case 'string':
-            this.count(value.length);
-            return value;
+            if (value.length > LINE_SIZE)
+                return this.text(value);
+            this.size += value.length;
+            return null;
         case 'number':
             if (Object.is(value, -0))
                 return ['number', '-0'];
-            return Number.isFinite(value) ? value : ['number', String(value)];
+            return Number.isFinite(value) ? null : ['number', String(value)];
         case 'boolean':
-            return value;
+            return null;
+        case 'object':
+            return value && this.object(value, depth);
         case 'undefined':
             return ['undefined'];
         case 'bigint':
             return ['bigint', value < 0n, (value < 0n ? -value : value).toString(16)];
-        case 'object':
-            return null;
         default:
             throw `it is a ${typeof value}`;
         }
     }
 
-    private reference(object: object): Tree {
-        const index = this.seen.get(object);
-        if (index !== undefined)
-            return ['ref', index];
-        if (this.path.length > MAX_DEPTH)
+    private object(object: object, depth: number): Node | null {
+        if (this.seen.size === this.seen.add(object).size)
+            return this.again(object);
+        if (object instanceof Raw)
+            return this.raw(object.binary);
+        if (depth > MAX_DEPTH)
             throw `it is over the limit of ${MAX_DEPTH} levels of nesting`;
-        if (object instanceof ArrayBuffer)
-            return ['buffer', this.wholeBuffer(object)];
 
-        this.seen.set(object, this.seen.size);
-        if (OWNER_ID in object)
-            return ['worker', object[OWNER_ID] as string, Reflect.get(object, 'name')];
+        const start = this.size, prototype = Object.getPrototypeOf(object);
+        const frame: Frame = {object, family: 'Object', state: null, depth, id: 0};
         if (Array.isArray(object))
-            return isDense(object) ? ['array', this.items(object)] : ['sparse', object.length, this.fields(object)];
+            frame.family = isDense(object) ? 'Array' : 'Sparse';
+        else if (prototype !== Object.prototype)
+            frame.family = this.familyOf(object, prototype);
 
-        const prototype = Object.getPrototypeOf(object);
-        if (prototype === Object.prototype)
-            return this.fields(object);
-        if (prototype === null)
-            return ['no-prototype', this.fields(object)];
-        if (object instanceof Map)
-            return ['map', this.entries(object), this.fields(object)];
-        if (object instanceof Set)
-            return ['set', this.items([...object], '.values()'), this.fields(object)];
-        if (object instanceof Error)
-            return ['error', errorType(object), this.fields(object, hiddenKeys(object)), this.fields(object)];
-        if (object instanceof Date)
-            return ['date', Number.isNaN(object.getTime()) ? null : object.getTime(), this.fields(object)];
-        if (object instanceof RegExp)
-            return ['regexp', object.source, object.flags, Number(object.lastIndex), this.fields(object)];
-        return this.opaque(object) ?? this.fields(object);
+        const {to, items, path, hasFields} = FAMILIES[frame.family];
+        const isPlain = frame.family === 'Object' || frame.family === 'Array';
+        if (!isPlain)
+            this.size += frame.family in JAVASCRIPT ? COST.javascript : COST.glib;
+        if (to) {
+            if (this.isKnown(object))
+                (this.ids ??= new Map()).set(object, 0);
+            const state = to(object, part => this.isShared(part));
+            frame.state = this.list(state, null, depth, items ? undefined : path) ?? [state, []];
+        }
+        if (this.isKnown(object) || depth % LEVELS_PER_STEP === 0)
+            this.takeOut(frame);
+
+        const list = items?.(object), keys = hasFields ? Object.keys(object) : null;
+        let itemsPart = list ? this.list(list, frame, depth, path) : null;
+        let fieldsPart = keys && this.fields(keys, frame);
+        const isSplit = frame.id > 0 || this.size - start > LINE_SIZE;
+        if (isPlain && !isSplit && !itemsPart && !fieldsPart && (prototype === Object.prototype || prototype === Array.prototype) && !('toJSON' in object))
+            return null;
+
+        itemsPart ??= list?.length ? [Array.from(list), []] : null;
+        fieldsPart ??= keys?.length ? [{...object}, []] : null;
+        if (!isSplit)
+            return isPlain && (itemsPart || fieldsPart) ? ['plain', (itemsPart ?? fieldsPart)!] : ['object', frame.family, frame.state, itemsPart, fieldsPart];
+
+        this.takeOut(frame);
+        if (itemsPart)
+            this.addPart(frame, 'items', itemsPart, start);
+        if (fieldsPart)
+            this.addPart(frame, 'fields', fieldsPart, start);
+        this.total += this.size - start;
+        this.size = start;
+        return ['ref', frame.id];
     }
 
-    private fields(object: object, keys: string[] = Object.keys(object)): Fields {
+    /** With a frame, the start of a long list goes into steps, and only the rest is returned. */
+    private list(list: unknown[], frame: Frame | null, depth: number, path?: (list: unknown[], index: number) => string): Part | null {
+        const start = this.size;
+        let nodes: Map<number, Node> | null = null, first = 0, i = 0;
+        try {
+            for (; i < list.length; i++) {
+                if (frame && this.size - start > LINE_SIZE && i % 2 === 0) {
+                    this.addPart(frame, 'items', listPart(list, first, i, nodes), start);
+                    first = i;
+                    nodes = null;
+                }
+                const node = this.value(list[i], depth + 1);
+                if (node)
+                    (nodes ??= new Map()).set(i - first, node);
+            }
+        } catch (reason) {
+            this.path = (path?.(list, i) ?? (frame ? `[${i}]` : '')) + this.path;
+            throw reason;
+        }
+        return nodes || first > 0 ? listPart(list, first, i, nodes) : null;
+    }
+
+    /** Like `list`. */
+    private fields(keys: string[], frame: Frame): Part | null {
+        const object = frame.object as Fields, start = this.size;
         for (const symbol of Object.getOwnPropertySymbols(object)) {
             if (Object.prototype.propertyIsEnumerable.call(object, symbol)) {
-                this.path.push({text: `[${String(symbol)}]`});
+                this.path = `[${String(symbol)}]`;
                 throw 'its key is a symbol';
             }
         }
-        const fields: Fields = Object.create(null);
-        for (const key of keys) {
-            this.count(key.length);
-            fields[key] = this.child(object, key, key);
+
+        let nodes: Map<string, Node> | null = null, first = 0, i = 0;
+        try {
+            for (; i < keys.length; i++) {
+                if (this.size - start > LINE_SIZE) {
+                    this.addPart(frame, 'fields', fieldsPart(object, keys.slice(first, i), nodes), start);
+                    first = i;
+                    nodes = null;
+                }
+                this.size += keys[i].length;
+                const node = this.value(object[keys[i]], frame.depth + 1);
+                if (node)
+                    (nodes ??= new Map()).set(keys[i], node);
+            }
+        } catch (reason) {
+            this.path = keyPath(keys[i]) + this.path;
+            throw reason;
         }
-        return fields;
+        return nodes || first > 0 ? fieldsPart(object, first > 0 ? keys.slice(first) : keys, nodes) : null;
     }
 
-    private items(array: unknown[], method?: string): Tree[] {
-        const items: Tree[] = [];
-        for (let i = 0; i < array.length; i++)
-            items.push(this.child(array, i, method ? {text: `${method}[${i}]`} : i));
-        return items;
+    private familyOf(object: object, prototype: object): string {
+        this.families ??= new Map();
+        if (!this.families.has(prototype))
+            this.families.set(prototype, familyOf(object));
+        return this.families.get(prototype)!;
     }
 
-    private entries(map: Map<unknown, unknown>): Tree[] {
-        const items: Tree[] = [];
-        for (const entry of map) {
-            const position = items.length / 2;
-            const text = typeof entry[0] === 'string' ? `.get(${JSON.stringify(entry[0])})` : `.values()[${position}]`;
-            items.push(this.child(entry, 0, {text: `.keys()[${position}]`}), this.child(entry, 1, {text}));
+    private isShared(object: object): boolean {
+        if (!this.isKnown(object) && this.seen.size === this.seen.add(object).size)
+            this.again(object);
+        return this.isKnown(object) || this.repeated?.has(object) === true;
+    }
+
+    private again(object: object): Node {
+        const id = this.ids?.get(object);
+        if (id === 0)
+            throw 'it is needed to make itself';
+        if (!id)
+            (this.repeated ??= new Set()).add(object);
+        return ['ref', id ?? 0];
+    }
+
+    private text(text: string): Node {
+        const id = ++this.lastId;
+        for (let i = 0; i < text.length; i += LINE_SIZE)
+            this.addStep(['text', id, text.slice(i, i + LINE_SIZE)], Math.min(LINE_SIZE, text.length - i));
+        return ['ref', id];
+    }
+
+    private raw(binary: Binary): Node {
+        const length = sizeOf(binary), asBytes = binary instanceof GLib.Bytes;
+        if (length <= BASE64_BYTES.tiny || this.total + this.size + length <= BASE64_BYTES.inAll) {
+            this.size += length;
+            return ['base64', GLib.base64_encode(toArray(binary)), asBytes];
         }
-        return items;
+        this.binaries.push(binary);
+        this.addStep(['binary', ++this.lastId, length, asBytes], length);
+        return ['ref', this.lastId];
     }
 
-    /** An object whose state is not in its fields. Null for an instance of a JS class. */
-    private opaque(object: object): Referable | null {
-        if (ArrayBuffer.isView(object))
-            return this.view(object);
-        if (object instanceof GLib.Bytes)
-            return ['bytes', this.binary(object)];
-        if (object instanceof GLib.Variant)
-            return ['variant', object.get_type_string(), this.binary(object.get_data_as_bytes())];
-        if (object instanceof GLib.Error)
-            return ['gerror', GLib.quark_to_string(object.domain), object.code, object.message];
-        if (object instanceof Gio.File)
-            return ['file', (object as Gio.File).get_uri()];
-        if (hasHiddenState(object))
-            throw `it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}`;
-        return null;
+    private takeOut(frame: Frame): void {
+        if (frame.id > 0)
+            return;
+        (this.ids ??= new Map()).set(frame.object, frame.id = ++this.lastId);
+        this.addStep(['new', frame.id, ['object', frame.family, frame.state]], COST.javascript);
     }
 
-    private binary(binary: Binary): number {
-        this.count(sizeOf(binary));
-        return this.binaries.push(binary) - 1;
+    /** The part is all that has been encoded since `size` was `start`. */
+    private addPart(frame: Frame, kind: 'items' | 'fields', part: Part, start: number): void {
+        this.takeOut(frame);
+        this.addStep([kind, frame.id, frame.family, part], this.size - start);
+        this.size = start;
     }
 
-    /** A view takes only its own bytes along, unless something else refers to the same buffer. */
-    private view(view: ArrayBufferView): View {
-        const {buffer, byteOffset, byteLength} = view;
-        const type = Reflect.get(view, Symbol.toStringTag) as string;
-        const length = view instanceof DataView ? byteLength : (view as Uint8Array).length;
-        if (this.buffers.has(buffer))
-            return ['view', type, this.wholeBuffer(buffer), byteOffset, length];
-
-        const index = this.binary(new Uint8Array(buffer, byteOffset, byteLength));
-        const onlyView: View = ['view', type, index, 0, length];
-        this.buffers.set(buffer, {index, onlyView});
-        return onlyView;
-    }
-
-    private wholeBuffer(buffer: ArrayBufferLike): number {
-        let entry = this.buffers.get(buffer);
-        if (!entry) {
-            entry = {index: this.binary(new Uint8Array(buffer)), onlyView: null};
-            this.buffers.set(buffer, entry);
-        } else if (entry.onlyView) {
-            const part = this.binaries[entry.index] as Uint8Array;
-            this.count(buffer.byteLength - part.length);
-            this.binaries[entry.index] = new Uint8Array(buffer);
-            entry.onlyView[3] = part.byteOffset;
-            entry.onlyView = null;
+    private addStep(step: Step, size: number): void {
+        if ((this.total += size) > MAX_MESSAGE_BYTES)
+            throw TOO_LARGE;
+        if (this.lineSize >= LINE_SIZE) {
+            this.lines.push([]);
+            this.lineSize = 0;
         }
-        return entry.index;
+        this.lines.at(-1)!.push(step);
+        this.lineSize += size;
     }
+}
+
+function listPart(list: unknown[], first: number, end: number, nodes: Map<number, Node> | null): Part {
+    const items = [];
+    for (let i = first; i < end; i++)
+        items.push(nodes?.get(i - first) ?? list[i]);
+    return [items, nodes ? [...nodes.keys()] : []];
+}
+
+function fieldsPart(object: Fields, keys: string[], nodes: Map<string, Node> | null): Part {
+    const fields: Fields = Object.create(null);
+    for (const key of keys)
+        fields[key] = nodes?.get(key) ?? object[key];
+    return [fields, nodes ? [...nodes.keys()] : []];
 }

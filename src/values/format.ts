@@ -1,51 +1,69 @@
-// Values as JSON. Data that JSON keeps exactly is sent as it is. Anything else becomes a tree in
-// which every array is a tagged node, so that no user data can be mistaken for a tag.
+// Values as JSON. What JSON keeps exactly stays as it is, so that native code writes and reads most of
+// it. The rest becomes nodes, in places that are listed, so no user data can be mistaken for one.
+// An object that is large, shared or deep is taken out, and built up by steps of a bounded size.
+
+import type {Binary} from '../platform/bytes.js';
 
 export const MAX_MESSAGE_BYTES = 512 * 1024 * 1024;
 export const MAX_DEPTH = 1000;
 
-export interface Fields {
-    [key: string]: Tree;
-}
+/** About how many characters a line of steps has. It takes well under a millisecond to rebuild. */
+export const LINE_SIZE = 32 * 1024;
 
-export type Tree = null | boolean | number | string | Fields | Leaf | Referable;
+export type Fields = Record<string, unknown>;
 
-/** One tree for each value, and the parts that were moved out of them because JSON.stringify cannot nest so deeply. */
-export interface Encoded {
-    trees: Tree[];
-    deep: Tree[];
-}
+/** Items or fields, and the keys of those that are nodes. */
+export type Part = [entries: unknown[] | Fields, nodes: (string | number)[]];
 
-/** `binary` is an index into the raw data that travels beside the JSON. */
-type Leaf =
+export type Node =
     | ['undefined']
     | ['number', text: string]
     | ['bigint', negative: boolean, hex: string]
-    | ['buffer', binary: number]
-    | ['ref', index: number]
-    | ['deep', index: number];
+    | ['base64', text: string, asBytes: boolean]
+    | ['ref', id: number]
+    /** A plain object or array that holds nodes. */
+    | ['plain', Part]
+    | ['object', family: string, state: Part | null, items?: Part | null, fields?: Part | null];
 
-/** These and plain objects are numbered as they are first met, for 'ref'. */
-export type Referable =
-    | ['array', items: Tree[]]
-    | ['sparse', length: number, Fields]
-    | ['no-prototype', Fields]
-    | ['map', keysAndValues: Tree[], Fields]
-    | ['set', items: Tree[], Fields]
-    | ['date', time: number | null, Fields]
-    | ['regexp', source: string, flags: string, lastIndex: number, Fields]
-    | ['error', type: string, hidden: Fields, Fields]
-    | View
-    | ['bytes', binary: number]
-    | ['variant', type: string, binary: number]
-    | ['gerror', domain: string, code: number, message: string]
-    | ['file', uri: string]
-    | ['worker', id: string, name: string];
+/** What a step makes, later ones find by its id. */
+export type Step =
+    | ['new', id: number, Node]
+    | ['items' | 'fields', id: number, family: string, Part]
+    | ['text', id: number, piece: string]
+    /** Takes the next of the binaries that travel beside the JSON. */
+    | ['binary', id: number, length: number, asBytes: boolean]
+    /** The last step: the values themselves. */
+    | ['values', Part];
 
-export type View = ['view', type: string, binary: number, byteOffset: number, length: number];
+/** In a family's state: bytes that arrive as a GLib.Bytes if they are one, and otherwise as an ArrayBuffer. */
+export class Raw {
+    readonly binary: Binary;
 
-/** The built-in error classes. Error is last because the others are instances of it too. */
-export const ERROR_TYPES = [
-    'AggregateError', 'EvalError', 'InternalError', 'RangeError', 'ReferenceError', 'SyntaxError',
-    'TypeError', 'URIError', 'Error',
-];
+    constructor(binary: Binary) {
+        this.binary = binary;
+    }
+}
+
+/** How one kind of object is copied. `to` and `from` may throw the reason why it cannot be. */
+export interface Family<T = object> {
+    /** The answer must be the same for all objects with one prototype. */
+    matches(object: object): boolean;
+    /** The state from which `from` makes a copy. `isShared` says whether the message has an object twice. */
+    to?(object: T, isShared: (part: object) => boolean): unknown[];
+    from(...state: never[]): T;
+    /** The contents, which may refer to the object. `add` gets them in one or more even lots. */
+    items?(object: T): unknown[];
+    add?(object: T, items: unknown[]): void;
+    /** How an error's path goes on to one of the items or, without those, of the state. */
+    path?(list: unknown[], index: number): string;
+    /** Whether own enumerable properties are copied too. */
+    hasFields?: boolean;
+}
+
+/** By name. The first that matches counts. */
+export type Families = Record<string, Family>;
+
+/** Defines a family for the instances of a class. */
+export function instancesOf<T extends object>(type: {prototype: T}, family: Omit<Family<T>, 'matches'>): Family {
+    return {matches: object => object instanceof (type as unknown as typeof Object), ...family};
+}

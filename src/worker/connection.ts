@@ -8,6 +8,7 @@ import {Descriptor, Flag} from '../channel/messages.js';
 import type {Head, ToHost, ToWorker} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {TicketReader} from '../channel/tickets.js';
+import {createSource, setSendBuffer} from '../platform/sockets.js';
 import {SentFiles} from './sent-files.js';
 import {iterate} from '../platform/worker-loop.js';
 
@@ -19,8 +20,6 @@ const MAX_LINGER_SKIPS = 63;
 
 /** Room for the descriptors of any one message, but so little that we soon wait for a slow host. */
 const FILES_BUFFER_BYTES = 8192;
-const SOL_SOCKET = 1;
-const SO_SNDBUF = 7;
 
 /** The copy is close-on-exec, so that a work function's children do not keep the channel open. */
 function adopt(fd: number): Gio.Socket {
@@ -36,6 +35,7 @@ export class Connection {
     private readonly tickets = new TicketReader(adopt(Descriptor.TICKETS), 1);
     private readonly context = GLib.MainContext.default();
     private readonly inbox: ToWorker[] = [];
+    private readonly sentFiles = new SentFiles();
     private source: GLib.Source | null = null;
     private ticket = 0;
     private lastTurn = 0;
@@ -44,14 +44,8 @@ export class Connection {
 
     constructor() {
         const files = adopt(Descriptor.FILES);
-        try {
-            files.set_option(SOL_SOCKET, SO_SNDBUF, FILES_BUFFER_BYTES);
-        } catch {
-            // A few architectures number these options differently.
-        }
+        setSendBuffer(files, FILES_BUFFER_BYTES);
         this.channel = new Channel(adopt(Descriptor.MESSAGES), files);
-        const sentFiles = new SentFiles();
-        this.channel.release = files => sentFiles.keep(files);
     }
 
     /** Waits for the next message. A task is returned only if it is ours to run. */
@@ -102,6 +96,8 @@ export class Connection {
     sendPayload(head: Head<ToHost>, payload: Payload): void {
         this.channel.postPayload(head, payload);
         this.flush();
+        if (typeof payload !== 'string')
+            this.sentFiles.keep(payload);
     }
 
     /**
@@ -141,7 +137,7 @@ export class Connection {
 
     private iterate(mayBlock: boolean): void {
         if (!this.source || this.source.is_destroyed()) {
-            this.source = this.channel.createSource(GLib.IOCondition.IN);
+            this.source = createSource(this.channel.socket.get_fd(), GLib.IOCondition.IN);
             this.source.set_callback(() => {
                 this.poll();
                 return GLib.SOURCE_CONTINUE;

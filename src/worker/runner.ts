@@ -4,7 +4,7 @@ import {describe, WorkerError, workerError} from '../common/errors.js';
 import {CURRENT_OWNER} from '../common/identity.js';
 import {Flag} from '../channel/messages.js';
 import type {Outcome, Run, ToWorker} from '../channel/messages.js';
-import {pack, unpack} from '../channel/payload.js';
+import {discard, pack, unpack} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {RunningTask} from './running-task.js';
 import type {Connection} from './connection.js';
@@ -68,6 +68,7 @@ export class Runner {
             break;
         case 'run':
             this.run(message);
+            discard(message[5]);
             this.call = null;
             break;
         }

@@ -2,7 +2,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
-import {pack, snapshot} from '../channel/payload.js';
+import {pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import type {Connection} from './connection.js';
 import {cancel} from '../platform/worker-loop.js';
@@ -71,7 +71,9 @@ export class RunningTask {
             return;
         }
 
-        this.held = snapshot(payload);
+        this.held = payload;
+        if (typeof payload !== 'string')
+            payload.copy();
         if (!this.timer) {
             this.timer = GLib.timeout_source_new(1);
             this.timer.set_callback(() => {

@@ -1,0 +1,92 @@
+// JavaScript's own kinds of object.
+
+import {instancesOf, Raw} from './format.js';
+import type {Families, Family} from './format.js';
+
+/** Error is last because the others are instances of it too. */
+const ERROR_TYPES = ['AggregateError', 'EvalError', 'InternalError', 'RangeError', 'ReferenceError', 'SyntaxError', 'TypeError', 'URIError', 'Error'];
+
+function construct<T>(type: string, ...args: unknown[]): T {
+    return Reflect.construct(Reflect.get(globalThis, type), args);
+}
+
+export function define(object: object, key: string, value: unknown, enumerable: boolean): void {
+    Object.defineProperty(object, key, {value, enumerable, writable: true, configurable: true});
+}
+
+export function keyPath(key: string | number): string {
+    if (/^\d+$/.test(String(key)))
+        return `[${key}]`;
+    return /^[\p{L}_$][\p{L}\d_$]*$/u.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`;
+}
+
+/** Calls back with each key and value of a flat list of them. */
+export function forPairs<Key>(items: unknown[], callback: (key: Key, value: unknown) => void): void {
+    for (let i = 0; i < items.length; i += 2)
+        callback(items[i] as Key, items[i + 1]);
+}
+
+export const JAVASCRIPT: Families = {
+    // The encoder itself tells these three apart.
+    Object: {matches: () => false, from: () => ({}), hasFields: true},
+    Array: {matches: () => false, from: () => [], items: (array: unknown[]) => array, add: (array: unknown[], items) => array.push(...items)},
+    Sparse: {matches: () => false, to: (array: unknown[]) => [array.length], from: (length: number) => new Array(length), hasFields: true},
+
+    NoPrototype: {matches: object => Object.getPrototypeOf(object) === null, from: () => Object.create(null), hasFields: true},
+
+    Map: instancesOf<Map<unknown, unknown>>(Map, {
+        from: () => new Map(),
+        items(map) {
+            const items: unknown[] = [];
+            for (const [key, value] of map)
+                items.push(key, value);
+            return items;
+        },
+        add: (map, items) => forPairs(items, (key, value) => map.set(key, value)),
+        path: (items, i) => i % 2 && typeof items[i - 1] === 'string' ? `.get(${JSON.stringify(items[i - 1])})` : `.${i % 2 ? 'values' : 'keys'}()[${i >> 1}]`,
+        hasFields: true,
+    }),
+
+    Set: instancesOf<Set<unknown>>(Set, {
+        from: () => new Set(),
+        items: set => [...set],
+        add: (set, items) => items.forEach(item => set.add(item)),
+        path: (_items, i) => `.values()[${i}]`,
+        hasFields: true,
+    }),
+
+    // Its items are the properties that `Object.keys` does not list.
+    Error: instancesOf<Error>(Error, {
+        to: error => [ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))],
+        from: (type: string) => type === 'AggregateError' ? new AggregateError([]) : construct(type),
+        items(error) {
+            const keys = new Set([...Object.getOwnPropertyNames(error), 'name', 'message', 'stack']);
+            Object.keys(error).forEach(key => keys.delete(key));
+            return [...keys].flatMap(key => [key, Reflect.get(error, key)]);
+        },
+        add: (error, items) => forPairs<string>(items, (key, value) => define(error, key, value, false)),
+        path: (items, i) => keyPath(items[i - 1] as string),
+        hasFields: true,
+    }),
+
+    Date: instancesOf<Date>(Date, {to: date => [date.getTime()], from: (time: number) => new Date(time), hasFields: true}),
+
+    RegExp: instancesOf<RegExp>(RegExp, {
+        to: ({source, flags, lastIndex}) => [source, flags, Number(lastIndex)],
+        from: (source: string, flags: string, lastIndex: number) => Object.assign(new RegExp(source, flags), {lastIndex}),
+        hasFields: true,
+    }),
+
+    ArrayBuffer: instancesOf<ArrayBuffer>(ArrayBuffer, {to: buffer => [new Raw(new Uint8Array(buffer))], from: (buffer: ArrayBuffer) => buffer}),
+
+    // A view takes only its own bytes along, unless something else refers to the same buffer.
+    View: {
+        matches: ArrayBuffer.isView,
+        to(view: Uint8Array, isShared) {
+            const {buffer, byteOffset, byteLength} = view;
+            const place = isShared(buffer) ? [buffer, byteOffset] : [new Raw(new Uint8Array(buffer, byteOffset, byteLength)), 0];
+            return [view[Symbol.toStringTag], ...place, view instanceof DataView ? byteLength : view.length];
+        },
+        from: construct,
+    } as Family,
+};
