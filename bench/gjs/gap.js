@@ -1,0 +1,28 @@
+// How long the main loop is kept from its other sources.
+
+import GLib from 'gi://GLib';
+
+import {now, sleep} from './tools.js';
+
+/** The longest time between two ticks of a 1 ms timer, during the action. */
+async function longestGap(action) {
+    let last = now(), longest = 0;
+    const tick = () => {
+        longest = Math.max(longest, now() - last);
+        last = now();
+        return GLib.SOURCE_CONTINUE;
+    };
+    const timer = GLib.timeout_add(GLib.PRIORITY_DEFAULT, 1, tick);
+    await action();
+    tick();
+    GLib.source_remove(timer);
+    return longest;
+}
+
+/** How much longer that is than in an idle loop over the same time. */
+export async function extraGap(action) {
+    const start = now();
+    const busy = await longestGap(action);
+    const duration = now() - start;
+    return busy - await longestGap(() => sleep(duration));
+}

@@ -1,0 +1,31 @@
+// The speed of one worker.
+
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {check, measures, median} from '../../measures.js';
+import {now} from '../tools.js';
+import {backlog, echo, stopWorker, theWorker, viaRun, work} from './worker.js';
+
+const viaQueue = measures(data => new Promise(resolve => {
+    theWorker().queue(GLib.PRIORITY_DEFAULT, work.echoTask, Gio.Task.new(null, null, (_, task) => resolve(task.propagate_int())), data);
+}), now);
+
+export default {
+    ...viaRun,
+    queueRoundTrip: viaQueue.roundTrip,
+    queueRate: viaQueue.rate,
+
+    async backlog() {
+        await backlog(20_000);
+        const small = await viaRun.time(() => backlog(20_000));
+        return await viaRun.time(() => backlog(200_000)) / small;
+    },
+
+    async start() {
+        const times = [];
+        for (; times.length < 11; await stopWorker())
+            times.push(await viaRun.time(async () => check(await echo(1) === 1)));
+        return median(times);
+    },
+};
