@@ -26,6 +26,17 @@ export function checkLarge(bytes) {
         check(bytes[i] === i % 251);
 }
 
+/** Makes `count` calls, `inFlight` at a time. The data and the right result follow from a call's number. */
+export function flood(call, count, inFlight, dataOf = number => number, resultOf = dataOf) {
+    let next = 0;
+    return Promise.all(Array.from({length: inFlight}, async () => {
+        while (next < count) {
+            const number = next++;
+            check(await call(dataOf(number)) === resultOf(number));
+        }
+    }));
+}
+
 export function measures(echo, now) {
     async function time(action) {
         const start = now();
@@ -41,20 +52,14 @@ export function measures(echo, now) {
         return median(times.slice(1));
     }
 
-    function stream(count, inFlight) {
-        let next = 0;
-        return Promise.all(Array.from({length: inFlight}, async () => {
-            while (next < count) {
-                const sent = next++;
-                check(await echo(sent) === sent);
-            }
-        }));
-    }
+    /** `action(count)` handles that many items. */
+    const perSecond = async (count, action) => count / await typical(3, () => action(count)) * 1000;
 
     return {
         time,
-        roundTrip: () => typical(5, () => stream(1000, 1)),
-        rate: async () => 10_000 / await typical(3, () => stream(10_000, 500)) * 1000,
+        perSecond,
+        roundTrip: () => typical(5, () => flood(echo, 1000, 1)),
+        rate: () => perSecond(10_000, count => flood(echo, count, 500)),
 
         /** The check is timed too, since it is what brings mapped pages in. */
         large() {

@@ -30,11 +30,11 @@ export function table(results) {
 
 const COLOURS = {ours: '#1c71d8', piscina: '#e66100', bare: '#9a9996', c: '#5e5c64'};
 
-/** Bars for the rows that Piscina takes part in, each row on its own scale. */
+/** Bars for the rows with a target that Piscina takes part in, each row on its own scale. */
 export function chart(results) {
     const shapes = [];
     let y = 0;
-    for (const row of results.filter(({samples}) => samples.piscina)) {
+    for (const row of results.filter(({samples, atMost, atLeast}) => samples.piscina && (atMost ?? atLeast))) {
         const bars = Object.entries(row.samples).map(([name, values]) => [name, median(values)]);
         const longest = Math.max(...bars.map(([, value]) => value));
         shapes.push(`<text x="12" y="${y += 28}" font-weight="bold">${row.title} (${row.atLeast ? 'longer' : 'shorter'} is better)</text>`);

@@ -1,14 +1,20 @@
 // The table. `against` names the contender that our figure is divided by; without one, the figure itself
 // meets the target. `atMost` or `atLeast` is the target.
 
+const WITH_PISCINA = {peers: ['piscina'], against: 'piscina'};
+
 export const ROWS = [
     {key: 'roundTrip', title: 'Round trip of a tiny task', unit: 'µs', peers: ['piscina', 'bare', 'c'], against: 'piscina', atMost: 1.25},
     {key: 'rate', title: 'Tiny tasks a second, 500 in flight', unit: '', peers: ['piscina', 'bare', 'c'], against: 'piscina', atLeast: 3},
-    {key: 'large', title: 'Echo of a 64 MiB Uint8Array', unit: 'ms', peers: ['piscina'], against: 'piscina', atMost: 1},
+    {key: 'pairRate', title: 'Tiny tasks a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 1.5},
+    {key: 'pairShortRate', title: 'Tasks of 0.1 ms a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
+    {key: 'pairLongRate', title: 'Tasks of 1 ms a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
+    {key: 'large', title: 'Echo of a 64 MiB Uint8Array', unit: 'ms', ...WITH_PISCINA, atMost: 1},
     {key: 'bytesGap', title: 'Extra main-loop gap, 64 MiB GLib.Bytes', unit: 'ms', atMost: 4},
     {key: 'resultsGap', title: 'Extra main-loop gap, 100,000 results', unit: 'ms', atMost: 8},
     {key: 'records', title: 'Echo of 20,000 records', unit: 'ms', peers: ['piscina', 'bare'], against: 'bare', atMost: 2},
     {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', peers: ['bare'], against: 'bare', atLeast: 0.9},
+    {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
     {key: 'start', title: 'Construction to first result', unit: 'ms', peers: ['bare'], against: 'bare', atMost: 1.3},
     {key: 'memory', title: 'Private memory of an idle worker', unit: 'MiB', peers: ['bare'], against: 'bare', atMost: 1.2},
@@ -16,6 +22,8 @@ export const ROWS = [
     {key: 'workerGrowth', title: 'Worker growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
     {key: 'queueRoundTrip', title: 'Round trip with queue and a Gio.Task', unit: 'µs'},
     {key: 'queueRate', title: 'Tasks a second with queue and a Gio.Task', unit: ''},
+    {key: 'pairDataRate', title: 'Tasks of 1 KiB a second, two workers', unit: '', ...WITH_PISCINA},
+    {key: 'eightRoundTrip', title: 'Round trip with eight idle workers', unit: 'µs'},
 ];
 
 export const NAMES = {ours: 'gjs-workers', piscina: 'Piscina', bare: 'bare GJS', c: 'C'};

@@ -3,10 +3,22 @@
 import GLib from 'gi://GLib';
 
 import {ThreadPool} from '../../../dist/index.js';
-import {SPIN_ROUNDS} from '../../measures.js';
+import {measures, SPIN_ROUNDS} from '../../measures.js';
+import {pairMeasures} from '../../pair.js';
+import {now, sleep} from '../tools.js';
 import {viaRun, work} from './worker.js';
 
+let pair;
+
 export default {
+    ...pairMeasures((name, data) => (pair ??= new ThreadPool({max_threads: 2})).run(work[name], data), now),
+
+    async eightRoundTrip() {
+        const pool = new ThreadPool({max_threads: 8, exclusive: true});
+        await sleep(1000); // For all of them to start.
+        return measures(data => pool.run(work.echo, data), now).roundTrip();
+    },
+
     speedUp() {
         const pools = {};
         return viaRun.speedUp(GLib.get_num_processors(), (max_threads, count) => {
