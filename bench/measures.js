@@ -13,6 +13,17 @@ export function check(isRight) {
 
 export const median = values => [...values].sort((a, b) => a - b)[values.length >> 1];
 
+/** The median of what `sample` gives, after one call to warm up. */
+export async function medianOf(runs, sample) {
+    const samples = [];
+    for (let i = 0; i <= runs; i++)
+        samples.push(await sample());
+    return median(samples.slice(1));
+}
+
+export const makeRecord = id => ({id, name: `record ${id}`, score: id / 7, done: id % 2 === 0, tags: ['a', 'b']});
+export const makeRecords = count => Array.from({length: count}, (_, id) => makeRecord(id));
+
 export function makeLarge() {
     const bytes = new Uint8Array(LARGE_BYTES);
     for (let i = 0; i < LARGE_BYTES; i += 1021)
@@ -44,13 +55,7 @@ export function measures(echo, now) {
         return now() - start;
     }
 
-    /** The median of several runs, after one to warm up. */
-    async function typical(runs, action) {
-        const times = [];
-        for (let i = 0; i <= runs; i++)
-            times.push(await time(action));
-        return median(times.slice(1));
-    }
+    const typical = (runs, action) => medianOf(runs, () => time(action));
 
     /** `action(count)` handles that many items. */
     const perSecond = async (count, action) => count / await typical(3, () => action(count)) * 1000;
@@ -68,7 +73,7 @@ export function measures(echo, now) {
         },
 
         records() {
-            const records = Array.from({length: 20_000}, (_, id) => ({id, name: `record ${id}`, score: id / 7, done: id % 2 === 0, tags: ['a', 'b']}));
+            const records = makeRecords(20_000);
             return typical(7, async () => {
                 const result = await echo(records);
                 check(result.length === records.length && result.every(({id, name, tags}, i) => id === i && name === records[i].name && tags[1] === 'b'));

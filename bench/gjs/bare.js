@@ -4,6 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {check, measures, median, SPIN_ROUNDS} from '../measures.js';
+import json from './bare-json.js';
 import {main, now, privateMemory, sleep} from './tools.js';
 
 const spawn = (...args) => Gio.Subprocess.new([GLib.find_program_in_path('gjs'), ...args],
@@ -42,6 +43,7 @@ function startBare(rest) {
 
 main({
     ...all,
+    ...json,
 
     speedUp: () => all.speedUp(GLib.get_num_processors(),
         (size, count) => Promise.all(Array.from({length: count}, (_, i) => call(i % size, 'spin', SPIN_ROUNDS)))),

@@ -1,7 +1,9 @@
 // How long the main loop is kept from its other sources.
 
 import GLib from 'gi://GLib';
+import System from 'system';
 
+import {medianOf} from '../measures.js';
 import {now, sleep} from './tools.js';
 
 /** The longest time between two ticks of a 1 ms timer, during the action. */
@@ -25,4 +27,15 @@ export async function extraGap(action) {
     const busy = await longestGap(action);
     const duration = now() - start;
     return busy - await longestGap(() => sleep(duration));
+}
+
+/** The median extra gap while `receive` gets a value. Neither `verify` nor the garbage that it leaves is counted. */
+export function typicalGap(runs, receive, verify) {
+    return medianOf(runs, async () => {
+        System.gc();
+        let value;
+        const gap = await extraGap(async () => (value = await receive()));
+        verify(value);
+        return gap;
+    });
 }

@@ -16,7 +16,7 @@ function cell(values, unit) {
 }
 
 export function table(results) {
-    const lines = results.map(row => {
+    const lines = results.flatMap(row => row.also ? [row, {...row, ...row.also}] : row).map(row => {
         const target = row.atMost ?? row.atLeast;
         return [
             row.title, ...Object.keys(NAMES).map(name => cell(row.samples[name], row.unit)),

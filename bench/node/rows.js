@@ -1,7 +1,8 @@
 // The table. `against` names the contender that our figure is divided by; without one, the figure itself
-// meets the target. `atMost` or `atLeast` is the target.
+// meets the target. `atMost` or `atLeast` is the target. `also` is a second target for the same samples.
 
 const WITH_PISCINA = {peers: ['piscina'], against: 'piscina'};
+const WITH_BARE = {peers: ['bare'], against: 'bare'};
 
 export const ROWS = [
     {key: 'roundTrip', title: 'Round trip of a tiny task', unit: 'µs', peers: ['piscina', 'bare', 'c'], against: 'piscina', atMost: 1.25},
@@ -12,16 +13,26 @@ export const ROWS = [
     {key: 'large', title: 'Echo of a 64 MiB Uint8Array', unit: 'ms', ...WITH_PISCINA, atMost: 1},
     {key: 'bytesGap', title: 'Extra main-loop gap, 64 MiB GLib.Bytes', unit: 'ms', atMost: 4},
     {key: 'resultsGap', title: 'Extra main-loop gap, 100,000 results', unit: 'ms', atMost: 8},
-    {key: 'records', title: 'Echo of 20,000 records', unit: 'ms', peers: ['piscina', 'bare'], against: 'bare', atMost: 2},
-    {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', peers: ['bare'], against: 'bare', atLeast: 0.9},
+    {key: 'recordsGap', title: 'Extra main-loop gap, 20,000 records', unit: 'ms', atMost: 8},
+    {key: 'nestedGap', title: 'Extra main-loop gap, 20,000 nested records with Dates', unit: 'ms', atMost: 8},
+    {key: 'mapGap', title: 'Extra main-loop gap, Map of 20,000 entries', unit: 'ms', atMost: 8},
+    {key: 'textGap', title: 'Extra main-loop gap, string of 24 million characters', unit: 'ms', atMost: 8},
+    {key: 'manyRecordsGap', title: 'Extra main-loop gap, 200,000 records, against a sliced parse', unit: 'ms', ...WITH_BARE, atMost: 1.5},
+    {key: 'send', title: 'Time that run blocks for 20,000 records, against JSON.stringify', unit: 'ms', ...WITH_BARE, atMost: 2.5},
+    {key: 'records', title: 'Echo of 20,000 records', unit: 'ms', peers: ['piscina', 'bare'], against: 'bare', atMost: 2,
+        also: {against: 'piscina', atMost: 1}},
+    {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', ...WITH_BARE, atLeast: 0.9},
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
-    {key: 'start', title: 'Construction to first result', unit: 'ms', peers: ['bare'], against: 'bare', atMost: 1.3},
-    {key: 'memory', title: 'Private memory of an idle worker', unit: 'MiB', peers: ['bare'], against: 'bare', atMost: 1.2},
+    {key: 'start', title: 'Construction to first result', unit: 'ms', ...WITH_BARE, atMost: 1.3},
+    {key: 'memory', title: 'Private memory of an idle worker', unit: 'MiB', ...WITH_BARE, atMost: 1.2},
+    {key: 'hostPeak', title: 'Peak memory of the host for ten times the result', unit: '×', atMost: 13},
+    {key: 'workerPeak', title: 'Peak memory of the worker for ten times the result', unit: '×', atMost: 13},
     {key: 'hostGrowth', title: 'Host growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
     {key: 'workerGrowth', title: 'Worker growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
     {key: 'queueRoundTrip', title: 'Round trip with queue and a Gio.Task', unit: 'µs'},
     {key: 'queueRate', title: 'Tasks a second with queue and a Gio.Task', unit: ''},
+    {key: 'arrayGap', title: 'Extra main-loop gap, 64 MiB Uint8Array', unit: 'ms'},
     {key: 'pairDataRate', title: 'Tasks of 1 KiB a second, two workers', unit: '', ...WITH_PISCINA},
     {key: 'eightRoundTrip', title: 'Round trip with eight idle workers', unit: 'µs'},
 ];

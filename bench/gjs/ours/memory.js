@@ -2,10 +2,11 @@
 
 import System from 'system';
 
-import {children} from '../../../tests/fixtures/os.js';
+import {children, read} from '../../../tests/fixtures/os.js';
 import {check, median} from '../../measures.js';
+import {countRecords} from '../../values.js';
 import {privateMemory, sleep} from '../tools.js';
-import {echo, theWorker, work} from './worker.js';
+import {echo, theWorker, values, work} from './worker.js';
 
 /** Growth in MiB from the second fifth of a million tasks to the last, by the median of ten samples each. */
 async function growth(sample) {
@@ -19,7 +20,24 @@ async function growth(sample) {
     return median(samples.slice(40)) - median(samples.slice(10, 20));
 }
 
+/** How many times as far a process's peak resident memory rises for a result of 200,000 records as for 20,000. */
+async function peakRatio(findPid) {
+    async function peakAfter(count) {
+        const records = await theWorker().run(values.makeRecords, count);
+        const peak = Number(read(`/proc/${findPid()}/status`).match(/^VmHWM:\s+(\d+)/m)[1]);
+        check(countRecords(records) === count);
+        return peak;
+    }
+
+    const base = await peakAfter(1);
+    const small = await peakAfter(20_000) - base;
+    System.gc();
+    return (await peakAfter(200_000) - base) / small;
+}
+
 export default {
+    hostPeak: () => peakRatio(() => 'self'),
+    workerPeak: () => peakRatio(() => children()[0]),
     hostGrowth: () => growth(() => System.gc() ?? privateMemory('self')),
     workerGrowth: () => growth(() => privateMemory(children()[0])),
 

@@ -1,12 +1,37 @@
-// What results cost the main loop.
+// What large data and results cost the main loop.
 
 import GLib from 'gi://GLib';
 
-import {checkLarge, makeLarge, median} from '../../measures.js';
-import {extraGap} from '../gap.js';
-import {backlog, echo} from './worker.js';
+import {check, checkLarge, makeLarge, makeRecords, median, medianOf} from '../../measures.js';
+import * as local from '../../values.js';
+import {extraGap, typicalGap} from '../gap.js';
+import {now} from '../tools.js';
+import {backlog, echo, theWorker, values} from './worker.js';
+
+/** The worker runs that function of values.js, and so does the check. */
+function valueGap(name, size, runs = 5) {
+    return typicalGap(runs, () => theWorker().run(values[name], size), value => local.checkSame(value, local[name](size)));
+}
 
 export default {
+    recordsGap: () => valueGap('makeRecords', 20_000),
+    nestedGap: () => valueGap('makeNested', 20_000),
+    mapGap: () => valueGap('makeMap', 20_000),
+    textGap: () => valueGap('makeText', 24_000_000, 3),
+    manyRecordsGap: () => valueGap('makeRecords', 200_000, 3),
+    arrayGap: () => typicalGap(5, () => theWorker().run(values.makeLarge), checkLarge),
+
+    send() {
+        const records = makeRecords(20_000);
+        return medianOf(7, async () => {
+            const start = now();
+            const counted = theWorker().run(values.countRecords, records);
+            const blocked = now() - start;
+            check(await counted === records.length);
+            return blocked;
+        });
+    },
+
     async bytesGap() {
         const bytes = new GLib.Bytes(makeLarge());
         await echo(0);

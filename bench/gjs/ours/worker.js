@@ -5,6 +5,7 @@ import {measures} from '../../measures.js';
 import {now} from '../tools.js';
 
 export const work = work_module('../../work.js', import.meta.url);
+export const values = work_module('../../values.js', import.meta.url);
 
 let worker;
 export const theWorker = () => worker ??= WorkerThread.new('bench');
