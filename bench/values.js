@@ -17,6 +17,21 @@ export function makeText(length) {
     return Array.from({length: length / 1000}, makeLine).join('');
 }
 
+export function* eachNumber(count) {
+    for (let number = 0; number < count; number++)
+        yield number;
+}
+
+export async function* eachNumberAsync(count) {
+    for (let number = 0; number < count; number++)
+        yield number;
+}
+
+export function* eachRecord(count) {
+    for (let id = 0; id < count; id++)
+        yield makeRecord(id);
+}
+
 function isSame(value, expected) {
     if (typeof expected !== 'object')
         return value === expected;
@@ -32,7 +47,8 @@ function isSame(value, expected) {
     return Object.keys(value).length === keys.length && keys.every(key => isSame(value[key], expected[key]));
 }
 
+export const isRecord = (value, id) => isSame(value, makeRecord(id));
 export const checkSame = (value, expected) => check(isSame(value, expected));
 
 /** How many of them are right. */
-export const countRecords = records => records.filter((record, id) => isSame(record, makeRecord(id))).length;
+export const countRecords = records => records.filter(isRecord).length;

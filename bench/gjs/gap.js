@@ -35,7 +35,7 @@ export function typicalGap(runs, receive, verify) {
         System.gc();
         let value;
         const gap = await extraGap(async () => (value = await receive()));
-        verify(value);
+        verify?.(value);
         return gap;
     });
 }

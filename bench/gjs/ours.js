@@ -2,7 +2,8 @@ import checksums from './ours/checksums.js';
 import memory from './ours/memory.js';
 import pools from './ours/pools.js';
 import stalls from './ours/stalls.js';
+import streams from './ours/streams.js';
 import tasks from './ours/tasks.js';
 import {main} from './tools.js';
 
-main({...tasks, ...pools, ...checksums, ...stalls, ...memory});
+main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...memory});
