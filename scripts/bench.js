@@ -17,7 +17,7 @@ const {values: {rounds, debian}, positionals: keys} = parseArgs({options, allowP
 if (!(rounds >= 1) || keys.some(key => !ROWS.some(row => row.key === key)))
     fail(`Usage: npm run bench -- [--rounds N] [--debian] [${ROWS.map(row => row.key).join('|')}]…`);
 
-needSystem('gjs');
+needSystem('gjs', 'gtk');
 needBuild();
 needPackages('bench');
 if (debian)

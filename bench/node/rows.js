@@ -18,6 +18,8 @@ export const ROWS = [
     {key: 'mapGap', title: 'Extra main-loop gap, Map of 20,000 entries', unit: 'ms', atMost: 8},
     {key: 'textGap', title: 'Extra main-loop gap, string of 24 million characters', unit: 'ms', atMost: 8},
     {key: 'manyRecordsGap', title: 'Extra main-loop gap, 200,000 records, against a sliced parse', unit: 'ms', ...WITH_BARE, atMost: 1.5},
+    {key: 'pixbufGap', title: 'Extra main-loop gap, 4,000 × 3,000 Pixbuf', unit: 'ms', atMost: 8},
+    {key: 'textureGap', title: 'Extra main-loop gap, 4,000 × 3,000 Texture', unit: 'ms', atMost: 8},
     {key: 'send', title: 'Time that run blocks for 20,000 records, against JSON.stringify', unit: 'ms', ...WITH_BARE, atMost: 2.5},
     {key: 'records', title: 'Echo of 20,000 records', unit: 'ms', peers: ['piscina', 'bare'], against: 'bare', atMost: 2,
         also: {against: 'piscina', atMost: 1}},

@@ -6,11 +6,16 @@ import {check, checkLarge, makeLarge, makeRecords, median, medianOf} from '../..
 import * as local from '../../values.js';
 import {extraGap, typicalGap} from '../gap.js';
 import {now} from '../tools.js';
-import {backlog, echo, theWorker, values} from './worker.js';
+import {backlog, echo, images, theWorker, values} from './worker.js';
 
 /** The worker runs that function of values.js, and so does the check. */
 function valueGap(name, size, runs = 5) {
     return typicalGap(runs, () => theWorker().run(values[name], size), value => local.checkSame(value, local[name](size)));
+}
+
+async function imageGap(kind) {
+    const checks = await import('../images.js');
+    return typicalGap(5, () => theWorker().run(images[`make${kind}`]), checks[`check${kind}`]);
 }
 
 export default {
@@ -19,6 +24,8 @@ export default {
     mapGap: () => valueGap('makeMap', 20_000),
     textGap: () => valueGap('makeText', 24_000_000, 3),
     manyRecordsGap: () => valueGap('makeRecords', 200_000, 3),
+    pixbufGap: () => imageGap('Pixbuf'),
+    textureGap: () => imageGap('Texture'),
     arrayGap: () => typicalGap(5, () => theWorker().run(values.makeLarge), checkLarge),
 
     send() {

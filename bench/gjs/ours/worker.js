@@ -6,6 +6,7 @@ import {now} from '../tools.js';
 
 export const work = work_module('../../work.js', import.meta.url);
 export const values = work_module('../../values.js', import.meta.url);
+export const images = work_module('../images.js', import.meta.url);
 
 let worker;
 export const theWorker = () => worker ??= WorkerThread.new('bench');
