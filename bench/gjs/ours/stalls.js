@@ -23,7 +23,7 @@ export default {
     nestedGap: () => valueGap('makeNested', 20_000),
     mapGap: () => valueGap('makeMap', 20_000),
     textGap: () => valueGap('makeText', 24_000_000, 3),
-    manyRecordsGap: () => valueGap('makeRecords', 200_000, 3),
+    manyRecordsGap: () => valueGap('makeRecords', 200_000),
     pixbufGap: () => imageGap('Pixbuf'),
     textureGap: () => imageGap('Texture'),
     arrayGap: () => typicalGap(5, () => theWorker().run(values.makeLarge), checkLarge),
