@@ -1,4 +1,4 @@
-// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--debian] [MEASURE…]
+// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [MEASURE…]
 // Each sample comes from a new process, and the contenders take turns.
 
 import {execFileSync} from 'node:child_process';
@@ -9,23 +9,25 @@ import {parseArgs} from 'node:util';
 
 import {chart, table} from '../bench/node/report.js';
 import {ROWS} from '../bench/node/rows.js';
-import {inDebian, needDebian} from './debian.js';
+import {needGnome, onGnome, takeGnome} from './debian.js';
 import {attempt, fail, needBuild, needPackages, needSystem, ROOT, succeeds} from './setup.js';
 
 const options = {rounds: {type: 'string', default: '7'}, debian: {type: 'boolean'}};
-const {values: {rounds, debian}, positionals: keys} = parseArgs({options, allowPositionals: true});
+const chosen = takeGnome(process.argv.slice(2));
+const {values: {rounds, debian}, positionals: keys} = parseArgs({args: chosen.args, options, allowPositionals: true});
+const gnome = chosen.gnome ?? (debian && '48');
 if (!(rounds >= 1) || keys.some(key => !ROWS.some(row => row.key === key)))
-    fail(`Usage: npm run bench -- [--rounds N] [--debian] [${ROWS.map(row => row.key).join('|')}]…`);
+    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [${ROWS.map(row => row.key).join('|')}]…`);
 
 needSystem('gjs', 'gtk');
 needBuild();
 needPackages('bench');
-if (debian)
-    needDebian();
+if (gnome)
+    needGnome(gnome);
 fs.mkdirSync(path.join(ROOT, 'out'), {recursive: true});
 
 const output = ([command, ...args]) => execFileSync(command, args, {cwd: ROOT, encoding: 'utf8', timeout: 300_000, stdio: ['ignore', 'pipe', 2]}).trim();
-const gjs = (...args) => debian ? inDebian(['gjs', ...args]) : ['gjs', ...args];
+const gjs = (...args) => onGnome(gnome, ['gjs', ...args]);
 
 function compileC() {
     if (!succeeds('pkg-config', '--exists', 'gnome-software'))

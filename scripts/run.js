@@ -1,7 +1,9 @@
 // Sets up, and runs one of the gjs programs: node scripts/run.js NAME [ARG…]
+// The soak also takes --gnome 48|50.
 
 import path from 'node:path';
 
+import {needGnome, onGnome, takeGnome} from './debian.js';
 import {handOver, needBuild, needSystem, ROOT} from './setup.js';
 
 const PROGRAMS = {
@@ -10,12 +12,16 @@ const PROGRAMS = {
     soak: ['tests/soak/main.js', 'gjs'],
 };
 
-const [name, ...args] = process.argv.slice(2);
+const [name, ...rest] = process.argv.slice(2);
+const {gnome, args} = name === 'soak' ? takeGnome(rest) : {args: rest};
 const [file, ...needs] = PROGRAMS[name];
-needSystem(...needs);
+if (gnome)
+    needGnome(gnome);
+else
+    needSystem(...needs);
 needBuild();
 
 // npm has moved to the checkout, and the user's paths are relative to where they were.
 const cwd = process.env.INIT_CWD ?? process.cwd();
 const env = {...process.env, CHECKSUMS_DEFAULT_DIR: path.relative(cwd, path.join(ROOT, 'node_modules')) || '.'};
-handOver(['gjs', '-m', path.join(ROOT, file), ...args], {cwd, env});
+handOver(onGnome(gnome, ['gjs', '-m', gnome ? file : path.join(ROOT, file), ...args]), {cwd, env});

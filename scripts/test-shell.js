@@ -1,12 +1,38 @@
-// Runs the specs and the extensions on the installed GNOME Shell, or else on Debian 13's.
+// Runs the specs and the extensions on GNOME Shell 48 and 50, and on the installed Shell if there is one:
+// node scripts/test-shell.js [--gnome 48|50] [--no-specs]
 
+import {spawnSync} from 'node:child_process';
 import fs from 'node:fs';
 import path from 'node:path';
 
-import {inDebian, needDebian} from './debian.js';
+import {GNOMES, needGnome, onGnome, takeGnome} from './debian.js';
 import {followPage} from './pages.js';
-import {attempt, has, needBuild, needSystem, ROOT, step} from './setup.js';
+import {attempt, fail, needBuild, needSystem, ROOT, step} from './setup.js';
 
+/** The first whose extensions are ES modules. */
+const OLDEST_SHELL = 45;
+
+const {gnome, args} = takeGnome(process.argv.slice(2));
+if (args.some(arg => arg !== '--no-specs'))
+    fail('Usage: npm run test:shell -- [--gnome 48|50] [--no-specs]');
+
+const [installed] = /\d+/.exec(spawnSync('gnome-shell', ['--version'], {encoding: 'utf8'}).stdout ?? '') ?? [];
+
+function chooseVersions() {
+    if (gnome)
+        return [gnome];
+    if (!(installed >= OLDEST_SHELL))
+        return GNOMES;
+
+    const others = GNOMES.filter(version => version !== installed);
+    if (process.getuid() === 0)
+        return [installed, ...others];
+    console.error(`Using only the installed GNOME Shell ${installed}. With root, this also runs on ${others.join(' and ')}.`);
+    return [installed];
+}
+
+const versions = chooseVersions();
+versions.filter(version => version !== installed).forEach(version => needGnome(version));
 needSystem('gjs', 'zip');
 needBuild();
 step([process.execPath, 'scripts/extension.js'], {stdio: ['inherit', 'ignore', 2]});
@@ -14,10 +40,11 @@ const tutorial = path.join(ROOT, 'out/tutorial');
 fs.rmSync(tutorial, {recursive: true, force: true});
 followPage('docs/extension.md', tutorial);
 
-const isInstalled = has('gnome-shell');
-if (!isInstalled)
-    needDebian();
-
-const suites = [['gjs', '-m', 'tests/harness/run.js'], ['gjs', '-m', 'tests/shell/run.js']].slice(process.argv.includes('--no-specs') ? 1 : 0);
-const results = suites.map(argv => attempt(isInstalled ? argv : inDebian(argv), {stdio: 'inherit'}));
-process.exitCode = results.every(Boolean) ? 0 : 1;
+const suites = {...!args.includes('--no-specs') && {specs: 'tests/harness/run.js'}, extensions: 'tests/shell/run.js'};
+const results = versions.flatMap(version => Object.entries(suites).map(([suite, file]) => {
+    const name = `The ${suite} on GNOME ${version}`;
+    console.log(`# ${name}`);
+    return {name, passed: attempt(onGnome(version !== installed && version, ['gjs', '-m', file]), {stdio: 'inherit'})};
+}));
+results.forEach(({name, passed}) => console.log(`# ${name} ${passed ? 'passed' : 'FAILED'}`));
+process.exitCode = results.every(({passed}) => passed) ? 0 : 1;

@@ -1,20 +1,50 @@
-// Sets up, runs a suite that speaks TAP, and prints its totals: node scripts/test.js specs|integration [FILE…]
+// Sets up, runs a suite that speaks TAP, and prints its totals: node scripts/test.js specs|integration [--gnome 48|50] [FILE…]
 
 import {spawn} from 'node:child_process';
 import {once} from 'node:events';
+import fs from 'node:fs';
+import path from 'node:path';
 import readline from 'node:readline';
 
-import {needBuild, needSystem, ROOT} from './setup.js';
+import {needGnome, onGnome, takeGnome} from './debian.js';
+import {fail, needBuild, needSystem, ROOT} from './setup.js';
 
-const [suite, ...files] = process.argv.slice(2);
-const {needs, argv} = {
-    specs: {needs: ['gjs', 'ps'], argv: ['gjs', '-m', 'tests/harness/run.js', ...files]},
-    integration: {
-        needs: ['gjs', 'gtk', 'meson', 'pixbuf', 'resources', 'xvfb', 'zip'],
-        argv: [process.execPath, '--test', '--test-reporter=tap', '--test-concurrency=1', ...files.length > 0 ? files : ['tests/integration/']],
+const {gnome, args: [suite, ...files]} = takeGnome(process.argv.slice(2));
+
+/** A tree sees only the checkout, and under another name. */
+function inCheckout(file) {
+    const relative = path.relative(ROOT, path.resolve(ROOT, file));
+    if (relative.startsWith('../'))
+        fail(`With --gnome, a spec must be inside the checkout, and this is not: ${file}`);
+    return relative;
+}
+
+/** Node 22 and later take no folder, and Node 20 takes no pattern. */
+function nodeTests(folder) {
+    const all = fs.readdirSync(path.join(ROOT, folder)).filter(name => name.endsWith('.test.js')).map(name => `${folder}/${name}`);
+    return [process.execPath, '--test', '--test-reporter=tap', '--test-concurrency=1', ...files.length > 0 ? files : all];
+}
+
+/** Each sets its suite up, and returns the command that runs it. */
+const SUITES = {
+    specs() {
+        const specs = gnome ? files.map(inCheckout) : files;
+        if (gnome)
+            needGnome(gnome);
+        else
+            needSystem('gjs', 'ps');
+        return onGnome(gnome, ['gjs', '-m', 'tests/harness/run.js', ...specs]);
     },
-}[suite];
-needSystem(...needs);
+
+    integration() {
+        if (gnome)
+            fail('The integration tests run on this machine\'s GJS, and take no --gnome.');
+        needSystem('gjs', 'gtk', 'meson', 'pixbuf', 'resources', 'xvfb', 'zip');
+        return nodeTests('tests/integration');
+    },
+};
+
+const argv = SUITES[suite]();
 needBuild();
 
 const child = spawn(argv[0], argv.slice(1), {cwd: ROOT, stdio: ['ignore', 'pipe', 'inherit']});
