@@ -9,7 +9,8 @@ import {
 
 /** Makes a library that only these folders have, without a compiler: GModule, as XModule. */
 function installRenamedLibrary(typelibs, libraries) {
-    const folder = GLib.path_get_dirname(GIRepository.Repository.get_default().get_typelib_path('GLib'));
+    const {Repository} = GIRepository;
+    const folder = GLib.path_get_dirname((Repository.dup_default?.() ?? Repository.get_default()).get_typelib_path('GLib'));
     const original = Array.from(GLib.file_get_contents(`${folder}/GModule-2.0.typelib`)[1], byte => String.fromCharCode(byte)).join('');
     const renamed = original.replaceAll('GModule\0', 'XModule\0').replaceAll('libgmodule', 'libxmodule');
     run('mkdir', '-p', typelibs, libraries);
