@@ -32,7 +32,7 @@ export function runMain(main) {
 
 export function onInterrupt(callback) {
     const moved = GLib.check_version(2, 80, 0) === null;
-    const add = moved ? imports.gi.GLibUnix.signal_add_full ?? imports.gi.GLibUnix.signal_add : GLib.unix_signal_add;
+    const add = moved ? imports.gi.GLibUnix.signal_add ?? imports.gi.GLibUnix.signal_add_full : GLib.unix_signal_add;
     add(GLib.PRIORITY_HIGH, 2, () => callback() ?? GLib.SOURCE_CONTINUE);
 }
 
