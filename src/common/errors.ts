@@ -1,26 +1,44 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-/** The library's error domain. Test with `error.matches(WorkerError.quark(), WorkerError.CRASHED)`. */
-export const WorkerError = Object.freeze({
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type
+export interface WorkerError extends GLib.Error {}
+
+/** The library's error domain. Like `Gio.IOErrorEnum`, it works with `error.matches(WorkerError, code)` and `instanceof`. */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
+export class WorkerError {
     /** No worker could start. The message says what was tried. */
-    SPAWN_FAILED: 0,
-    /** The work module or its export is missing, or importing it threw. */
-    LOAD_FAILED: 1,
+    static readonly SPAWN_FAILED = 0;
+    /** The work module or its export is missing, or importing it or `setup` threw. */
+    static readonly LOAD_FAILED = 1;
     /** The worker died during this task. The message gives the signal or status. */
-    CRASHED: 2,
+    static readonly CRASHED = 2;
     /** A GTask-style function threw something other than a `GLib.Error`. */
-    EXCEPTION: 3,
+    static readonly EXCEPTION = 3;
     /** A GTask-style function ended without a `task.return_*()` call. */
-    NO_RETURN: 4,
+    static readonly NO_RETURN = 4;
     /** A value cannot be sent, or is past a limit. The message gives the path to it. */
-    BAD_DATA: 5,
+    static readonly BAD_DATA = 5;
+
+    /** Makes a `GLib.Error` of this domain. */
+    constructor({code, message}: {code: number; message: string}) {
+        return workerError(code, message);
+    }
 
     /** The domain of these errors. */
-    quark(): GLib.Quark {
+    static quark(): GLib.Quark {
         return GLib.quark_from_string('gjs-workers-error-quark');
-    },
-});
+    }
+
+    /** The same, which is how GJS reads a domain. */
+    static valueOf(): GLib.Quark {
+        return WorkerError.quark();
+    }
+
+    static [Symbol.hasInstance](value: unknown): value is WorkerError {
+        return value instanceof GLib.Error && value.domain === WorkerError.quark();
+    }
+}
 
 export function workerError(code: number, message: string): GLib.Error {
     return GLib.Error.new_literal(WorkerError.quark(), code, message);
@@ -36,6 +54,10 @@ export function ioError(code: number, message: string): GLib.Error {
 
 export function cancelledError(message: string = 'The task was cancelled'): GLib.Error {
     return ioError(Gio.IOErrorEnum.CANCELLED, message);
+}
+
+export function isCancelledError(error: unknown): boolean {
+    return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED);
 }
 
 /** Text for anything that can be thrown. Never throws itself. */
