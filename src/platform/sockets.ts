@@ -3,6 +3,13 @@ import GLib from 'gi://GLib';
 
 export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
+/** The kernel picks a name, except in a snap, which may bind only names that begin with its own. */
+function listeningAddress(): Gio.SocketAddress {
+    const snap = GLib.getenv('SNAP_INSTANCE_NAME') ?? GLib.getenv('SNAP_NAME');
+    const name = new TextEncoder().encode(snap ? `snap.${snap}.${GLib.uuid_string_random()}` : '');
+    return Gio.UnixSocketAddress.new_with_type([...name], snap ? Gio.UnixSocketAddressType.ABSTRACT : Gio.UnixSocketAddressType.ANONYMOUS);
+}
+
 /**
  * GJS cannot call socketpair(), so we connect to a listener of our own, which has no file and lives
  * only during this call. Nothing here waits.
@@ -18,7 +25,7 @@ export function socketPairs(count: number): SocketPair[] {
 
     try {
         const listener = create();
-        listener.bind(Gio.UnixSocketAddress.new_with_type([], Gio.UnixSocketAddressType.ANONYMOUS), false);
+        listener.bind(listeningAddress(), false);
         listener.listen();
 
         const pairs = Array.from({length: count}, (): SocketPair => {
