@@ -30,7 +30,8 @@ function finishSweep(): void {
     while (Math.abs(Date.now() - probedAt) > SAFE_MS) {
         probedAt = Date.now();
         let ran = false;
-        GLib.MainContext.default().invoke_full(GLib.PRIORITY_HIGH, () => {
+        // Any other context would put the call off, which we would take for a drop.
+        GLib.MainContext.ref_thread_default().invoke_full(GLib.PRIORITY_HIGH, () => {
             ran = true;
             return GLib.SOURCE_REMOVE;
         });
