@@ -12,7 +12,7 @@ const gjs = Object.fromEntries([
 ].map(name => [name, 'readonly']));
 
 export default defineConfig(
-    {ignores: ['dist/', 'build/', 'out/', 'tests/vendor/', 'tests/fixtures/syntax-error.js']},
+    {ignores: ['dist/', 'dist-extension/', 'build/', 'out/', 'tests/vendor/', 'tests/fixtures/syntax-error.js']},
     js.configs.recommended,
     {
         plugins: {'@stylistic': stylistic},

@@ -1,6 +1,8 @@
-// Writes dist/: the library as readable ES modules with declarations, and the worker's script.
+// Writes the library's two forms, both as readable ES modules. In dist/ the worker's program is a script
+// in a string, which survives bundling. In dist-extension/ it is ordinary modules, so each line is there once.
 
 import {execFileSync} from 'node:child_process';
+import {createHash} from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -20,18 +22,29 @@ async function workerModule(entry) {
 export const WORKER_SCRIPT = \`${code.replace(/\\|`|\$\{/g, '\\$&')}\`;\n`;
 }
 
-/** Removes the declarations that the public ones do not refer to, and modules that hold only types. */
-function prune(dist) {
-    const needed = new Set([path.join(dist, 'index.d.ts')]);
+/** Keeps only the files that these ones import, directly or not. A declaration's imports are declarations. */
+function prune(folder, roots) {
+    const needed = new Set(roots.map(name => path.join(folder, name)));
     for (const file of needed) {
-        for (const [, name] of fs.readFileSync(file, 'utf8').matchAll(/['"](\.[^'"]*)\.js['"]/g))
-            needed.add(path.resolve(path.dirname(file), `${name}.d.ts`));
+        for (const [, name] of fs.readFileSync(file, 'utf8').matchAll(/(?:^(?:import|export|\}) [^`\n]*|import\()['"](\.[^'"]*)\.js['"]/gm))
+            needed.add(path.resolve(path.dirname(file), name + (file.endsWith('.d.ts') ? '.d.ts' : '.js')));
     }
-    for (const name of fs.readdirSync(dist, {recursive: true})) {
-        const file = path.join(dist, name);
-        if (name.endsWith('.d.ts') ? !needed.has(file) : name.endsWith('.js') && /^(\/\/.*\n)*export \{\};\n$/.test(fs.readFileSync(file, 'utf8')))
-            fs.rmSync(file);
+    for (const file of filesIn(folder).reverse()) {
+        if (fs.statSync(file).isDirectory() ? fs.readdirSync(file).length === 0 : !needed.has(file))
+            fs.rmSync(file, {recursive: true});
     }
+    fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(folder, 'LICENSE'));
+}
+
+function filesIn(folder) {
+    return fs.readdirSync(folder, {recursive: true}).sort().map(name => path.join(folder, name));
+}
+
+function buildModule(folder) {
+    const hash = createHash('sha256');
+    filesIn(folder).filter(file => file.endsWith('.js')).forEach(file => hash.update(fs.readFileSync(file)));
+    return `// A hash of the library's code. A host and a worker understand each other only if theirs are equal.
+export const BUILD = '${hash.digest('hex').slice(0, 16)}';\n`;
 }
 
 /** GJS cannot resolve npm's package names, so the specs get these as single files. */
@@ -48,18 +61,20 @@ async function vendorTestTools() {
 if (process.argv.includes('--if-stale') && !isBuildStale())
     process.exit(0);
 
-const dist = path.join(ROOT, 'dist');
-fs.rmSync(dist, {recursive: true, force: true});
+const dist = path.join(ROOT, 'dist'), extension = path.join(ROOT, 'dist-extension');
+[dist, extension].forEach(folder => fs.rmSync(folder, {recursive: true, force: true}));
 try {
     execFileSync(process.execPath, [path.join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', ROOT], {stdio: ['ignore', 2, 2]});
 } catch {
     fs.rmSync(dist, {recursive: true, force: true});
     process.exit(1);
 }
+fs.writeFileSync(path.join(dist, 'channel/build.js'), buildModule(dist));
+
+fs.cpSync(dist, extension, {recursive: true});
+prune(extension, ['index.js', 'index.d.ts', 'worker/main.js']);
+
 fs.writeFileSync(path.join(dist, 'process/worker-script.js'), await workerModule(path.join(dist, 'worker/main.js')));
-fs.rmSync(path.join(dist, 'worker'), {recursive: true});
-for (const name of ['worker-loop.js', 'old-collector/worker.js'])
-    fs.rmSync(path.join(dist, 'platform', name));
-prune(dist);
-fs.copyFileSync(path.join(ROOT, 'LICENSE'), path.join(dist, 'LICENSE'));
+fs.renameSync(path.join(dist, 'process/bundled-program.js'), path.join(dist, 'process/program.js'));
+prune(dist, ['index.js', 'index.d.ts']);
 await vendorTestTools();

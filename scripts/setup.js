@@ -99,7 +99,8 @@ export function needPackages(folder = '.') {
 }
 
 export function isBuildStale() {
-    return Math.min(modified('dist/LICENSE'), modified('tests/vendor')) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js');
+    const built = ['dist/LICENSE', 'dist-extension/LICENSE', 'tests/vendor'].map(name => modified(name));
+    return Math.min(...built) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js');
 }
 
 export function needBuild() {

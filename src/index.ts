@@ -1,4 +1,4 @@
-export {propagate_value} from './tasks/gio-task.js';
+export {propagate_value} from './api/propagate-value.js';
 export {ThreadPool} from './api/thread-pool.js';
 export {work_module} from './api/work-module.js';
 export {WorkerThread} from './api/worker-thread.js';
@@ -6,7 +6,7 @@ export {WorkerError} from './common/errors.js';
 export {is_in_worker_context} from './common/identity.js';
 
 export type {
-    RunOptions, TaskFunc, ThreadPoolOptions, WorkContext, WorkerOptions, WorkerTask, WorkFunc, WorkModule,
+    MapOptions, RunOptions, StreamFunc, TaskFunc, ThreadPoolOptions, WorkContext, WorkerOptions, WorkerTask, WorkFunc, WorkModule,
 } from './api/types.js';
 export type {WorkModuleOptions} from './api/work-module.js';
 export type {WorkerHandle} from './common/identity.js';

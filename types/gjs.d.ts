@@ -10,6 +10,7 @@ interface GjsSearchPaths {
 
 interface GjsNamespaces {
     get_loaded_namespaces(): string[];
+    get_version(namespace: string): string;
     get_typelib_path(namespace: string): string | null;
     /** Only in GIRepository 2. */
     get_shared_library?(namespace: string): string | null;

@@ -1,18 +1,20 @@
-import type Gio from 'gi://Gio';
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
-import {notify} from '../platform/signals.js';
 import {cancelledError} from '../common/errors.js';
-import {finishAsync, startAsync} from './async.js';
-import {Cancellations} from '../tasks/cancellations.js';
-import {wrongType} from './checks.js';
-import type {Pool} from '../tasks/pool.js';
-import {Mapping} from '../tasks/map.js';
-import {checkPriority, readRunOptions} from './options.js';
 import {registerType} from '../platform/register-type.js';
+import {notify} from '../platform/signals.js';
+import {Cancellations} from '../tasks/cancellations.js';
+import {queueTask, RESULT} from '../tasks/gio-task.js';
+import {Mapping} from '../tasks/map.js';
+import type {Pool} from '../tasks/pool.js';
 import {RunTask} from '../tasks/run.js';
-import {queueTask} from '../tasks/gio-task.js';
-import type {DataArgs, RunOptions, TaskFunc, WorkFunc} from './types.js';
+import {openStream} from '../tasks/stream.js';
+import {finishAsync, startAsync} from './async.js';
+import {checkBoolean, wrongType} from './checks.js';
+import {checkPriority, readRunOptions, RUN_OPTIONS} from './options.js';
+import type {DataArgs, MapOptions, RunOptions, StreamFunc, TaskFunc, WorkFunc} from './types.js';
 import {checkFunc} from './work-module.js';
 
 /** What WorkerThread and ThreadPool have in common. Waiting tasks start in (priority, queue order) order. */
@@ -30,7 +32,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
     /** @internal */
     constructor(pool: Pool) {
-        super({name: pool.name});
+        super({name: pool.settings.name});
         this.#pool = pool;
         pool.observers.add(() => this.#changed());
         pool.scheduler.setLimit(pool.settings.workers);
@@ -47,11 +49,18 @@ export class Executor<UserData = unknown> extends GObject.Object {
      */
     queue<Data>(priority: number, work_func: TaskFunc<Data, unknown>, task: Gio.Task, ...task_data: DataArgs<NoInfer<Data>>): void;
     queue(priority: number, work_func: unknown, task: Gio.Task, task_data?: unknown): void {
-        queueTask(this.#pool, checkPriority(priority), checkFunc('work_func', work_func), task, task_data);
+        const checked = checkPriority(priority), func = checkFunc('work_func', work_func);
+        if (!(task instanceof Gio.Task))
+            throw wrongType('task', 'a Gio.Task', task);
+        if (Reflect.has(task, RESULT) || task.get_completed())
+            throw new TypeError('task has been queued or returned before');
+        queueTask(this.#pool, checked, func, task, task_data);
     }
 
     /** Runs a plain function on a copy of the data. Every failure, a wrong argument too, is a rejection. */
-    run<Data, Result>(func: WorkFunc<Data, Result, UserData>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions]>): Promise<Result>;
+    run<Data, Result, Progress = unknown>(
+        func: WorkFunc<Data, Result, UserData, Progress>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
+    ): Promise<Result>;
     run(func: unknown, data?: unknown, options?: RunOptions): Promise<unknown> {
         return new Promise((resolve, reject) => {
             new RunTask(this.#pool, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
@@ -59,16 +68,39 @@ export class Executor<UserData = unknown> extends GObject.Object {
     }
 
     /**
-     * Runs a plain function on each item, and yields the results in input order. It reads only a bounded
-     * way ahead, so the input may be endless. An error or a `break` cancels the rest.
+     * Runs a generator function as one task, and yields every value that it yields. Nothing starts until
+     * the first is asked for, and a slow reader pauses the function. A `break` ends it at its next `yield`.
      */
-    map<Data, Result>(
-        func: WorkFunc<Data, Result, UserData>, iterable: Iterable<NoInfer<Data>> | AsyncIterable<NoInfer<Data>>, options?: RunOptions,
+    stream<Data, Item, Progress = unknown>(
+        func: StreamFunc<Data, Item, UserData, Progress>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
+    ): AsyncIterableIterator<Item>;
+    stream(func: unknown, data?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
+        return openStream(this.#pool, checkFunc('func', func), data, readRunOptions(options));
+    }
+
+    /**
+     * Runs a plain function on each item, and yields the results, by default in input order. It reads only
+     * a bounded way ahead, so the input may be endless. An error or a `break` cancels the rest.
+     */
+    map<Data, Result, Progress = unknown>(
+        func: WorkFunc<Data, Result, UserData, Progress>, iterable: Iterable<NoInfer<Data>> | AsyncIterable<NoInfer<Data>>,
+        options?: MapOptions<NoInfer<Progress>>,
     ): AsyncIterableIterator<Result> {
         const ref = checkFunc('func', func);
         if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
             throw wrongType('iterable', 'an iterable or an async iterable', iterable);
-        return new Mapping(this.#pool, ref, readRunOptions(options)).results(iterable) as AsyncIterableIterator<Result>;
+        const settings = readRunOptions(options, [...RUN_OPTIONS, 'ordered']), {ordered = true} = options ?? {};
+        return new Mapping(this.#pool, ref, settings, checkBoolean('ordered', ordered)).results(iterable) as AsyncIterableIterator<Result>;
+    }
+
+    /**
+     * Sets the workers' CPU priority until the next call: their own niceness for `GLib.PRIORITY_DEFAULT`, and 15 for
+     * any other. It never blocks. To go back it asks RealtimeKit; if that fails, a worker stays as it is.
+     */
+    update_cpu_priority(system_bus_connection: Gio.DBusConnection | null, priority: number): void {
+        if (system_bus_connection !== null && !(system_bus_connection instanceof Gio.DBusConnection))
+            throw wrongType('system_bus_connection', 'a Gio.DBusConnection or null', system_bus_connection);
+        this.#pool.updateCpuPriority(system_bus_connection, checkPriority(priority) !== GLib.PRIORITY_DEFAULT);
     }
 
     /** The number of tasks that are waiting. Running ones do not count. */
@@ -96,17 +128,17 @@ export class Executor<UserData = unknown> extends GObject.Object {
         return finishAsync(this, 'drain_async', result);
     }
 
-    /** Lets running tasks finish, fails waiting ones with `CANCELLED`, and resolves when the workers are gone. */
+    /** Lets running tasks finish, fails waiting ones and streams with `CANCELLED`, and resolves when the workers are gone. */
     shutdown_async(cancellable?: Gio.Cancellable | null): Promise<boolean>;
     /**
-     * Lets running tasks finish, and fails waiting ones with `CANCELLED`. Calls back when the workers
-     * are gone, after every task's callback. Cancelling only makes `shutdown_finish` throw.
+     * Lets running tasks finish, and fails waiting ones and streams with `CANCELLED`. Calls back when the
+     * workers are gone, after every task's callback. Cancelling only makes `shutdown_finish` throw.
      */
     shutdown_async(cancellable: Gio.Cancellable | null, callback: (source: this, result: Gio.AsyncResult) => void): void;
     shutdown_async(cancellable?: unknown, callback?: unknown): Promise<boolean> | void {
         return startAsync(this, 'shutdown_async', [cancellable, callback], task => {
             this.#shuttingDown.push(task);
-            this.#pool.scheduler.stop(cancelledError(`${this.name} was shut down`));
+            this.#pool.close(cancelledError(`${this.name} was shut down`), true);
         });
     }
 

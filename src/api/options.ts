@@ -1,36 +1,31 @@
-import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {LaunchOptions} from '../process/launch.js';
+import type {Settings} from '../tasks/pool.js';
+import type {RunSettings} from '../tasks/run.js';
 import {
     checkBoolean, checkCallback, checkCancellable, checkInteger, checkOptions, checkString, INT_MAX, INT_MIN, wrongType,
 } from './checks.js';
 import type {RunOptions, WorkerOptions} from './types.js';
+import {checkFunc} from './work-module.js';
 
-export const WORKER_OPTIONS = ['name', 'interpreter', 'env', 'niceness', 'max_queued'];
-const RUN_OPTIONS = ['priority', 'cancellable', 'progress', 'timeout', 'kill_on_cancel'];
+export const WORKER_OPTIONS = ['name', 'interpreter', 'env', 'niceness', 'max_queued', 'user_data', 'setup', 'teardown', 'max_tasks', 'max_memory'];
+export const RUN_OPTIONS = ['priority', 'cancellable', 'progress', 'timeout', 'kill_on_cancel'];
 
-export interface Settings extends LaunchOptions {
-    name: string;
-    maxQueued: number;
-}
-
-export interface RunSettings {
-    priority: number;
-    cancellable: Gio.Cancellable | null;
-    progress: ((value: unknown) => void) | null;
-    /** 0 for none. */
-    timeout: number;
-    killOnCancel: boolean;
-}
-
-export function readWorkerOptions({name = 'gjs-worker', interpreter, env, niceness, max_queued}: WorkerOptions): Settings {
+export function readWorkerOptions<UserData>(options: WorkerOptions<UserData>): Omit<Settings, 'workers' | 'exclusive'> {
+    const {name = 'gjs-worker', interpreter = null, env, niceness, user_data, setup = null, teardown = null} = options;
+    const limit = (key: 'max_queued' | 'max_tasks' | 'max_memory', fallback: number): number =>
+        (options[key] ?? null) === null ? fallback : checkInteger(key, options[key], 1, Number.MAX_SAFE_INTEGER);
     return {
         name: checkString('name', name),
-        interpreter: interpreter === undefined || interpreter === null ? null : checkString('interpreter', interpreter),
+        interpreter: interpreter === null ? null : checkString('interpreter', interpreter),
         env: readEnv(env ?? {}),
         niceness: checkInteger('niceness', niceness ?? 0, -20, 19),
-        maxQueued: checkInteger('max_queued', max_queued ?? 1_000_000, 1, Number.MAX_SAFE_INTEGER),
+        maxQueued: limit('max_queued', 1_000_000),
+        userData: user_data,
+        setup: setup === null ? null : checkFunc('setup', setup),
+        teardown: teardown === null ? null : checkFunc('teardown', teardown),
+        maxTasks: limit('max_tasks', 0),
+        maxMemory: limit('max_memory', 0),
     };
 }
 
@@ -51,11 +46,11 @@ export function checkPriority(priority: unknown): number {
 
 const DEFAULTS: RunSettings = {priority: 0, cancellable: null, progress: null, timeout: 0, killOnCancel: false};
 
-export function readRunOptions(options: RunOptions | undefined): RunSettings {
+export function readRunOptions(options: RunOptions | undefined, known: string[] = RUN_OPTIONS): RunSettings {
     if (options === undefined)
         return DEFAULTS;
 
-    const {priority = GLib.PRIORITY_DEFAULT, cancellable, progress, timeout = Infinity, kill_on_cancel = false} = checkOptions(options, RUN_OPTIONS);
+    const {priority = GLib.PRIORITY_DEFAULT, cancellable, progress, timeout = Infinity, kill_on_cancel = false} = checkOptions(options, known);
     if (typeof timeout !== 'number')
         throw wrongType('timeout', 'a number of milliseconds', timeout);
     if (!(timeout > 0))

@@ -2,32 +2,32 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
-import {emit} from '../platform/signals.js';
-import {stopUnused, trimUnused} from '../process/unused.js';
-import {Task} from '../scheduling/task.js';
-import type {Ending} from '../scheduling/task.js';
-import type {Compare} from '../scheduling/queue.js';
-import {cancelledError, describeFully, ioError} from '../common/errors.js';
+import {cancelledError, describeFully, ioError, isCancelledError} from '../common/errors.js';
 import {callUser, warn} from '../common/log.js';
-import {Flag} from '../channel/messages.js';
-import type {Payload} from '../channel/payload.js';
-import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from './checks.js';
+import {registerType} from '../platform/register-type.js';
+import {emit} from '../platform/signals.js';
+import {addUnused, destroyUnused, stopUnused, takeUnused, trimUnused} from '../process/unused.js';
+import type {Compare} from '../scheduling/queue.js';
+import type {Ending} from '../scheduling/task.js';
 import {Pool} from '../tasks/pool.js';
+import {PushTask} from '../tasks/push.js';
+import type {OnFailure} from '../tasks/push.js';
+import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from './checks.js';
 import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
-import {registerType} from '../platform/register-type.js';
-import {DATA} from '../tasks/run.js';
 import type {ThreadPoolOptions, WorkFunc} from './types.js';
 import {checkFunc} from './work-module.js';
-import type {FuncRef} from './work-module.js';
 
-const POOL_OPTIONS = ['func', 'user_data', 'item_free_func', 'max_threads', 'exclusive', ...WORKER_OPTIONS];
+const POOL_OPTIONS = ['func', 'item_free_func', 'max_threads', 'exclusive', ...WORKER_OPTIONS];
 
 /** How far a pool with `max_threads` -1 grows, unless there are more processors. */
 const ON_DEMAND_WORKERS = 64;
 
 /** Pools that have not closed. Unused workers stop when the last is destroyed. */
 let openPools = 0;
+
+/** Those of them that keep their own idle workers for `get_max_idle_time()`. */
+const keepingPools = new Set<Pool>();
 
 function workerLimit(maxThreads: unknown, exclusive: boolean): number {
     const limit = checkInteger('max_threads', maxThreads, -1, INT_MAX);
@@ -57,29 +57,12 @@ function unboxing(signal: string, handler: Handler): Handler {
     return (...args: unknown[]) => Reflect.apply(handler, undefined, args.map(arg => arg instanceof Primitive ? arg.value : arg));
 }
 
-type Report = (item: unknown, ending: Ending, error: unknown) => void;
-
-class PushTask extends Task {
-    private readonly report: Report;
-
-    constructor(func: FuncRef, item: unknown, payload: Payload, report: Report) {
-        super(func, GLib.PRIORITY_DEFAULT, item, payload);
-        this.report = report;
-        this.flags = Flag.NO_RESULT;
-    }
-
-    protected complete(ending: Ending, value: unknown): void {
-        if (ending !== 'value')
-            this.report(this.item, ending, value);
-    }
-}
-
 /** A pool of worker processes, after GLib's GThreadPool. */
 export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<UserData> {
     readonly #pool: Pool;
     readonly #func: WorkFunc<Data, unknown, UserData> | null;
     readonly #itemFreeFunc: ((data: never) => void) | null;
-    readonly #report: Report = (item, ending, error) => this.#pushFailed(item, ending, error);
+    readonly #onFailure: OnFailure = (item, ending, error) => this.#pushFailed(item, ending, error);
     #maxThreads: number;
     /** The error with which `free` dropped the waiting items. */
     #freeError: GLib.Error | null = null;
@@ -87,12 +70,12 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     /** An exclusive pool starts its workers at once, without waiting for them. Throws `BAD_DATA` if `user_data` cannot be sent. */
     constructor(options?: ThreadPoolOptions<Data, UserData>) {
         const checked = checkOptions(options, POOL_OPTIONS);
-        const {func = null, user_data, item_free_func, max_threads = GLib.get_num_processors(), exclusive = false} = checked;
+        const {func = null, item_free_func, max_threads = GLib.get_num_processors(), exclusive = false} = checked;
         if (func !== null)
             checkFunc('func', func);
         const itemFreeFunc = checkCallback('item_free_func', item_free_func);
         const workers = workerLimit(max_threads, checkBoolean('exclusive', exclusive));
-        const pool = new Pool({...readWorkerOptions(checked), workers, exclusive, userData: user_data});
+        const pool = new Pool({...readWorkerOptions(checked), workers, exclusive}, {take: takeUnused, add: addUnused});
 
         super(pool);
         this.#pool = pool;
@@ -101,9 +84,13 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         this.#maxThreads = max_threads;
 
         openPools++;
+        if (!exclusive && !pool.info.isShared)
+            keepingPools.add(pool);
         const countClosed = (): void => {
-            if (pool.scheduler.state === 'closed' && pool.observers.delete(countClosed))
+            if (pool.scheduler.state === 'closed' && pool.observers.delete(countClosed)) {
                 openPools--;
+                keepingPools.delete(pool);
+            }
         };
         pool.observers.add(countClosed);
     }
@@ -139,6 +126,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     static set_max_idle_time(interval: number): void {
         GLib.ThreadPool.set_max_idle_time(checkInteger('interval', interval, 0, 2 ** 32 - 1));
         trimUnused();
+        keepingPools.forEach(pool => pool.scheduler.workers.retrim());
     }
 
     /** The milliseconds after which an unused worker stops, or 0 for never. */
@@ -180,7 +168,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     /** Runs `func` on a copy of the data. Returns true, or throws if it is refused. A later failure emits `task-failed`. */
     push(data: Data): boolean {
         const func = checkFunc('The pool\'s func', this.#func);
-        this.#pool.submit(new PushTask(func, data, this.#pool.pack([data], DATA), this.#report), null);
+        this.#pool.submit(new PushTask(this.#pool, func, data, this.#onFailure));
         return true;
     }
 
@@ -204,7 +192,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
 
     /** The number of workers that the pool holds: starting, busy or idle. */
     get_num_threads(): number {
-        return this.#pool.scheduler.workerCount;
+        return this.#pool.scheduler.workers.size;
     }
 
     /** Orders tasks of equal priority, those already waiting too. `compare` runs in this process. Ties keep queue order. */
@@ -218,7 +206,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     }
 
     /**
-     * Accepts no more tasks, and lets the workers go.
+     * Accepts no more tasks, cancels streams, and lets the workers go.
      *
      * @param immediate give waiting items to `item_free_func`, instead of running them
      * @param wait block until that is done. Never do this in GNOME Shell.
@@ -231,21 +219,17 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0)
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'A frozen pool cannot run its items: raise max_threads, or pass immediate');
 
-        if (immediate)
-            scheduler.stop(this.#freeError ??= cancelledError(`${this.name} was freed`));
-        else
-            scheduler.drainAndClose();
+        this.#pool.close(this.#freeError ??= cancelledError(`${this.name} was freed`), immediate);
         if (wait)
             loop.block(() => scheduler.state === 'closed');
         if (!scheduler.isChanging)
             completions.flush();
     }
 
-    /** Kills the workers, and fails every task with `CANCELLED`. Destroying the last pool also stops the unused workers. */
+    /** Kills the workers, and fails every task with `CANCELLED`. That includes the unused workers that it left, or for the last pool, all. */
     override destroy(): void {
         super.destroy();
-        if (openPools === 0)
-            stopUnused();
+        destroyUnused(openPools === 0 ? null : this.#pool.info.id);
     }
 
     /** `task-failed` is emitted when a pushed item fails. Without a handler, the failure is logged. */
@@ -268,8 +252,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         if (error !== null && error === this.#freeError)
             return;
 
-        const closedByCaller = this.#pool.scheduler.state !== 'open' &&
-            error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED);
+        const closedByCaller = this.#pool.scheduler.state !== 'open' && isCancelledError(error);
         if (GObject.signal_has_handler_pending(this, GObject.signal_lookup('task-failed', ThreadPool.$gtype), 0, false))
             emit(this, 'task-failed', box(item), box(error));
         else if (!closedByCaller)

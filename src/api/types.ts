@@ -1,12 +1,12 @@
 import type Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
-/** The second argument of a plain work function. */
-export interface WorkContext<UserData = unknown> {
+/** The second argument of a plain or generator function. */
+export interface WorkContext<UserData = unknown, Progress = unknown> {
     /** Sees the caller's cancellation, even inside a synchronous loop. */
     readonly cancellable: Gio.Cancellable;
     /** Sends a value to the caller's `progress` callback. In a flood, only the latest values are sent. */
-    readonly progress: (value: unknown) => void;
+    readonly progress: (value: Progress) => void;
     /** This worker's copy of the pool's `user_data`. */
     readonly user_data: UserData;
 }
@@ -21,6 +21,8 @@ export interface WorkerTask<Result = unknown> {
     return_value(result: Result): void;
     /** Fails the task. An error that is not a `GLib.Error` arrives as `WorkerError.EXCEPTION`. */
     return_error(error: GLib.Error | Error): void;
+    /** Fails the task with a new `GLib.Error`. */
+    return_new_error_literal(domain: GLib.Quark | (abstract new (...args: never[]) => GLib.Error), code: number, message: string): void;
     /** Fails the task with `CANCELLED` if it was cancelled, and says whether it was. */
     return_error_if_cancelled(): boolean;
     /** Whether an error was returned, or the task is cancelled and has `check_cancellable` set. */
@@ -29,6 +31,10 @@ export interface WorkerTask<Result = unknown> {
     get_name(): string | null;
     /** The priority of the caller's `Gio.Task` or, if that is the default, the one given to `queue`. */
     get_priority(): number;
+    /** As the caller's `Gio.Task` had it when it was queued. */
+    get_check_cancellable(): boolean;
+    /** As the caller's `Gio.Task` had it when it was queued. */
+    get_return_on_cancel(): boolean;
     /** The function's fourth argument. */
     get_cancellable(): Gio.Cancellable;
     /** The function's third argument. */
@@ -37,32 +43,57 @@ export interface WorkerTask<Result = unknown> {
     get_source_object(): unknown;
 }
 
+// A reference's one hidden property has a sentence for a name, so that a compile error says what is wanted.
 declare const signature: unique symbol;
 
-/** Refers to a plain function in a work module, for `run`, `map` and `push`. */
-export interface WorkFunc<Data, Result, UserData = unknown> {
+/** Refers to a plain function in a work module, for `run`, `map`, `push`, `setup` and `teardown`. */
+export interface WorkFunc<Data, Result, UserData = unknown, Progress = unknown> {
     /** The name of the export. */
     readonly name: string;
-    readonly [signature]: {plain: (data: Data, user_data: UserData) => Result};
+    readonly [signature]: {'a plain function (data, context), for run, map or push': (data: Data, user_data: UserData) => [Result, Progress]};
+}
+
+/** Refers to a generator function in a work module, for `stream`. */
+export interface StreamFunc<Data, Item, UserData = unknown, Progress = unknown> {
+    /** The name of the export. */
+    readonly name: string;
+    readonly [signature]: {'a generator function (data, context), for stream': (data: Data, user_data: UserData) => [Item, Progress]};
 }
 
 /** Refers to a GTask-style function in a work module, for `queue`. */
 export interface TaskFunc<Data, Result> {
     /** The name of the export. */
     readonly name: string;
-    readonly [signature]: {gtask: (data: Data) => Result};
+    readonly [signature]: {'a GTask-style function (task, source_object, task_data, cancellable), for queue': (data: Data) => Result};
+}
+
+/** Refers to an export that no method takes. */
+interface NotAWorkFunction {
+    readonly [signature]: {'no work function: several arguments must go into one array or object': never};
 }
 
 /** The data of a function that takes none. */
 type NoData = undefined | null;
 
-/** True for `any` alone, which would otherwise match both styles. */
+/** True for `any` alone, which would otherwise match every style. */
 type IsAny<T> = 0 extends 1 & T ? true : false;
 
-type PlainFunc<Args extends unknown[], Result> = WorkFunc<
+type ItemOf<Result> = Result extends Iterator<infer Item> | AsyncIterator<infer Item> | Iterable<infer Item> | AsyncIterable<infer Item> ? Item : unknown;
+
+/** A result that is `unknown`, or only known to be iterable, may or may not come from a generator. */
+type ByResult<Data, Result, UserData, Progress> = Iterable<never> extends Result
+    ? WorkFunc<Data, Awaited<Result>, UserData, Progress> & StreamFunc<Data, ItemOf<Result>, UserData, Progress>
+    : [Result] extends [never]
+        ? WorkFunc<Data, never, UserData, Progress>
+        : [Result] extends [IterableIterator<unknown> | AsyncIterable<unknown>]
+            ? StreamFunc<Data, ItemOf<Result>, UserData, Progress>
+            : WorkFunc<Data, Awaited<Result>, UserData, Progress>;
+
+type PlainFunc<Args extends unknown[], Result, Context = Args extends [unknown?] ? unknown : NonNullable<Args[1]>> = ByResult<
     Args extends [] ? NoData : Args[0],
-    Awaited<Result>,
-    Args extends [unknown?] ? unknown : NonNullable<Args[1]> extends {readonly user_data: infer UserData} ? UserData : unknown
+    Result,
+    Context extends {readonly user_data: infer UserData} ? UserData : unknown,
+    Context extends {readonly progress: (value: infer Progress) => void} ? Progress : unknown
 >;
 
 type FuncOf<F> = F extends (...args: infer Args) => infer Result
@@ -75,30 +106,39 @@ type FuncOf<F> = F extends (...args: infer Args) => infer Result
                 : WorkContext<never> extends Args[1] ? PlainFunc<Args, Result> : never
     : never;
 
-/** What `work_module` returns: a reference for each exported function. */
-export type WorkModule<Module> = {readonly [Name in keyof Module as [FuncOf<Module[Name]>] extends [never] ? never : Name]: FuncOf<Module[Name]>};
+/** What `work_module` returns: a reference for each export. */
+export type WorkModule<Module> = {readonly [Name in keyof Module]: [FuncOf<Module[Name]>] extends [never] ? NotAWorkFunction : FuncOf<Module[Name]>};
 
 /** The data is optional only if the function can do without it. */
 export type DataArgs<Data, Rest extends unknown[] = []> = undefined extends Data
     ? [data?: Data, ...rest: Partial<Rest>]
     : [data: Data, ...rest: Partial<Rest>];
 
-/** Options of `run` and `map`. */
-export interface RunOptions {
+/** Options of `run` and `stream`. */
+export interface RunOptions<Progress = unknown> {
     /** Lower numbers start first. It also sets the I/O priority. The default is `GLib.PRIORITY_DEFAULT`. */
     priority?: number;
     /** Cancelling rejects at once. A waiting task never runs, and a running one is told. */
     cancellable?: Gio.Cancellable | null;
     /** Gets the values that the function passes to `context.progress()`. */
-    progress?(value: unknown): void;
+    progress?(value: Progress): void;
     /** Milliseconds from the task's start. Then it fails with `TIMED_OUT`, and its worker is killed and replaced. */
     timeout?: number;
     /** Cancelling a running task kills its worker, which is replaced. */
     kill_on_cancel?: boolean;
 }
 
+/** Options of `map`. */
+export interface MapOptions<Progress = unknown> extends RunOptions<Progress> {
+    /** With false, results come as they finish. The default is input order. */
+    ordered?: boolean;
+}
+
+/** A `setup` or `teardown`, which may do without its argument. */
+type HookFunc<UserData> = WorkFunc<UserData, unknown, UserData> | WorkFunc<NoData, unknown, UserData>;
+
 /** Construction options of both classes. */
-export interface WorkerOptions {
+export interface WorkerOptions<UserData = unknown> {
     /** The workers' name in `ps` (cut to 15 bytes) and in debug output. */
     name?: string;
     /** The path of `gjs`. The default is the one that belongs to this process. */
@@ -109,14 +149,22 @@ export interface WorkerOptions {
     niceness?: number;
     /** With this many tasks waiting, new ones fail with `BUSY`. The default is 1,000,000. */
     max_queued?: number;
+    /** Copied once. It goes to `setup` and `teardown`, and to every plain or generator function as `context.user_data`. */
+    user_data?: UserData;
+    /** Called in each worker before its first task. If it throws, the waiting tasks fail with `LOAD_FAILED`. */
+    setup?: HookFunc<NoInfer<UserData>> | null;
+    /** Called when a worker whose `setup` succeeded leaves in good order. */
+    teardown?: HookFunc<NoInfer<UserData>> | null;
+    /** A worker is replaced after this many tasks. */
+    max_tasks?: number;
+    /** Bytes of resident memory. A worker above it is replaced after its task, or killed if the task keeps it there for half a second. */
+    max_memory?: number;
 }
 
 /** Construction options of a ThreadPool. */
-export interface ThreadPoolOptions<Data, UserData> extends WorkerOptions {
+export interface ThreadPoolOptions<Data, UserData> extends WorkerOptions<UserData> {
     /** The function that `push` runs. */
     func?: WorkFunc<Data, unknown, UserData> | null;
-    /** Copied once, and given to every plain function as `context.user_data`. */
-    user_data?: UserData;
     /** Gets each pushed item that will never run. */
     item_free_func?: ((data: Data) => void) | null;
     /** The most workers at a time: 0 for none, -1 for on demand. The default is the number of processors. */

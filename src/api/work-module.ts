@@ -2,12 +2,9 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {appPackage, exists} from '../platform/search-paths.js';
-import type {Request} from '../channel/messages.js';
+import type {FuncRef} from '../channel/messages.js';
 import {checkOptions, checkString, wrongType} from './checks.js';
 import type {WorkModule} from './types.js';
-
-/** @internal */
-export type FuncRef = Request['func'];
 
 /** Options of `work_module`. */
 export interface WorkModuleOptions {

@@ -7,12 +7,12 @@ import {registerType} from '../platform/register-type.js';
 import type {WorkerOptions} from './types.js';
 
 /** One worker process and its queue of tasks, after GNOME Software's GsWorkerThread. */
-export class WorkerThread extends Executor {
-    /** Starts the worker, without waiting for it. */
-    constructor(options?: WorkerOptions) {
-        const pool = new Pool({...readWorkerOptions(checkOptions(options, WORKER_OPTIONS)), workers: 1, exclusive: true, userData: undefined});
+export class WorkerThread<UserData = unknown> extends Executor<UserData> {
+    /** Starts the worker, without waiting for it. Throws `BAD_DATA` if `user_data` cannot be sent. */
+    constructor(options?: WorkerOptions<UserData>) {
+        const pool = new Pool({...readWorkerOptions(checkOptions(options, WORKER_OPTIONS)), workers: 1, exclusive: true}, null);
         super(pool);
-        Object.defineProperty(this, OWNER_ID, {value: pool.id});
+        Object.defineProperty(this, OWNER_ID, {value: pool.info.id});
     }
 
     /** Starts a worker with this name, without waiting for it. */

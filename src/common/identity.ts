@@ -1,7 +1,8 @@
 // A work module may import its own copy of the library, so these keys are shared by all copies.
 
-/** On a worker's global object: the id of the WorkerThread or pool that it serves. */
+/** On a worker's global object: the id of the WorkerThread or pool that it serves, and its WorkerHooks. */
 export const CURRENT_OWNER = Symbol.for('gjs-workers.current-owner');
+export const WORKER_HOOKS = Symbol.for('gjs-workers.worker-hooks');
 
 /** On a WorkerThread and its handles: the id. */
 export const OWNER_ID = Symbol.for('gjs-workers.owner-id');
@@ -14,20 +15,33 @@ export interface WorkerHandle {
     is_in_worker_context(): boolean;
 }
 
-export function currentOwner(): string | undefined {
-    return Reflect.get(globalThis, CURRENT_OWNER);
+/**
+ * What a pool that is made inside a worker needs from that worker.
+ *
+ * @internal
+ */
+export interface WorkerHooks {
+    /** The modules that it, and the workers above it, are loading. */
+    readonly loading: string[];
+    /** Throws LOAD_FAILED if to run a task of this module would start workers without end. */
+    checkModule(uri: string): void;
+}
+
+/** @internal */
+export function hostingWorker(): WorkerHooks | undefined {
+    return Reflect.get(globalThis, WORKER_HOOKS);
 }
 
 /** True inside any worker. For code that the app and its workers share. */
 export function is_in_worker_context(): boolean {
-    return currentOwner() !== undefined;
+    return CURRENT_OWNER in globalThis;
 }
 
 /** @internal */
 export class Handle implements WorkerHandle {
     readonly [OWNER_ID]: string;
     readonly name: string;
-    readonly is_in_worker_context = (): boolean => currentOwner() === this[OWNER_ID];
+    readonly is_in_worker_context = (): boolean => Reflect.get(globalThis, CURRENT_OWNER) === this[OWNER_ID];
 
     constructor(id: string, name: string) {
         this[OWNER_ID] = id;

@@ -39,6 +39,11 @@ export class Watch {
         this.attach();
     }
 
+    /** In a dispatch: when this turn of the main loop began. */
+    get turnStart(): number {
+        return this.source!.get_time() / 1000;
+    }
+
     attach(): void {
         this.source?.destroy();
         const source = this.source = this.create();

@@ -8,3 +8,9 @@ export function giRepository(): {paths: GjsSearchPaths; namespaces: GjsNamespace
         return null;
     }
 }
+
+/** The version of each namespace that this process has loaded. */
+export function loadedVersions(): Record<string, string> {
+    const namespaces = giRepository()?.namespaces;
+    return Object.fromEntries(namespaces?.get_loaded_namespaces().map(name => [name, namespaces.get_version(name)]) ?? []);
+}

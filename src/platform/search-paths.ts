@@ -1,14 +1,10 @@
 import GLib from 'gi://GLib';
 
-import type {Environment} from '../channel/messages.js';
+import {readText} from './proc.js';
 import {giRepository} from './repository.js';
 
 /** What `imports.package.init()` leaves in `globalThis.pkg`. */
-export interface AppPackage {
-    name?: string;
-    pkgdatadir?: string;
-    pkglibdir?: string;
-}
+export type AppPackage = Record<string, string | undefined>;
 
 export function appPackage(): AppPackage {
     return Reflect.get(globalThis, 'pkg') ?? {};
@@ -20,15 +16,11 @@ export function exists(path: string): boolean {
 
 /** The folders from which this process has loaded the named libraries. */
 function loadedFrom(libraries: string[]): string[] {
-    try {
-        const maps = new TextDecoder().decode(GLib.file_get_contents('/proc/self/maps')[1]);
-        return libraries.flatMap(library => {
-            const end = maps.indexOf(`/${library}`);
-            return end < 0 ? [] : [maps.slice(maps.indexOf('/', maps.lastIndexOf('\n', end)), end)];
-        });
-    } catch {
-        return [];
-    }
+    const maps = readText('/proc/self/maps');
+    return libraries.flatMap(library => {
+        const end = maps.indexOf(`/${library}`);
+        return end < 0 ? [] : [maps.slice(maps.indexOf('/', maps.lastIndexOf('\n', end)), end)];
+    });
 }
 
 /**
@@ -47,7 +39,7 @@ function guessLibraryDirs(typelibDirs: string[], libraries: string[]): string[] 
 let lastGuess: {key: string; dirs: string[]} | undefined;
 
 /** The typelib and library folders that the app has added, in order of preference. */
-export function addedSearchPaths(): Pick<Environment, 'typelibDirs' | 'libraryDirs'> {
+export function addedSearchPaths(): {typelibDirs: string[]; libraryDirs: string[]} {
     const repository = giRepository();
     if (!repository)
         return {typelibDirs: [], libraryDirs: []};

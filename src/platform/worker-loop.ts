@@ -6,12 +6,27 @@ import System from 'system';
 
 import {finishSweep, watchForSweep} from './old-collector/worker.js';
 
+/** The name of the worker's own sources. */
+export const OWN_SOURCE = '[gjs-workers] worker';
+
 const context = GLib.MainContext.default();
 
 /** One turn of the main loop. Says whether anything was dispatched. */
 export function iterate(mayBlock: boolean): boolean {
     finishSweep();
     return context.iteration(mayBlock);
+}
+
+/** Calls back once. */
+export function after(ms: number, callback: () => void): GLib.Source {
+    const source = GLib.timeout_source_new(ms);
+    source.set_name(OWN_SOURCE);
+    source.set_callback(() => {
+        callback();
+        return GLib.SOURCE_REMOVE;
+    });
+    source.attach(context);
+    return source;
 }
 
 export function cancel(cancellable: Gio.Cancellable): void {
@@ -29,7 +44,7 @@ export function makeExitImmediate(): void {
     const {exit} = System;
     System.exit = (status: number): never => {
         finishSweep();
-        context.invoke_full(GLib.PRIORITY_HIGH, () => exit(status));
+        GLib.MainContext.ref_thread_default().invoke_full(GLib.PRIORITY_HIGH, () => exit(status));
         return exit(status);
     };
 }

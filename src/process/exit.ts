@@ -3,24 +3,22 @@ import GLib from 'gi://GLib';
 
 import type {Loop} from '../platform/loop.js';
 
-/** A worker that should exit is killed after this long, and given up on after as long again. */
-const GRACE_MS = 1000;
-
 const SIGNAL_NAMES: Record<number, string> = {
     1: 'SIGHUP', 2: 'SIGINT', 4: 'SIGILL', 5: 'SIGTRAP', 6: 'SIGABRT', 7: 'SIGBUS', 8: 'SIGFPE', 9: 'SIGKILL',
     11: 'SIGSEGV', 13: 'SIGPIPE', 15: 'SIGTERM',
 };
 
 /**
- * Calls back once a process that is on its way out has been reaped. It polls, briefly, because the
- * callback of `wait_async` could be dropped, outlast `destroy()`, or be out of a blocking `free()`'s reach.
+ * Calls back once a process that is on its way out has been reaped. It is killed after `graceMs`, and given
+ * up on after as long again. This polls, briefly, because the callback of `wait_async` could be dropped,
+ * outlast `destroy()`, or be out of a blocking `free()`'s reach.
  */
-export function reap(subprocess: Gio.Subprocess, loop: Loop, callback: () => void): {stop(): void} {
+export function reap(subprocess: Gio.Subprocess, loop: Loop, graceMs: number, callback: () => void): {stop(): void} {
     let waited = 0;
     const check = (): void => {
-        if (subprocess.get_identifier() === null || waited > 2 * GRACE_MS)
+        if (subprocess.get_identifier() === null || waited > 2 * graceMs)
             return callback();
-        if (waited > GRACE_MS)
+        if (waited > graceMs)
             subprocess.force_exit();
         const pause = 1 + (waited >> 2);
         waited += pause;
@@ -43,9 +41,4 @@ export function describeExit(subprocess: Gio.Subprocess): string {
 /** Whether it has died of SIGKILL or SIGTERM. */
 export function wasKilled(subprocess: Gio.Subprocess): boolean {
     return subprocess.get_identifier() === null && subprocess.get_if_signaled() && [9, 15].includes(subprocess.get_term_sig());
-}
-
-export function endWatchdog(watchdog: Gio.Subprocess | null): void {
-    watchdog?.force_exit();
-    watchdog?.get_stdin_pipe()?.close(null);
 }

@@ -2,21 +2,19 @@
 
 import GLib from 'gi://GLib';
 
-import {Loop} from '../platform/loop.js';
+import {Loop, now} from '../platform/loop.js';
 import type {Watch} from '../platform/loop.js';
 import type {WorkerProcess} from './worker-process.js';
 
 const loop = new Loop();
 
-/** When each became unused, oldest first. */
-const unused = new Map<WorkerProcess, number>();
+/** With the id of the pool that each served last, oldest first. Those that are leaving stay until they are gone. */
+const workers = new Map<WorkerProcess, {poolId: string; since: number}>();
 let timer: Watch | null = null;
 
-function now(): number {
-    return GLib.get_monotonic_time() / 1000;
+function unused(): WorkerProcess[] {
+    return [...workers.keys()].filter(({isAlive}) => isAlive);
 }
-
-function ignore(): void {}
 
 /** Applies the current settings, and returns how many workers are left. */
 export function trimUnused(): number {
@@ -25,36 +23,41 @@ export function trimUnused(): number {
 
     const max = GLib.ThreadPool.get_max_unused_threads();
     const idleTime = GLib.ThreadPool.get_max_idle_time() || Infinity;
-    for (const [worker, since] of unused) {
-        const left = since + idleTime - now();
-        if (left <= 0 || (max >= 0 && unused.size > max) || !worker.isAlive) {
-            unused.delete(worker);
-            worker.destroy();
-        } else if (left < Infinity) {
+    unused().forEach((worker, i, all) => {
+        const left = workers.get(worker)!.since + idleTime - now();
+        if (left <= 0 || (max >= 0 && all.length - i > max))
+            worker.leave(false);
+        else if (left < Infinity)
             timer ??= loop.after(left, trimUnused);
-        }
-    }
-    return unused.size;
+    });
+    return unused().length;
 }
 
-export function addUnused(worker: WorkerProcess): void {
-    worker.reportTo(loop, {ready: ignore, progress: ignore, returned: ignore, ended: ignore, exited: trimUnused});
-    unused.set(worker, now());
+export function addUnused(worker: WorkerProcess, poolId: string): void {
+    worker.reportTo(loop, {exited: () => workers.delete(worker) && trimUnused()});
+    workers.set(worker, {poolId, since: now()});
     trimUnused();
 }
 
 /** The most recent worker that was launched with the same plan. */
 export function takeUnused(key: string): WorkerProcess | undefined {
-    const worker = [...unused.keys()].reverse().find(({plan, isAlive}) => plan.key === key && isAlive);
-    if (worker) {
-        unused.delete(worker);
+    const worker = unused().reverse().find(({plan}) => plan.key === key);
+    if (worker && workers.delete(worker))
         trimUnused();
-    }
     return worker;
 }
 
+/** Lets them all leave in good order. */
 export function stopUnused(): void {
-    for (const worker of unused.keys())
-        worker.destroy();
+    unused().forEach(worker => worker.leave(false));
+    trimUnused();
+}
+
+/** Kills those that served this pool last, or with null, all. */
+export function destroyUnused(poolId: string | null): void {
+    for (const [worker, entry] of workers) {
+        if ((poolId === null || entry.poolId === poolId) && workers.delete(worker))
+            worker.destroy();
+    }
     trimUnused();
 }

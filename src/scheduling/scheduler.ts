@@ -1,32 +1,37 @@
 import Gio from 'gi://Gio';
 
-import {cancelledError, ioError, WorkerError, workerError} from '../common/errors.js';
 import {Flag} from '../channel/messages.js';
+import {cancelledError, ioError} from '../common/errors.js';
+import {Backlog} from './backlog.js';
 import {Changes} from './changes.js';
-import {Workers} from './workers.js';
-import type {Ending, Task} from './task.js';
-import type {Worker} from './worker.js';
-import type {Host, WorkerEvents} from './ports.js';
-import {TaskQueue} from './queue.js';
+import type {Host} from './host.js';
+import {Pause} from './pause.js';
 import type {Compare} from './queue.js';
+import type {Ending, Task} from './task.js';
+import {WorkerEvents} from './worker-events.js';
+import type {Worker} from './worker.js';
+import {Workers} from './workers.js';
 
 export interface Limits {
     workers: number;
     queued: number;
     /** Keep `workers` running, instead of starting them on demand and letting idle ones go. */
     exclusive: boolean;
+    /** A worker that is leaving is replaced only when it is gone, so that `setup` finds what `teardown` left. */
+    hasTeardown: boolean;
 }
 
-/** Decides which task runs next, and where. It serves both WorkerThread and ThreadPool. */
+/** Decides which task runs next. It serves both WorkerThread and ThreadPool. */
 export class Scheduler {
     /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
     state: 'open' | 'draining' | 'stopping' | 'closed' = 'open';
 
-    private readonly host: Host;
+    readonly host: Host;
+    readonly changes = new Changes(() => this.balance(), () => this.host.changed());
+    readonly backlog: Backlog;
+    readonly workers: Workers;
+    readonly pause: Pause;
     private readonly limits: Limits;
-    private readonly queue = new TaskQueue();
-    private readonly workers: Workers;
-    private readonly changes = new Changes(() => this.balance(), () => this.host.changed());
     private dropError: unknown = null;
     private serial = 0;
     private promotions = 0;
@@ -34,15 +39,13 @@ export class Scheduler {
     constructor(host: Host, limits: Limits) {
         this.host = host;
         this.limits = limits;
-        this.workers = new Workers(host, {
-            eventsFor: worker => this.eventsFor(worker),
-            timedOut: (worker, task) => this.timedOut(worker, task),
-            wake: () => this.changes.make(() => {}),
-        });
+        this.workers = new Workers(host, {eventsFor: worker => new WorkerEvents(this, worker), wake: () => this.changes.make(() => {})});
+        this.backlog = new Backlog(host.queue, tasks => this.workers.all.forEach(({state, process}) => state !== 'leaving' && process.offer(tasks)));
+        this.pause = new Pause(host, this.changes, this.backlog, this.workers);
     }
 
     get isBusy(): boolean {
-        return this.queue.size > 0 || this.workers.members.some(worker => worker.tasks.length > 0);
+        return this.backlog.size > 0 || this.workers.running > 0;
     }
 
     /** True while the comparator may be on the stack. */
@@ -50,12 +53,8 @@ export class Scheduler {
         return this.changes.length > 0;
     }
 
-    get workerCount(): number {
-        return this.workers.members.length;
-    }
-
     countWaiting(): number {
-        return this.queue.size + (this.soleWorker?.countWaiting() ?? 0);
+        return this.backlog.countWaiting(this.workers.idle);
     }
 
     /** Throws CLOSED or BUSY if a task would be refused now. */
@@ -64,49 +63,58 @@ export class Scheduler {
             throw ioError(Gio.IOErrorEnum.CLOSED, 'No task is accepted after shutdown_async(), free() or destroy()');
 
         const room = this.limits.queued - this.changes.length;
-        if (this.queue.size + (this.soleWorker?.ahead ?? 0) >= room && this.countWaiting() >= room)
+        if (this.backlog.size >= room && this.countWaiting() >= room)
             throw ioError(Gio.IOErrorEnum.BUSY, `${this.limits.queued} tasks are waiting already, which is max_queued`);
     }
 
     /** Accepts the task, or throws CLOSED, BUSY or SPAWN_FAILED. */
     submit(task: Task): void {
+        const {workers, limits} = this;
         this.checkRoom();
-        this.workers.allowRetry();
-        if (this.workerCount === 0 && this.limits.workers > 0) {
-            this.workers.growTo(1);
-            if (this.workerCount === 0)
-                throw this.workers.startError;
+        workers.allowRetry();
+        if (workers.size === 0 && limits.workers > 0) {
+            workers.growTo(1, limits.hasTeardown);
+            if (workers.startError)
+                throw workers.startError;
         }
 
         task.serial = ++this.serial;
         this.host.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
-        this.changes.make(() => {
-            this.queue.add(task);
-            const worker = this.soleWorker;
-            const last = worker?.ahead ? worker.tasks.at(-1) : undefined;
-            if (last && !last.abandoned && this.queue.precedes(task, last))
-                this.takeBack();
-        });
+        this.changes.make(() => this.backlog.add(task, workers.idle));
     }
 
     /** A GTask-style task still runs, and is told. Any other fails at once. */
-    cancel(tasks: Task[]): void {
+    cancel(tasks: Task[], error: unknown = cancelledError()): void {
         this.changes.make(() => {
-            if (tasks.some(task => task.position < 0))
-                this.takeBack();
-
-            const error = cancelledError();
             for (const task of tasks) {
                 task.flags |= Flag.CANCELLED;
-                const worker = task.position < 0 ? this.workers.members.find(other => other.tasks.at(-1) === task) : undefined;
                 if (!(task.flags & Flag.GTASK))
                     this.abandon(task, error);
-                if (worker && task.killOnCancel)
-                    this.kill(worker);
-                else
-                    worker?.process.cancel(task);
+            }
+            if (tasks.every(({ticket}) => !ticket))
+                return;
+
+            const {sent} = this.backlog, cancelled = new Set(tasks), {idle, all} = this.workers;
+            if (sent.some(task => cancelled.has(task)))
+                this.backlog.takeBack(idle, true);
+            for (const worker of all) {
+                if (cancelled.has(worker.task!))
+                    this.tell(worker, worker.task!);
+                // Any worker may have these without our knowing yet.
+                sent.filter(task => cancelled.has(task)).forEach(task => worker.process.cancel(task));
             }
         });
+    }
+
+    /** Like `cancel`, but the worker is never killed for it. */
+    interrupt(task: Task, error: unknown): void {
+        task.killOnCancel = false;
+        this.cancel([task], error);
+    }
+
+    /** So many values of a running stream have been read. */
+    acknowledge(task: Task, count: number, size: number): void {
+        this.workers.all.find(worker => worker.task === task)?.process.acknowledge(task, count, size);
     }
 
     setLimit(workers: number): void {
@@ -120,18 +128,19 @@ export class Scheduler {
     sortBy(compare: Compare | null): void {
         this.changes.make(() => {
             this.takeBack();
-            this.queue.sortBy(compare);
+            this.backlog.queue.sortBy(compare);
         });
     }
 
     moveToFront(item: unknown): boolean {
+        const {queue, sent} = this.backlog;
         // Inside the comparator the move has to wait, and this is the best answer there is.
-        let found = this.isChanging && this.queue.find(item) !== undefined;
+        let found = this.isChanging && (queue.find(item) !== undefined || sent.some(task => task.item === item));
         this.changes.make(() => {
             this.takeBack();
-            const task = this.queue.find(item);
+            const task = queue.find(item);
             if (task)
-                this.queue.promote(task, ++this.promotions);
+                queue.promote(task, ++this.promotions);
             found = task !== undefined;
         });
         return found;
@@ -158,64 +167,77 @@ export class Scheduler {
         this.state = 'closed';
         this.dropError = error;
         this.changes.make(() => {
-            for (const worker of this.workers.members) {
-                const unstarted = worker.removeLast(worker.process.takeBack());
-                this.failLater(worker.removeLast(Infinity), 'error', error);
-                this.failLater(unstarted, 'dropped', error);
-            }
+            this.backlog.takeBack(0);
+            this.failLater([...this.workers.all.flatMap(worker => worker.clear() ?? []), ...this.backlog.sent.splice(0)], 'error', error);
             this.workers.destroy();
         });
     }
 
-    /** Brings the workers in line with the limit and the work, and gives idle ones a task. */
+    /** Kills the worker, and fails its task with the error if there is one; unless the task turns out to have ended. */
+    kill(worker: Worker, error: unknown): void {
+        const {task} = worker;
+        worker.process.catchUp(() => this.changes.make(() => task && worker.task === task && this.pause.begin(() => {
+            if (worker.task !== task)
+                return;
+            if (error)
+                this.abandon(task, error);
+            this.workers.kill(worker);
+        })));
+    }
+
+    /** The worker's task has been cancelled. This and the next two are only for use inside a change. */
+    tell(worker: Worker, task: Task): void {
+        if (task.killOnCancel)
+            this.kill(worker, null);
+        else
+            worker.process.cancel(task);
+    }
+
+    takeBack(): void {
+        this.backlog.takeBack(this.workers.idle);
+    }
+
+    dropWaiting(error: unknown): void {
+        this.failLater(this.backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial), 'dropped', error);
+    }
+
+    /** Brings the workers in line with the limit and the work, and tops up the shared queue. */
     private balance(): void {
-        const {workers, queue, limits} = this;
+        const {workers, backlog, limits, pause} = this;
+        pause.update();
         if (this.dropError)
             this.dropWaiting(this.dropError);
 
-        workers.shrinkTo(limits.workers);
-        if (workers.members.length < limits.workers) {
-            const running = workers.members.filter(worker => worker.tasks.length > 0).length;
-            const keepAll = limits.exclusive && this.state === 'open';
-            workers.growTo(keepAll ? limits.workers : Math.min(limits.workers, running + queue.size));
+        // While a ticket is out, a worker that seems idle may have it.
+        if (backlog.sent.length === 0)
+            workers.shrinkTo(limits.workers);
+        if (workers.size < limits.workers) {
+            const wanted = limits.exclusive && this.state === 'open' ? Infinity : workers.running + backlog.size;
+            workers.growTo(Math.min(wanted, limits.workers), limits.hasTeardown);
         }
-        if (workers.startError && workers.members.length === 0 && limits.workers > 0)
+        if (workers.startError && workers.size === 0 && limits.workers > 0) {
+            this.takeBack();
             this.dropWaiting(workers.startError);
+        }
 
-        for (const worker of workers.members)
-            worker.feed(queue, false);
+        if (backlog.queue.size > 0 && workers.size > 0 && workers.size <= limits.workers && !pause.isOn) {
+            // Behind the tasks that idle workers get, the rest wait until one of those is claimed, so that the
+            // caller can still take them back for certain. But pushed items and a new pool do not wait for the main loop.
+            const isEager = backlog.queue.first!.flags & Flag.NO_RESULT || workers.all.some(({state}) => state === 'starting');
+            backlog.send(workers.size, (!isEager && workers.idle) || Infinity);
+        }
+        if (backlog.size > 0)
+            return;
 
-        if (this.state === 'open') {
-            if (!limits.exclusive)
-                workers.trim();
-        } else if (queue.size === 0) {
+        if (this.state !== 'open') {
             workers.shrinkTo(0);
-            if (workers.isGone) {
+            if (workers.all.length === 0) {
                 workers.destroy();
                 this.state = 'closed';
             }
+        } else if (!limits.exclusive) {
+            workers.trim();
         }
-    }
-
-    /**
-     * The only worker that may hold tasks sent ahead. With several workers, a slow task would hold up
-     * those sent behind it while later ones started elsewhere.
-     */
-    private get soleWorker(): Worker | undefined {
-        return this.limits.workers === 1 && this.workers.members.length === 1 ? this.workers.members[0] : undefined;
-    }
-
-    private takeBack(): void {
-        this.requeue(this.soleWorker?.takeBack() ?? []);
-    }
-
-    private requeue(tasks: Task[]): void {
-        for (const task of tasks.filter(({abandoned}) => !abandoned))
-            this.queue.add(task);
-    }
-
-    private dropWaiting(error: unknown): void {
-        this.failLater(this.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial), 'dropped', error);
     }
 
     private failLater(tasks: Task[], ending: Ending, error: unknown): void {
@@ -225,59 +247,7 @@ export class Scheduler {
 
     private abandon(task: Task, error: unknown): void {
         task.abandoned = true;
-        this.queue.remove(task);
+        this.backlog.queue.remove(task);
         this.changes.addEffect(() => task.end('error', error));
-    }
-
-    /** Call it after `takeBack`, so that the worker cannot go on to a bystander before it dies. */
-    private kill(worker: Worker): void {
-        worker.state = 'leaving';
-        worker.process.kill();
-    }
-
-    private timedOut(worker: Worker, task: Task): void {
-        worker.process.catchUp(); // The task may have ended in time while the host was busy.
-        this.changes.make(() => {
-            if (worker.tasks[0] !== task)
-                return;
-            this.takeBack();
-            if (worker.tasks.at(-1) === task) {
-                this.abandon(task, ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`));
-                this.kill(worker);
-            }
-        });
-    }
-
-    private eventsFor(worker: Worker): WorkerEvents {
-        return {
-            ready: () => this.changes.make(() => {
-                if (worker.state === 'starting')
-                    worker.state = 'ready';
-                worker.idleSince = this.host.now();
-            }),
-            progress: value => worker.tasks[0]?.progress?.(value),
-            returned: (outcome, value) => worker.tasks[0]?.settle(outcome, value),
-            ended: (outcome, value) => this.changes.make(() => {
-                if (!worker.proven)
-                    this.workers.proved(worker);
-                const task = worker.removeFirst();
-                this.host.trace?.(`${task?.func.name} #${task?.serial} has ended`);
-                this.changes.addEffect(() => {
-                    task?.end(outcome, value);
-                    value = null; // See Task.end.
-                });
-                if (worker === this.soleWorker && !this.dropError)
-                    worker.feed(this.queue, true);
-            }),
-            exited: (how, unstarted) => this.changes.make(() => {
-                this.requeue(worker.removeLast(unstarted));
-                const started = worker.removeLast(Infinity);
-                this.workers.exited(worker, how, started.length > 0);
-                for (const task of started) {
-                    const error = workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task.func.name}`);
-                    this.changes.addEffect(() => task.end('error', error));
-                }
-            }),
-        };
     }
 }

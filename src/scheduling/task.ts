@@ -1,5 +1,4 @@
-import type {Outcome, Request} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
+import type {FuncRef, Outcome, Request} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 
 /** How a task ends: as its worker says, or 'dropped' if it never reached one. */
@@ -7,20 +6,21 @@ export type Ending = Outcome | 'dropped';
 
 /** An accepted task. Subclasses hand its result to the caller. */
 export abstract class Task implements Request {
-    readonly func: Request['func'];
+    readonly func: FuncRef;
     readonly priority: number;
     payload: Payload;
     /** The data as the caller gave it, for the comparator and `move_to_front`. */
     item: unknown;
     flags = 0;
+    attempt = 0;
     ticket = 0;
+    settled = false;
 
     /** Milliseconds from its start, or 0 for no limit. */
     timeout = 0;
     killOnCancel = false;
     /** True once it must not start: it was cancelled or timed out, and its caller has been told. */
     abandoned = false;
-    settled = false;
 
     /** Its place in the order of arrival. */
     serial = 0;
@@ -29,7 +29,7 @@ export abstract class Task implements Request {
     /** Its place in the queue's heap, or -1. */
     position = -1;
 
-    constructor(func: Request['func'], priority: number, item: unknown, payload: Payload) {
+    constructor(func: FuncRef, priority: number, item: unknown, payload: Payload) {
         this.func = func;
         this.priority = priority;
         this.item = item;
@@ -48,8 +48,8 @@ export abstract class Task implements Request {
      * The task is over. Its result may have come earlier. It lets go of its data, because the JS engine's
      * call caches keep a few closures, and so a few tasks, for good.
      */
-    end(ending?: Ending, value?: unknown): void {
-        this.release();
+    end(ending: Ending | null, value: unknown): void {
+        this.release?.();
         if (ending)
             this.settle(ending, value);
         this.item = null;
@@ -57,11 +57,10 @@ export abstract class Task implements Request {
     }
 
     progress?(value: unknown): void;
+    yielded?(value: unknown, size: number): void;
 
     /** Lets go of what the task needed for as long as it could run. */
-    release(): void {
-        discard(this.payload);
-    }
+    release?(): void;
 
     protected abstract complete(ending: Ending, value: unknown): void;
 }

@@ -1,9 +1,6 @@
+import type {ProcessEvents} from '../process/ports.js';
+import type {Host, Timer} from './host.js';
 import {Worker} from './worker.js';
-import type {Task} from './task.js';
-import type {Host, Timer, WorkerEvents} from './ports.js';
-
-/** A shared pool gives up a worker that has been idle for this long. */
-const IDLE_MS = 500;
 
 /**
  * After three failed starts in a row, no more workers are started until new work asks for one. A
@@ -19,24 +16,24 @@ const SETTLED_MS = 1000;
 const RETRY_MS = 5000;
 
 export interface WorkersListener {
-    eventsFor(worker: Worker): WorkerEvents;
-    timedOut(worker: Worker, task: Task): void;
+    eventsFor(worker: Worker): ProcessEvents;
     /** Time has passed, and `trim` may have work to do. */
     wake(): void;
 }
 
 /** A pool's workers: how many there are, and when they come and go. */
 export class Workers {
-    /** The workers that count towards the limit. */
-    readonly members: Worker[] = [];
+    /** Those that are leaving too. */
+    readonly all: Worker[] = [];
+    /** How many count towards the limit: all but those that are leaving. */
+    size = 0;
     /** Why no more workers are being started. */
     startError: unknown = null;
 
     private readonly host: Host;
     private readonly listener: WorkersListener;
-    private readonly stopping = new Set<Worker>();
     private failures = 0;
-    private gaveUpAt = 0;
+    private retryAt = 0;
     private idleTimer: Timer | null = null;
 
     constructor(host: Host, listener: WorkersListener) {
@@ -44,27 +41,32 @@ export class Workers {
         this.listener = listener;
     }
 
-    get isGone(): boolean {
-        return this.members.length + this.stopping.size === 0;
+    get idle(): number {
+        return this.all.reduce((count, worker) => count + Number(worker.isIdle), 0);
     }
 
-    growTo(size: number): void {
-        while (this.members.length < size && !this.startError) {
-            const worker: Worker = new Worker(this.host, this.failures, task => this.listener.timedOut(worker, task));
+    get running(): number {
+        return this.all.reduce((count, worker) => count + Number(worker.task !== null), 0);
+    }
+
+    /** With `afterLeavers`, a worker that is leaving keeps its place until it is gone. */
+    growTo(size: number, afterLeavers: boolean): void {
+        while ((afterLeavers ? this.all.length : this.size) < size && !this.startError) {
+            const worker = new Worker(this.host, this.failures);
             try {
                 worker.process = this.host.start(this.listener.eventsFor(worker));
-                worker.state = worker.process.isReady ? 'ready' : 'starting';
-                this.members.push(worker);
+                this.all.push(worker);
+                this.size++;
             } catch (error) {
-                this.giveUp(error);
+                this.giveUp(error, RETRY_MS);
             }
         }
     }
 
     /** Lets workers go, those still starting first. A busy one stays. */
     shrinkTo(size: number): void {
-        while (this.members.length > size) {
-            const worker = this.members.find(({state}) => state === 'starting') ?? this.members.find(({isIdle}) => isIdle);
+        while (this.size > size) {
+            const worker = this.all.find(({state}) => state === 'starting') ?? this.all.find(({isIdle}) => isIdle);
             if (!worker)
                 return;
             this.dismiss(worker);
@@ -77,67 +79,76 @@ export class Workers {
             return;
 
         let next = Infinity;
-        for (const worker of this.members.filter(({isIdle}) => isIdle)) {
-            const left = worker.idleSince + IDLE_MS - this.host.now();
+        for (const worker of this.all.filter(({isIdle}) => isIdle)) {
+            const left = worker.idleSince + this.host.idleTime() - this.host.now();
             if (left <= 0)
                 this.dismiss(worker);
             else
                 next = Math.min(next, left);
         }
-        if (next < Infinity) {
-            this.idleTimer = this.host.after(next, () => {
-                this.idleTimer = null;
-                this.listener.wake();
-            });
-        }
+        if (next < Infinity)
+            this.idleTimer = this.host.after(next, () => this.retrim());
+    }
+
+    /** The idle time is up, or has changed. */
+    retrim(): void {
+        this.idleTimer?.stop();
+        this.idleTimer = null;
+        this.listener.wake();
+    }
+
+    dismiss(worker: Worker): void {
+        if (worker.state !== 'starting' && worker.state !== 'ready')
+            return;
+        worker.state = 'leaving';
+        this.size--;
+        worker.process.stop();
+    }
+
+    kill(worker: Worker): void {
+        this.size += Number(worker.state === 'leaving');
+        worker.state = 'killed';
+        worker.process.kill();
+    }
+
+    /** Starts no more workers until `allowRetry`. */
+    giveUp(error: unknown, retryMs: number): void {
+        this.startError = error;
+        this.retryAt = this.host.now() + retryMs;
     }
 
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
-        if (this.startError && (this.members.length === 0 || this.host.now() - this.gaveUpAt > RETRY_MS))
+        if (this.startError && (this.size === 0 || this.host.now() >= this.retryAt))
             this.startError = null;
     }
 
-    /** A worker has finished its first task, so starting them works. */
+    /** A worker has taken its first task, so starting them works. */
     proved(worker: Worker): void {
+        worker.isProven = true;
         if (worker.failures >= this.failures)
             this.failures = 0;
     }
 
-    exited(worker: Worker, how: string, startedTask: boolean): void {
-        if (this.stopping.delete(worker))
+    exited(worker: Worker, how: string): void {
+        this.all.splice(this.all.indexOf(worker), 1);
+        if (worker.state === 'leaving')
             return;
 
-        this.members.splice(this.members.indexOf(worker), 1);
-        const lasted = worker.process.isReady && this.host.now() - worker.startedAt > SETTLED_MS;
-        const worked = lasted || worker.proven || startedTask || worker.state === 'leaving';
+        this.size--;
+        const worked = worker.isProven || (worker.state === 'ready' && this.host.now() - worker.startedAt > SETTLED_MS);
         // Workers that were started together and fail together count as one attempt.
         this.failures = worked ? 0 : Math.max(this.failures, worker.failures + (worker.process.wasKilled ? 1 : FAILURE_WEIGHT));
         if (worked)
             this.startError = null;
         else if (this.failures >= MAX_FAILURES)
-            this.giveUp(this.host.startError(how));
+            this.giveUp(this.host.startError(how), RETRY_MS);
     }
 
     /** Kills what is left, and stops the timer. */
     destroy(): void {
-        for (const worker of [...this.members.splice(0), ...this.stopping])
-            worker.process.destroy();
-        this.stopping.clear();
+        this.all.splice(0).forEach(worker => worker.process.destroy());
+        this.size = 0;
         this.idleTimer?.stop();
-    }
-
-    private giveUp(error: unknown): void {
-        this.startError = error;
-        this.gaveUpAt = this.host.now();
-    }
-
-    private dismiss(worker: Worker): void {
-        this.members.splice(this.members.indexOf(worker), 1);
-        if (worker.state === 'ready' && this.host.release(worker.process))
-            return;
-        worker.state = 'leaving';
-        this.stopping.add(worker);
-        worker.process.stop();
     }
 }

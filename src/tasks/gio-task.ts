@@ -1,88 +1,35 @@
-import Gio from 'gi://Gio';
+import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {Task} from '../scheduling/task.js';
-import type {Ending} from '../scheduling/task.js';
+import {Flag} from '../channel/messages.js';
+import type {FuncRef, TaskInfo} from '../channel/messages.js';
 import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
-import {Flag} from '../channel/messages.js';
-import type {TaskInfo} from '../channel/messages.js';
-import type {Payload} from '../channel/payload.js';
-import {wrongType} from '../api/checks.js';
+import type {Ending} from '../scheduling/task.js';
+import {PoolTask} from './pool.js';
 import type {Pool} from './pool.js';
-import type {FuncRef} from '../api/work-module.js';
 
 /**
  * A queued task's result lives in this property of its wrapper. Gio.Task's own `return_value` can
  * crash GJS after a collection, and a WeakMap entry would not outlast the wrapper.
  */
-const RESULT = Symbol.for('gjs-workers.result');
+export const RESULT = Symbol.for('gjs-workers.result');
 
-type QueuedTask = Gio.Task & {[RESULT]?: 'pending' | 'taken' | {value: unknown}};
+export type QueuedTask = Gio.Task & {[RESULT]?: 'pending' | 'taken' | {value?: unknown; error?: GLib.Error}};
 
 const NAMES = ['task_data', 'source_object', 'task'];
-
-/**
- * Returns the result of a task that was given to `queue`, or throws its error. Like GLib's own
- * `propagate` functions, it can be called once for a task.
- */
-export function propagate_value<Result = unknown>(task: Gio.AsyncResult): Result {
-    if (!(task instanceof Gio.Task))
-        throw wrongType('task', 'a Gio.Task', task);
-
-    const queued: QueuedTask = task;
-    const result = queued[RESULT];
-    if (result === 'pending' || result === 'taken')
-        throw new TypeError(result === 'pending' ? 'task has not completed' : 'task has already given its result');
-    if (!result && !task.had_error())
-        throw new TypeError('task was not given to queue()');
-
-    queued[RESULT] = 'taken';
-    task.propagate_boolean();
-    return result?.value as Result;
-}
 
 function returnTask(pool: Pool, task: QueuedTask, ending: Ending, value: unknown): void {
     if (task.get_completed())
         return warn('A queued Gio.Task was returned by its caller; the worker\'s result is discarded');
 
-    const failed = ending !== 'value' && ending !== 'boolean' && ending !== 'int';
-    task[RESULT] = {value: failed ? undefined : value};
-    if (failed)
-        pool.completions.complete(task, value instanceof GLib.Error ? value : badData('the task', describe(value)));
-    else
+    if (ending === 'value' || ending === 'boolean' || ending === 'int') {
+        task[RESULT] = {value};
         pool.completions.complete(task, ending === 'value' || value as boolean | number);
-}
-
-class GioTask extends Task {
-    private readonly pool: Pool;
-    private task: Gio.Task | null;
-    readonly cancellable: Gio.Cancellable | null;
-
-    constructor(pool: Pool, func: FuncRef, priority: number, task: Gio.Task, data: unknown, payload: Payload) {
-        super(func, priority, data, payload);
-        this.pool = pool;
-        this.task = task;
-        this.cancellable = task.get_cancellable();
-        this.flags = Flag.GTASK | (this.cancellable?.is_cancelled() ? Flag.CANCELLED : 0);
-    }
-
-    /** GLib honours `return_on_cancel` only for its own threads. */
-    cancelled(): void {
-        if (this.task?.get_return_on_cancel())
-            this.settle('error', cancelledError());
-    }
-
-    protected complete(ending: Ending, value: unknown): void {
-        const task = this.task!;
-        this.task = null;
-        returnTask(this.pool, task, ending, value);
-    }
-
-    override release(): void {
-        super.release();
-        if (this.cancellable)
-            this.pool.cancellations.delete(this.cancellable, this);
+    } else {
+        const error = value instanceof GLib.Error ? value : badData('the task', describe(value));
+        task[RESULT] = {error};
+        pool.completions.complete(task, error);
     }
 }
 
@@ -95,23 +42,42 @@ function sourceData(task: Gio.Task): unknown {
     }
 }
 
-/**
- * Throws only for a wrong `task`. Every other failure goes through the task.
- *
- * @internal
- */
-export function queueTask(pool: Pool, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
-    if (!(task instanceof Gio.Task))
-        throw wrongType('task', 'a Gio.Task', task);
-    if (task[RESULT] || task.get_completed())
-        throw new TypeError('task has been queued or returned before');
+/** A task from `queue`. */
+class GioTask extends PoolTask {
+    private task: Gio.Task | null;
 
+    /** Throws if the task is refused before it is queued. */
+    constructor(pool: Pool, func: FuncRef, priority: number, task: Gio.Task, data: unknown) {
+        const info: TaskInfo = {
+            name: task.get_name(), priority: task.get_priority() || priority,
+            checkCancellable: task.get_check_cancellable(), returnOnCancel: task.get_return_on_cancel(),
+        };
+        super(pool, func, priority, data, pool.pack([data, sourceData(task), info], NAMES));
+        const cancellable = task.get_cancellable(), wasCancelled = cancellable?.is_cancelled();
+        this.task = task;
+        this.cancellable = wasCancelled ? null : cancellable;
+        this.flags = Flag.GTASK | (wasCancelled ? Flag.CANCELLED : 0);
+    }
+
+    /** GLib honours `return_on_cancel` only for its own threads. */
+    override cancelled(): void {
+        if (this.task?.get_return_on_cancel())
+            this.settle('error', cancelledError());
+    }
+
+    protected complete(ending: Ending, value: unknown): void {
+        const task = this.task!;
+        this.task = null;
+        returnTask(this.pool, task, ending, value);
+    }
+}
+
+/** Every failure goes through the task. */
+export function queueTask(pool: Pool, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
     task[RESULT] = 'pending';
     try {
-        const info: TaskInfo = {name: task.get_name(), priority: task.get_priority() || priority, checkCancellable: task.get_check_cancellable()};
-        const queued = new GioTask(pool, func, priority, task, data, pool.pack([data, sourceData(task), info], NAMES));
-        const wasCancelled = (queued.flags & Flag.CANCELLED) !== 0;
-        pool.submit(queued, wasCancelled ? null : queued.cancellable);
+        const queued = new GioTask(pool, func, priority, task, data), wasCancelled = queued.flags & Flag.CANCELLED;
+        pool.submit(queued);
         if (wasCancelled)
             queued.cancelled(); // GLib calls a cancelled task's callback from an idle, so not from here.
     } catch (error) {

@@ -1,9 +1,9 @@
+import type {FuncRef} from '../channel/messages.js';
 import {cancelledError} from '../common/errors.js';
 import {Cancellations} from './cancellations.js';
 import type {Pool} from './pool.js';
-import type {RunSettings} from '../api/options.js';
 import {RunTask} from './run.js';
-import type {FuncRef} from '../api/work-module.js';
+import type {RunSettings} from './run.js';
 
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
@@ -16,11 +16,12 @@ interface Slot {
     value: unknown;
 }
 
-/** One call of `map`: reads the input a bounded way ahead, and keeps the results in order. */
+/** One call of `map`: reads the input a bounded way ahead, and keeps the results in order, or in the order of their arrival. */
 export class Mapping {
     private readonly pool: Pool;
     private readonly func: FuncRef;
     private readonly settings: RunSettings;
+    private readonly ordered: boolean;
     private readonly slots: Slot[] = [];
     private readonly cancellations = new Cancellations<this>(() => this.wake());
     private iterator!: Iterator<unknown> | AsyncIterator<unknown>;
@@ -29,10 +30,11 @@ export class Mapping {
     private stopped = false;
     private wake: () => void = () => {};
 
-    constructor(pool: Pool, func: FuncRef, settings: RunSettings) {
+    constructor(pool: Pool, func: FuncRef, settings: RunSettings, ordered: boolean) {
         this.pool = pool;
         this.func = func;
         this.settings = settings;
+        this.ordered = ordered;
     }
 
     /** Starts nothing until the first result is asked for. */
@@ -85,7 +87,7 @@ export class Mapping {
 
     private readAhead(): void {
         const {scheduler, settings} = this.pool;
-        const limit = Math.min(Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workerCount), settings.maxQueued);
+        const limit = Math.min(Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size), settings.maxQueued);
         while (this.input === 'open' && !this.stopped && this.slots.length < limit) {
             try {
                 const next = this.iterator.next();
@@ -117,6 +119,8 @@ export class Mapping {
         const slot: Slot = {task: null, state: 'pending', value: undefined};
         const finish = (state: Slot['state'], value: unknown): void => {
             Object.assign(slot, {task: null, state, value});
+            if (!this.ordered)
+                this.moveUp(slot);
             if (state === 'error')
                 this.stopAfter(this.slots.indexOf(slot));
             this.wake();
@@ -128,6 +132,13 @@ export class Mapping {
         } catch (error) {
             finish('error', error);
         }
+    }
+
+    /** Puts a slot that has finished before all that are pending. */
+    private moveUp(slot: Slot): void {
+        const from = this.slots.indexOf(slot), to = this.slots.findIndex(({state}) => state === 'pending');
+        if (to >= 0 && to < from)
+            this.slots.splice(to, 0, ...this.slots.splice(from, 1));
     }
 
     private inputFailed(error: unknown): void {

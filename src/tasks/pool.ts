@@ -1,58 +1,104 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {makePlan, spawnError} from '../process/launch.js';
-import {Loop, now} from '../platform/loop.js';
-import {addUnused, takeUnused} from '../process/unused.js';
-import {WorkerProcess} from '../process/worker-process.js';
-import type {Owner} from '../process/worker-process.js';
-import type {Task} from '../scheduling/task.js';
-import type {Host, Timer, Process, WorkerEvents} from '../scheduling/ports.js';
-import {Scheduler} from '../scheduling/scheduler.js';
-import {tracer} from '../common/log.js';
-import type {Trace} from '../common/log.js';
+import type {FuncRef} from '../channel/messages.js';
 import {detach, discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
+import {describe, WorkerError, workerError} from '../common/errors.js';
+import {hostingWorker} from '../common/identity.js';
+import {tracer} from '../common/log.js';
+import type {Trace} from '../common/log.js';
+import {Loop, now} from '../platform/loop.js';
+import {CpuPriority} from '../process/cpu-priority.js';
+import {Functions} from '../process/functions.js';
+import {makePlan, spawnError} from '../process/launch.js';
+import type {LaunchOptions} from '../process/launch.js';
+import {Member} from '../process/member.js';
+import type {Owner} from '../process/member.js';
+import type {Process, ProcessEvents} from '../process/ports.js';
+import {TicketQueue} from '../process/shared-queue.js';
+import {WorkerProcess} from '../process/worker-process.js';
+import type {Host, Timer} from '../scheduling/host.js';
+import {Scheduler} from '../scheduling/scheduler.js';
+import {Task} from '../scheduling/task.js';
 import {Cancellations} from './cancellations.js';
 import {Completions} from './completions.js';
-import type {Settings} from '../api/options.js';
 
-export interface PoolSettings extends Settings {
+/** A pool that shares its workers gives up one that has been idle for this long. */
+const IDLE_MS = 500;
+
+export interface Settings extends LaunchOptions {
+    name: string;
     workers: number;
     exclusive: boolean;
+    maxQueued: number;
     userData: unknown;
+    setup: FuncRef | null;
+    teardown: FuncRef | null;
+    /** 0 for no limit. */
+    maxTasks: number;
+    maxMemory: number;
 }
 
-/** A task that a Gio.Cancellable can reach. */
-export interface CancellableTask extends Task {
+/** Where shared pools leave workers for each other. */
+export interface UnusedWorkers {
+    take(key: string): WorkerProcess | undefined;
+    add(worker: WorkerProcess, poolId: string): void;
+}
+
+/** A task of a Pool, which a Gio.Cancellable may reach. */
+export abstract class PoolTask extends Task {
+    cancellable: Gio.Cancellable | null = null;
+    protected readonly pool: Pool;
+
+    constructor(pool: Pool, func: FuncRef, priority: number, item: unknown, payload: Payload) {
+        super(func, priority, item, payload);
+        this.pool = pool;
+    }
+
     /** Called after the scheduler has been told. */
     cancelled?(): void;
+
+    override release(): void {
+        discard(this.payload);
+        if (this.cancellable)
+            this.pool.cancellations.delete(this.cancellable, this);
+    }
 }
 
-/** Connects a scheduler to real processes and the main loop. */
+/** What is behind a ThreadPool or a WorkerThread: it connects a scheduler to real processes and the main loop. */
 export class Pool implements Host, Owner {
-    readonly id = GLib.uuid_string_random();
-    readonly name: string;
+    readonly settings: Settings;
+    readonly info: Owner['info'];
     readonly userData: Payload;
     readonly trace: Trace | null;
-    readonly settings: PoolSettings;
     readonly loop = new Loop();
     readonly completions = new Completions(this.loop);
+    readonly functions = new Functions();
+    readonly queue = new TicketQueue(this.functions);
     readonly scheduler: Scheduler;
-    readonly cancellations = new Cancellations<CancellableTask>(tasks => this.cancel(tasks));
+    readonly cancellations = new Cancellations<PoolTask>(tasks => this.cancel(tasks));
+    /** The streams that have not ended. */
+    readonly streams = new Set<PoolTask>();
     /** Called after each change of the scheduler's state. */
     readonly observers = new Set<() => void>();
 
+    private readonly unused: UnusedWorkers | null;
+    private readonly processes = new Set<WorkerProcess>();
+    private readonly cpuPriority: CpuPriority;
     private lastStarted: WorkerProcess | null = null;
     private launchPlainly = false;
 
     /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
-    constructor(settings: PoolSettings) {
-        this.settings = settings;
-        this.name = settings.name;
+    constructor(settings: Settings, unused: UnusedWorkers | null) {
+        const {name, workers, exclusive, maxQueued, maxTasks, maxMemory} = this.settings = settings;
+        const [setup, teardown] = [settings.setup, settings.teardown].map(func => func && this.numberOf(func));
+        this.unused = exclusive || setup !== null || teardown !== null || maxTasks || maxMemory ? null : unused;
+        this.info = {id: GLib.uuid_string_random(), name, isShared: this.unused !== null, setup, teardown, maxTasks, maxMemory};
         this.userData = detach(pack([settings.userData], ['user_data']));
-        this.trace = tracer(settings.name);
-        this.scheduler = new Scheduler(this, {workers: settings.workers, queued: settings.maxQueued, exclusive: settings.exclusive});
+        this.trace = tracer(name);
+        this.cpuPriority = new CpuPriority(settings.niceness, this.loop, this.trace);
+        this.scheduler = new Scheduler(this, {workers, exclusive, queued: maxQueued, hasTeardown: teardown !== null});
     }
 
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
@@ -61,11 +107,13 @@ export class Pool implements Host, Owner {
         return detach(pack(values, names));
     }
 
-    /** Throws what `Scheduler.submit` throws. The task's `release` must take it out of `cancellations`. */
-    submit(task: CancellableTask, cancellable: Gio.Cancellable | null): void {
-        if (cancellable)
-            this.cancellations.add(cancellable, task);
+    /** Throws what `Scheduler.submit` throws. */
+    submit(task: PoolTask): void {
         try {
+            this.numberOf(task.func);
+            task.attempt = this.functions.failedLoads;
+            if (task.cancellable)
+                this.cancellations.add(task.cancellable, task);
             this.scheduler.submit(task);
         } catch (error) {
             task.release();
@@ -73,31 +121,60 @@ export class Pool implements Host, Owner {
         }
     }
 
-    cancel(tasks: CancellableTask[]): void {
+    cancel(tasks: PoolTask[]): void {
         this.scheduler.cancel(tasks);
         for (const task of tasks)
             task.cancelled?.();
     }
 
-    start(events: WorkerEvents): Process {
-        this.launchPlainly ||= this.lastStarted?.refusedToStart ?? false;
-        const plan = makePlan(this.settings, this.launchPlainly);
-        const worker = (this.settings.exclusive ? undefined : takeUnused(plan.key)) ?? new WorkerProcess(plan);
-        worker.join(this, events);
-        return this.lastStarted = worker;
+    /** Accepts no more tasks. With `dropWaiting`, those that wait fail with the error. A stream may be endless, so it always does. */
+    close(error: GLib.Error, dropWaiting: boolean): void {
+        if (dropWaiting)
+            this.scheduler.stop(error);
+        else
+            this.scheduler.drainAndClose();
+        if (this.streams.size > 0)
+            this.scheduler.cancel([...this.streams], error);
     }
 
-    release(worker: Process): boolean {
-        const process = worker as WorkerProcess;
-        if (this.settings.exclusive || !process.isAlive || GLib.ThreadPool.get_max_unused_threads() === 0)
-            return false;
-        this.trace?.('a worker becomes unused');
-        addUnused(process);
-        return true;
+    updateCpuPriority(bus: Gio.DBusConnection | null, isLow: boolean): void {
+        this.cpuPriority.update(bus, isLow);
+        this.processes.forEach(process => this.cpuPriority.apply(process));
+    }
+
+    start(events: ProcessEvents): Process {
+        this.launchPlainly ||= this.lastStarted?.refusedToStart ?? false;
+        const plan = makePlan({...this.settings, niceness: this.cpuPriority.increment}, this.launchPlainly);
+        try {
+            this.queue.open();
+        } catch (error) {
+            throw workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: ${describe(error)}`);
+        }
+        const process = this.lastStarted = this.unused?.take(plan.key) ?? new WorkerProcess(plan);
+        this.processes.add(process);
+        return new Member(process, this, events);
+    }
+
+    started(process: WorkerProcess): void {
+        this.cpuPriority.apply(process);
+    }
+
+    mayKeep(): boolean {
+        return this.unused !== null && !this.cpuPriority.hasChanged && GLib.ThreadPool.get_max_unused_threads() !== 0;
+    }
+
+    left(process: WorkerProcess): void {
+        this.processes.delete(process);
+        if (process.state === 'leaving')
+            this.unused!.add(process, this.info.id);
     }
 
     startError(how: string): GLib.Error {
         return spawnError(this.lastStarted!.plan, `it ${how}`);
+    }
+
+    idleTime(): number {
+        return this.unused ? IDLE_MS : GLib.ThreadPool.get_max_idle_time() || Infinity;
     }
 
     now(): number {
@@ -115,11 +192,19 @@ export class Pool implements Host, Owner {
     changed(): void {
         if (this.scheduler.state === 'closed') {
             this.loop.close();
+            this.queue.close();
+            this.cpuPriority.close();
             discard(this.userData);
         } else {
             this.loop.setBusy(this.scheduler.isBusy);
         }
         for (const observer of this.observers)
             observer();
+    }
+
+    /** Throws LOAD_FAILED for a function that would start workers without end. */
+    private numberOf(func: FuncRef): number {
+        hostingWorker()?.checkModule(func.uri);
+        return this.functions.numberOf(func);
     }
 }

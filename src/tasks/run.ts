@@ -1,13 +1,54 @@
-import {Task} from '../scheduling/task.js';
-import type {Ending} from '../scheduling/task.js';
+import type Gio from 'gi://Gio';
+
+import {Flag} from '../channel/messages.js';
+import type {FuncRef} from '../channel/messages.js';
+import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
-import {Flag} from '../channel/messages.js';
+import type {Ending} from '../scheduling/task.js';
+import {PoolTask} from './pool.js';
 import type {Pool} from './pool.js';
-import type {RunSettings} from '../api/options.js';
-import type {FuncRef} from '../api/work-module.js';
 
 export const DATA = ['data'];
+
+export interface RunSettings {
+    priority: number;
+    cancellable: Gio.Cancellable | null;
+    progress: ((value: unknown) => void) | null;
+    /** 0 for none. */
+    timeout: number;
+    killOnCancel: boolean;
+}
+
+/** A task that has the options of `run`. */
+export abstract class OptionsTask extends PoolTask {
+    private readonly onProgress: RunSettings['progress'];
+
+    constructor(pool: Pool, func: FuncRef, data: unknown, payload: Payload, settings: RunSettings) {
+        super(pool, func, settings.priority, data, payload);
+        this.cancellable = settings.cancellable;
+        this.onProgress = settings.progress;
+        this.timeout = settings.timeout;
+        this.killOnCancel = settings.killOnCancel;
+        this.flags = settings.progress ? Flag.PROGRESS : 0;
+    }
+
+    /** A refusal ends it like any other failure. */
+    start(): void {
+        try {
+            if (this.cancellable?.is_cancelled())
+                throw cancelledError();
+            this.pool.submit(this);
+        } catch (error) {
+            this.end('dropped', error);
+        }
+    }
+
+    override progress(value: unknown): void {
+        if (!this.settled && this.onProgress)
+            callUser('A progress callback', this.onProgress, value);
+    }
+}
 
 type Callback = (value: unknown) => void;
 
@@ -16,7 +57,7 @@ const pending: [Callback, unknown][] = [];
 
 /**
  * The JS engine records the stack whenever a promise is settled, which from down here costs more than
- * the rest of a small task. So results that come in a stream are handed over together, from a promise job.
+ * the rest of a small task. So results that come thick and fast are handed over together, from a promise job.
  */
 function settleSoon(callback: Callback, value: unknown): void {
     if (pending.push([callback, value]) === 1)
@@ -29,43 +70,15 @@ function settlePending(): void {
 }
 
 /** A task from `run` or `map`. */
-export class RunTask extends Task {
-    private readonly pool: Pool;
-    private readonly settings: RunSettings;
+export class RunTask extends OptionsTask {
     private readonly resolve: Callback;
     private readonly reject: Callback;
 
     /** Throws if the task is refused before it is queued. */
     constructor(pool: Pool, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
-        super(func, settings.priority, data, pool.pack([data], DATA));
-        this.pool = pool;
-        this.settings = settings;
+        super(pool, func, data, pool.pack([data], DATA), settings);
         this.resolve = resolve;
         this.reject = reject;
-        this.timeout = settings.timeout;
-        this.killOnCancel = settings.killOnCancel;
-        this.flags = settings.progress ? Flag.PROGRESS : 0;
-    }
-
-    start(): void {
-        try {
-            if (this.settings.cancellable?.is_cancelled())
-                throw cancelledError();
-            this.pool.submit(this, this.settings.cancellable);
-        } catch (error) {
-            this.end('dropped', error);
-        }
-    }
-
-    override progress(value: unknown): void {
-        if (!this.settled && this.settings.progress)
-            callUser('A progress callback', this.settings.progress, value);
-    }
-
-    override release(): void {
-        super.release();
-        if (this.settings.cancellable)
-            this.pool.cancellations.delete(this.settings.cancellable, this);
     }
 
     protected complete(ending: Ending, value: unknown): void {

@@ -15,8 +15,9 @@ export const GLIB: Families = {
     }),
 
     GError: instancesOf<GLib.Error>(GLib.Error, {
-        to: error => [GLib.quark_to_string(error.domain), error.code, error.message],
-        from: (domain: string, code: number, message: string) => GLib.Error.new_literal(GLib.quark_from_string(domain), code, message),
+        to: error => [GLib.quark_to_string(error.domain), error.code, error.message, typeof error.stack === 'string' ? error.stack : null],
+        from: (domain: string, code: number, message: string, stack: string | null) =>
+            Object.assign(GLib.Error.new_literal(GLib.quark_from_string(domain), code, message), stack === null ? {} : {stack}),
     }),
 
     File: instancesOf<Gio.File>(Gio.File, {to: file => [file.get_uri()], from: (uri: string) => Gio.File.new_for_uri(uri)}),

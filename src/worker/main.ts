@@ -1,20 +1,38 @@
-// The program that each worker runs. It takes tasks from the host, one at a time, until the host
-// closes the channel.
+// The program that each worker runs. It serves one pool after another, and then ends as any script
+// does, which lets GJS finalize, and so flush, what work modules still hold.
 
+import System from 'system';
+
+import {BUILD} from '../channel/build.js';
+import {WORKER_HOOKS} from '../common/identity.js';
+import {adoptHostState} from '../platform/host-state.js';
 import {makeExitImmediate} from '../platform/worker-loop.js';
-import {tidyAfterMessage} from './memory.js';
 import {Connection} from './connection.js';
-import {Runner} from './runner.js';
-import {closeInheritedDescriptors, ignoreInterrupts} from './system.js';
+import type {Message} from './connection.js';
+import {Member} from './member.js';
+import {Modules} from './modules.js';
+import {Reuse} from './reuse.js';
+import {IoPriority, prepareProcess} from './system.js';
+
+/** The status of a worker whose files were updated just as it started. */
+const OTHER_BUILD = 78;
 
 makeExitImmediate();
 const connection = new Connection();
-closeInheritedDescriptors();
-ignoreInterrupts();
+prepareProcess();
 
-const runner = new Runner(connection);
-connection.send(['ready']);
-for (;;) {
-    runner.handle(connection.next());
-    tidyAfterMessage();
+const [, build, environment] = connection.next() as Message<'start'>;
+if (build !== BUILD)
+    System.exit(OTHER_BUILD);
+adoptHostState(environment.host);
+
+const modules = new Modules(connection, environment.loading);
+const ioPriority = new IoPriority(environment);
+const reuse = new Reuse(connection);
+Reflect.set(globalThis, WORKER_HOOKS, modules);
+
+for (let message; (message = connection.next())[0] === 'join';) {
+    reuse.join(message[1].isShared);
+    if (!new Member(connection, modules, ioPriority, message).serve() || !reuse.becomeUnused())
+        break;
 }

@@ -1,73 +1,160 @@
 import Gio from 'gi://Gio';
-import GLib from 'gi://GLib';
-import System from 'system';
+import type GLib from 'gi://GLib';
 
+import type {Definition} from '../channel/messages.js';
 import {describe, WorkerError, workerError} from '../common/errors.js';
-import type {Export} from '../channel/messages.js';
+import type {WorkerHooks} from '../common/identity.js';
+import {importable, respell} from '../platform/imports.js';
 import type {Connection} from './connection.js';
+import {Sources} from './sources.js';
 
-type Callable = (...args: unknown[]) => unknown;
+export type Callable = (...args: unknown[]) => unknown;
 
-const IMPORTS_ONLY_ASCII = System.version >= 18200 && System.version < 18600;
-const openFolders = new Map<string, GLib.IOChannel>();
+/** Thrown when only a new process can try a load again. */
+export const NEEDS_NEW_WORKER = Symbol('needs a new worker');
 
-/** A URI for the same file that GJS can import. Throws the reason if there is none. */
-function importable(uri: string): string {
-    // GJS would log a warning for this, and remember the failure.
-    const file = Gio.File.new_for_uri(uri);
-    if (!file.query_exists(null))
-        throw 'there is no such file';
+const ENDLESS = 'it runs tasks of its own as it starts, so it would start workers without end. ' +
+    'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
 
-    // We reach the last folder whose name is not ASCII through a descriptor.
-    const [, folder, rest] = (IMPORTS_ONLY_ASCII && /^(.*%[89A-F][^/]*)(.*)/.exec(file.get_uri())) || [];
-    if (!folder)
-        return uri;
-    if (!rest || !file.is_native())
-        throw 'GJS 1.82 and 1.84 cannot import a module whose name is not ASCII';
-    if (!openFolders.has(folder))
-        openFolders.set(folder, GLib.IOChannel.new_file(GLib.filename_from_uri(folder)[0], 'r'));
-    return `file:///proc/self/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
+function loadFailed({uri, name}: Pick<Definition, 'uri' | 'name'>, reason: string): GLib.Error {
+    return workerError(WorkerError.LOAD_FAILED, `Cannot load ${name} from ${uri}: ${reason}`);
+}
+
+function isSameFile(a: string, b: string): boolean {
+    return Gio.File.new_for_uri(a).equal(Gio.File.new_for_uri(b));
 }
 
 /** Loads work functions when they are first needed. */
-export class Modules {
-    private readonly exports: Export[] = [];
-    private readonly loaded: Callable[] = [];
-    private readonly resources = new Set<string>();
+export class Modules implements WorkerHooks {
+    /** Reports that the module which is loading must fail, and exits: its code may never return. */
+    onEndless: ((error: GLib.Error) => void) | null = null;
+
     private readonly connection: Connection;
+    private readonly loadingAbove: string[];
+    private readonly sources = new Sources();
+    private readonly resources = new Set<string>();
+    /** By URI. */
+    private readonly modules = new Map<string, {exports: Record<string, unknown>; ms: number}>();
+    private readonly thrown = new Map<string, {error: unknown; count: number}>();
+    /** By number. */
+    private functions: Callable[] = [];
+    private failures: {error: GLib.Error; attempt: number}[] = [];
+    private current: Definition | null = null;
+    private isCalling = false;
 
-    constructor(connection: Connection) {
+    constructor(connection: Connection, loadingAbove: string[]) {
         this.connection = connection;
+        this.loadingAbove = loadingAbove;
     }
 
-    define(definition: Export): void {
-        this.exports.push(definition);
+    get loading(): string[] {
+        return this.current ? [...this.loadingAbove, this.current.uri] : this.loadingAbove;
     }
 
-    nameOf(index: number): string {
-        return this.exports[index].name;
-    }
-
-    /** Throws LOAD_FAILED. */
-    get(index: number): Callable {
-        return this.loaded[index] ??= this.load(this.exports[index]);
-    }
-
-    private load({uri, name, resources}: Export): Callable {
-        let reason;
-        try {
-            for (const path of resources.filter(resource => !this.resources.has(resource))) {
-                Gio.resources_register(Gio.Resource.load(path));
-                this.resources.add(path);
-            }
-            const module = this.connection.waitFor(import(importable(uri)));
-            if (typeof module[name] === 'function')
-                return module[name];
-            reason = name in module ? 'that export is not a function' : 'the module has no such export';
-        } catch (error) {
-            const {fileName, lineNumber} = error instanceof SyntaxError ? error as {fileName?: string; lineNumber?: number} : {};
-            reason = fileName ? `${describe(error)} (${fileName}:${lineNumber})` : describe(error);
+    checkModule(uri: string): void {
+        if (this.current && [...this.loading, importable(this.current.uri)].some(other => isSameFile(uri, other))) {
+            const error = loadFailed(this.current, ENDLESS);
+            this.onEndless?.(error);
+            throw error;
         }
-        throw workerError(WorkerError.LOAD_FAILED, `Cannot load ${name} from ${uri}: ${reason}`);
+        // A main file may also start from a timer, after it has loaded.
+        const main = this.isCalling ? undefined : this.connection.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
+        if (main)
+            throw loadFailed(main, ENDLESS);
+    }
+
+    whileCalling<T>(call: () => T): T {
+        this.isCalling = true;
+        try {
+            return call();
+        } finally {
+            this.isCalling = false;
+        }
+    }
+
+    /** Whether a file that has been loaded is different on disk now. */
+    haveChanged(): boolean {
+        return this.sources.haveChanged();
+    }
+
+    /** The next pool has its own numbers. */
+    forgetFunctions(): void {
+        this.connection.definitions.length = 0;
+        this.functions = [];
+        this.failures = [];
+    }
+
+    /** A failure is left for the first task that needs the function. */
+    preload(number: number): void {
+        try {
+            this.get(number, -1);
+        } catch {
+            // The host has been told.
+        }
+    }
+
+    /** Throws LOAD_FAILED or NEEDS_NEW_WORKER. Tasks of the attempt that failed get its error again. */
+    get(number: number, attempt: number = 0): Callable {
+        if (this.functions[number])
+            return this.functions[number];
+        if (attempt <= this.failures[number]?.attempt)
+            throw this.failures[number].error;
+
+        const {connection} = this;
+        connection.waitUntil(() => connection.definitions[number]);
+        const definition = connection.definitions[number], {uri, name} = definition;
+        try {
+            const {exports, ms} = this.load(definition);
+            if (typeof exports[name] !== 'function')
+                throw name in exports ? 'that export is not a function' : 'the module has no such export';
+            connection.send(['loaded', number, ms]);
+            return this.functions[number] = exports[name] as Callable;
+        } catch (cause) {
+            connection.send(['loaded', number, null]);
+            if (cause === NEEDS_NEW_WORKER)
+                throw cause;
+            const {fileName, lineNumber} = cause instanceof SyntaxError ? cause as {fileName?: string; lineNumber?: number} : {};
+            const error = loadFailed({uri, name}, fileName ? `${describe(cause)} (${fileName}:${lineNumber})` : describe(cause));
+            this.failures[number] = {error, attempt};
+            throw error;
+        }
+    }
+
+    private load(definition: Definition): {exports: Record<string, unknown>; ms: number} {
+        const {uri, resources, versions} = definition, start = Date.now();
+        for (const path of resources.filter(resource => !this.resources.has(resource))) {
+            this.sources.addResource(path);
+            Gio.resources_register(Gio.Resource.load(path));
+            this.resources.add(path);
+        }
+        if (!this.modules.has(uri)) {
+            // GJS would log a warning for a missing file, and remember the failure.
+            if (!Gio.File.new_for_uri(uri).query_exists(null)) {
+                throw `there is no such file. ${uri.startsWith('resource:') ? 'If it is in a GResource, list that in work_module()\'s resources. ' : ''}` +
+                    'If you use a bundler, give it the work module as an entry point of its own';
+            }
+            if (this.thrown.has(uri) && this.sources.haveChanged(uri))
+                throw NEEDS_NEW_WORKER;
+            this.sources.prepare(uri, versions);
+            this.modules.set(uri, {exports: this.import(definition), ms: Date.now() - start});
+        }
+        return this.modules.get(uri)!;
+    }
+
+    private import(definition: Definition): Record<string, unknown> {
+        const {uri} = definition, before = this.thrown.get(uri), specifier = respell(importable(uri), before?.count ?? 0);
+        this.current = definition;
+        try {
+            return this.connection.waitFor(import(specifier));
+        } catch (error) {
+            // The very same error is one that GJS remembers, from a module that this one imports. A different
+            // one may come from what the last try left behind.
+            if (before && ((error === before.error && Object(error) === error) || describe(error) !== describe(before.error)))
+                throw NEEDS_NEW_WORKER;
+            this.thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
+            throw error;
+        } finally {
+            this.current = null;
+        }
     }
 }

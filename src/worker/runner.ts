@@ -1,133 +1,149 @@
 import type Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
 
-import {describe, WorkerError, workerError} from '../common/errors.js';
-import {CURRENT_OWNER} from '../common/identity.js';
+import {ReceivedFiles} from '../channel/files.js';
 import {Flag} from '../channel/messages.js';
-import type {Outcome, Run, ToWorker} from '../channel/messages.js';
+import type {Outcome} from '../channel/messages.js';
 import {discard, pack, unpack} from '../channel/payload.js';
-import type {ReceivedPayload} from '../channel/payload.js';
-import {RunningTask} from './running-task.js';
+import type {Payload, ReceivedPayload} from '../channel/payload.js';
+import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
 import type {Connection} from './connection.js';
-import {Modules} from './modules.js';
-import {iterate} from '../platform/worker-loop.js';
-import {addSearchPaths, IoPriority, setProcessName} from './system.js';
+import {NEEDS_NEW_WORKER} from './modules.js';
+import type {Callable, Modules} from './modules.js';
+import {RunningTask} from './running-task.js';
+import {isGenerator, runStream} from './stream.js';
+import type {IoPriority} from './system.js';
 import {WorkerTask} from './worker-task.js';
 
 const RESULT = ['result'];
 const ERROR = ['error'];
 
+/** The outcome is null if the result has been sent already. */
+export type Result = [Outcome | null, Payload];
+
+/** A value that cannot be sent becomes an error. */
+export function packResult(outcome: Outcome, value: unknown): [Outcome, Payload] {
+    try {
+        return [outcome, pack([value], outcome === 'error' ? ERROR : RESULT)];
+    } catch (refusal) {
+        const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
+        return packResult('error', workerError(WorkerError.BAD_DATA, describe(refusal) + original));
+    }
+}
+
 /** The second argument of a plain function. */
 class Context {
     readonly progress: (value: unknown) => void;
     readonly user_data: unknown;
-    readonly #call: RunningTask;
+    readonly #task: RunningTask;
 
-    constructor(call: RunningTask, userData: unknown) {
-        this.progress = value => call.progress(value);
+    constructor(task: RunningTask, userData: unknown) {
+        this.progress = value => task.progress(value);
         this.user_data = userData;
-        this.#call = call;
+        this.#task = task;
     }
 
     get cancellable(): Gio.Cancellable {
-        return this.#call.cancellable;
+        return this.#task.cancellable;
     }
 }
 
-/** Acts on the host's messages. */
+/** Calls a pool's work functions. */
 export class Runner {
+    readonly userPayload: ReceivedPayload;
     private readonly connection: Connection;
     private readonly modules: Modules;
-    private ioPriority!: IoPriority;
-    private userPayload!: ReceivedPayload;
+    private readonly ioPriority: IoPriority;
     private userData: unknown[] | null = null;
-    private call: RunningTask | null = null;
 
-    constructor(connection: Connection) {
+    constructor(connection: Connection, modules: Modules, ioPriority: IoPriority, userPayload: ReceivedPayload) {
         this.connection = connection;
-        this.modules = new Modules(connection);
-        connection.onCancel = ticket => {
-            if (this.call?.ticket === ticket)
-                this.call.cancel();
-        };
+        this.modules = modules;
+        this.ioPriority = ioPriority;
+        this.userPayload = userPayload;
     }
 
-    handle(message: ToWorker): void {
-        switch (message[0]) {
-        case 'start':
-            addSearchPaths(message[1]);
-            this.ioPriority = new IoPriority(message[1]);
-            break;
-        case 'join':
-            Reflect.set(globalThis, CURRENT_OWNER, message[1]);
-            setProcessName(message[2]);
-            this.userPayload = message[3];
-            this.userData = null;
-            break;
-        case 'define':
-            this.modules.define(message[1]);
-            break;
-        case 'run':
-            this.run(message);
-            discard(message[5]);
-            this.call = null;
-            break;
-        }
+    /** Calls `setup` or `teardown`, and throws what it throws. */
+    callHook(func: Callable): void {
+        const context = this.contextFor(new RunningTask(this.connection, [0, 0, 0, 0, 0]));
+        this.modules.whileCalling(() => this.connection.waitFor(func(context.user_data, context)));
     }
 
-    private run([, ticket, index, priority, flags, payload]: Run): void {
-        const call = this.call = new RunningTask(this.connection, ticket, flags);
-        let func, values;
+    run(task: RunningTask): Result | typeof NEEDS_NEW_WORKER {
+        let func: Callable, values: unknown[], context: Context;
         try {
-            this.ioPriority.follow(priority);
-            func = this.modules.get(index);
-            values = unpack(payload);
-            this.userData ??= unpack(this.userPayload);
+            const start = Date.now();
+            this.ioPriority.follow(task.priority);
+            func = this.modules.get(task.func, task.attempt);
+            this.connection.waitUntil(() => task.data || task.isCalledOff);
+            values = task.isCalledOff ? [] : this.unpack(task.data!);
+            context = this.contextFor(task);
+            if (Date.now() !== start)
+                this.connection.poll();
+            if (task.isCalledOff)
+                throw cancelledError();
         } catch (error) {
-            this.reply('done', 'not-loaded', error);
-            return;
+            return error === NEEDS_NEW_WORKER ? NEEDS_NEW_WORKER : packResult('not-loaded', error);
+        } finally {
+            discard(task.data);
+            task.data = undefined;
         }
+        return this.modules.whileCalling(() => task.flags & Flag.GTASK ? this.callWithTask(func, task, values) : this.call(func, task, values[0], context));
+    }
+
+    /** The values come after the module, which may register their classes. */
+    private unpack(payload: ReceivedPayload): unknown[] {
+        const values = unpack(payload);
+        if (payload instanceof ReceivedFiles && payload !== this.userPayload)
+            this.connection.send(['unpacked']);
         if (values !== payload)
-            iterate(false);
+            this.connection.turn(false);
+        return values;
+    }
 
-        if (flags & Flag.GTASK) {
-            const task = new WorkerTask(this.modules.nameOf(index), call, values, (outcome, value) => this.reply('return', outcome, value));
-            let thrown = null;
-            try {
-                this.settle(func(task, values[1], values[0], call.cancellable));
-            } catch (error) {
-                thrown = {error};
-            }
-            WorkerTask.end(task, thrown);
-            call.end();
-            this.connection.send(['end']);
-            return;
-        }
+    private contextFor(task: RunningTask): Context {
+        this.userData ??= this.unpack(this.userPayload);
+        return new Context(task, this.userData[0]);
+    }
 
+    private call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
         let outcome: Outcome = 'value', value;
         try {
-            value = this.settle(func(values[0], new Context(call, this.userData[0])));
+            value = this.connection.waitFor(func(data, context));
+            if (task.flags & Flag.STREAM)
+                value = runStream(this.connection, task, value);
+            else if (isGenerator(value))
+                throw new TypeError(`${task.name} is a generator function: give it to stream(), not to run(), map() or push()`);
         } catch (error) {
             outcome = 'error';
-            value = error;
+            value = withStack(error, task);
         }
-        call.end();
-        this.reply('done', outcome, outcome === 'value' && flags & Flag.NO_RESULT ? null : value);
+        task.end();
+        return packResult(outcome, outcome === 'value' && task.flags & Flag.NO_RESULT ? null : value);
     }
 
-    private settle(result: unknown): unknown {
-        const promise = result as PromiseLike<unknown> | null | undefined;
-        return typeof promise?.then === 'function' ? this.connection.waitFor(promise) : result;
-    }
-
-    private reply(kind: 'return' | 'done', outcome: Outcome, value: unknown): Outcome {
-        let payload;
+    private callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
+        const workerTask = new WorkerTask(task, values, (given, value) => {
+            const [outcome, payload] = packResult(given, given === 'error' ? withStack(value, task) : value);
+            this.connection.sendPayload(['return', outcome], payload);
+            return outcome;
+        });
+        let thrown = null;
         try {
-            payload = pack([value], outcome === 'error' ? ERROR : RESULT);
-        } catch (refusal) {
-            const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
-            return this.reply(kind, 'error', workerError(WorkerError.BAD_DATA, describe(refusal) + original));
+            if (isGenerator(this.connection.waitFor(func(workerTask, values[1], values[0], task.cancellable))))
+                throw new TypeError(`${task.name} is a generator function: give it to stream(), not to queue()`);
+        } catch (error) {
+            thrown = {error};
         }
-        this.connection.sendPayload([kind, outcome], payload);
-        return outcome;
+        WorkerTask.end(workerTask, thrown);
+        task.end();
+        return [null, '[]'];
     }
+}
+
+/** GJS gives no stack to an error from `new_literal`, so the function itself is all that we can name. */
+function withStack(error: unknown, task: RunningTask): unknown {
+    if (error instanceof GLib.Error)
+        error.stack ??= `${task.name}@${task.definition.uri}\n`;
+    return error;
 }

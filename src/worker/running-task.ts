@@ -2,10 +2,11 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
+import type {Definition, Ticket} from '../channel/messages.js';
 import {pack} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
-import type {Connection} from './connection.js';
-import {cancel} from '../platform/worker-loop.js';
+import type {Payload, ReceivedPayload} from '../channel/payload.js';
+import {after, cancel} from '../platform/worker-loop.js';
+import type {Connection, Message} from './connection.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */
 const PROGRESS_BURST = 1000;
@@ -24,12 +25,19 @@ function pollingCancellable(poll: () => void): Gio.Cancellable {
     return cancellable;
 }
 
-/** The cancellation and progress of the task that is running. */
+/** The task that this worker has taken: its data, its cancellation and its progress. */
 export class RunningTask {
     readonly ticket: number;
+    readonly func: number;
+    readonly priority: number;
+    readonly flags: number;
+    readonly attempt: number;
+    data: ReceivedPayload | undefined;
+    isCancelled: boolean;
+    /** What a stream has sent, and its reader has yet to read. */
+    readonly unread = {count: 0, size: 0};
+
     private readonly connection: Connection;
-    private readonly wantsProgress: boolean;
-    private cancelled: boolean;
     private ended = false;
     private lazyCancellable: Gio.Cancellable | null = null;
     private allowance = PROGRESS_BURST;
@@ -37,52 +45,62 @@ export class RunningTask {
     private held: Payload | null = null;
     private timer: GLib.Source | null = null;
 
-    constructor(connection: Connection, ticket: number, flags: number) {
+    constructor(connection: Connection, ticket: Ticket) {
         this.connection = connection;
-        this.ticket = ticket;
-        this.wantsProgress = (flags & Flag.PROGRESS) !== 0;
-        this.cancelled = (flags & Flag.CANCELLED) !== 0;
+        [this.ticket, this.func, this.priority, this.flags, this.attempt, this.data] = ticket;
+        this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;
+    }
+
+    get definition(): Definition {
+        return this.connection.definitions[this.func];
+    }
+
+    get name(): string {
+        return this.definition.name;
+    }
+
+    /** A plain function that is cancelled before it starts is never called. */
+    get isCalledOff(): boolean {
+        return this.isCancelled && !(this.flags & Flag.GTASK);
     }
 
     /** Made on first use: a GObject costs more than a small task. */
     get cancellable(): Gio.Cancellable {
         if (!this.lazyCancellable) {
             this.lazyCancellable = pollingCancellable(() => this.poll());
-            if (this.cancelled)
+            if (this.isCancelled)
                 this.lazyCancellable.cancel();
         }
         return this.lazyCancellable;
     }
 
-    cancel(): void {
-        this.cancelled = true;
-        if (this.lazyCancellable)
-            cancel(this.lazyCancellable);
+    receive(message: Message<'data' | 'cancel' | 'read'>): void {
+        if (message[0] === 'data') {
+            this.data = message[2];
+        } else if (message[0] === 'read') {
+            this.unread.count -= message[2];
+            this.unread.size -= message[3];
+        } else if (!this.ended) {
+            this.isCancelled = true;
+            if (this.lazyCancellable)
+                cancel(this.lazyCancellable);
+        }
     }
 
     progress(value: unknown): void {
-        if (!this.wantsProgress || this.ended)
+        if (!(this.flags & Flag.PROGRESS) || this.ended)
             return;
 
-        const payload = pack([value], PROGRESS);
-        if (this.mayReport()) {
-            this.held = payload;
-            this.flushProgress();
-            return;
-        }
+        const payload = this.held = pack([value], PROGRESS);
+        if (this.mayReport())
+            return this.flushProgress();
 
-        this.held = payload;
         if (typeof payload !== 'string')
             payload.copy();
-        if (!this.timer) {
-            this.timer = GLib.timeout_source_new(1);
-            this.timer.set_callback(() => {
-                this.timer = null;
-                this.flushProgress();
-                return GLib.SOURCE_REMOVE;
-            });
-            this.timer.attach(null);
-        }
+        this.timer ??= after(1, () => {
+            this.timer = null;
+            this.flushProgress();
+        });
     }
 
     /** Sends the last progress value, and ignores later ones. */
@@ -95,8 +113,8 @@ export class RunningTask {
     private poll(): void {
         if (this.held && this.mayReport())
             this.flushProgress();
-        for (let more = !this.ended; more && !this.cancelled;)
-            more = this.connection.poll();
+        if (!this.ended && !this.isCancelled)
+            this.connection.poll();
     }
 
     private mayReport(): boolean {

@@ -1,6 +1,7 @@
-import GLib from 'gi://GLib';
+import type GLib from 'gi://GLib';
 
 import type {PayloadFiles} from '../channel/files.js';
+import {after} from '../platform/worker-loop.js';
 
 const MIN_BYTES = 4 * 1024 * 1024;
 const MAX_BYTES = 256 * 1024 * 1024;
@@ -23,11 +24,6 @@ export class SentFiles {
             this.kept.shift()!.close();
 
         this.timer?.destroy();
-        this.timer = GLib.timeout_source_new(KEEP_MS);
-        this.timer.set_callback(() => {
-            this.kept.splice(0).forEach(old => old.close());
-            return GLib.SOURCE_REMOVE;
-        });
-        this.timer.attach(null);
+        this.timer = after(KEEP_MS, () => this.kept.splice(0).forEach(old => old.close()));
     }
 }

@@ -6,22 +6,25 @@ import {warn} from '../common/log.js';
 import type {Outcome, TaskInfo} from '../channel/messages.js';
 import type {RunningTask} from './running-task.js';
 
+const ADVICE = 'To return it from a callback, make the function async, and await that callback';
+
 /** Sends the result, and says what was sent: a value that cannot be sent becomes an error. */
 type Deliver = (outcome: Outcome, value: unknown) => Outcome;
 
 /** The `task` of a GTask-style function: the worker's side of the caller's Gio.Task. */
 export class WorkerTask {
     readonly #funcName: string;
-    readonly #call: RunningTask;
+    readonly #task: RunningTask;
     readonly #data: unknown;
     readonly #source: unknown;
     readonly #info: TaskInfo;
     readonly #deliver: Deliver;
     #outcome: Outcome | null = null;
+    #endedWithoutReturn = false;
 
-    constructor(funcName: string, call: RunningTask, [data, source, info]: unknown[], deliver: Deliver) {
-        this.#funcName = funcName;
-        this.#call = call;
+    constructor(task: RunningTask, [data, source, info]: unknown[], deliver: Deliver) {
+        this.#funcName = task.name;
+        this.#task = task;
         this.#data = data;
         this.#source = source;
         this.#info = info as TaskInfo;
@@ -30,12 +33,14 @@ export class WorkerTask {
 
     /** The function has ended, by throwing if `thrown` is given. */
     static end(task: WorkerTask, thrown: {error: unknown} | null): void {
-        if (thrown && task.#outcome)
+        if (thrown && task.#outcome) {
             warn(`${task.#funcName} returned its task, then threw ${describeFully(thrown.error)}`);
-        else if (thrown)
+        } else if (thrown) {
             task.return_error(thrown.error);
-        else if (!task.#outcome)
-            task.return_error(workerError(WorkerError.NO_RETURN, `${task.#funcName} ended without returning its task`));
+        } else if (!task.#outcome) {
+            task.return_error(workerError(WorkerError.NO_RETURN, `${task.#funcName} ended without returning its task. ${ADVICE}`));
+            task.#endedWithoutReturn = true;
+        }
     }
 
     return_boolean(result: boolean): void {
@@ -60,15 +65,19 @@ export class WorkerTask {
             : workerError(WorkerError.EXCEPTION, `${this.#funcName} failed with ${describeFully(error)}`));
     }
 
+    return_new_error_literal(domain: GLib.Quark, code: number, message: string): void {
+        this.return_error(Object.assign(GLib.Error.new_literal(Number(domain), code, message), {stack: new Error().stack}));
+    }
+
     return_error_if_cancelled(): boolean {
-        const cancelled = this.#call.cancellable.is_cancelled();
+        const cancelled = this.#task.cancellable.is_cancelled();
         if (cancelled)
             this.return_error(cancelledError());
         return cancelled;
     }
 
     had_error(): boolean {
-        return this.#outcome === 'error' || (this.#info.checkCancellable && this.#call.cancellable.is_cancelled());
+        return this.#outcome === 'error' || (this.#info.checkCancellable && this.#task.cancellable.is_cancelled());
     }
 
     get_name(): string | null {
@@ -79,8 +88,16 @@ export class WorkerTask {
         return this.#info.priority;
     }
 
+    get_check_cancellable(): boolean {
+        return this.#info.checkCancellable;
+    }
+
+    get_return_on_cancel(): boolean {
+        return this.#info.returnOnCancel;
+    }
+
     get_cancellable(): Gio.Cancellable {
-        return this.#call.cancellable;
+        return this.#task.cancellable;
     }
 
     get_task_data(): unknown {
@@ -92,7 +109,9 @@ export class WorkerTask {
     }
 
     #return(outcome: Outcome, value: unknown): void {
-        if (this.#outcome)
+        if (this.#endedWithoutReturn)
+            warn(`${this.#funcName} returned its task after it had ended, so the caller got NO_RETURN. ${ADVICE}`);
+        else if (this.#outcome)
             warn(`${this.#funcName} returned its task more than once; the first result stands`);
         else
             this.#outcome = this.#deliver(outcome, value);

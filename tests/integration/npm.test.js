@@ -63,7 +63,7 @@ test('in a strict TypeScript project with @girs types, right uses compile and wr
 });
 
 test('the declarations have no any, and a doc comment on every public member', () => {
-    for (const name of ['api/executor', 'api/thread-pool', 'api/worker-thread', 'api/types', 'api/work-module', 'tasks/gio-task']) {
+    for (const name of ['api/executor', 'api/thread-pool', 'api/worker-thread', 'api/types', 'api/work-module', 'api/propagate-value']) {
         const text = fs.readFileSync(path.join(ROOT, `dist/${name}.d.ts`), 'utf8');
         assert.doesNotMatch(text.replace(/\/\*\*[^]*?\*\//g, ''), /\bany\b/, name);
         const documented = new Set(Array.from(text.matchAll(/\*\/\n {4}(?:static |readonly |get )*(\w+)/g), match => match[1]));

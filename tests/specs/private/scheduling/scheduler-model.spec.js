@@ -39,60 +39,78 @@ class Model {
 
 const which = fc.nat(50);
 const priority = fc.constantFrom(0, 0, 0, 0, 1, -1, 2 ** 31 - 1, -(2 ** 31));
+const KINDS = {
+    plain: {}, pushed: {flags: Flag.NO_RESULT}, gtask: {flags: Flag.GTASK}, stream: {flags: Flag.STREAM},
+    kill: {killOnCancel: true}, timed: {timeout: 300}, loading: {timeout: 300, loadsSlowly: true},
+};
 const weighted = (weight, name, ...args) => ({weight, arbitrary: fc.tuple(fc.constant(name), ...args)});
 const operation = fc.oneof(
-    weighted(30, 'push', fc.array(fc.tuple(priority, fc.nat(3), fc.constantFrom('plain', 'plain', 'gtask', 'kill', 'timed')), {minLength: 1, maxLength: 6})),
-    weighted(40, 'finish', which), weighted(20, 'start', which), weighted(60, 'deliver', which), weighted(12, 'cancel', which),
-    weighted(8, 'move', which), weighted(4, 'sort', fc.constantFrom(-1, 0, 1)), weighted(5, 'resize', fc.constantFrom(0, 1, 1, 1, 2, 3)),
-    weighted(4, 'crash', which), weighted(5, 'tick', fc.nat(700)), weighted(1, 'close', fc.constantFrom('stop', 'drainAndClose', 'destroy')));
-const scenario = [fc.constantFrom(1, 1, 2), fc.boolean(), fc.array(operation, {maxLength: 150, size: 'max'})];
+    weighted(30, 'push', fc.array(fc.tuple(priority, fc.nat(3), fc.constantFrom('plain', ...Object.keys(KINDS))), {minLength: 1, maxLength: 9})),
+    weighted(40, 'finish', which), weighted(60, 'step', which), weighted(70, 'deliver', which), weighted(12, 'cancel', which),
+    weighted(8, 'move', which), weighted(4, 'sort', fc.constantFrom(-1, 0, 1)), weighted(4, 'resize', fc.constantFrom(0, 1, 2, 3, 8)),
+    weighted(6, 'crash', which), weighted(2, 'swell', which), weighted(2, 'leaveStream', which), weighted(1, 'failSetup', which),
+    weighted(6, 'tick', fc.nat(700)), weighted(1, 'close', fc.constantFrom('stop', 'drainAndClose', 'destroy')));
+const options = fc.record({exclusive: fc.boolean(), hasTeardown: fc.boolean(), maxTasks: fc.constantFrom(0, 0, 1, 3)});
+const operations = fc.array(operation, {maxLength: 250, size: 'max'});
 
-function play(eager, initialLimit, exclusive, operations) {
+function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
     const model = new Model();
-    let limit = initialLimit;
-    const host = new FakeHost(eager, task => {
+    let limit = initialLimit, setupFailed = false;
+    const host = new FakeHost(eager, maxTasks, task => {
         assert(++task.starts === 1, 'a task ran twice');
-        assert(!eager || task === model.next, `task ${task.serial} started, not ${model.next?.serial}`);
+        assert(!eager || setupFailed || task === model.next, `task ${task.serial} started, not ${model.next?.serial}`);
         assert(!eager || host.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
         model.remove(task);
     });
-    const scheduler = new Scheduler(host, {workers: limit, queued: Infinity, exclusive});
+    const scheduler = new Scheduler(host, {workers: limit, queued: Infinity, exclusive, hasTeardown});
     const pick = (list, n) => list.at(-1 - n % list.length);
+    const cancel = (tasks, n, how) => {
+        const task = pick(tasks.filter(({settled, cancelled}) => !settled && !cancelled), n);
+        if (!task)
+            return;
+        const running = host.workers.some(worker => worker.running === task);
+        task.cancelled = true;
+        if (!(task.flags & Flag.GTASK))
+            model.remove(task);
+        how(task);
+        assert(!running || task.told || task.killOnCancel, 'a running task was not told');
+    };
     const actions = {
-        push: items => model.open && items.forEach(([jobPriority, key, kind]) => {
-            const task = Object.assign(new Item(jobPriority, key), {
-                flags: kind === 'gtask' ? Flag.GTASK : 0, killOnCancel: kind === 'kill', timeout: kind === 'timed' ? 300 : 0,
-            });
+        push: items => model.open && items.forEach(([taskPriority, key, kind]) => {
+            const task = Object.assign(new Item(taskPriority, key), KINDS[kind]);
             model.all.push(task);
             model.waiting.push(task);
             scheduler.submit(task);
         }),
-        start: n => pick(host.workers, n)?.start(),
+        step: n => pick(host.workers, n)?.step(),
         finish: n => pick(host.workers, n)?.finish(),
         deliver: n => pick(host.workers, n)?.deliver(),
         tick: ms => host.tick(ms),
+        cancel: n => cancel(model.all, n, task => scheduler.cancel([task])),
+        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.interrupt(task, 'CANCELLED')),
         crash(n) {
-            const worker = pick(host.workers.filter(({running}) => running), n);
-            if (worker)
-                worker.running.crashed = true;
+            const worker = pick(host.workers.filter(({running, held}) => running || held), n);
+            const task = worker?.running ?? (worker?.held.isClaimed && worker.held.request);
+            if (task)
+                task.crashed = true;
             worker?.kill();
         },
-        cancel(n) {
-            const task = pick(model.all.filter(({settled, cancelled}) => !settled && !cancelled), n);
-            if (!task)
-                return;
-            const running = host.workers.some(worker => worker.running === task);
-            task.cancelled = true;
-            if (!(task.flags & Flag.GTASK))
-                model.remove(task);
-            scheduler.cancel([task]);
-            assert(!running || task.told || task.killOnCancel, 'a running task was not told');
+        swell(n) {
+            const worker = pick(host.workers.filter(({running, outbox}) => running && outbox.length === 0), n);
+            if (worker)
+                worker.running.crashed = true;
+            worker?.events.overMemory();
+        },
+        failSetup(n) {
+            const worker = pick(host.workers.filter(({state}) => state === 'starting'), n);
+            setupFailed ||= worker !== undefined;
+            worker?.failSetup();
         },
         move(n) {
             const task = pick(model.all, n);
             const waiting = model.waiting.includes(task);
             model.moved.unshift(task);
-            assert(scheduler.moveToFront(task?.item) === waiting || !eager, 'move_to_front gave the wrong answer');
+            assert(scheduler.moveToFront(task?.item) === waiting || !eager || setupFailed, 'move_to_front gave the wrong answer');
         },
         sort(direction) {
             model.direction = direction;
@@ -110,34 +128,41 @@ function play(eager, initialLimit, exclusive, operations) {
     };
 
     actions.resize(limit);
-    for (const [name, argument] of operations) {
+    for (const [name, argument] of steps) {
         actions[name](argument);
-        const quiet = host.workers.every(worker => worker.outbox.length === 0);
+        const isExact = eager && !setupFailed;
+        const quiet = host.workers.every(worker => worker.outbox.length === 0 && worker.state === 'ready');
         const running = host.workers.filter(worker => worker.running).length;
-        assert(!eager || scheduler.countWaiting() === model.waiting.length, `the count of waiting tasks is wrong after ${name}`);
-        assert(!eager || !quiet || model.waiting.length === 0 || running >= limit, `a task waits while there is room after ${name}`);
+        assert(!isExact || scheduler.countWaiting() === model.waiting.length, `the count of waiting tasks is wrong after ${name}`);
+        assert(!isExact || !quiet || model.waiting.length === 0 || running >= limit, `a task waits while there is room after ${name}`);
     }
 
     actions.resize(limit || 1);
     actions.close('drainAndClose');
     for (let rounds = 0; scheduler.state !== 'closed'; rounds++) {
-        assert(rounds < 2000, 'the scheduler is stuck');
-        host.workers.forEach(worker => ['start', 'finish', 'deliver'].forEach(method => worker[method]()));
+        assert(rounds < 5000, 'the scheduler is stuck');
+        host.workers.forEach(worker => ['step', 'finish', 'deliver'].forEach(method => worker[method]()));
+        host.tick(1);
     }
     host.tick(0);
     assert(host.workers.length + host.timers.size === 0, 'a worker or a timer is left');
     for (const task of model.all) {
-        const allowed = [task.starts && 'value', task.cancelled && 'CANCELLED', task.crashed && 'CRASHED', task.dropped && 'dropped', task.timeout && 'TIMED_OUT'];
+        const allowed = [
+            task.starts && 'value', task.cancelled && 'CANCELLED', task.crashed && 'CRASHED', task.dropped && 'dropped', task.timeout && 'TIMED_OUT',
+            setupFailed && !task.starts && 'setup failed',
+        ];
         assert(task.endings.length === 1 && allowed.includes(task.endings[0]), `task ${task.serial} ended with [${task.endings}]`);
     }
 }
 
-describe('The scheduler, under random pushes, cancels, sorts, moves, resizes, crashes and shutdowns,', () => {
-    it('starts the task that a sorted list would, and completes each once', async () => {
-        await check(fc.property(...scenario, (...args) => play(true, ...args)), 600);
-    });
+for (const workers of [1, 2, 3, 8]) {
+    describe(`The scheduler of ${workers} workers, under random pushes, cancels, sorts, moves, resizes, recycling, crashes and shutdowns,`, () => {
+        it('starts the task that a sorted list would, and completes each once', async () => {
+            await check(fc.property(options, operations, (...args) => play(true, workers, ...args)), 250);
+        });
 
-    it('completes each task once and harms no bystander when workers are slow to start them', async () => {
-        await check(fc.property(...scenario, (...args) => play(false, ...args)), 600);
+        it('completes each task once and harms no bystander when workers are slow to claim them', async () => {
+            await check(fc.property(options, operations, (...args) => play(false, workers, ...args)), 250);
+        });
     });
-});
+}

@@ -4,7 +4,9 @@ import GObject from 'gi://GObject';
 import System from 'system';
 
 import {ThreadPool, WorkerThread} from '../../../../dist/index.js';
-import {block, children, cleanUpAfterEach, list, newPool, newWorker, nextTurn, outcome, queue, range, run, tempPath, until, work} from '../../../fixtures/helpers.js';
+import {
+    block, children, cleanUpAfterEach, list, newPool, newWorker, nextTurn, outcome, queue, range, run, tempPath, until, work,
+} from '../../../fixtures/helpers.js';
 
 const descriptors = () => list('/proc/self/fd').length;
 const hasHandlers = cancellable => GObject.signal_has_handler_pending(cancellable, GObject.signal_lookup('cancelled', Gio.Cancellable), 0, true);

@@ -1,0 +1,26 @@
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+import GObject from 'gi://GObject';
+
+export function isGnomeShell(): boolean {
+    return Boolean(GObject.type_from_name('ShellGlobal'));
+}
+
+/**
+ * Asks systemd to give the process a scope of its own, as the Shell does for its children: in the Shell's
+ * unit, a process that runs out of memory ends the session. Nothing waits for the answer, or needs one.
+ */
+export function moveToScope(pid: string): void {
+    const properties = [
+        ['Description', new GLib.Variant('s', 'Worker of a GNOME Shell extension')],
+        ['PIDs', new GLib.Variant('au', [Number(pid)])],
+        ['CollectMode', new GLib.Variant('s', 'inactive-or-failed')],
+    ] as [string, GLib.Variant][];
+    const args = new GLib.Variant('(ssa(sv)a(sa(sv)))', [`app-gnome-gjs_worker-${pid}.scope`, 'fail', properties, []]);
+    try {
+        Gio.DBus.session.call('org.freedesktop.systemd1', '/org/freedesktop/systemd1', 'org.freedesktop.systemd1.Manager', 'StartTransientUnit',
+            args, null, Gio.DBusCallFlags.NO_AUTO_START, -1, null, null);
+    } catch {
+        // There is no session bus, and so no systemd to stop the Shell.
+    }
+}

@@ -1,0 +1,29 @@
+// The oddities of GJS's module loader.
+
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+import System from 'system';
+
+const IMPORTS_ONLY_ASCII = System.version >= 18200 && System.version < 18600;
+const openFolders = new Map<string, GLib.IOChannel>();
+
+/** A URI for the same file that GJS can import. Throws the reason if there is none. */
+export function importable(uri: string): string {
+    // We reach the last folder whose name is not ASCII through a descriptor.
+    const file = Gio.File.new_for_uri(uri);
+    const [, folder, rest] = (IMPORTS_ONLY_ASCII && /^(.*%[89A-F][^/]*)(.*)/.exec(file.get_uri())) || [];
+    if (!folder)
+        return uri;
+    if (!rest || !file.is_native())
+        throw 'GJS 1.82 and 1.84 cannot import a module whose name is not ASCII';
+    if (!openFolders.has(folder))
+        openFolders.set(folder, GLib.IOChannel.new_file(GLib.filename_from_uri(folder)[0], 'r'));
+    return `file:///proc/self/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
+}
+
+/** GJS remembers that a module has failed. Under another spelling of its URI, it runs the module again. */
+export function respell(uri: string, failures: number): string {
+    if (failures === 0)
+        return uri;
+    return System.version < 18200 ? uri.replace(/\/[^/]*$/, name => `${'/.'.repeat(failures)}${name}`) : `${uri}?failures=${failures}`;
+}

@@ -1,0 +1,35 @@
+// What Linux tells of a process. `pid` may be 'self'.
+
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+/** Empty if the file cannot be read. */
+export function readText(path: string): string {
+    try {
+        return new TextDecoder().decode(GLib.file_get_contents(path)[1]);
+    } catch {
+        return '';
+    }
+}
+
+export function listFolder(path: string): string[] {
+    const entries = Gio.File.new_for_path(path).enumerate_children('standard::name', Gio.FileQueryInfoFlags.NONE, null);
+    const names = [];
+    for (let info; (info = entries.next_file(null));)
+        names.push(info.get_name());
+    entries.close(null);
+    return names;
+}
+
+export function threadsOf(pid: string): string[] {
+    return listFolder(`/proc/${pid}/task`);
+}
+
+/** That of its main thread. NaN if it is gone, as for `residentBytes`. */
+export function nicenessOf(pid: string): number {
+    return Number(readText(`/proc/${pid}/stat`).replace(/^[^]*\) /, '').split(' ')[16]);
+}
+
+export function residentBytes(pid: string): number {
+    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readText(`/proc/${pid}/status`))?.[1]);
+}

@@ -1,0 +1,13 @@
+import GLib from 'gi://GLib';
+
+/** Keeps the signal from ending this process, until the returned source is removed. 0 if that cannot be done. */
+export function ignoreSignal(signal: number): number {
+    try {
+        // GLib 2.80 moved the function and 2.88 renamed it, and GJS warns about each old name.
+        const unix = GLib.check_version(2, 80, 0) === null ? Reflect.get(imports.gi, 'GLibUnix') : null;
+        const add = unix ? unix.signal_add ?? unix.signal_add_full : Reflect.get(GLib, 'unix_signal_add');
+        return add(GLib.PRIORITY_DEFAULT, signal, () => GLib.SOURCE_CONTINUE);
+    } catch {
+        return 0;
+    }
+}

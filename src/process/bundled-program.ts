@@ -1,0 +1,23 @@
+// What gjs is given to run, in dist/: a script that survives bundling, so no file of ours has to exist.
+
+import type Gio from 'gi://Gio';
+
+import {Descriptor} from '../channel/messages.js';
+import {TempFile} from '../channel/temp-file.js';
+import {duplicate} from '../platform/descriptors.js';
+import {WORKER_SCRIPT} from './worker-script.js';
+
+export function programArgs(): string[] {
+    return [`/proc/self/fd/${Descriptor.SCRIPT}`];
+}
+
+/** Unlike a pipe, a file takes any size without waiting for the child. */
+export function giveProgram(launcher: Gio.SubprocessLauncher): void {
+    const file = new TempFile([WORKER_SCRIPT]);
+    try {
+        while (!file.step());
+        launcher.take_fd(duplicate(file.fd), Descriptor.SCRIPT);
+    } finally {
+        file.close();
+    }
+}

@@ -1,0 +1,34 @@
+import Gio from 'gi://Gio';
+import System from 'system';
+
+import type {Definition, FuncRef} from '../channel/messages.js';
+import {loadedVersions} from '../platform/repository.js';
+
+/** The functions that a pool has been given, by number, and how loading them has gone. */
+export class Functions {
+    readonly definitions: Definition[] = [];
+    /** Those that a new worker loads before it takes a task, with the milliseconds that each took. */
+    readonly loaded = new Map<number, number>();
+    failedLoads = 0;
+    private readonly numbers = new Map<string, number>();
+
+    numberOf({key, uri, name, resources}: FuncRef): number {
+        let number = this.numbers.get(key);
+        if (number === undefined) {
+            const isMain = System.programPath !== null && Gio.File.new_for_uri(uri).equal(Gio.File.new_for_path(System.programPath));
+            number = this.definitions.push({uri, name, resources, isMain, versions: loadedVersions()}) - 1;
+            this.numbers.set(key, number);
+        }
+        return number;
+    }
+
+    /** Null for a load that failed. */
+    record(number: number, ms: number | null): void {
+        if (ms === null) {
+            this.failedLoads++;
+            this.loaded.delete(number);
+        } else {
+            this.loaded.set(number, ms);
+        }
+    }
+}

@@ -1,0 +1,86 @@
+import {MAX_TICKETS} from '../channel/tickets.js';
+import type {SharedQueue} from '../process/ports.js';
+import {TaskQueue} from './queue.js';
+import type {Task} from './task.js';
+
+/**
+ * The tasks that no worker is known to have. The first of them are sent ahead, to the shared queue.
+ * As many of those as there are idle workers count as running: `idle` keeps them from being taken back.
+ */
+export class Backlog {
+    /** Those that have not been sent. */
+    readonly queue = new TaskQueue();
+    /** In order: those that a worker has taken but not yet claimed, and then those in the shared queue. */
+    readonly sent: Task[] = [];
+
+    private readonly shared: SharedQueue;
+    private readonly onSent: (tasks: Task[]) => void;
+    /** How many may be sent. Taking back wastes what was, so then it starts small again. */
+    private window = MAX_TICKETS;
+
+    constructor(shared: SharedQueue, onSent: (tasks: Task[]) => void) {
+        this.shared = shared;
+        this.onSent = onSent;
+    }
+
+    get size(): number {
+        return this.queue.size + this.sent.length;
+    }
+
+    countWaiting(idle: number): number {
+        return this.queue.size + (this.sent.length > idle ? Math.min(this.shared.length, this.sent.length - idle) : 0);
+    }
+
+    add(task: Task, idle: number): void {
+        this.queue.add(task);
+        const last = this.sent[this.sent.length - 1];
+        if (this.sent.length > idle && !last.abandoned && this.queue.precedes(task, last))
+            this.takeBack(idle);
+    }
+
+    /** Tops up the shared queue to no more than `most`, in batches if there is plenty. */
+    send(workers: number, most: number): void {
+        const {queue, sent} = this;
+        const window = Math.min(Math.max(this.window, 2 * workers), MAX_TICKETS, most), room = window - sent.length;
+        if (room < Math.min(queue.size, most < Infinity ? 1 : window / 2))
+            return;
+
+        const batch = [];
+        for (let task; batch.length < room && (task = queue.first); queue.remove(task))
+            batch.push(task);
+        this.share(batch);
+        if (queue.size > 0 && most === Infinity)
+            this.window = 2 * window;
+    }
+
+    /** With `always`, even the tasks that count as running get new tickets, or none if they were cancelled. */
+    takeBack(idle: number, always: boolean = false): void {
+        if (this.sent.length <= idle && !always)
+            return;
+
+        const tasks = this.sent.splice(this.sent.length - this.shared.takeBack()).filter(({abandoned}) => !abandoned);
+        this.window = 0;
+        this.requeue(tasks.splice(Math.max(0, idle - this.sent.length)));
+        this.share(tasks);
+    }
+
+    /** A worker says that it has this ticket. Nothing, if the ticket was given up as lost. */
+    claim(ticket: number): Task | undefined {
+        const index = this.sent.findIndex(task => task.ticket === ticket);
+        return index === 0 ? this.sent.shift() : index > 0 ? this.sent.splice(index, 1)[0] : undefined;
+    }
+
+    requeue(tasks: Task[]): void {
+        for (const task of tasks) {
+            task.ticket = 0;
+            if (!task.abandoned)
+                this.queue.add(task);
+        }
+    }
+
+    private share(tasks: Task[]): void {
+        this.requeue(tasks.splice(this.shared.add(tasks)));
+        this.sent.push(...tasks);
+        this.onSent(tasks);
+    }
+}

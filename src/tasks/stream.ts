@@ -1,0 +1,133 @@
+import {Flag, MAX_UNREAD} from '../channel/messages.js';
+import type {FuncRef} from '../channel/messages.js';
+import {pack} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
+import {cancelledError, isCancelledError} from '../common/errors.js';
+import type {Ending} from '../scheduling/task.js';
+import type {Pool} from './pool.js';
+import {DATA, OptionsTask} from './run.js';
+import type {RunSettings} from './run.js';
+
+type Result = IteratorResult<unknown, undefined>;
+
+/** The worker hears of reads once they make up this part of what may be unread, or at once if it is paused. */
+const ACKNOWLEDGE_AT = 1 / 4;
+
+/** A task from `stream`, and the values that it has sent and nobody has read. */
+class StreamTask extends OptionsTask {
+    private readonly values: {value: unknown; size: number}[] = [];
+    private readonly readers: {resolve(result: Result): void; reject(error: unknown): void}[] = [];
+    /** What the worker takes to be unread, and how much of that has been read. */
+    private readonly unread = {count: 0, size: 0};
+    private read = {count: 0, size: 0};
+    /** Thrown once, after the values. */
+    private failure: {error: unknown} | null = null;
+    private state: 'new' | 'open' | 'done' = 'new';
+
+    next(): Promise<Result> {
+        if (this.state === 'new') {
+            this.state = 'open';
+            this.flags |= Flag.STREAM;
+            this.pool.streams.add(this);
+            this.start();
+        } else if (this.settled && this.state === 'open' && this.cancellable?.is_cancelled()) {
+            this.values.length = 0;
+            this.failure = {error: cancelledError()};
+        }
+        if (this.values.length > 0)
+            return Promise.resolve(this.takeValue());
+        return new Promise((resolve, reject) => {
+            this.readers.push({resolve, reject});
+            this.serveReaders();
+        });
+    }
+
+    /** The reader wants no more. */
+    leave(): void {
+        const isRunning = this.state === 'open' && !this.settled;
+        this.state = 'done';
+        this.values.length = 0;
+        if (isRunning)
+            this.pool.scheduler.interrupt(this, cancelledError());
+        this.serveReaders();
+    }
+
+    override yielded(value: unknown, size: number): void {
+        if (this.settled || this.state === 'done')
+            return;
+        this.values.push({value, size});
+        this.unread.count++;
+        this.unread.size += size;
+        this.serveReaders();
+        this.acknowledge();
+    }
+
+    protected complete(ending: Ending, error: unknown): void {
+        this.pool.streams.delete(this);
+        if (ending !== 'value')
+            this.failure = {error};
+        if (isCancelledError(error) && (this.flags & Flag.CANCELLED || this.pool.scheduler.state === 'closed'))
+            this.values.length = 0;
+        this.serveReaders();
+    }
+
+    private takeValue(): Result {
+        const {value, size} = this.values.shift()!;
+        this.read.count++;
+        this.read.size += size;
+        this.acknowledge();
+        return {done: false, value};
+    }
+
+    private serveReaders(): void {
+        while (this.readers.length > 0 && (this.values.length > 0 || this.settled || this.state === 'done')) {
+            const {resolve, reject} = this.readers.shift()!;
+            if (this.values.length > 0) {
+                resolve(this.takeValue());
+            } else {
+                if (this.failure && this.state === 'open')
+                    reject(this.failure.error);
+                else
+                    resolve({done: true, value: undefined});
+                this.state = 'done';
+            }
+        }
+    }
+
+    private acknowledge(): void {
+        const {unread, read} = this;
+        const isPaused = unread.count >= MAX_UNREAD.count || unread.size >= MAX_UNREAD.size;
+        if (read.count === 0 || (!isPaused && read.count < MAX_UNREAD.count * ACKNOWLEDGE_AT && read.size < MAX_UNREAD.size * ACKNOWLEDGE_AT))
+            return;
+        this.pool.scheduler.acknowledge(this, read.count, read.size);
+        unread.count -= read.count;
+        unread.size -= read.size;
+        this.read = {count: 0, size: 0};
+    }
+}
+
+/** Copies the data now, and starts nothing until the first value is asked for. Reads that overlap are served in turn. */
+export function openStream(pool: Pool, func: FuncRef, data: unknown, settings: RunSettings): AsyncIterableIterator<unknown> {
+    let payload: Payload;
+    try {
+        payload = pack([data], DATA);
+    } catch (error) {
+        return (async function* (): AsyncGenerator<never> {
+            yield await Promise.reject(error);
+        })();
+    }
+    if (typeof payload !== 'string')
+        payload.copy();
+
+    const task = new StreamTask(pool, func, data, payload, settings);
+    return {
+        next: () => task.next(),
+        async return(value: unknown) {
+            task.leave();
+            return {done: true, value};
+        },
+        [Symbol.asyncIterator]() {
+            return this;
+        },
+    };
+}

@@ -1,0 +1,72 @@
+import GLib from 'gi://GLib';
+
+import {setLocale} from '../platform/host-state.js';
+import {nicenessOf} from '../platform/proc.js';
+import {ignoreSignal} from '../platform/unix-signals.js';
+import {OWN_SOURCE} from '../platform/worker-loop.js';
+import type {Connection} from './connection.js';
+
+/** What the kernel, or the watchdog, sends when the host dies. */
+const SIGUSR2 = 12;
+
+/** GLib cannot list sources, so we try each id. Past this many, a new worker is cheaper. */
+const MAX_SOURCE_IDS = 50_000;
+
+/** Enough turns for what tasks have left to be done, if it ever will be. */
+const MAX_TURNS = 10;
+
+function processState(): string {
+    return JSON.stringify([GLib.get_current_dir(), GLib.get_environ().sort(), setLocale(null), nicenessOf('self'), !GLib.MainContext.get_thread_default()]);
+}
+
+function nextSourceId(): number {
+    const source = GLib.idle_source_new(), id = source.attach(null);
+    source.destroy();
+    return id;
+}
+
+/** A worker goes on to another pool only if its tasks have left nothing running, and the process as they found it. */
+export class Reuse {
+    private readonly connection: Connection;
+    private state = '';
+    private firstSourceId = 0;
+    private signalSource = 0;
+
+    constructor(connection: Connection) {
+        this.connection = connection;
+    }
+
+    join(isShared: boolean): void {
+        this.connection.isUnused = false;
+        if (this.signalSource)
+            GLib.source_remove(this.signalSource);
+        if (isShared) {
+            this.state = processState();
+            this.firstSourceId = nextSourceId();
+        }
+    }
+
+    /** Says whether it has. */
+    becomeUnused(): boolean {
+        const {connection} = this;
+        // From here on, the end of the host's program lets us exit in good order.
+        connection.isUnused = true;
+        this.signalSource = ignoreSignal(SIGUSR2);
+        for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
+        if (processState() !== this.state || this.hasSources())
+            return false;
+        connection.send(['unused']);
+        return true;
+    }
+
+    private hasSources(): boolean {
+        const context = GLib.MainContext.default(), end = nextSourceId();
+        for (let id = this.firstSourceId; id < end; id++) {
+            const source = id === this.signalSource ? null : context.find_source_by_id(id);
+            const name = source?.get_name() ?? '';
+            if ((source && name !== OWN_SOURCE && !name.startsWith('[gjs] ')) || end - id > MAX_SOURCE_IDS)
+                return true;
+        }
+        return false;
+    }
+}

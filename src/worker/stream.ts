@@ -1,0 +1,40 @@
+import {MAX_UNREAD} from '../channel/messages.js';
+import {pack} from '../channel/payload.js';
+import type {Connection} from './connection.js';
+import type {RunningTask} from './running-task.js';
+
+const VALUE = ['value'];
+
+export function isGenerator(value: unknown): boolean {
+    return typeof value === 'object' && /^(Async)?Generator$/.test((value as Generator | null)?.[Symbol.toStringTag as never] ?? '');
+}
+
+/** Sends each value as it is yielded, until the generator ends or the task is cancelled. */
+export function runStream(connection: Connection, task: RunningTask, result: unknown): null {
+    const iterator = result as Iterator<unknown> | AsyncIterator<unknown>;
+    if (typeof (result as Iterator<unknown> | null | undefined)?.next !== 'function')
+        throw new TypeError(`${task.name} is not a generator function: give it to run(), not to stream()`);
+
+    const {unread} = task;
+    const hasRoom = (): boolean => task.isCancelled || (unread.count < MAX_UNREAD.count && unread.size < MAX_UNREAD.size);
+    try {
+        for (let polledAt = 0; !task.isCancelled; connection.waitUntil(hasRoom)) {
+            const {done, value} = connection.waitFor(iterator.next());
+            if (done)
+                break;
+
+            const payload = pack([value], VALUE), size = typeof payload === 'string' ? payload.length : payload.size;
+            connection.sendPayload(['yield', size], payload);
+            unread.count++;
+            unread.size += size;
+            // To ask at each value would cost as much as to send it.
+            if (connection.isTurnDue)
+                connection.turn(false);
+            else if (polledAt !== (polledAt = Date.now()))
+                connection.poll();
+        }
+    } finally {
+        connection.waitFor(iterator.return?.());
+    }
+    return null;
+}
