@@ -36,6 +36,14 @@ test('meson test uses jasmine where it is installed', () => {
     assert.match(run(source, ['meson', 'test', '-C', 'build', '-v', 'order'], options), /called with --module --tap --no-config .*order\.spec\.js/);
 });
 
+test('meson test uses the bundled runner where the installed jasmine cannot run', () => {
+    // This is how jasmine-gjs 3.10 behaves on GJS 1.74.
+    const jasmine = '#!/bin/sh\n[ "$1" = --version ] && echo "Jasmine 3.10.1" && exit\necho "mainloop.runAsync is not a function" >&2\nexit 1\n';
+    const source = unpack(), options = replacing({jasmine});
+    assert.match(run(source, ['meson', 'setup', 'build'], options), /jasmine cannot run a spec/);
+    assert.match(run(source, ['meson', 'test', '-C', 'build', '-v', 'frames'], options), /harness\/run\.js[^]*^Ok: +1 /m);
+});
+
 test('as a subproject, it installs beside the app', () => {
     const prefix = folder();
     const app = write(folder(), {'main.js': program('./gjs-workers/index.js'), 'work.js': WORK, 'meson.build': `
