@@ -19,6 +19,9 @@ gsettings set org.gnome.shell enabled-extensions "['driver@gjs-workers.test']"
 gnome-shell --version
 exec timeout 600 gnome-shell --headless --wayland --no-x11 --virtual-monitor 1280x720`;
 
+/** Shell 50 logs this a moment after it starts, because the session has no accounts service. */
+const UNRELATED = /accountsservice-WARNING .*ActUserManager/;
+
 const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE});
 launcher.set_environ([
     `PATH=${GLib.getenv('PATH')}`, `HOME=${home}`, `XDG_RUNTIME_DIR=${home}`, `ROOT=${root}`,
@@ -36,7 +39,7 @@ session.wait(null);
 run('rm', '-rf', home);
 
 const during = lines.slice(lines.indexOf('# started'), lines.indexOf('# finished'));
-const complaints = during.filter(line => /\((gnome-shell|gjs[^:]*):\d+\).*-(WARNING|CRITICAL|ERROR) \*\*/.test(line));
+const complaints = during.filter(line => /\((gnome-shell|gjs[^:]*):\d+\).*-(WARNING|CRITICAL|ERROR) \*\*/.test(line) && !UNRELATED.test(line));
 const isClean = lines.includes('# finished') && complaints.length === 0;
 print(isClean ? 'ok - no warning or critical' : `${(during.length > 0 ? during : lines).join('\n')}\nnot ok - the Shell complained, or did not finish`);
 

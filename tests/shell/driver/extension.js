@@ -39,7 +39,9 @@ async function test() {
 
     await until(() => !Main.layoutManager._startingUp);
     const theirs = children();
-    const ours = () => children().filter(pid => !theirs.includes(pid));
+    // Shell 50 reads and writes pictures in glycin's processes, which stay for a while.
+    const isLoader = pid => (read(`/proc/${pid}/cmdline`) || read(`/proc/${pid}/comm`)).includes('glycin-');
+    const ours = () => children().filter(pid => !theirs.includes(pid) && !isLoader(pid));
     const [first, second] = [['#c01c28', '#1c71d8', '#f5c211'], ['#26a269', '#ffffff', '#000000']];
     setWallpaper('first', first);
     print('# started');
