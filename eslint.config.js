@@ -4,7 +4,7 @@ import {defineConfig} from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const NODE = ['eslint.config.js', 'scripts/**', 'tests/integration/**', 'bench/node/**'];
+const NODE = ['eslint.config.js', 'scripts/**', 'tests/integration/**', 'tests/flatpak/*.js', 'bench/node/**'];
 
 const gjs = Object.fromEntries([
     'ARGV', 'TextDecoder', 'TextEncoder', 'clearInterval', 'clearTimeout', 'console', 'imports', 'log', 'logError',

@@ -106,7 +106,7 @@ export function packagesOf(gnome) {
 /** Sets up a version's tree, or adds what it lacks. */
 export function needGnome(gnome, extras = []) {
     if (process.getuid() !== 0)
-        fail(`GNOME ${gnome} runs in a Debian tree, which needs root. Run the same command with sudo.`);
+        fail(`GNOME ${gnome} comes from a Debian tree, which needs root. Run the same command with sudo.`);
 
     // debootstrap removes its own folder when it has finished.
     const exists = name => fs.existsSync(path.join(treeOf(gnome), name));

@@ -54,6 +54,7 @@ const SYSTEM = {
     'resources': [() => has('glib-compile-resources'), 'libglib2.0-dev-bin', 'glib2-devel', 'glib2-devel'],
     'xvfb': [() => has('xvfb-run') && has('xauth'), 'xvfb xauth', 'xorg-x11-server-Xvfb', 'xorg-server-xvfb'],
     'zip': [() => has('zip'), 'zip', 'zip', 'zip'],
+    'flatpak': [() => has('flatpak') && has('flatpak-builder'), 'flatpak flatpak-builder', 'flatpak flatpak-builder', 'flatpak flatpak-builder'],
     'debootstrap': [() => has('debootstrap'), 'debootstrap', 'debootstrap', 'debootstrap'],
 };
 

@@ -1,4 +1,4 @@
-// Sets up, runs a suite that speaks TAP, and prints its totals: node scripts/test.js specs|integration [--gnome 48|50] [FILE…]
+// Sets up, runs a suite that speaks TAP, and prints its totals: node scripts/test.js specs|integration|flatpak [--gnome 48|50] [FILE…]
 
 import {spawn} from 'node:child_process';
 import {once} from 'node:events';
@@ -7,6 +7,7 @@ import path from 'node:path';
 import readline from 'node:readline';
 
 import {needGnome, onGnome, takeGnome} from './debian.js';
+import {needRuntimes} from './flatpak.js';
 import {fail, needBuild, needSystem, ROOT} from './setup.js';
 
 const {gnome, args: [suite, ...files]} = takeGnome(process.argv.slice(2));
@@ -37,13 +38,19 @@ const SUITES = {
     },
 
     integration() {
-        if (gnome)
-            fail('The integration tests run on this machine\'s GJS, and take no --gnome.');
         needSystem('gjs', 'gtk', 'meson', 'pixbuf', 'resources', 'xvfb', 'zip');
         return nodeTests('tests/integration');
     },
+
+    flatpak() {
+        needRuntimes();
+        needSystem('gjs', 'meson', 'resources');
+        return nodeTests('tests/flatpak');
+    },
 };
 
+if (gnome && suite !== 'specs')
+    fail(`The ${suite} tests take no --gnome.`);
 const argv = SUITES[suite]();
 needBuild();
 

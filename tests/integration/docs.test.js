@@ -11,8 +11,8 @@ const GETTING_STARTED = ['docs/extension.md', 'docs/app.md', 'docs/meson.md'];
 const read = page => fs.readFileSync(path.join(ROOT, page), 'utf8');
 const anchorsOf = page => read(page).match(/(?<=^#+ ).*/gm).map(title => title.toLowerCase().replace(/[^\w ]/g, '').replaceAll(' ', '-'));
 
-// The extension that its page builds is run by `npm run test:shell`.
-for (const page of PAGES.filter(name => blocksOf(name).some(({language}) => language === 'sh'))) {
+// The extension that its page builds is run by `npm run test:shell`, and `npm run test:flatpak` follows the Flatpak page.
+for (const page of PAGES.filter(name => name !== 'docs/flatpak.md' && blocksOf(name).some(({language}) => language === 'sh'))) {
     test(`${page} works as written`, () => {
         const dir = folder();
         if (!GETTING_STARTED.includes(page))
