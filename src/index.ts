@@ -1,4 +1,5 @@
 export {propagate_value} from './api/propagate-value.js';
+export {register_class} from './api/register-class.js';
 export {ThreadPool} from './api/thread-pool.js';
 export {work_module} from './api/work-module.js';
 export {WorkerThread} from './api/worker-thread.js';

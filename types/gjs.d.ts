@@ -21,3 +21,33 @@ interface GjsRepositoryClass extends GjsSearchPaths {
     get_default(): GjsNamespaces;
     dup_default?(): GjsSearchPaths & GjsNamespaces;
 }
+
+interface GjsPixbuf {
+    colorspace: number;
+    has_alpha: boolean;
+    bits_per_sample: number;
+    width: number;
+    height: number;
+    rowstride: number;
+    read_pixel_bytes(): import('gi://GLib').default.Bytes;
+    get_options(): Record<string, string>;
+    set_option(key: string, value: string): boolean;
+}
+
+interface GjsTexture {
+    width: number;
+    height: number;
+    save_to_tiff_bytes(): import('gi://GLib').default.Bytes;
+    /** Since GTK 4.10. */
+    get_format?(): number;
+    /** Since GTK 4.16. */
+    get_color_state?(): {equal(other: unknown): boolean};
+}
+
+interface GjsGdk {
+    MemoryFormat: Record<string, number>;
+    MemoryTexture: {new: (width: number, height: number, format: number, bytes: import('gi://GLib').default.Bytes, stride: number) => GjsTexture};
+    Texture: {new_from_bytes(bytes: import('gi://GLib').default.Bytes): GjsTexture};
+    TextureDownloader: new (texture: GjsTexture) => {set_format(format: number): void; download_bytes(): [import('gi://GLib').default.Bytes, number]};
+    ColorState?: {get_srgb(): unknown};
+}

@@ -16,11 +16,13 @@ export interface WorkerHandle {
 }
 
 /**
- * What a pool that is made inside a worker needs from that worker.
+ * What another copy of the library needs from the worker that it is in.
  *
  * @internal
  */
 export interface WorkerHooks {
+    /** The classes that are registered in it. */
+    readonly classes: object;
     /** The modules that it, and the workers above it, are loading. */
     readonly loading: string[];
     /** Throws LOAD_FAILED if to run a task of this module would start workers without end. */

@@ -2,7 +2,7 @@ import GLib from 'gi://GLib';
 
 import {toBuffer, toBytes} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
-import {FAMILIES} from './families.js';
+import {familyNamed} from './families.js';
 import type {Fields, Node, Part, Step} from './format.js';
 import {define} from './javascript.js';
 
@@ -16,7 +16,7 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
                 made[step[1]] = fromNode(step[2], made);
                 break;
             case 'items':
-                FAMILIES[step[2]].add!(made[step[1]] as object, fromPart(step[3], made));
+                familyNamed(step[2]).add!(made[step[1]] as object, fromPart(step[3], made));
                 break;
             case 'fields':
                 addFields(made[step[1]] as object, fromPart(step[3], made));
@@ -65,9 +65,9 @@ function fromNode(node: Node, made: unknown[]): unknown {
         return fromPart(node[1], made);
     case 'object': {
         const [, name, state, items, fields] = node;
-        const object = FAMILIES[name].from(...state ? fromPart<never[]>(state, made) : []);
+        const family = familyNamed(name), object = family.from(...state ? fromPart<never[]>(state, made) : []);
         if (items)
-            FAMILIES[name].add!(object, fromPart(items, made));
+            family.add!(object, fromPart(items, made));
         if (fields)
             addFields(object, fromPart(fields, made));
         return object;

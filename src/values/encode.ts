@@ -3,7 +3,7 @@ import GLib from 'gi://GLib';
 import {badData, describe} from '../common/errors.js';
 import {sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
-import {FAMILIES, familyOf} from './families.js';
+import {familyNamed, familyOf} from './families.js';
 import {LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw} from './format.js';
 import type {Fields, Node, Part, Step} from './format.js';
 import {JAVASCRIPT, keyPath} from './javascript.js';
@@ -128,12 +128,12 @@ class Encoder {
 
         const start = this.size, prototype = Object.getPrototypeOf(object);
         const frame: Frame = {object, family: 'Object', state: null, depth, id: 0};
-        if (Array.isArray(object))
+        if (Array.isArray(object) && prototype === Array.prototype)
             frame.family = isDense(object) ? 'Array' : 'Sparse';
         else if (prototype !== Object.prototype)
             frame.family = this.familyOf(object, prototype);
 
-        const {to, items, path, hasFields} = FAMILIES[frame.family];
+        const {to, items, path, hasFields} = familyNamed(frame.family);
         const isPlain = frame.family === 'Object' || frame.family === 'Array';
         if (!isPlain)
             this.size += frame.family in JAVASCRIPT ? COST.javascript : COST.glib;
@@ -223,7 +223,7 @@ class Encoder {
     private familyOf(object: object, prototype: object): string {
         this.families ??= new Map();
         if (!this.families.has(prototype))
-            this.families.set(prototype, familyOf(object));
+            this.families.set(prototype, familyOf(object, prototype));
         return this.families.get(prototype)!;
     }
 

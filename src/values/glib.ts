@@ -1,10 +1,23 @@
-// GLib's and Gio's values.
+// GLib's values.
 
-import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {instancesOf, Raw} from './format.js';
 import type {Families} from './format.js';
+
+type UriState = [text: string, user: (string | null)[], ...parts: Parameters<typeof GLib.Uri.build>];
+
+function uriState(uri: GLib.Uri): UriState {
+    return [
+        uri.to_string(), [uri.get_user(), uri.get_password(), uri.get_auth_params()],
+        uri.get_flags(), uri.get_scheme(), uri.get_userinfo(), uri.get_host(), uri.get_port(), uri.get_path(), uri.get_query(), uri.get_fragment(),
+    ];
+}
+
+/** Only parsing splits the user information, and only building keeps a path such as "/a/../b". */
+function makeUri(...[text, [user], ...parts]: UriState): GLib.Uri {
+    return user === null ? GLib.Uri.build(...parts) : GLib.Uri.parse(text, parts[0]);
+}
 
 export const GLIB: Families = {
     Bytes: instancesOf<GLib.Bytes>(GLib.Bytes, {to: bytes => [new Raw(bytes)], from: (bytes: GLib.Bytes) => bytes}),
@@ -20,5 +33,19 @@ export const GLIB: Families = {
             Object.assign(GLib.Error.new_literal(GLib.quark_from_string(domain), code, message), stack === null ? {} : {stack}),
     }),
 
-    File: instancesOf<Gio.File>(Gio.File, {to: file => [file.get_uri()], from: (uri: string) => Gio.File.new_for_uri(uri)}),
+    DateTime: instancesOf<GLib.DateTime>(GLib.DateTime, {
+        to: time => [Number(time.get_utc_offset()) / 1e6, time.get_microsecond(), ...time.get_ymd(), time.get_hour(), time.get_minute(), time.get_second()],
+        from: (offset: number, microsecond: number, ...fields: [number, number, number, number, number, number]) =>
+            GLib.DateTime.new(GLib.TimeZone.new_offset(offset), ...fields)!.add(microsecond)!,
+    }),
+
+    Uri: instancesOf<GLib.Uri>(GLib.Uri, {
+        to(uri) {
+            const state = uriState(uri);
+            if (JSON.stringify(uriState(makeUri(...state))) !== JSON.stringify(state))
+                throw 'it is a GLib.Uri that cannot be put together again from its parts';
+            return state;
+        },
+        from: makeUri,
+    }),
 };

@@ -5,6 +5,7 @@ import type {Definition} from '../channel/messages.js';
 import {describe, WorkerError, workerError} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
 import {importable, respell} from '../platform/imports.js';
+import {OWN_CLASSES} from '../values/classes.js';
 import type {Connection} from './connection.js';
 import {Sources} from './sources.js';
 
@@ -26,6 +27,7 @@ function isSameFile(a: string, b: string): boolean {
 
 /** Loads work functions when they are first needed. */
 export class Modules implements WorkerHooks {
+    readonly classes = OWN_CLASSES;
     /** Reports that the module which is loading must fail, and exits: its code may never return. */
     onEndless: ((error: GLib.Error) => void) | null = null;
 

@@ -14,7 +14,9 @@ describe('The library', () => {
     cleanUpAfterEach();
 
     it('exports only what it means to keep', () => {
-        expect(Object.keys(library)).toEqual(['ThreadPool', 'WorkerError', 'WorkerThread', 'is_in_worker_context', 'propagate_value', 'work_module']);
+        expect(Object.keys(library)).toEqual([
+            'ThreadPool', 'WorkerError', 'WorkerThread', 'is_in_worker_context', 'propagate_value', 'register_class', 'work_module',
+        ]);
     });
 
     it('starts nothing on import', async () => {

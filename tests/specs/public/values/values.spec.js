@@ -55,7 +55,7 @@ const REFUSED = [
     [[Object(1)], 'data[0]'],
     [[Object(1n)], 'data[0]'],
     [[[].values()], 'data[0]'],
-    [{when: GLib.DateTime.new_now_utc()}, 'data.when'],
+    [{when: GLib.TimeZone.new_utc()}, 'data.when'],
     [[GObject.ParamSpec.boolean('a', '', '', 3, false)], 'data[0]'],
     [[new (class extends Number {})()], 'data[0]'],
     [{stop: new Gio.Cancellable()}, 'data.stop'],

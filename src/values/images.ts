@@ -1,0 +1,41 @@
+// Pixbufs and textures. Their libraries are loaded only when one arrives.
+
+import type GLib from 'gi://GLib';
+import GObject from 'gi://GObject';
+
+import {readPixels, requireGdk} from '../platform/gdk.js';
+import {Raw} from './format.js';
+import type {Families} from './format.js';
+
+/** An instance can exist only if its type does, so this loads nothing. */
+function isA(typeName: string): (object: object) => boolean {
+    return object => {
+        const type = GObject.type_from_name(typeName);
+        return Boolean(type) && object instanceof GObject.Object && GObject.type_is_a((object.constructor as typeof GObject.Object).$gtype, type);
+    };
+}
+
+export const IMAGES: Families = {
+    Pixbuf: {
+        matches: isA('GdkPixbuf'),
+        to(pixbuf: GjsPixbuf) {
+            const {colorspace, has_alpha, bits_per_sample, width, height, rowstride} = pixbuf;
+            return [{...pixbuf.get_options()}, new Raw(pixbuf.read_pixel_bytes()), colorspace, has_alpha, bits_per_sample, width, height, rowstride];
+        },
+        from(options: Record<string, string>, ...args: unknown[]) {
+            const pixbuf: GjsPixbuf = Reflect.get(imports.gi, 'GdkPixbuf').Pixbuf.new_from_bytes(...args);
+            Object.entries(options).forEach(([key, value]) => pixbuf.set_option(key, value));
+            return pixbuf;
+        },
+    },
+
+    Texture: {
+        matches: isA('GdkTexture'),
+        to(texture: GjsTexture) {
+            const [bytes, format, stride] = readPixels(texture);
+            return [new Raw(bytes), format, stride, texture.width, texture.height];
+        },
+        from: (bytes: GLib.Bytes, format: number | null, stride: number, width: number, height: number) =>
+            format === null ? requireGdk().Texture.new_from_bytes(bytes) : requireGdk().MemoryTexture.new(width, height, format, bytes, stride),
+    },
+};
