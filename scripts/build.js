@@ -11,12 +11,10 @@ import {rollup} from 'rollup';
 
 import {isBuildStale, ROOT} from './setup.js';
 
-const GLOBALS = {'gi://GLib': 'imports.gi.GLib', 'gi://GObject': 'imports.gi.GObject', 'gi://Gio': 'imports.gi.Gio', 'system': 'imports.system'};
-
 /** Rollup keeps comments and names, so the script reads like its sources. */
 async function workerModule(entry) {
-    const bundle = await rollup({input: entry, external: Object.keys(GLOBALS)});
-    const {output: [{code}]} = await bundle.generate({format: 'iife', globals: GLOBALS, indent: false});
+    const bundle = await rollup({input: entry, external: /^(gi:|system$)/});
+    const {output: [{code}]} = await bundle.generate({format: 'es'});
     return `// The program that each worker runs: src/worker, with what it uses of the other folders. It is kept as text so
 // that it survives bundling, and is given to gjs in an unlinked file exactly as it stands here.
 export const WORKER_SCRIPT = \`${code.replace(/\\|`|\$\{/g, '\\$&')}\`;\n`;

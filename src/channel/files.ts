@@ -2,11 +2,13 @@
 // holds the lines of JSON. A large binary has a file to itself, and so arrives mapped, without a copy.
 // The last file holds the other binaries.
 
+import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {sizeOf, slice} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
+import {LINE_SIZE} from '../values/format.js';
 import type {Step} from '../values/format.js';
 import {TempFile} from './temp-file.js';
 
@@ -31,9 +33,9 @@ export class PayloadFiles {
         this.size = lines.reduce((sum, line) => sum + line.length, 0) + binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
     }
 
-    /** How much of it cannot change, and so need not be copied at the call. */
-    get constantSize(): number {
-        return this.parts!.binaries.reduce((sum, binary) => sum + (binary instanceof GLib.Bytes ? sizeOf(binary) : 0), 0);
+    /** How many of its bytes are in a GLib.Bytes, or else in typed arrays. */
+    binarySize(inBytes: boolean): number {
+        return this.parts!.binaries.reduce((sum, binary) => sum + (binary instanceof GLib.Bytes === inBytes ? sizeOf(binary) : 0), 0);
     }
 
     /** Stops sharing memory with the caller's values. Call it before they can change, or write it all. */
@@ -93,7 +95,7 @@ export class ReceivedFiles {
     readonly fds: number[];
     /** Why they are not all there. */
     readonly failure: string | undefined;
-    private text: GLib.IOChannel | null = null;
+    private text: Gio.DataInputStream | null = null;
 
     constructor(fds: number[], failure: string | undefined) {
         this.fds = fds;
@@ -115,19 +117,17 @@ export class ReceivedFiles {
     }
 
     close(): void {
-        this.text?.shutdown(false);
+        this.text?.close(null);
         this.text = null;
         this.fds.splice(0).forEach(fd => GLib.close(fd));
     }
 
     private* lines(): Generator<Step[]> {
         // Opened anew, because the descriptor's position is shared with the sender and other workers.
-        this.text?.shutdown(false);
-        const text = this.text = GLib.IOChannel.new_file(`/proc/self/fd/${this.fds[0]}`, 'r');
-        text.set_encoding(null);
-        text.set_line_term('\n', 1);
-        text.set_buffer_size(64 * 1024);
-        for (let line; (line = text.read_line()[1]);)
+        this.text?.close(null);
+        const file = Gio.File.new_for_path(`/proc/self/fd/${this.fds[0]}`);
+        const text = this.text = new Gio.DataInputStream({base_stream: file.read(null), buffer_size: 4 * LINE_SIZE});
+        for (let line; (line = text.read_line_utf8(null)[0]);)
             yield JSON.parse(line);
     }
 }

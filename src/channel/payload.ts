@@ -25,6 +25,10 @@ export type ReceivedPayload = unknown[] | {steps: Step[]} | ReceivedFiles;
  * the values: write it before they can change, or `detach` it.
  */
 export function pack(values: unknown[], names: string[]): Payload {
+    // The commonest cases need no encoder.
+    if (values.length === 1 && (values[0] === undefined || values[0] === null || (Number.isInteger(values[0]) && !Object.is(values[0], -0))))
+        return `[${values[0] === undefined ? '' : values[0]}]`;
+
     const encoded = encode(values, names);
     let lines;
     try {
@@ -41,15 +45,15 @@ export function pack(values: unknown[], names: string[]): Payload {
 }
 
 /**
- * Makes the payload independent of the values. Writing it now saves a copy, and lets it go out without
- * the main loop; but a large GLib.Bytes needs no copy, and is left to be written in steps.
+ * Makes the payload independent of the values. To write it now saves a copy of its typed arrays, and with
+ * `isUrgent` lets it go out without the main loop. But a large GLib.Bytes is always left to be written in steps.
  */
-export function detach(payload: Payload): Payload {
+export function detach(payload: Payload, isUrgent: boolean): Payload {
     if (typeof payload === 'string')
         return payload;
 
     try {
-        if (writtenEarly.size < MAX_WRITTEN_EARLY && payload.constantSize <= STEP_BYTES) {
+        if (writtenEarly.size < MAX_WRITTEN_EARLY && payload.binarySize(true) <= STEP_BYTES && (isUrgent || payload.binarySize(false) > payload.size / 2)) {
             while (!payload.step());
             writtenEarly.add(payload);
             return payload;

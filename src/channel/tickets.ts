@@ -37,7 +37,6 @@ export class TicketReader {
     constructor(fd: number, atOnce: number) {
         this.channel = GLib.IOChannel.unix_new(fd);
         this.channel.set_encoding(null);
-        this.channel.set_line_term('\n', 1);
         this.channel.set_buffer_size(atOnce * TICKET_BYTES);
     }
 

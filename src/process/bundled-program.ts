@@ -7,8 +7,9 @@ import {TempFile} from '../channel/temp-file.js';
 import {duplicate} from '../platform/descriptors.js';
 import {WORKER_SCRIPT} from './worker-script.js';
 
+/** As a module, since the JS engine optimises less in a GJS script. */
 export function programArgs(): string[] {
-    return [`/proc/self/fd/${Descriptor.SCRIPT}`];
+    return ['-m', `/proc/self/fd/${Descriptor.SCRIPT}`];
 }
 
 /** Unlike a pipe, a file takes any size without waiting for the child. */

@@ -95,16 +95,16 @@ export class Pool implements Host, Owner {
         const [setup, teardown] = [settings.setup, settings.teardown].map(func => func && this.numberOf(func));
         this.unused = exclusive || setup !== null || teardown !== null || maxTasks || maxMemory ? null : unused;
         this.info = {id: GLib.uuid_string_random(), name, isShared: this.unused !== null, setup, teardown, maxTasks, maxMemory};
-        this.userData = detach(pack([settings.userData], ['user_data']));
+        this.userData = detach(pack([settings.userData], ['user_data']), true);
         this.trace = tracer(name);
         this.cpuPriority = new CpuPriority(settings.niceness, this.loop, this.trace);
         this.scheduler = new Scheduler(this, {workers, exclusive, queued: maxQueued, hasTeardown: teardown !== null});
     }
 
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
-    pack(values: unknown[], names: string[]): Payload {
+    pack(values: unknown[], names: string[], isUrgent: boolean = false): Payload {
         this.scheduler.checkRoom();
-        return detach(pack(values, names));
+        return detach(pack(values, names), isUrgent);
     }
 
     /** Throws what `Scheduler.submit` throws. */

@@ -15,7 +15,7 @@ export class PushTask extends PoolTask {
 
     /** Throws if the task is refused before it is queued. */
     constructor(pool: Pool, func: FuncRef, item: unknown, onFailure: OnFailure) {
-        super(pool, func, GLib.PRIORITY_DEFAULT, item, pool.pack([item], DATA));
+        super(pool, func, GLib.PRIORITY_DEFAULT, item, pool.pack([item], DATA, true));
         this.onFailure = onFailure;
         this.flags = Flag.NO_RESULT;
     }

@@ -5,21 +5,21 @@ import {sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {familyNamed, familyOf} from './families.js';
 import {LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw} from './format.js';
-import type {Fields, Node, Part, Step} from './format.js';
-import {JAVASCRIPT, keyPath} from './javascript.js';
+import type {Family, Fields, Node, Part, Step} from './format.js';
+import {define, JAVASCRIPT, keyPath} from './javascript.js';
+import {hasOnlyItems, PlainCheck, PRIMITIVE_SIZE} from './plain.js';
+import type {Known} from './plain.js';
 
 const MAX_PATH_LENGTH = 300;
 
 /** JSON.stringify cannot nest MAX_DEPTH levels of nodes, so an object is taken out at every this many. */
 const LEVELS_PER_STEP = 100;
 
-/** What it costs to rebuild a number or the like, a JS object of a family, and one of GLib's, in characters of JSON. */
-const COST = {primitive: 8, javascript: 50, glib: 400};
+/** What it costs to rebuild an object of one of JavaScript's families, or of another, in characters of JSON. */
+const COST = {javascript: 30, other: 400};
 
 /** Binaries go into the JSON if they are tiny, or for as long as the message is small. */
 const BASE64_BYTES = {tiny: 256, inAll: 20 * 1024};
-
-const TOO_LARGE = `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
 
 /** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
 export interface Encoded {
@@ -31,21 +31,14 @@ export interface Encoded {
 export function encode(values: unknown[], names: string[]): Encoded | null {
     // Most messages share no object. One that does is encoded again, knowing which. Getters can make new
     // shared objects each time, and then the third pass takes every object for one.
-    let isShared: (object: object) => boolean = () => false;
+    let known: Known = null;
     for (let pass = 1; ; pass++) {
-        const encoder = new Encoder(isShared);
+        const encoder: Encoder = new Encoder(known);
         const encoded = encoder.encode(values, names);
-        const {repeated} = encoder;
-        if (!repeated)
+        if (!encoder.repeated)
             return encoded;
-        isShared = object => pass > 1 || repeated.has(object);
+        known = pass === 1 ? encoder.repeated : {has: (): boolean => true};
     }
-}
-
-/** Whether an array has no hole, and no other property. */
-function isDense(array: unknown[]): boolean {
-    return Object.values(array).length === array.length && Object.getOwnPropertySymbols(array).length === 0 &&
-        (!array.includes(undefined) || array.filter(() => true).length === array.length);
 }
 
 /** The object that is being encoded. It has an id once it has been taken out. */
@@ -57,13 +50,13 @@ interface Frame {
     id: number;
 }
 
-/** Methods return null for what JSON keeps. Each level of nesting takes three calls: six would overflow GJS's stack below MAX_DEPTH. */
+/** Each level of nesting takes three calls, and no more: six would overflow GJS's stack below MAX_DEPTH. */
 class Encoder {
     /** The objects that came twice, and were not known to. */
     repeated: Set<object> | null = null;
 
-    private readonly isKnown: (object: object) => boolean;
-    private readonly seen = new Set<object>();
+    private readonly known: Known;
+    private readonly plain: PlainCheck;
     private readonly lines: Step[][] = [[]];
     private readonly binaries: Binary[] = [];
     private ids: Map<object, number> | null = null;
@@ -76,39 +69,37 @@ class Encoder {
     private lineSize = 0;
     private total = 0;
 
-    constructor(isKnown: (object: object) => boolean) {
-        this.isKnown = isKnown;
+    constructor(known: Known) {
+        this.known = known;
+        this.plain = new PlainCheck(known);
     }
 
     encode(values: unknown[], names: string[]): Encoded | null {
-        let part;
         try {
-            part = this.list(values, null, 0, (_, i) => names[i]);
-            if (!part && this.lastId === 0)
+            const part = this.list(values, null, 0, (_, i) => names[i]);
+            if (part[1].length === 0)
                 return null;
-            this.addStep(['values', part ?? [values, []]], this.size);
+            this.addStep(['values', part], this.size);
         } catch (reason) {
             throw badData(this.path.length > MAX_PATH_LENGTH ? `${this.path.slice(0, MAX_PATH_LENGTH)}…` : this.path || names[0], describe(reason));
         }
         return {lines: this.lines, binaries: this.binaries};
     }
 
+    /** Null for what JSON keeps. */
     private value(value: unknown, depth: number): Node | null {
-        this.size += COST.primitive;
+        const size = this.plain.sizeOf(value, Math.min(LEVELS_PER_STEP, MAX_DEPTH + 1 - depth));
+        this.size += size <= LINE_SIZE ? size : PRIMITIVE_SIZE;
+        if (size <= LINE_SIZE)
+            return null;
+
         switch (typeof value) {
-        case 'string':
-            if (value.length > LINE_SIZE)
-                return this.text(value);
-            this.size += value.length;
-            return null;
-        case 'number':
-            if (Object.is(value, -0))
-                return ['number', '-0'];
-            return Number.isFinite(value) ? null : ['number', String(value)];
-        case 'boolean':
-            return null;
         case 'object':
-            return value && this.object(value, depth);
+            return this.object(value!, depth);
+        case 'string':
+            return this.text(value);
+        case 'number':
+            return ['number', Object.is(value, -0) ? '-0' : String(value)];
         case 'undefined':
             return ['undefined'];
         case 'bigint':
@@ -118,45 +109,29 @@ class Encoder {
         }
     }
 
-    private object(object: object, depth: number): Node | null {
-        if (this.seen.size === this.seen.add(object).size)
-            return this.again(object);
+    private object(object: object, depth: number): Node {
         if (object instanceof Raw)
             return this.raw(object.binary);
+        if (this.isRepeated(object))
+            return ['ref', this.ids?.get(object) ?? 0];
         if (depth > MAX_DEPTH)
             throw `it is over the limit of ${MAX_DEPTH} levels of nesting`;
 
-        const start = this.size, prototype = Object.getPrototypeOf(object);
-        const frame: Frame = {object, family: 'Object', state: null, depth, id: 0};
-        if (Array.isArray(object) && prototype === Array.prototype)
-            frame.family = isDense(object) ? 'Array' : 'Sparse';
-        else if (prototype !== Object.prototype)
-            frame.family = this.familyOf(object, prototype);
-
+        const start = this.size, isKnown = this.known?.has(object);
+        const frame: Frame = {object, family: this.familyOf(object), state: null, depth, id: 0};
         const {to, items, path, hasFields} = familyNamed(frame.family);
-        const isPlain = frame.family === 'Object' || frame.family === 'Array';
-        if (!isPlain)
-            this.size += frame.family in JAVASCRIPT ? COST.javascript : COST.glib;
-        if (to) {
-            if (this.isKnown(object))
-                (this.ids ??= new Map()).set(object, 0);
-            const state = to(object, part => this.isShared(part));
-            frame.state = this.list(state, null, depth, items ? undefined : path) ?? [state, []];
-        }
-        if (this.isKnown(object) || depth % LEVELS_PER_STEP === 0)
+        this.size += frame.family in JAVASCRIPT ? COST.javascript : COST.other;
+        if (to)
+            frame.state = this.list(to(object, part => this.known?.has(part) || this.isRepeated(part)), null, depth, items ? undefined : path);
+        if (isKnown || depth % LEVELS_PER_STEP === 0)
             this.takeOut(frame);
 
-        const list = items?.(object), keys = hasFields ? Object.keys(object) : null;
-        let itemsPart = list ? this.list(list, frame, depth, path) : null;
-        let fieldsPart = keys && this.fields(keys, frame);
-        const isSplit = frame.id > 0 || this.size - start > LINE_SIZE;
-        if (isPlain && !isSplit && !itemsPart && !fieldsPart && (prototype === Object.prototype || prototype === Array.prototype) && !('toJSON' in object))
-            return null;
-
-        itemsPart ??= list?.length ? [Array.from(list), []] : null;
-        fieldsPart ??= keys?.length ? [{...object}, []] : null;
-        if (!isSplit)
-            return isPlain && (itemsPart || fieldsPart) ? ['plain', (itemsPart ?? fieldsPart)!] : ['object', frame.family, frame.state, itemsPart, fieldsPart];
+        const itemsPart = items ? this.list(items(object), frame, depth, path) : null;
+        const fieldsPart = hasFields ? this.fields(frame) : null;
+        if (frame.id === 0 && this.size - start <= LINE_SIZE) {
+            const isPlain = frame.family === 'Array' || (frame.family === 'Object' && fieldsPart);
+            return isPlain ? ['plain', (itemsPart ?? fieldsPart)!] : ['object', frame.family, frame.state, itemsPart, fieldsPart];
+        }
 
         this.takeOut(frame);
         if (itemsPart)
@@ -169,77 +144,80 @@ class Encoder {
     }
 
     /** With a frame, the start of a long list goes into steps, and only the rest is returned. */
-    private list(list: unknown[], frame: Frame | null, depth: number, path?: (list: unknown[], index: number) => string): Part | null {
+    private list(list: unknown[], frame: Frame | null, depth: number, path: Family['path']): Part {
         const start = this.size;
-        let nodes: Map<number, Node> | null = null, first = 0, i = 0;
+        let items: unknown[] = [], nodes: number[] = [], i = 0;
         try {
             for (; i < list.length; i++) {
                 if (frame && this.size - start > LINE_SIZE && i % 2 === 0) {
-                    this.addPart(frame, 'items', listPart(list, first, i, nodes), start);
-                    first = i;
-                    nodes = null;
+                    this.addPart(frame, 'items', [items, nodes], start);
+                    [items, nodes] = [[], []];
                 }
-                const node = this.value(list[i], depth + 1);
+                const item = list[i], node = this.value(item, depth + 1);
                 if (node)
-                    (nodes ??= new Map()).set(i - first, node);
+                    nodes.push(items.length);
+                items.push(node ?? item);
             }
         } catch (reason) {
             this.path = (path?.(list, i) ?? (frame ? `[${i}]` : '')) + this.path;
             throw reason;
         }
-        return nodes || first > 0 ? listPart(list, first, i, nodes) : null;
+        return [items, nodes];
     }
 
-    /** Like `list`. */
-    private fields(keys: string[], frame: Frame): Part | null {
+    /** Like `list`, but null if there are none. */
+    private fields(frame: Frame): Part | null {
         const object = frame.object as Fields, start = this.size;
-        for (const symbol of Object.getOwnPropertySymbols(object)) {
-            if (Object.prototype.propertyIsEnumerable.call(object, symbol)) {
-                this.path = `[${String(symbol)}]`;
-                throw 'its key is a symbol';
-            }
+        const symbol = Object.getOwnPropertySymbols(object).find(key => Object.prototype.propertyIsEnumerable.call(object, key));
+        if (symbol) {
+            this.path = `[${String(symbol)}]`;
+            throw 'its key is a symbol';
         }
 
-        let nodes: Map<string, Node> | null = null, first = 0, i = 0;
-        try {
-            for (; i < keys.length; i++) {
-                if (this.size - start > LINE_SIZE) {
-                    this.addPart(frame, 'fields', fieldsPart(object, keys.slice(first, i), nodes), start);
-                    first = i;
-                    nodes = null;
+        let part: [Fields, string[]] | null = null;
+        for (const key of Object.keys(object)) {
+            try {
+                if (part && this.size - start > LINE_SIZE) {
+                    this.addPart(frame, 'fields', part, start);
+                    part = null;
                 }
-                this.size += keys[i].length;
-                const node = this.value(object[keys[i]], frame.depth + 1);
+                const field = object[key], node = this.value(field, frame.depth + 1);
+                this.size += key.length;
+                part ??= [{}, []];
+                if (key === '__proto__')
+                    define(part[0], key, null, true);
+                part[0][key] = node ?? field;
                 if (node)
-                    (nodes ??= new Map()).set(keys[i], node);
+                    part[1].push(key);
+            } catch (reason) {
+                this.path = keyPath(key) + this.path;
+                throw reason;
             }
-        } catch (reason) {
-            this.path = keyPath(keys[i]) + this.path;
-            throw reason;
         }
-        return nodes || first > 0 ? fieldsPart(object, first > 0 ? keys.slice(first) : keys, nodes) : null;
+        return part;
     }
 
-    private familyOf(object: object, prototype: object): string {
-        this.families ??= new Map();
-        if (!this.families.has(prototype))
+    private familyOf(object: object): string {
+        const prototype = Object.getPrototypeOf(object);
+        if (Array.isArray(object) && prototype === Array.prototype)
+            return hasOnlyItems(object) && (!object.includes(undefined) || object.filter(() => true).length === object.length) ? 'Array' : 'Sparse';
+        if (prototype === Object.prototype)
+            return 'Object';
+        if (!(this.families ??= new Map()).has(prototype))
             this.families.set(prototype, familyOf(object, prototype));
         return this.families.get(prototype)!;
     }
 
-    private isShared(object: object): boolean {
-        if (!this.isKnown(object) && this.seen.size === this.seen.add(object).size)
-            this.again(object);
-        return this.isKnown(object) || this.repeated?.has(object) === true;
-    }
-
-    private again(object: object): Node {
-        const id = this.ids?.get(object);
-        if (id === 0)
+    private isRepeated(object: object): boolean {
+        const {seen} = this.plain;
+        if (seen.size < seen.add(object).size)
+            return false;
+        if (this.ids?.has(object))
+            return true;
+        if (this.known?.has(object))
             throw 'it is needed to make itself';
-        if (!id)
-            (this.repeated ??= new Set()).add(object);
-        return ['ref', id ?? 0];
+        (this.repeated ??= new Set()).add(object);
+        return true;
     }
 
     private text(text: string): Node {
@@ -276,7 +254,7 @@ class Encoder {
 
     private addStep(step: Step, size: number): void {
         if ((this.total += size) > MAX_MESSAGE_BYTES)
-            throw TOO_LARGE;
+            throw `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
         if (this.lineSize >= LINE_SIZE) {
             this.lines.push([]);
             this.lineSize = 0;
@@ -284,18 +262,4 @@ class Encoder {
         this.lines.at(-1)!.push(step);
         this.lineSize += size;
     }
-}
-
-function listPart(list: unknown[], first: number, end: number, nodes: Map<number, Node> | null): Part {
-    const items = [];
-    for (let i = first; i < end; i++)
-        items.push(nodes?.get(i - first) ?? list[i]);
-    return [items, nodes ? [...nodes.keys()] : []];
-}
-
-function fieldsPart(object: Fields, keys: string[], nodes: Map<string, Node> | null): Part {
-    const fields: Fields = Object.create(null);
-    for (const key of keys)
-        fields[key] = nodes?.get(key) ?? object[key];
-    return [fields, nodes ? [...nodes.keys()] : []];
 }
