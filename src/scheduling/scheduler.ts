@@ -33,6 +33,7 @@ export class Scheduler {
     readonly pause: Pause;
     private readonly limits: Limits;
     private dropError: unknown = null;
+    private sendLimit = Infinity;
     private serial = 0;
     private promotions = 0;
 
@@ -80,7 +81,14 @@ export class Scheduler {
 
         task.serial = ++this.serial;
         this.host.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
-        this.changes.make(() => this.backlog.add(task, workers.idle));
+        this.changes.make(() => {
+            const {idle} = workers;
+            this.backlog.add(task, idle);
+            // Behind the tasks that idle workers get, the rest wait for the main loop, so that until then the
+            // caller can take them back for certain. But as in GLib, a pushed item does not, nor does a new pool.
+            if (idle > 0 && !(task.flags & Flag.NO_RESULT) && !workers.all.some(({state}) => state === 'starting'))
+                this.sendLimit = idle;
+        });
     }
 
     /** A GTask-style task still runs, and is told. Any other fails at once. */
@@ -220,12 +228,9 @@ export class Scheduler {
             this.dropWaiting(workers.startError);
         }
 
-        if (backlog.queue.size > 0 && workers.size > 0 && workers.size <= limits.workers && !pause.isOn) {
-            // Behind the tasks that idle workers get, the rest wait until one of those is claimed, so that the
-            // caller can still take them back for certain. But pushed items and a new pool do not wait for the main loop.
-            const isEager = backlog.queue.first!.flags & Flag.NO_RESULT || workers.all.some(({state}) => state === 'starting');
-            backlog.send(workers.size, (!isEager && workers.idle) || Infinity);
-        }
+        if (backlog.queue.size > 0 && workers.size > 0 && workers.size <= limits.workers && !pause.isOn)
+            backlog.send(workers.size, this.sendLimit);
+        this.sendLimit = Infinity;
         if (backlog.size > 0)
             return;
 
