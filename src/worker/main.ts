@@ -10,6 +10,7 @@ import {makeExitImmediate} from '../platform/worker-loop.js';
 import {Connection} from './connection.js';
 import type {Message} from './connection.js';
 import {Member} from './member.js';
+import {collectAfterStart} from './memory.js';
 import {Modules} from './modules.js';
 import {Reuse} from './reuse.js';
 import {IoPriority, prepareProcess} from './system.js';
@@ -30,6 +31,7 @@ const modules = new Modules(connection, environment.loading);
 const ioPriority = new IoPriority(environment);
 const reuse = new Reuse(connection);
 Reflect.set(globalThis, WORKER_HOOKS, modules);
+collectAfterStart();
 
 for (let message; (message = connection.next())[0] === 'join';) {
     reuse.join(message[1].isShared);
