@@ -43,7 +43,10 @@ export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
 
     const array = new Uint8Array(sizeOf(binary));
     for (let offset = 0; offset < array.length; offset += STEP_BYTES) {
-        array.set(toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset))), offset);
+        const part = toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset)));
+        array.set(part, offset);
+        if (!BYTES_METHODS_LEAK)
+            Reflect.get(part.buffer, 'transfer')?.call(part.buffer, 0); // Frees this copy now, so that the next one reuses its memory.
         yield;
     }
     return array.buffer;
