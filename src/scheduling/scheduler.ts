@@ -40,7 +40,11 @@ export class Scheduler {
     constructor(host: Host, limits: Limits) {
         this.host = host;
         this.limits = limits;
-        this.workers = new Workers(host, {eventsFor: worker => new WorkerEvents(this, worker), wake: () => this.changes.make(() => {})});
+        this.workers = new Workers(host, {
+            eventsFor: worker => new WorkerEvents(this, worker),
+            added: worker => worker.process.offer(this.backlog.sent),
+            wake: () => this.changes.make(() => {}),
+        });
         this.backlog = new Backlog(host.queue, tasks => this.workers.all.forEach(({state, process}) => state !== 'leaving' && process.offer(tasks)));
         this.pause = new Pause(host, this.changes, this.backlog, this.workers);
     }

@@ -17,6 +17,7 @@ const RETRY_MS = 5000;
 
 export interface WorkersListener {
     eventsFor(worker: Worker): ProcessEvents;
+    added(worker: Worker): void;
     /** Time has passed, and `trim` may have work to do. */
     wake(): void;
 }
@@ -57,6 +58,7 @@ export class Workers {
                 worker.process = this.host.start(this.listener.eventsFor(worker));
                 this.all.push(worker);
                 this.size++;
+                this.listener.added(worker);
             } catch (error) {
                 this.giveUp(error, RETRY_MS);
             }
