@@ -79,9 +79,11 @@ export class Tickets {
         this.source?.destroy();
         this.connection.queue.close();
         this.dropDataBefore(Infinity);
+        discard(this.task?.data);
     }
 
     private take(): RunningTask | null {
+        discard(this.task?.data); // It may have come after its task had failed.
         this.takenAt = Date.now();
         const text = this.reader.take();
         const task = this.task = text ? new RunningTask(this.connection, JSON.parse(text) as Ticket) : null;
