@@ -6,6 +6,9 @@ import typescript from 'typescript-eslint';
 
 const NODE = ['eslint.config.js', 'scripts/**', 'tests/integration/**', 'tests/flatpak/*.js', 'bench/node/**'];
 
+/** A folder of src/ imports only from those after it. */
+const LAYERS = ['api', 'tasks', 'scheduling', 'process', 'worker', 'channel', 'values', 'platform', 'common'];
+
 const gjs = Object.fromEntries([
     'ARGV', 'TextDecoder', 'TextEncoder', 'clearInterval', 'clearTimeout', 'console', 'imports', 'log', 'logError',
     'print', 'printerr', 'setInterval', 'setTimeout',
@@ -34,6 +37,10 @@ export default defineConfig(
         rules: {'@typescript-eslint/no-unused-vars': ['error', {argsIgnorePattern: '^_'}]},
     },
     {files: ['src/**'], rules: {'@typescript-eslint/explicit-function-return-type': ['error', {allowExpressions: true}]}},
+    ...LAYERS.map((layer, i) => ({
+        files: [`src/${layer}/**`],
+        rules: {'no-restricted-imports': ['error', {patterns: [...new Set([...LAYERS.slice(0, i), 'worker'])].map(other => `../${other}/*`)}]},
+    })),
     {files: NODE, languageOptions: {globals: globals.node}},
     {files: ['**/*.js'], ignores: NODE, languageOptions: {ecmaVersion: 2022, globals: gjs}},
     {files: ['tests/**/*.js'], ignores: NODE, languageOptions: {globals: globals.jasmine}},

@@ -75,7 +75,7 @@ test('a timeout ends an endless loop, and a new worker takes over', () => {
 
 test('a killed host leaves no worker, though the sandbox stays up', {timeout: 60_000}, async context => {
     const flatpak = spawn('flatpak', ['run', 'org.example.Checks', 'spin'], {env, stdio: ['ignore', 'pipe', 'inherit']});
-    let sandbox;
+    let sandbox = null;
     // The whole sandbox ends with its first process.
     context.after(() => (sandbox ?? descendants(flatpak.pid)).filter(pid => idInSandbox(pid) === 1).forEach(pid => process.kill(pid, 'SIGKILL')));
     const [line] = await once(readline.createInterface({input: flatpak.stdout}), 'line', {signal: context.signal});
