@@ -66,7 +66,8 @@ export class Runner {
     /** Calls `setup` or `teardown`, and throws what it throws. */
     callHook(func: Callable): void {
         const context = this.contextFor(new RunningTask(this.connection, [0, 0, 0, 0, 0]));
-        this.modules.whileCalling(() => this.connection.waitFor(func(context.user_data, context)));
+        if (isGenerator(this.modules.whileCalling(() => this.connection.waitFor(func(context.user_data, context)))))
+            throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
     }
 
     run(task: RunningTask): Result | typeof NEEDS_NEW_WORKER {
