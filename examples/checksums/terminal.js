@@ -15,17 +15,24 @@ const now = () => GLib.get_monotonic_time() / 1000;
 
 /** Each character of `bytes` stands for one byte. */
 function write(channel, bytes) {
-    for (let rest = Uint8Array.from(bytes, byte => byte.charCodeAt(0)); rest.length > 0;)
+    let rest = new Uint8Array(bytes.length);
+    for (let i = 0; i < bytes.length; i++)
+        rest[i] = bytes.charCodeAt(i);
+    while (rest.length > 0)
         rest = rest.subarray(channel.write_chars(rest, rest.length)[1]);
 }
 
 const toBytes = text => String.fromCharCode(...new TextEncoder().encode(text));
+const isCancelled = error => error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED);
 
-/** Runs the main loop until `main` gives the exit status. */
+/** Runs the main loop until `main` gives the exit status. To be cancelled counts as Ctrl-C. */
 export function runMain(main) {
     const loop = new GLib.MainLoop(null, false);
-    let status = 1;
-    main().then(result => (status = result), error => printerr(`checksums: ${error.message}`)).finally(() => loop.quit());
+    let status;
+    main().catch(error => isCancelled(error) ? 130 : printerr(`checksums: ${error.message}`) ?? 1).then(result => {
+        status = result;
+        loop.quit();
+    });
     loop.run();
     System.exit(status);
 }
@@ -64,21 +71,20 @@ export class Report {
         this.rootUri = rootUri.replace(/\/$/, '');
     }
 
-    /** A line as sha256sum writes it. */
-    hashed({uri, size}, sum) {
-        const name = this.#nameOf(uri);
-        if (sharesTerminal)
+    /** In one write, unless a progress bar has to stay below the lines. */
+    hashed(results) {
+        results.filter(({error}) => error).forEach(result => this.failed(result));
+        const files = results.filter(({sum}) => sum);
+        if (!sharesTerminal)
+            return write(stdout, files.map(file => this.#count(file)).join(''));
+        for (const file of files) {
             this.#clear();
-        write(stdout, `${name.includes('\\') ? '\\' : ''}${sum}  ${name}\n`);
-        this.#files++;
-        this.#bytes += size;
-        if (sharesTerminal)
+            write(stdout, this.#count(file));
             this.#draw();
+        }
     }
 
-    failed({uri}, error) {
-        if (error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED))
-            return;
+    failed({uri, error}) {
         this.hasFailures = true;
         this.#clear();
         write(stderr, `checksums: ${this.#nameOf(uri)}: ${toBytes(error.message.split(': ').at(-1))}\n`);
@@ -89,6 +95,14 @@ export class Report {
         this.#clear();
         const seconds = (now() - this.#start) / 1000;
         printerr(`${this.#files} files, ${this.#bytes} bytes in ${seconds.toFixed(2)} s; longest main-loop stall ${this.#stall.toFixed(1)} ms`);
+    }
+
+    /** Returns its line, as sha256sum writes it. */
+    #count({uri, size, sum}) {
+        const name = this.#nameOf(uri);
+        this.#files++;
+        this.#bytes += size;
+        return `${name.includes('\\') ? '\\' : ''}${sum}  ${name}\n`;
     }
 
     #nameOf(uri) {
