@@ -7,15 +7,20 @@ import System from 'system';
 
 import {propagate_value, ThreadPool, work_module} from '../../dist/index.js';
 import {codeOf} from '../fixtures/helpers.js';
-import {children, kill, list, read, run, until} from '../fixtures/os.js';
+import {children, kill, list, run, until} from '../fixtures/os.js';
+import {audit} from './audit.js';
+import {makeRow, MAX_MEMORY} from './work.js';
 
 const work = work_module('./work.js', import.meta.url);
 const [seed = GLib.random_int(), total = 100_000] = System.programArgs.map(Number);
 const IN_FLIGHT = 300;
+const MAP_ITEMS = 50;
 const STUCK_MS = 60_000;
 
-/** With their cumulative odds. */
-const KINDS = {exit: 0.001, spin: 0.002, large: 0.005, throw: 0.015, slow: 0.03, async: 0.05, tiny: 1};
+/** With their cumulative odds. Each of the first four costs a new worker, which takes as long as a thousand tiny tasks. */
+const KINDS = {hog: 0.00004, leak: 0.0001, exit: 0.0003, spin: 0.0004, rows: 0.001, large: 0.003, throw: 0.013, slow: 0.02, async: 0.04, tiny: 1};
+const METHODS = {map: 0.002, stream: 0.03, queue: 0.12, run: 1};
+const SIZES = {large: [100, 100_000, 3_000_000], rows: [10, 1000, 10_000]};
 
 let state = seed;
 function random() {
@@ -23,111 +28,180 @@ function random() {
     return state / 2 ** 32;
 }
 const pick = items => items[Math.floor(random() * items.length)];
+const draw = (table, odds = random()) => Object.keys(table).find(name => odds < table[name]);
+const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
 
-const folder = GLib.dir_make_tmp('gjs-workers-soak-XXXXXX');
-const tasks = [];
-const faults = {kills: 0, cancels: 0, resizes: 0, moves: 0};
+const root = GLib.dir_make_tmp('gjs-workers-soak-XXXXXX');
 const problems = [];
-let completed = 0;
 
-function makeTask() {
-    const odds = random();
-    const kind = Object.keys(KINDS).find(name => odds < KINDS[name]);
-    const size = kind === 'large' ? pick([100, 100_000, 3_000_000]) : 0;
-    const data = {folder, id: tasks.length, kind, ...size && {bytes: new Uint8Array(size).fill(tasks.length)}};
-    const task = {data, size, endings: [], cancellable: random() < 0.2 ? new Gio.Cancellable() : null, isQueued: kind !== 'spin' && random() < 0.1};
-    tasks.push(task);
-    return task;
+function judgeValue({id, kind, size}, result) {
+    const isRow = ({index, name, when, tags}, i) => index === i && name === makeRow(id, i).name && when.getTime() === i && tags.has(id);
+    const isRight = result?.id === id &&
+        (kind !== 'large' || (result.bytes.length === size && result.bytes.at(-1) === id % 256)) &&
+        (kind !== 'rows' || (result.rows.length === size && result.rows.every(isRow)));
+    return isRight ? 'value' : 'wrong value';
 }
 
-function submit(pool) {
-    const task = makeTask();
-    const {data, size, cancellable} = task;
-    const priority = random() < 0.02 ? pick([-1, 1]) : 0;
-    const end = ending => {
+function judgeError({id}, error) {
+    if (error instanceof RangeError && error.message === String(id))
+        return 'thrown';
+    return codeOf(error) === 'CRASHED' && error.message.includes('max_memory') ? 'over max_memory' : String(codeOf(error));
+}
+
+/** Gives the ending. A reader that stops for a moment makes a long stream pause. */
+async function readStream(stream, task) {
+    const {data} = task, breakAt = random() < 0.2 ? Math.floor(random() * data.count) : -1, rests = random() < 0.2;
+    let seen = 0, ending = 'lost values', wasCancelled = false;
+    try {
+        for await (const value of stream) {
+            if (wasCancelled)
+                return 'value after cancel';
+            if (seen === data.count)
+                ending = judgeValue(data, value);
+            else if (seen > data.count || value !== data.id + seen)
+                return 'wrong value';
+            if (seen++ === breakAt)
+                return 'break';
+            if (rests && seen === 1)
+                await sleep(10);
+            wasCancelled = task.cancelled;
+        }
+        return ending;
+    } catch (error) {
+        const cameLast = error instanceof RangeError || error.message.includes('exited with status 1');
+        return cameLast && seen !== data.count ? 'lost values' : judgeError(data, error);
+    }
+}
+
+/** So many tasks on one pool. */
+class Round {
+    tasks = [];
+    faults = {kills: 0, cancels: 0, resizes: 0, moves: 0, crashedMaps: 0};
+    completed = 0;
+
+    constructor(name, count, options) {
+        this.count = count;
+        this.maxTasks = options.max_tasks ?? Infinity;
+        this.folder = `${root}/${name}`;
+        GLib.mkdir_with_parents(this.folder, 0o700);
+        this.pool = new ThreadPool({name: 'soak', max_threads: 2, user_data: this.folder, ...options});
+    }
+
+    async run() {
+        this.topUp();
+        for (let seen = 0, seenAt = Date.now(); this.completed < this.count && Date.now() - seenAt < STUCK_MS;) {
+            await sleep(5);
+            this.disturb();
+            if (seen !== this.completed)
+                [seen, seenAt] = [this.completed, Date.now()];
+        }
+        if (this.completed === this.count)
+            await this.pool.shutdown_async();
+        const summary = audit(this, problems);
+        this.pool.destroy();
+        return summary;
+    }
+
+    topUp() {
+        while (this.tasks.length < Math.min(this.completed + IN_FLIGHT, this.count)) {
+            const method = draw(METHODS);
+            if (method === 'map')
+                this.map().catch(error => problems.push(`${error}\n${error.stack}`));
+            else
+                this.submit(method);
+        }
+    }
+
+    makeTask(method, kind) {
+        const id = this.tasks.length, data = {folder: this.folder, id, kind};
+        if (kind in SIZES)
+            data.size = pick(SIZES[kind]);
+        if (kind === 'large')
+            data.bytes = new Uint8Array(data.size).fill(id);
+        if (method === 'stream')
+            data.count = random() < 0.02 ? 2500 : pick([0, 3, 30]);
+        this.tasks.push({data, method, endings: [], cancellable: null, cancelled: false, kills: false});
+        return this.tasks[id];
+    }
+
+    end(task, ending) {
         task.endings.push(ending);
-        task.cancellable = data.bytes = null;
-        completed++;
-        if (tasks.length < total)
-            submit(pool);
-    };
-    const succeed = ({id, bytes}) => end(id === data.id && (!size || (bytes.length === size && bytes.at(-1) === id % 256)) ? 'value' : 'wrong value');
-    const fail = error => end(error instanceof RangeError && error.message === String(data.id) ? 'thrown' : String(codeOf(error)));
+        task.cancellable = task.data.bytes = null;
+        this.completed++;
+        this.topUp();
+    }
 
-    if (task.isQueued) {
-        const finish = (_, result) => new Promise(resolve => resolve(propagate_value(result))).then(succeed, fail);
-        pool.queue(priority, work.gtask, Gio.Task.new(null, cancellable, finish), data);
-    } else {
+    submit(method) {
+        const {pool} = this, drawn = draw(KINDS);
+        const isEndless = (drawn === 'spin' && method === 'queue') || (['hog', 'leak'].includes(drawn) && this.maxTasks === Infinity);
+        const task = this.makeTask(method, isEndless ? 'tiny' : drawn), {data} = task;
+        const cancellable = task.cancellable = random() < 0.2 ? new Gio.Cancellable() : null;
+        const priority = random() < 0.004 ? pick([-1, 1]) : 0;
+        const judge = promise => promise.then(value => judgeValue(data, value), error => judgeError(data, error)).then(ending => this.end(task, ending));
+        if (method === 'queue')
+            return pool.queue(priority, work.gtask, Gio.Task.new(null, cancellable, (_, result) => judge((async () => propagate_value(result))())), data);
+
+        task.kills = random() < 0.2;
         const timeout = data.kind === 'spin' ? 100 : pick([Infinity, STUCK_MS]);
-        pool.run(work.task, data, {priority, cancellable, timeout, kill_on_cancel: random() < 0.5, progress: pick([null, () => {}])}).then(succeed, fail);
+        const options = {priority, cancellable, timeout, kill_on_cancel: task.kills, progress: pick([null, () => {}])};
+        if (method === 'run')
+            return judge(pool.run(work.task, data, options));
+        const func = data.kind === 'async' || random() < 0.5 ? work.asyncStream : work.stream;
+        readStream(pool.stream(func, data, options), task).then(ending => this.end(task, ending));
     }
-}
 
-function disturb(pool) {
-    const recent = tasks.slice(-IN_FLIGHT * 2).filter(task => task.endings.length === 0);
-    const victim = pick(recent.filter(task => task.cancellable && !task.cancelled).slice(0, pick([1, IN_FLIGHT])));
-    if (victim) {
-        faults.cancels++;
-        victim.cancelled = true;
-        victim.cancellable.cancel();
+    /** Its items cannot fail by themselves, so only a kill may end it early. */
+    async map() {
+        const length = Math.min(MAP_ITEMS, this.count - this.tasks.length);
+        const tasks = Array.from({length}, () => this.makeTask('map', random() < 0.02 ? 'slow' : 'tiny'));
+        const unfinished = () => tasks.filter(({endings}) => endings.length === 0);
+        try {
+            for await (const result of this.pool.map(work.task, tasks.map(({data}) => data), {ordered: false}))
+                this.end(this.tasks[result.id], tasks.includes(this.tasks[result.id]) ? 'value' : 'wrong value');
+            unfinished().forEach(task => this.end(task, 'lost by map'));
+        } catch (error) {
+            this.faults.crashedMaps++;
+            unfinished().forEach(task => this.end(task, codeOf(error) === 'CRASHED' ? 'map failed' : String(codeOf(error))));
+        }
     }
-    faults.moves += random() < 0.2 && pool.move_to_front(pick(recent)?.data);
-    if (random() < 0.03 || pool.get_max_threads() === 0)
-        faults.resizes += pool.set_max_threads(pick([0, 1, 1, 1, 2, 3, 4]));
-    const worker = random() < 0.01 && pick(children());
-    if (worker) {
-        faults.kills++;
-        kill(worker);
-    }
-}
 
-function audit() {
-    const records = list(folder).map(name => read(`${folder}/${name}`).split('\n').slice(0, -1).map(Number));
-    const runs = new Uint8Array(total), last = new Set(records.map(ids => ids.at(-1))), endings = {};
-    records.flat().forEach(id => runs[id]++);
-    let unexplained = 0;
-    for (const {data: {id, kind}, endings: [ending, ...more], cancelled, isQueued} of tasks) {
-        const isRight = {
-            value: runs[id] === 1 && !['exit', 'spin', 'throw'].includes(kind),
-            thrown: runs[id] === 1 && kind === 'throw' && !isQueued,
-            EXCEPTION: runs[id] === 1 && kind === 'throw' && isQueued,
-            CANCELLED: cancelled,
-            TIMED_OUT: kind === 'spin',
-            CRASHED: runs[id] === 0 || last.has(id), // A worker can die before it has written the id.
-        }[ending];
-        if (!isRight || more.length > 0 || runs[id] > 1)
-            problems.push(`task ${id} (${kind}) ran ${runs[id]} times, and ended with ${[ending, ...more]}`);
-        unexplained += ending === 'CRASHED' && kind !== 'exit';
-        endings[ending] = (endings[ending] ?? 0) + 1;
+    disturb() {
+        const {pool, faults} = this, recent = this.tasks.slice(-IN_FLIGHT * 2).filter(task => task.endings.length === 0);
+        const victim = pick(recent.filter(task => task.cancellable && !task.cancelled).slice(0, pick([1, IN_FLIGHT])));
+        if (victim) {
+            faults.cancels++;
+            victim.cancelled = true;
+            victim.cancellable.cancel();
+        }
+        faults.moves += random() < 0.2 && pool.move_to_front(pick(recent)?.data);
+        if (random() < 0.01 || pool.get_max_threads() === 0)
+            faults.resizes += pool.set_max_threads(pick([0, 1, 1, 1, 2, 2, 3, 8]));
+        const worker = random() < 0.01 && pick(children());
+        if (worker) {
+            faults.kills++;
+            kill(worker);
+        }
     }
-    if (unexplained > faults.kills)
-        problems.push(`${faults.kills} kills cost ${unexplained} tasks`);
-    return `${tasks.length} tasks on ${records.length} workers\nendings ${JSON.stringify(endings)}\nfaults ${JSON.stringify(faults)}`;
 }
 
 async function main() {
     print(`seed ${seed}`);
     await new ThreadPool({exclusive: true}).shutdown_async(); // GLib opens a few descriptors of its own, once.
     const descriptors = list('/proc/self/fd').length, start = Date.now();
-    const pool = new ThreadPool({name: 'soak', max_threads: 2});
-    while (tasks.length < Math.min(IN_FLIGHT, total))
-        submit(pool);
 
-    for (let seen = 0, seenAt = start; completed < total && Date.now() - seenAt < STUCK_MS;) {
-        await new Promise(resolve => setTimeout(resolve, 5));
-        disturb(pool);
-        if (seen !== completed)
-            [seen, seenAt] = [completed, Date.now()];
-    }
-    const summary = audit();
-    pool.destroy();
+    // Only a pool without state shares its workers.
+    const plain = Math.floor(total / 5);
+    print(`\nwithout state: ${await new Round('plain', plain, {}).run()}`);
+    const options = {setup: work.setup, teardown: work.teardown, max_tasks: 2000, max_memory: MAX_MEMORY};
+    print(`\nwith state: ${await new Round('state', total - plain, options).run()}`);
+
     await until(() => children().length === 0 && list('/proc/self/fd').length <= descriptors);
-    print(`${summary}\n${((Date.now() - start) / 1000).toFixed(0)} s, no process or descriptor left`);
+    print(`\n${((Date.now() - start) / 1000).toFixed(0)} s, no process or descriptor left`);
 }
 
 const loop = new GLib.MainLoop(null, false);
 main().catch(error => problems.push(`${error}\n${error.stack}`)).finally(() => loop.quit());
 loop.run();
-run('rm', '-rf', folder);
+run('rm', '-rf', root);
 print([...problems.slice(0, 20), `${problems.length} problems`].join('\n'));
 System.exit(problems.length > 0 ? 1 : 0);
