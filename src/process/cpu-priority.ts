@@ -6,7 +6,7 @@ import type {Trace} from '../common/log.js';
 import type {Loop} from '../platform/loop.js';
 import {nicenessOf, threadsOf} from '../platform/proc.js';
 import {findProgram} from '../platform/programs.js';
-import {reap} from './exit.js';
+import {describeExit, reap} from './exit.js';
 import type {WorkerProcess} from './worker-process.js';
 
 const LOW_NICENESS = 15;
@@ -21,7 +21,8 @@ export class CpuPriority {
     private readonly niceness: number;
     private readonly loop: Loop;
     private readonly trace: Trace | null;
-    private readonly pending = new Set<{stop(): void}>();
+    /** One change at a time for each worker, so that they land in order. */
+    private readonly pending = new Map<WorkerProcess, {stop(): void}>();
     private isLow = false;
     private bus: Gio.DBusConnection | null = null;
 
@@ -45,21 +46,25 @@ export class CpuPriority {
 
     /** Call it again once the process has spoken: until then, `nice` may be about to add to what we set. */
     apply(process: WorkerProcess): void {
-        if (!this.hasChanged || !process.isAlive || (!process.hasSpoken && process.plan.niceness !== 0))
+        if (!this.hasChanged || !process.isAlive || this.pending.has(process) || (!process.hasSpoken && process.plan.niceness !== 0))
             return;
 
         const {isLow} = this, target = Math.min(Math.max(nicenessOf('self') + this.increment, -20), 19);
-        const failed = (error: unknown): void => this.trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
-        // The priority may change again before this change has landed.
-        const landed = (): unknown => isLow !== this.isLow && this.apply(process);
+        const done = (error?: unknown): void => {
+            this.pending.delete(process);
+            if (error)
+                this.trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
+            if (isLow !== this.isLow)
+                this.apply(process);
+        };
         try {
             const current = nicenessOf(process.pid);
             if (current < target)
-                this.renice(process.pid, target, landed);
+                this.pending.set(process, this.renice(process.pid, target, done));
             else if (current > target)
-                this.askRealtimeKit(process.pid, target, landed, failed);
+                this.pending.set(process, this.askRealtimeKit(process.pid, target, done));
         } catch (error) {
-            failed(error);
+            done(error);
         }
     }
 
@@ -67,34 +72,32 @@ export class CpuPriority {
         this.pending.forEach(each => each.stop());
     }
 
-    private renice(pid: string, niceness: number, landed: () => void): void {
+    private renice(pid: string, niceness: number, done: (error?: unknown) => void): {stop(): void} {
         const program = findProgram('renice');
         if (!program)
             throw 'there is no renice';
         const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDOUT_SILENCE | Gio.SubprocessFlags.STDERR_SILENCE;
         const renice = Gio.Subprocess.new([program, '--priority', String(niceness), '-p', ...threadsOf(pid)], flags);
-        const wait = reap(renice, this.loop, RENICE_MS, () => this.pending.delete(wait) && landed());
-        this.pending.add(wait);
+        return reap(renice, this.loop, RENICE_MS, () => done(nicenessOf(pid) !== niceness && `renice ${describeExit(renice)}`));
     }
 
     /** Only for the thread that runs tasks, since RealtimeKit allows a user few requests, and the sound server needs some. */
-    private askRealtimeKit(pid: string, niceness: number, landed: () => void, failed: (error: unknown) => void): void {
+    private askRealtimeKit(pid: string, niceness: number, done: (error?: unknown) => void): {stop(): void} {
         const {bus} = this;
         if (!bus)
             throw 'there is no connection to RealtimeKit';
 
-        const cancellable = new Gio.Cancellable(), call = {stop: (): void => cancellable.cancel()};
+        const cancellable = new Gio.Cancellable();
         const args = new GLib.Variant('(tti)', [Number(pid), Number(pid), niceness]);
-        this.pending.add(call);
         bus.call(REALTIME_KIT, '/org/freedesktop/RealtimeKit1', REALTIME_KIT, 'MakeThreadHighPriorityWithPID', args, null, Gio.DBusCallFlags.NONE, -1,
             cancellable, (_bus, result) => {
-                this.pending.delete(call);
                 try {
                     bus.call_finish(result);
-                    landed();
+                    done();
                 } catch (error) {
-                    failed(error);
+                    done(error);
                 }
             });
+        return {stop: () => cancellable.cancel()};
     }
 }
