@@ -30,7 +30,7 @@ class StreamTask extends OptionsTask {
             this.flags |= Flag.STREAM;
             this.pool.streams.add(this);
             this.start();
-        } else if (this.settled && this.state === 'open' && this.cancellable?.is_cancelled()) {
+        } else if (this.state === 'open' && this.cancellable?.is_cancelled()) {
             this.values.length = 0;
             this.failure = {error: cancelledError()};
         }
