@@ -17,9 +17,12 @@ const IN_FLIGHT = 300;
 const MAP_ITEMS = 50;
 const STUCK_MS = 60_000;
 
+/** Each disturbance takes back the tasks that were sent ahead, so between two the pool needs time to get up to speed. */
+const DISTURB_MS = 20;
+
 /** With their cumulative odds. Each of the first four costs a new worker, which takes as long as a thousand tiny tasks. */
-const KINDS = {hog: 0.00004, leak: 0.0001, exit: 0.0003, spin: 0.0004, rows: 0.001, large: 0.003, throw: 0.013, slow: 0.02, async: 0.04, tiny: 1};
-const METHODS = {map: 0.002, stream: 0.03, queue: 0.12, run: 1};
+const KINDS = {hog: 0.00003, leak: 0.00008, exit: 0.0002, spin: 0.00028, rows: 0.0006, large: 0.0016, throw: 0.01, slow: 0.013, async: 0.02, tiny: 1};
+const METHODS = {map: 0.002, stream: 0.02, queue: 0.05, run: 1};
 const SIZES = {large: [100, 100_000, 3_000_000], rows: [10, 1000, 10_000]};
 
 let state = seed;
@@ -90,7 +93,7 @@ class Round {
     async run() {
         this.topUp();
         for (let seen = 0, seenAt = Date.now(); this.completed < this.count && Date.now() - seenAt < STUCK_MS;) {
-            await sleep(5);
+            await sleep(DISTURB_MS);
             this.disturb();
             if (seen !== this.completed)
                 [seen, seenAt] = [this.completed, Date.now()];
@@ -135,15 +138,15 @@ class Round {
         const {pool} = this, drawn = draw(KINDS);
         const isEndless = (drawn === 'spin' && method === 'queue') || (['hog', 'leak'].includes(drawn) && this.maxTasks === Infinity);
         const task = this.makeTask(method, isEndless ? 'tiny' : drawn), {data} = task;
-        const cancellable = task.cancellable = random() < 0.2 ? new Gio.Cancellable() : null;
-        const priority = random() < 0.004 ? pick([-1, 1]) : 0;
+        const cancellable = task.cancellable = random() < 0.04 ? new Gio.Cancellable() : null;
+        const priority = random() < 0.002 ? pick([-1, 1]) : 0;
         const judge = promise => promise.then(value => judgeValue(data, value), error => judgeError(data, error)).then(ending => this.end(task, ending));
         if (method === 'queue')
             return pool.queue(priority, work.gtask, Gio.Task.new(null, cancellable, (_, result) => judge((async () => propagate_value(result))())), data);
 
         task.kills = random() < 0.2;
-        const timeout = data.kind === 'spin' ? 100 : pick([Infinity, STUCK_MS]);
-        const options = {priority, cancellable, timeout, kill_on_cancel: task.kills, progress: pick([null, () => {}])};
+        const timeout = data.kind === 'spin' ? 100 : random() < 0.05 ? STUCK_MS : Infinity;
+        const options = {priority, cancellable, timeout, kill_on_cancel: task.kills, progress: random() < 0.05 ? () => {} : null};
         if (method === 'run')
             return judge(pool.run(work.task, data, options));
         const func = data.kind === 'async' || random() < 0.5 ? work.asyncStream : work.stream;
@@ -174,9 +177,9 @@ class Round {
             victim.cancellable.cancel();
         }
         faults.moves += random() < 0.2 && pool.move_to_front(pick(recent)?.data);
-        if (random() < 0.01 || pool.get_max_threads() === 0)
+        if (random() < 0.02 || pool.get_max_threads() === 0)
             faults.resizes += pool.set_max_threads(pick([0, 1, 1, 1, 2, 2, 3, 8]));
-        const worker = random() < 0.01 && pick(children());
+        const worker = random() < 0.02 && pick(children());
         if (worker) {
             faults.kills++;
             kill(worker);
@@ -192,7 +195,7 @@ async function main() {
     // Only a pool without state shares its workers.
     const plain = Math.floor(total / 5);
     print(`\nwithout state: ${await new Round('plain', plain, {}).run()}`);
-    const options = {setup: work.setup, teardown: work.teardown, max_tasks: 2000, max_memory: MAX_MEMORY};
+    const options = {setup: work.setup, teardown: work.teardown, max_tasks: 2500, max_memory: MAX_MEMORY};
     print(`\nwith state: ${await new Round('state', total - plain, options).run()}`);
 
     await until(() => children().length === 0 && list('/proc/self/fd').length <= descriptors);
