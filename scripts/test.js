@@ -33,7 +33,7 @@ const SUITES = {
         if (gnome)
             needGnome(gnome);
         else
-            needSystem('gjs', 'ps');
+            needSystem('dbus', 'gjs', 'ps');
         return onGnome(gnome, ['gjs', '-m', 'tests/harness/run.js', ...specs]);
     },
 
