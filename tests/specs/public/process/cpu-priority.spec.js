@@ -69,7 +69,7 @@ describeBoth('update_cpu_priority', make => {
     describe('with RealtimeKit', () => {
         let kit;
         beforeEach(() => void (kit = new RealtimeKit()));
-        afterEach(() => kit.close());
+        afterEach(() => kit?.close());
 
         it('asks for the main thread\'s first niceness, and does not wait for the answer', async () => {
             const executor = make({niceness: 2}), pid = await lowered(executor);
