@@ -79,12 +79,12 @@ export class PlainCheck {
     }
 
     private measureFields(object: Fields, levels: number): number {
+        // Not for…in, whose cache in GJS 1.74 keeps the last object alive.
+        const keys = Object.keys(object);
         let size = PRIMITIVE_SIZE;
-        for (const key in object) {
-            const field = object[key];
-            size += key.length + (typeof field === 'object' ? this.measure(field, levels) : primitiveSize(field));
-            if (size > LINE_SIZE)
-                break;
+        for (let i = 0; i < keys.length && size <= LINE_SIZE; i++) {
+            const field = object[keys[i]];
+            size += keys[i].length + (typeof field === 'object' ? this.measure(field, levels) : primitiveSize(field));
         }
         return size <= LINE_SIZE && Object.getOwnPropertySymbols(object).length === 0 ? size : NOT_PLAIN;
     }
