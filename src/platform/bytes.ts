@@ -21,6 +21,11 @@ export function sizeOf(binary: Binary): number {
     return binary instanceof Uint8Array || BYTES_METHODS_LEAK ? toArray(binary).length : binary.get_size();
 }
 
+/** Optimised code makes an array of a given length without a buffer, and copies it all when one is first needed. */
+export function allocate(length: number): Uint8Array {
+    return new Uint8Array(new ArrayBuffer(length));
+}
+
 /** Copies nothing. */
 export function slice(binary: Binary, offset: number, length: number): Binary {
     if (binary instanceof Uint8Array || BYTES_METHODS_LEAK)
@@ -41,7 +46,7 @@ export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
     if (BYTES_METHODS_LEAK && binary instanceof GLib.Bytes)
         return binary.toArray().buffer;
 
-    const array = new Uint8Array(sizeOf(binary));
+    const array = allocate(sizeOf(binary));
     for (let offset = 0; offset < array.length; offset += STEP_BYTES) {
         const part = toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset)));
         array.set(part, offset);
