@@ -5,9 +5,10 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {sizeOf, slice} from '../platform/bytes.js';
+import {allocate, sizeOf, slice} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
+import type {Decoding} from '../values/decode.js';
 import {LINE_SIZE} from '../values/format.js';
 import type {Step} from '../values/format.js';
 import {TempFile} from './temp-file.js';
@@ -41,7 +42,13 @@ export class PayloadFiles {
     /** Stops sharing memory with the caller's values. Call it before they can change, or write it all. */
     copy(): void {
         this.closeFiles();
-        this.parts!.binaries = this.parts!.binaries.map(binary => binary instanceof Uint8Array ? binary.slice() : binary);
+        this.parts!.binaries = this.parts!.binaries.map(binary => {
+            if (binary instanceof GLib.Bytes)
+                return binary;
+            const copy = allocate(binary.length);
+            copy.set(binary);
+            return copy;
+        });
     }
 
     /** Does a short step of writing. Returns the descriptors once all is written, and throws if it cannot be. */
@@ -102,8 +109,7 @@ export class ReceivedFiles {
         this.failure = failure;
     }
 
-    /** Yields after each short piece of work, and returns the values. */
-    * decode(): Generator<void, unknown[]> {
+    * decode(): Decoding {
         if (this.failure)
             throw this.failure;
 

@@ -3,6 +3,7 @@
 import {badData, describe} from '../common/errors.js';
 import {STEP_BYTES} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
+import type {Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
 import type {Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
@@ -72,8 +73,8 @@ export function discard(payload: Payload | ReceivedPayload | undefined): void {
     }
 }
 
-/** Yields after each short piece of work, and returns the values. Throws BAD_DATA if they did not make it across. */
-export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): Generator<void, unknown[]> {
+/** Throws BAD_DATA if the values did not make it across. */
+export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): Decoding {
     const isLarge = payload instanceof ReceivedFiles;
     try {
         return yield* isLarge ? payload.decode() : decode([payload.steps]);

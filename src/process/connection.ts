@@ -7,9 +7,11 @@ import type {ToHost, ToWorker} from '../channel/messages.js';
 import {discard, unpackInSteps} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
+import {collectYoung, startCollection} from '../platform/collector.js';
 import {now, Watch} from '../platform/loop.js';
 import type {Loop} from '../platform/loop.js';
 import {createSource} from '../platform/sockets.js';
+import type {Decoding} from '../values/decode.js';
 
 /** One turn of the main loop handles messages for this long, and no more than this many of a worker: their promise handlers follow. */
 const BUDGET_MS = 2;
@@ -18,9 +20,11 @@ const BUDGET_MESSAGES = 64;
 /** More than it takes to empty a socket. */
 const CATCH_UP_READS = 16;
 
-/** After mapping this much, we bring a collection about with a buffer that is large enough for that. */
+/** After mapping this much, we bring a collection about. */
 const MAPPED_GARBAGE_BYTES = 256 * 1024 * 1024;
-const BALLAST_BYTES = 64 * 1024 * 1024;
+
+/** So many slices of a value make about a megabyte of objects. */
+const SLICES_PER_COLLECTION = 16;
 
 /** A message's values, or the BAD_DATA that kept them from arriving. */
 export type Values = unknown[] | GLib.Error;
@@ -39,7 +43,8 @@ export class Connection extends Channel<ToHost, ToWorker> {
     private loop!: Loop;
     private reader: Watch | null = null;
     private writer: Watch | null = null;
-    private unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Generator<void, unknown[]>} | null = null;
+    private unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
+    private slices = 0;
     private readonly catchUps: {at: number; callback: () => void}[] = [];
     private handled = 0;
     private isAtEnd = false;
@@ -144,10 +149,8 @@ export class Connection extends Channel<ToHost, ToWorker> {
         if (typeof payload !== 'object' || payload === null || Array.isArray(payload))
             return message;
 
-        // A collection that we forced would stall the host. The collector counts this buffer, which takes
-        // no real memory while nobody touches it, and starts one of its own, in slices.
         if (hasMapped(MAPPED_GARBAGE_BYTES))
-            void new ArrayBuffer(BALLAST_BYTES);
+            startCollection();
         this.unpacking = {message, payload, steps: unpackInSteps(payload)};
         return this.unpack();
     }
@@ -157,6 +160,8 @@ export class Connection extends Channel<ToHost, ToWorker> {
         const {message, payload, steps} = this.unpacking!;
         try {
             const {done, value} = this.listener.isWanted() ? steps.next() : {done: true, value: []};
+            if (value === true && ++this.slices % SLICES_PER_COLLECTION === 0)
+                collectYoung();
             if (!done)
                 return null;
             message[message.length - 1] = value;

@@ -6,8 +6,11 @@ import {familyNamed} from './families.js';
 import type {Fields, Node, Part, Step} from './format.js';
 import {define} from './javascript.js';
 
-/** The reverse of `encode`. It yields after each short piece of work, and returns the values. */
-export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) => Binary): Generator<void, unknown[]> {
+/** Yields after each short piece of work, with true if that was to make objects. Returns the values. */
+export type Decoding = Generator<boolean | void, unknown[]>;
+
+/** The reverse of `encode`. */
+export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) => Binary): Decoding {
     const made: unknown[] = [];
     for (const line of lines) {
         for (const step of line) {
@@ -31,7 +34,7 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
                 return fromPart(step[1], made);
             }
         }
-        yield;
+        yield line[0][0] !== 'text';
     }
     throw 'it is cut short';
 }
