@@ -6,11 +6,11 @@ import {Channel} from '../channel/channel.js';
 import type {ReceivedFiles} from '../channel/files.js';
 import {Descriptor} from '../channel/messages.js';
 import type {Definition, Head, ToHost, ToWorker} from '../channel/messages.js';
+import {discard} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {duplicate} from '../platform/descriptors.js';
 import {createSource, setSendBuffer} from '../platform/sockets.js';
 import {iterate, OWN_SOURCE} from '../platform/worker-loop.js';
-import {SentFiles} from './sent-files.js';
 
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
@@ -48,7 +48,6 @@ export class Connection {
     isUnused = false;
 
     private readonly channel: Channel<ToWorker, ToHost>;
-    private readonly sentFiles = new SentFiles();
     private listener: ((message: TaskMessage) => void) | null = null;
     /** Task messages that were read along with a 'join'. */
     private readonly early: TaskMessage[] = [];
@@ -125,8 +124,7 @@ export class Connection {
     sendPayload(head: Head<ToHost>, payload: Payload): void {
         this.channel.postPayload(head, payload);
         this.flush();
-        if (typeof payload !== 'string')
-            this.sentFiles.keep(payload);
+        discard(payload);
     }
 
     private receive(message: ToWorker): void {
