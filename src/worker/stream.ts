@@ -17,21 +17,34 @@ export function runStream(connection: Connection, task: RunningTask, result: unk
 
     const {unread} = task;
     const hasRoom = (): boolean => task.isCancelled || (unread.count < MAX_UNREAD.count && unread.size < MAX_UNREAD.size);
-    try {
-        for (let polledAt = 0; !task.isCancelled; connection.waitUntil(hasRoom)) {
-            const {done, value} = connection.waitFor(iterator.next());
-            if (done)
-                break;
+    let isDone = false, polledAt = 0;
 
-            const payload = pack([value], VALUE), size = typeof payload === 'string' ? payload.length : payload.size;
-            connection.sendPayload(['yield', size], payload);
-            unread.count++;
-            unread.size += size;
-            // To ask at each value would cost as much as to send it.
+    /** Says whether the next value may follow without a turn of the main loop. */
+    function send({done, value}: IteratorResult<unknown>): boolean {
+        if ((isDone = Boolean(done)))
+            return false;
+        const payload = pack([value], VALUE), size = typeof payload === 'string' ? payload.length : payload.size;
+        connection.sendPayload(['yield', size], payload);
+        unread.count++;
+        unread.size += size;
+        // To ask at each value would cost as much as to send it.
+        if (polledAt !== (polledAt = Date.now()))
+            connection.poll();
+        return !task.isCancelled && hasRoom() && !connection.isTurnDue;
+    }
+
+    async function sendAsync(next: unknown): Promise<void> {
+        while (send(await next as IteratorResult<unknown>))
+            next = iterator.next();
+    }
+
+    try {
+        while (!isDone && !task.isCancelled) {
+            const next = iterator.next();
+            connection.waitFor<unknown>('then' in next ? sendAsync(next) : send(next));
             if (connection.isTurnDue)
                 connection.turn(false);
-            else if (polledAt !== (polledAt = Date.now()))
-                connection.poll();
+            connection.waitUntil(() => isDone || hasRoom());
         }
     } finally {
         connection.waitFor(iterator.return?.());
