@@ -14,7 +14,7 @@ export type Callable = (...args: unknown[]) => unknown;
 /** Thrown when only a new process can try a load again. */
 export const NEEDS_NEW_WORKER = Symbol('needs a new worker');
 
-const ENDLESS = 'it runs tasks of its own as it starts, so it would start workers without end. ' +
+const ENDLESS = 'it runs an application, or tasks of its own, as it starts, so it would start workers without end. ' +
     'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
 
 function loadFailed({uri, name}: Pick<Definition, 'uri' | 'name'>, reason: string): GLib.Error {
@@ -43,6 +43,7 @@ export class Modules implements WorkerHooks {
     private failures: {error: GLib.Error; attempt: number}[] = [];
     private current: Definition | null = null;
     private isCalling = false;
+    private isReused = false;
 
     constructor(connection: Connection, loadingAbove: string[]) {
         this.connection = connection;
@@ -54,11 +55,8 @@ export class Modules implements WorkerHooks {
     }
 
     checkModule(uri: string): void {
-        if (this.current && [...this.loading, importable(this.current.uri)].some(other => isSameFile(uri, other))) {
-            const error = loadFailed(this.current, ENDLESS);
-            this.onEndless?.(error);
-            throw error;
-        }
+        if (this.current && [...this.loading, importable(this.current.uri)].some(other => isSameFile(uri, other)))
+            this.failAsEndless();
         // A main file may also start from a timer, after it has loaded.
         const main = this.isCalling ? undefined : this.connection.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
         if (main)
@@ -84,6 +82,7 @@ export class Modules implements WorkerHooks {
         this.connection.definitions.length = 0;
         this.functions = [];
         this.failures = [];
+        this.isReused = true;
     }
 
     /** A failure is left for the first task that needs the function. */
@@ -137,7 +136,7 @@ export class Modules implements WorkerHooks {
             }
             if (this.thrown.has(uri) && this.sources.haveChanged(uri))
                 throw NEEDS_NEW_WORKER;
-            this.sources.prepare(uri, versions);
+            this.sources.prepare(uri, this.thrown.has(uri), versions);
             this.modules.set(uri, {exports: this.import(definition), ms: Date.now() - start});
         }
         return this.modules.get(uri)!;
@@ -145,18 +144,29 @@ export class Modules implements WorkerHooks {
 
     private import(definition: Definition): Record<string, unknown> {
         const {uri} = definition, before = this.thrown.get(uri), specifier = respell(importable(uri), before?.count ?? 0);
+        // To run an application would activate the host's again, which would start another worker.
+        const application = Gio.Application.prototype, {run, runAsync} = application;
+        application.run = application.runAsync = (): never => this.failAsEndless();
         this.current = definition;
         try {
             return this.connection.waitFor(import(specifier));
         } catch (error) {
             // The very same error is one that GJS remembers, from a module that this one imports. A different
-            // one may come from what the last try left behind.
-            if (before && ((error === before.error && Object(error) === error) || describe(error) !== describe(before.error)))
+            // one may come from what the last try, or the last pool, left behind.
+            const isRemembered = [...this.thrown.values()].some(earlier => earlier.error === error);
+            if (isRemembered || this.isReused || (before && describe(error) !== describe(before.error)))
                 throw NEEDS_NEW_WORKER;
             this.thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
             throw error;
         } finally {
+            Object.assign(application, {run, runAsync});
             this.current = null;
         }
+    }
+
+    private failAsEndless(): never {
+        const error = loadFailed(this.current!, ENDLESS);
+        this.onEndless?.(error);
+        throw error;
     }
 }

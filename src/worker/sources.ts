@@ -4,10 +4,10 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 /** It may also find one in a comment, which only makes us read a file too many. */
-const IMPORT = /(\*\s*)?\b(?:from|import)\s*\(?\s*['"]((?:\.\.?\/|file:|resource:)[^'"\n]*)['"]/g;
+const IMPORT = /(\*\/?\s*)?\b(?:from|import)\s*\(?\s*(['"`])((?:\.\.?\/|file:|resource:).*?)\2/g;
 
 /** Close enough to `export … then` to be worth parsing. */
-const MAY_EXPORT_THEN = /(?:function\s*\*?|class|const|let|var|\bas|[{[,:])\s*['"]?then\b/;
+const MAY_EXPORT_THEN = /(?:function\s*\*?|class|const|let|var|\bas|[{[,:/]|^)\s*['"]?then\b/m;
 
 interface Source {
     text: string;
@@ -46,7 +46,7 @@ function collect(uri: string, isExported: boolean, found: Map<string, Source>): 
 
     const text = known?.text ?? read(uri);
     found.set(uri, {text, isExported});
-    for (const [, star, specifier] of text.matchAll(IMPORT)) {
+    for (const [, star, , specifier] of text.matchAll(IMPORT)) {
         const file = specifier.startsWith('.') ? Gio.File.new_for_uri(uri).get_parent()?.resolve_relative_path(specifier) : Gio.File.new_for_uri(specifier);
         collect(file?.get_uri() ?? uri, isExported && star !== undefined, found);
     }
@@ -59,7 +59,7 @@ interface SyntaxNode {
 
 /** Whether a declaration, a pattern or a list of exports has the name `then`. */
 function bindsThen(node: SyntaxNode | undefined): boolean {
-    const parts = ['declaration', 'declarations', 'specifiers', 'properties', 'elements'].flatMap(key => node?.[key] ?? []);
+    const parts = ['declaration', 'declarations', 'specifiers', 'properties', 'elements', 'left'].flatMap(key => node?.[key] ?? []);
     const name = node?.name ?? node?.id ?? node?.value;
     return (name as unknown) === 'then' || [...parts, ...typeof name === 'object' ? [name] : []].some(bindsThen);
 }
@@ -83,13 +83,13 @@ export class Sources {
     }
 
     /** Call it before a module is imported. Throws the reason why it must not be. */
-    prepare(uri: string, hostVersions: Record<string, string>): void {
+    prepare(uri: string, isRetry: boolean, hostVersions: Record<string, string>): void {
         const sources = collect(uri, true, new Map());
         if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text)))
             throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it over. Rename that export';
 
         for (const [source, {text}] of sources) {
-            if (source === uri || !this.checksums.has(source))
+            if ((isRetry && source === uri) || !this.checksums.has(source))
                 this.checksums.set(source, checksum(text));
         }
 
