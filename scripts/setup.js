@@ -49,6 +49,7 @@ const SYSTEM = {
     'dbus': [() => has('dbus-daemon'), 'dbus-daemon', 'dbus-daemon', 'dbus'],
     'gjs': [() => has('gjs'), 'gjs', 'gjs', 'gjs'],
     'gtk': [() => succeeds('gjs', '-c', 'imports.gi.versions.Gtk = "4.0"; imports.gi.Gtk;'), 'gir1.2-gtk-4.0', 'gtk4', 'gtk4'],
+    'gtk3': [() => succeeds('gjs', '-c', 'imports.gi.versions.Gdk = "3.0"; imports.gi.Gdk;'), 'gir1.2-gtk-3.0', 'gtk3', 'gtk3'],
     'pixbuf': [() => succeeds('gjs', '-c', 'imports.gi.GdkPixbuf;'), 'gir1.2-gdkpixbuf-2.0', 'gdk-pixbuf2', 'gdk-pixbuf2'],
     'meson': [() => has('meson') && has('ninja'), 'meson ninja-build xz-utils', 'meson', 'meson'],
     'ps': [() => has('ps'), 'procps', 'procps-ng', 'procps-ng'],

@@ -33,7 +33,7 @@ const SUITES = {
         if (gnome)
             needGnome(gnome);
         else
-            needSystem('dbus', 'gjs', 'ps');
+            needSystem('dbus', 'gjs', 'gtk', 'gtk3', 'pixbuf', 'ps');
         return onGnome(gnome, ['gjs', '-m', 'tests/harness/run.js', ...specs]);
     },
 
