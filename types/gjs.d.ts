@@ -46,8 +46,7 @@ interface GjsTexture {
 
 interface GjsGdk {
     MemoryFormat: Record<string, number>;
-    MemoryTexture: {new: (width: number, height: number, format: number, bytes: import('gi://GLib').default.Bytes, stride: number) => GjsTexture};
-    Texture: {new_from_bytes(bytes: import('gi://GLib').default.Bytes): GjsTexture};
+    MemoryTexture: {new: (...args: unknown[]) => GjsTexture};
     TextureDownloader: new (texture: GjsTexture) => {set_format(format: number): void; download_bytes(): [import('gi://GLib').default.Bytes, number]};
     ColorState?: {get_srgb(): unknown};
 }

@@ -7,16 +7,19 @@ import {instancesOf} from './format.js';
 import type {Families} from './format.js';
 
 /** By Gio.FileAttributeType: how the getter's and the setter's names end. */
-const ATTRIBUTE_TYPES = [null, 'string', 'byte_string', 'boolean', 'uint32', 'int32', 'uint64', 'int64', 'object', 'stringv'] as const;
+const ATTRIBUTE_TYPES = ['invalid', 'string', 'byte_string', 'boolean', 'uint32', 'int32', 'uint64', 'int64', 'object', 'stringv'];
 
 /** A name, a type, a status and a value. */
 const PER_ATTRIBUTE = 4;
+
+/** GLib logs a critical if it is asked to serialise a type that cannot be, and cannot read every other type back. */
+const SERIALISABLE_ICONS = ['GFileIcon', 'GVfsIcon'];
 
 function readAttribute(info: Gio.FileInfo, name: string): unknown[] {
     const type = ATTRIBUTE_TYPES[info.get_attribute_type(name)];
     try {
         // A number cannot hold every 64-bit value.
-        const value = type?.endsWith('64') ? info.get_attribute_as_string(name) : type && info[`get_attribute_${type}`](name);
+        const value = type.endsWith('64') ? info.get_attribute_as_string(name) : info[`get_attribute_${type as 'string'}`](name);
         return [name, type, info.get_attribute_status(name), value];
     } catch (error) {
         throw `GJS cannot read its attribute ${name} (${describe(error)})`;
@@ -41,9 +44,40 @@ export const GIO: Families = {
         path: (state, i) => `.get_attribute_object(${JSON.stringify(state[i - i % PER_ATTRIBUTE])})`,
     }),
 
+    BytesIcon: instancesOf<Gio.BytesIcon>(Gio.BytesIcon, {to: icon => [icon.bytes], from: Gio.BytesIcon.new}),
+
+    // GLib adds the names' symbolic variants at the end, so from all of them it may make another icon.
+    ThemedIcon: instancesOf<Gio.ThemedIcon>(Gio.ThemedIcon, {
+        to(icon) {
+            for (const names = icon.get_names(); names.length > 0; names.pop()) {
+                if (icon.equal(Gio.ThemedIcon.new_from_names(names)))
+                    return names;
+            }
+            throw 'it is a Gio.ThemedIcon that cannot be made again from its names';
+        },
+        from: (...names: string[]) => Gio.ThemedIcon.new_from_names(names),
+    }),
+
+    Emblem: instancesOf<Gio.Emblem>(Gio.Emblem, {
+        to: emblem => [emblem.get_icon(), emblem.get_origin()],
+        from: (icon: Gio.Icon, origin: Gio.EmblemOrigin) => Gio.Emblem.new_with_origin(icon, origin),
+        path: () => '.get_icon()',
+    }),
+
+    // GLib adds an emblem in front of those with the same hash, so its own serialisation can change their order.
+    EmblemedIcon: instancesOf<Gio.EmblemedIcon>(Gio.EmblemedIcon, {
+        to: icon => [icon.get_icon(), ...icon.get_emblems()],
+        from(base: Gio.Icon, ...emblems: Gio.Emblem[]) {
+            const icon = Gio.EmblemedIcon.new(base, null);
+            emblems.reverse().forEach(emblem => icon.add_emblem(emblem));
+            return icon;
+        },
+        path: (_state, i) => i === 0 ? '.get_icon()' : `.get_emblems()[${i - 1}]`,
+    }),
+
     Icon: instancesOf<Gio.Icon>(Gio.Icon, {
         to(icon) {
-            const variant = isSerialisable(icon) ? icon.serialize() : null;
+            const variant = SERIALISABLE_ICONS.includes((icon.constructor as typeof Gio.ThemedIcon).$gtype.name) ? icon.serialize() : null;
             if (!variant || !icon.equal(Gio.Icon.deserialize(variant)))
                 throw `it is a ${icon.constructor.name} that cannot be serialised exactly`;
             return [variant];
@@ -51,12 +85,3 @@ export const GIO: Families = {
         from: (variant: Parameters<typeof Gio.Icon.deserialize>[0]) => Gio.Icon.deserialize(variant)!,
     }),
 };
-
-/** GLib logs a critical if it is asked to serialise a type that cannot be, and cannot read any but these back. */
-function isSerialisable(icon: object): boolean {
-    if (icon instanceof Gio.EmblemedIcon)
-        return [icon.get_icon(), ...icon.get_emblems()].every(isSerialisable);
-    if (icon instanceof Gio.Emblem)
-        return isSerialisable(icon.get_icon());
-    return ['GThemedIcon', 'GFileIcon', 'GBytesIcon', 'GVfsIcon'].includes((icon.constructor as typeof Gio.ThemedIcon).$gtype.name);
-}

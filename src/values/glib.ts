@@ -5,7 +5,7 @@ import GLib from 'gi://GLib';
 import {instancesOf, Raw} from './format.js';
 import type {Families} from './format.js';
 
-type UriState = [text: string, user: (string | null)[], ...parts: Parameters<typeof GLib.Uri.build>];
+type UriState = [text: string, user: [string | null, string | null, string | null], ...parts: Parameters<typeof GLib.Uri.build>];
 
 function uriState(uri: GLib.Uri): UriState {
     return [
@@ -14,10 +14,12 @@ function uriState(uri: GLib.Uri): UriState {
     ];
 }
 
-/** Only parsing splits the user information, and only building keeps a path such as "/a/../b". */
-function makeUri(...[text, [user], ...parts]: UriState): GLib.Uri {
-    return user === null ? GLib.Uri.build(...parts) : GLib.Uri.parse(text, parts[0]);
-}
+/** Each of these makes some URIs that the others cannot: they differ in how they split the user information, and tidy the path. */
+const URI_MAKERS: ((...state: UriState) => GLib.Uri)[] = [
+    (_text, _user, ...parts) => GLib.Uri.build(...parts),
+    (_text, user, flags, scheme, _userinfo, ...rest) => GLib.Uri.build_with_user(flags, scheme, ...user, ...rest),
+    (text, _user, flags) => GLib.Uri.parse(text, flags),
+];
 
 export const GLIB: Families = {
     Bytes: instancesOf<GLib.Bytes>(GLib.Bytes, {to: bytes => [new Raw(bytes)], from: (bytes: GLib.Bytes) => bytes}),
@@ -41,11 +43,11 @@ export const GLIB: Families = {
 
     Uri: instancesOf<GLib.Uri>(GLib.Uri, {
         to(uri) {
-            const state = uriState(uri);
-            if (JSON.stringify(uriState(makeUri(...state))) !== JSON.stringify(state))
+            const state = uriState(uri), maker = URI_MAKERS.findIndex(make => JSON.stringify(uriState(make(...state))) === JSON.stringify(state));
+            if (maker < 0)
                 throw 'it is a GLib.Uri that cannot be put together again from its parts';
-            return state;
+            return [maker, state];
         },
-        from: makeUri,
+        from: (maker: number, state: UriState) => URI_MAKERS[maker](...state),
     }),
 };

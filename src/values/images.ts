@@ -1,6 +1,5 @@
 // Pixbufs and textures. Their libraries are loaded only when one arrives.
 
-import type GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
 import {readPixels, requireGdk} from '../platform/gdk.js';
@@ -33,9 +32,8 @@ export const IMAGES: Families = {
         matches: isA('GdkTexture'),
         to(texture: GjsTexture) {
             const [bytes, format, stride] = readPixels(texture);
-            return [new Raw(bytes), format, stride, texture.width, texture.height];
+            return [texture.width, texture.height, format, new Raw(bytes), stride];
         },
-        from: (bytes: GLib.Bytes, format: number | null, stride: number, width: number, height: number) =>
-            format === null ? requireGdk().Texture.new_from_bytes(bytes) : requireGdk().MemoryTexture.new(width, height, format, bytes, stride),
+        from: (...args: unknown[]) => requireGdk().MemoryTexture.new(...args),
     },
 };

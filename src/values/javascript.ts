@@ -34,23 +34,24 @@ export const JAVASCRIPT: Families = {
 
     NoPrototype: {matches: object => Object.getPrototypeOf(object) === null, from: () => Object.create(null), hasFields: true},
 
+    // A subclass may give the methods of these two another meaning.
     Map: instancesOf<Map<unknown, unknown>>(Map, {
         from: () => new Map(),
         items(map) {
             const items: unknown[] = [];
-            for (const [key, value] of map)
+            for (const [key, value] of Map.prototype.entries.call(map))
                 items.push(key, value);
             return items;
         },
-        add: (map, items) => forPairs(items, (key, value) => map.set(key, value)),
+        add: (map, items) => forPairs(items, (key, value) => Map.prototype.set.call(map, key, value)),
         path: (items, i) => i % 2 && typeof items[i - 1] === 'string' ? `.get(${JSON.stringify(items[i - 1])})` : `.${i % 2 ? 'values' : 'keys'}()[${i >> 1}]`,
         hasFields: true,
     }),
 
     Set: instancesOf<Set<unknown>>(Set, {
         from: () => new Set(),
-        items: set => [...set],
-        add: (set, items) => items.forEach(item => set.add(item)),
+        items: set => [...Set.prototype.values.call(set)],
+        add: (set, items) => items.forEach(item => Set.prototype.add.call(set, item)),
         path: (_items, i) => `.values()[${i}]`,
         hasFields: true,
     }),
