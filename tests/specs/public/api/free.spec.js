@@ -39,10 +39,13 @@ describe('free', () => {
             });
 
             it(`(${immediate}, true) blocks, and dispatches nothing else, ${exclusive ? 'exclusive' : 'shared'}`, async () => {
-                const pool = await loaded({exclusive}), other = jasmine.createSpy();
+                // Were the gate open before the call, the worker might start the items that are to be dropped.
+                const item_free_func = item => freed.push(item.id) && gate.open();
+                const pool = await loaded({exclusive, item_free_func}), other = jasmine.createSpy();
                 GLib.idle_add(GLib.PRIORITY_HIGH, () => other() && false);
                 newPool().run(work.echo).then(other, () => {});
-                gate.open();
+                if (!immediate)
+                    gate.open();
                 pool.free(immediate, true);
                 expect([log.entries, freed, pool.busy, pool.get_num_threads()]).toEqual([...expected, false, 0]);
                 expect(other).not.toHaveBeenCalled();
