@@ -7,32 +7,22 @@ import {onInterrupt, parseArguments, Report, runMain} from './terminal.js';
 
 const work = work_module('./work.js', import.meta.url);
 
-/** Small files first, and many to a task: up to 64, or about a megabyte. */
-function* batches(files) {
-    files.sort((a, b) => b.size - a.size);
-    while (files.length > 0) {
-        const batch = [files.pop()];
-        while (batch.length < 64 && batch.length * files.at(-1)?.size < 1e6)
-            batch.push(files.pop());
-        yield batch;
-    }
-}
-
 runMain(async () => {
     const {dir, root, jobs} = parseArguments();
     const pool = new ThreadPool({name: 'checksums', max_threads: jobs, exclusive: true});
-    const report = new Report(dir, root.uri), cancellable = new Gio.Cancellable(), files = [];
+    const report = new Report(dir, root.uri), cancellable = new Gio.Cancellable(), files = [], errors = [], batches = [];
     onInterrupt(() => cancellable.cancel());
     try {
-        for await (const entry of pool.stream(work.walk, root, {cancellable})) {
-            if (entry.error)
-                report.failed(entry);
-            else
-                files.push(entry);
-        }
+        for await (const entry of pool.stream(work.walk, root, {cancellable}))
+            (entry.error ? errors : files).push(entry);
+        errors.forEach(entry => report.add(entry));
         report.total = files.length;
-        for await (const results of pool.map(work.hash, batches(files), {cancellable, ordered: false}))
-            report.hashed(results);
+        files.sort((a, b) => a.size - b.size);
+        // A task gets up to 64 files, or about a megabyte.
+        while (files.length > 0)
+            batches.push(files.splice(0, Math.ceil(Math.min(64, 1e6 / (files[63] ?? files.at(-1)).size))));
+        for await (const hashed of pool.map(work.hashAll, batches, {cancellable, ordered: false}))
+            hashed.forEach(file => report.add(file));
     } finally {
         await pool.shutdown_async();
         report.finish();

@@ -15,24 +15,18 @@ const now = () => GLib.get_monotonic_time() / 1000;
 
 /** Each character of `bytes` stands for one byte. */
 function write(channel, bytes) {
-    let rest = new Uint8Array(bytes.length);
-    for (let i = 0; i < bytes.length; i++)
-        rest[i] = bytes.charCodeAt(i);
-    while (rest.length > 0)
+    for (let rest = new Uint8Array(bytes.length).map((_, i) => bytes.charCodeAt(i)); rest.length > 0;)
         rest = rest.subarray(channel.write_chars(rest, rest.length)[1]);
 }
 
 const toBytes = text => String.fromCharCode(...new TextEncoder().encode(text));
-const isCancelled = error => error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED);
 
 /** Runs the main loop until `main` gives the exit status. To be cancelled counts as Ctrl-C. */
 export function runMain(main) {
     const loop = new GLib.MainLoop(null, false);
+    const fail = error => error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED) ? 130 : printerr(`checksums: ${error.message}`) ?? 1;
     let status;
-    main().catch(error => isCancelled(error) ? 130 : printerr(`checksums: ${error.message}`) ?? 1).then(result => {
-        status = result;
-        loop.quit();
-    });
+    main().catch(fail).then(result => (status = result)).finally(() => loop.quit());
     loop.run();
     System.exit(status);
 }
@@ -71,23 +65,20 @@ export class Report {
         this.rootUri = rootUri.replace(/\/$/, '');
     }
 
-    /** In one write, unless a progress bar has to stay below the lines. */
-    hashed(results) {
-        results.filter(({error}) => error).forEach(result => this.failed(result));
-        const files = results.filter(({sum}) => sum);
-        if (!sharesTerminal)
-            return write(stdout, files.map(file => this.#count(file)).join(''));
-        for (const file of files) {
+    /** A line as sha256sum writes it, or the error. */
+    add({uri, size, sum, error}) {
+        const name = this.#nameOf(uri);
+        if (sharesTerminal || error)
             this.#clear();
-            write(stdout, this.#count(file));
-            this.#draw();
-        }
-    }
+        this.hasFailures ||= Boolean(error);
+        if (error)
+            return write(stderr, `checksums: ${name}: ${toBytes(error.message.split(': ').at(-1))}\n`);
 
-    failed({uri, error}) {
-        this.hasFailures = true;
-        this.#clear();
-        write(stderr, `checksums: ${this.#nameOf(uri)}: ${toBytes(error.message.split(': ').at(-1))}\n`);
+        write(stdout, `${name.includes('\\') ? '\\' : ''}${sum}  ${name}\n`);
+        this.#files++;
+        this.#bytes += size;
+        if (sharesTerminal)
+            this.#draw();
     }
 
     finish() {
@@ -95,14 +86,6 @@ export class Report {
         this.#clear();
         const seconds = (now() - this.#start) / 1000;
         printerr(`${this.#files} files, ${this.#bytes} bytes in ${seconds.toFixed(2)} s; longest main-loop stall ${this.#stall.toFixed(1)} ms`);
-    }
-
-    /** Returns its line, as sha256sum writes it. */
-    #count({uri, size, sum}) {
-        const name = this.#nameOf(uri);
-        this.#files++;
-        this.#bytes += size;
-        return `${name.includes('\\') ? '\\' : ''}${sum}  ${name}\n`;
     }
 
     #nameOf(uri) {

@@ -3,7 +3,6 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-const BUFFER_BYTES = 256 * 1024;
 const ATTRIBUTES = 'standard::name,standard::type,standard::size';
 
 /** Yields every regular file, and every folder that cannot be read with its `error`. */
@@ -22,28 +21,19 @@ export function* walk({uri, type, size}) {
 }
 
 /** Gives each file back with its `sum` or its `error`. */
-export function hash(files, {cancellable}) {
-    return files.map(file => {
-        try {
-            return {...file, sum: sha256(file, cancellable)};
-        } catch (error) {
-            return {...file, error};
-        }
-    });
-}
+export const hashAll = (files, {cancellable}) => files.map(file => hash(file, cancellable));
 
-function sha256({uri, size}, cancellable) {
-    const file = Gio.File.new_for_uri(uri);
-    if (size > 0 && size <= BUFFER_BYTES) // A file in /proc has size 0, however much it holds.
-        return GLib.compute_checksum_for_data(GLib.ChecksumType.SHA256, file.load_contents(null)[1]);
-
+function hash(file, cancellable) {
     const checksum = new GLib.Checksum(GLib.ChecksumType.SHA256);
-    const stream = Gio.BufferedInputStream.new_sized(file.read(null), BUFFER_BYTES);
+    let stream;
     try {
-        for (let count; !cancellable.set_error_if_cancelled() && (count = stream.fill(-1, null)) > 0; stream.skip(count, null))
+        stream = Gio.BufferedInputStream.new_sized(Gio.File.new_for_uri(file.uri).read(null), Math.min(file.size || 4096, 256 * 1024));
+        for (let size; !cancellable.set_error_if_cancelled() && (size = stream.fill(-1, null)) > 0; stream.skip(size, null))
             checksum.update(stream.peek_buffer());
-        return checksum.get_string();
+        return {...file, sum: checksum.get_string()};
+    } catch (error) {
+        return {...file, error};
     } finally {
-        stream.close(null);
+        stream?.close(null);
     }
 }
