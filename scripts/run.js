@@ -8,6 +8,7 @@ import {handOver, needBuild, needSystem, ROOT} from './setup.js';
 
 const PROGRAMS = {
     checksums: ['examples/checksums/main.js', 'gjs'],
+    gallery: ['examples/gallery/main.js', 'gjs', 'gtk'],
     mandelbrot: ['examples/mandelbrot/main.js', 'gjs', 'gtk'],
     soak: ['tests/soak/main.js', 'gjs'],
 };
