@@ -23,7 +23,7 @@ type Order = Message<'start' | 'join' | 'leave'>;
 export type TaskMessage = Message<'data' | 'cancel' | 'read' | 'confirm'>;
 
 /** The copy is close-on-exec, so that a work function's children do not keep the channel open. */
-function adopt(fd: number): Gio.Socket {
+export function adopt(fd: number): Gio.Socket {
     return Gio.Socket.new_from_fd(duplicate(fd));
 }
 

@@ -40,8 +40,6 @@ export class Member {
     serve(): boolean {
         const {connection, modules, info} = this;
         connection.poll();
-        if (connection.queue.failure)
-            throw new Error(`The pool's queue did not arrive: ${connection.queue.failure}`);
         if (modules.haveChanged())
             connection.send(['retire']);
         else if (connection.inbox.length === 0 && this.prepare())

@@ -1,10 +1,11 @@
+import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import type {Ticket} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {CLAIM_MS, TicketReader} from '../channel/tickets.js';
-import {watchInput} from './connection.js';
+import {adopt, watchInput} from './connection.js';
 import type {Connection, TaskMessage} from './connection.js';
 import {isCollectionDue, collect} from './memory.js';
 import {RunningTask} from './running-task.js';
@@ -15,7 +16,7 @@ const MAX_LINGER_SKIPS = 63;
 /** The worker's end of the shared queue: see channel/tickets.ts. */
 export class Tickets {
     private readonly connection: Connection;
-    private readonly fd: number;
+    private readonly socket: Gio.Socket;
     private readonly reader: TicketReader;
     /** Data that the host has sent ahead, by ticket. */
     private readonly data = new Map<number, ReceivedPayload>();
@@ -29,8 +30,11 @@ export class Tickets {
 
     constructor(connection: Connection) {
         this.connection = connection;
-        this.fd = connection.queue.fds[0];
-        this.reader = new TicketReader(this.fd, 1);
+        if (connection.queue.failure)
+            throw new Error(`The pool's queue did not arrive: ${connection.queue.failure}`);
+        this.socket = adopt(connection.queue.fds[0]);
+        connection.queue.close();
+        this.reader = new TicketReader(this.socket.get_fd(), 1);
         connection.listen(message => this.receive(message));
     }
 
@@ -50,12 +54,12 @@ export class Tickets {
         let task = this.linger();
         while (!task && connection.inbox.length === 0) {
             this.sleep();
-            task = connection.inbox.length === 0 ? this.take() : null;
+            task = this.takeIfIdle();
         }
         if (!task)
             return null;
 
-        // The host believes that we are idle, so it may have told us to leave before it wrote this ticket.
+        // The ticket that we saw may have gone to another worker, and this one be from after the order to leave.
         connection.poll();
         connection.send(['took', task.ticket]);
         if (connection.inbox.length === 0)
@@ -77,15 +81,23 @@ export class Tickets {
     close(): void {
         this.connection.listen(null);
         this.source?.destroy();
-        this.connection.queue.close();
+        this.socket.close();
         this.dropDataBefore(Infinity);
         discard(this.task?.data);
     }
 
-    private take(): RunningTask | null {
+    /** The host believes that we are idle, so it may have told us to leave before it wrote the ticket that we see. */
+    private takeIfIdle(): RunningTask | null {
+        const isReady = Boolean(this.socket.condition_check(GLib.IOCondition.IN));
+        if (isReady)
+            this.connection.poll();
+        return this.take(isReady && this.connection.inbox.length === 0);
+    }
+
+    private take(mayRead: boolean = true): RunningTask | null {
         discard(this.task?.data); // It may have come after its task had failed.
         this.takenAt = Date.now();
-        const text = this.reader.take();
+        const text = mayRead ? this.reader.take() : null;
         const task = this.task = text ? new RunningTask(this.connection, JSON.parse(text) as Ticket) : null;
         if (this.data.size > 0) {
             // Data follows its ticket, so what we have for an earlier one is for a ticket that has gone.
@@ -120,12 +132,9 @@ export class Tickets {
      * the next one follows. Each time that it does not, we try half as often.
      */
     private linger(): RunningTask | null {
-        const {connection} = this, lingers = this.lingerSkips-- <= 0;
-        const deadline = lingers ? GLib.get_monotonic_time() + LINGER_US : 0;
-        let task = null;
-        do
-            connection.poll();
-        while (connection.inbox.length === 0 && !(task = this.take()) && GLib.get_monotonic_time() < deadline);
+        const lingers = this.lingerSkips-- <= 0, deadline = lingers ? GLib.get_monotonic_time() + LINGER_US : 0;
+        let task;
+        while (!(task = this.takeIfIdle()) && GLib.get_monotonic_time() < deadline);
         if (lingers)
             this.lingerSkips = this.lingerBackoff = task ? 0 : Math.min(this.lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
         return task;
@@ -134,7 +143,7 @@ export class Tickets {
     /** The source goes only when it would wake a task's own main loop, which saves making one for each task. */
     private sleep(): void {
         if (!this.source || this.source.is_destroyed())
-            this.source = watchInput(this.fd, () => this.isWaiting);
+            this.source = watchInput(this.socket.get_fd(), () => this.isWaiting);
         this.isWaiting = true;
         this.connection.turn(true);
         this.isWaiting = false;
