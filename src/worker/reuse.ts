@@ -16,7 +16,9 @@ const MAX_SOURCE_IDS = 50_000;
 const MAX_TURNS = 10;
 
 function processState(): string {
-    return JSON.stringify([GLib.get_current_dir(), GLib.get_environ().sort(), setLocale(null), nicenessOf('self'), !GLib.MainContext.get_thread_default()]);
+    // Where GJS sets the locale for one thread, it does not tell which, so we look at what it does.
+    const locale = [setLocale(null), GLib.get_charset(), GLib.DateTime.new_from_unix_utc(0)!.format('%c %A %B')];
+    return JSON.stringify([GLib.get_current_dir(), GLib.get_environ().sort(), locale, nicenessOf('self'), !GLib.MainContext.get_thread_default()]);
 }
 
 function nextSourceId(): number {

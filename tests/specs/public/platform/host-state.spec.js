@@ -48,6 +48,8 @@ describe('A worker of an app', () => {
     });
 
     it('has the locale that the host has chosen', async () => {
+        if (!imports.gi.GjsPrivate.setlocale)
+            pending('this GJS sets the locale for one thread, and does not tell which');
         expect((await runApp(['init', 'setlocale', 'gettext'], 'C')).worker.gettext).toBe('Färdig');
     });
 

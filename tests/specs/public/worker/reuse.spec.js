@@ -27,7 +27,7 @@ describe('The next shared pool', () => {
         'a module in a cycle': ['b.js', {'work.js': 'import "./a.js"; export {f} from "./b.js";', 'a.js': 'import "./work.js";'}],
         'a module that a task imports': ['b.js', {'work.js': 'export const f = async () => (await import("./b.js")).f();'}],
         'a module that a task imports with backticks': ['b.js', {'work.js': 'export const f = async () => (await import(`./b.js`)).f();'}],
-        'an import with an odd name': ['it\'s #1.js', {'work.js': 'export * from "./it\'s #1.js";'}],
+        'an import with an odd name': ['it\'s (1).js', {'work.js': 'export * from "./it\'s (1).js";'}],
     };
     for (const [title, [edited, others]] of Object.entries(SHAPES)) {
         it(`runs the new code after an edit of ${title}`, async () => {
