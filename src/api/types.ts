@@ -69,6 +69,8 @@ export interface TaskFunc<Data, Result> {
 
 /** Refers to an export that no method takes. */
 interface NotAWorkFunction {
+    /** The name of the export. */
+    readonly name: string;
     readonly [signature]: {'no work function: several arguments must go into one array or object': never};
 }
 

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {bin, folder, program, repository, ROOT, run, WORK, write} from './helpers.js';
+import {attempt, bin, folder, program, repository, ROOT, run, WORK, write} from './helpers.js';
 
 const packed = folder();
 const [{filename, files}] = JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', packed]));
@@ -24,7 +24,7 @@ function bundleAndRun(dir, ...flags) {
 
 test('the package passes publint, and holds only what users need', () => {
     run(ROOT, [bin('publint'), 'run', '--strict', tarball]);
-    const others = files.map(file => file.path).filter(name => !/^dist\/.*(\.js|\.d\.ts|LICENSE)$/.test(name));
+    const others = files.map(file => file.path).filter(name => !/^dist(-extension)?\/.*(\.js|\.d\.ts|LICENSE)$/.test(name));
     assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
 });
 
@@ -51,7 +51,17 @@ test('bundled and minified, it runs a task without node_modules', () => {
     assert.equal(bundleAndRun(project(tarball), '--minify'), '42\n');
 });
 
-test('in a strict TypeScript project with @girs types, right uses compile and wrong ones do not', () => {
+test('a bundle that imports only WorkerThread has no ThreadPool, and one that imports only an error has no worker', () => {
+    const dir = write(project(tarball), {
+        'all.js': 'import * as all from "gjs-workers"; print(all);',
+        'error.js': 'import {WorkerError} from "gjs-workers"; print(WorkerError);',
+    });
+    const bundle = name => run(dir, [bin('esbuild'), name, '--bundle', '--format=esm', '--external:gi://*', '--external:system']);
+    const contents = text => ['move_to_front(', 'WORKER_SCRIPT'].map(part => text.includes(part));
+    assert.deepEqual(['all.js', 'main.js', 'error.js'].map(bundle).map(contents), [[true, true], [false, true], [false, false]]);
+});
+
+test('in a strict TypeScript project with @girs types, right uses compile, and wrong ones say what is wanted', () => {
     const dir = project(tarball);
     fs.symlinkSync(path.join(ROOT, 'node_modules/@girs'), path.join(dir, 'node_modules/@girs'));
     fs.cpSync(path.join(ROOT, 'tests/types'), path.join(dir, 'src'), {recursive: true});
@@ -60,10 +70,22 @@ test('in a strict TypeScript project with @girs types, right uses compile and wr
         const compilerOptions = {strict: true, noEmit: true, skipLibCheck: false, target: 'es2022', lib: ['es2022'], module, types};
         run(write(dir, {'tsconfig.json': JSON.stringify({compilerOptions, include: ['src']})}), [bin('tsc')]);
     }
+
+    const WANTED = {
+        'run(work.search, "")': /a plain function \(data, context\), for run/,
+        'run(work.add, 1)': /several arguments must go into one array or object[^]*a plain function/,
+        'stream(work.count, "")': /a generator function \(data, context\), for stream/,
+        'queue(0, work.count, null!, "")': /a GTask-style function \(task, source_object, task_data, cancellable\), for queue/,
+    };
+    const head = `import {work_module, WorkerThread} from 'gjs-workers';
+        const work = work_module<typeof import('./work.js')>('./work.js', '');`;
+    Object.keys(WANTED).forEach((call, i) => write(dir, {[`src/wrong${i}.ts`]: `${head} WorkerThread.new('').${call};`}));
+    const errors = attempt(dir, [bin('tsc')]).stdout.split(/^(?=src)/m);
+    Object.values(WANTED).forEach((pattern, i) => assert.match(errors.find(error => error.startsWith(`src/wrong${i}.ts`)), pattern));
 });
 
 test('the declarations have no any, and a doc comment on every public member', () => {
-    for (const name of ['api/executor', 'api/thread-pool', 'api/worker-thread', 'api/types', 'api/work-module', 'api/propagate-value']) {
+    for (const name of ['api/executor', 'api/thread-pool', 'api/worker-thread', 'api/types', 'api/work-module', 'api/propagate-value', 'api/register-class']) {
         const text = fs.readFileSync(path.join(ROOT, `dist/${name}.d.ts`), 'utf8');
         assert.doesNotMatch(text.replace(/\/\*\*[^]*?\*\//g, ''), /\bany\b/, name);
         const documented = new Set(Array.from(text.matchAll(/\*\/\n {4}(?:static |readonly |get )*(\w+)/g), match => match[1]));

@@ -4,7 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import type GObject from 'gi://GObject';
 
-import {propagate_value, ThreadPool, work_module, WorkerError, WorkerThread} from 'gjs-workers';
+import {propagate_value, register_class, ThreadPool, work_module, WorkerError, WorkerThread} from 'gjs-workers';
 import type {WorkerTask} from 'gjs-workers';
 
 import type {Doc} from './work.js';
@@ -38,6 +38,51 @@ is<Promise<number>>()(pool.run(work.count, ''));
 is<Promise<Doc>>()(new ThreadPool().run(work.fetchDoc, 1));
 new ThreadPool({func: work.count, item_free_func: path => is<string>()(path)}).push('');
 
+is<AsyncIterableIterator<Doc>>()(worker.stream(work.search, 'cat', {timeout: 1}));
+is<AsyncIterableIterator<Gio.FileInfo>>()(pool.stream(work.watch, '/', {progress: done => is<number>()(done)}));
+is<AsyncIterableIterator<Doc>>()(pool.map(work.fetchDoc, [1], {ordered: false}));
+is<Promise<Doc[]>>()(worker.run(work.copy, '/', {progress: ({done}) => is<number>()(done)}));
+is<void>()(worker.update_cpu_priority(null, GLib.PRIORITY_LOW));
+
+const state = {setup: work.open, teardown: work.close, user_data: {factor: 2}, max_tasks: 9, max_memory: 1 << 30};
+is<Promise<number>>()(new WorkerThread(state).run(work.scale, 1));
+is<Promise<number>>()(new ThreadPool(state).run(work.scale, 1));
+
+export function explain(error: unknown) {
+    if (error instanceof WorkerError)
+        is<boolean>()(error.matches(WorkerError, WorkerError.CRASHED));
+}
+
+class Point {
+    constructor(readonly x: number) {}
+    static from_worker_data(x: number) {
+        return new Point(x);
+    }
+
+    to_worker_data() {
+        return this.x;
+    }
+}
+register_class('Point', Point);
+
+// @ts-expect-error: a generator needs stream
+worker.run(work.search, 'cat');
+// @ts-expect-error: an async one too
+worker.map(work.watch, ['/']);
+// @ts-expect-error: a plain function needs run
+worker.stream(work.count, '');
+// @ts-expect-error: wrong data for a stream
+worker.stream(work.search, 1);
+// @ts-expect-error: only map has an order
+worker.run(work.count, '', {ordered: false});
+// @ts-expect-error: wrong progress
+worker.run(work.copy, '/', {progress: (_done: number) => {}});
+// @ts-expect-error: wrong user data for the setup
+new WorkerThread({setup: work.open, user_data: {factor: '2'}});
+// @ts-expect-error: a generator cannot be a setup
+new ThreadPool({setup: work.search, user_data: ''});
+// @ts-expect-error: not a class
+register_class('Point', new Point(1));
 // @ts-expect-error: the helper itself can fail
 is<Promise<string>>()(worker.run(work.count, ''));
 // @ts-expect-error: wrong data
@@ -66,7 +111,7 @@ worker.queue(0, work.load, task);
 worker.run(work.count, '', {priorty: 1});
 // @ts-expect-error: wrong items
 worker.map(work.count, [1]);
-// @ts-expect-error: a WorkerThread has no user data
+// @ts-expect-error: this WorkerThread has no user data
 worker.run(work.scale, 1);
 // @ts-expect-error: read-only
 worker.busy = true;

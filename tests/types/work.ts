@@ -15,3 +15,8 @@ export declare function scale(n: number, context: WorkContext<{factor: number}>)
 export declare function add(a: number, b: number): number;
 export declare function load(task: WorkerTask<Doc>, source: unknown, path: string, cancellable: Gio.Cancellable): void;
 export declare function ping(task: WorkerTask): Promise<void>;
+export declare function search(query: string): Generator<Doc>;
+export declare function watch(path: string, context: WorkContext<unknown, number>): AsyncGenerator<Gio.FileInfo>;
+export declare function copy(path: string, context: WorkContext<unknown, {done: number}>): Doc[];
+export declare function open(config: {factor: number}): Promise<void>;
+export declare function close(): void;
