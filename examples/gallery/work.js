@@ -35,10 +35,19 @@ export function* scan(folder) {
 export function thumbnail({file, size}) {
     const stream = file.read(null);
     try {
-        return GdkPixbuf.Pixbuf.new_from_stream_at_scale(stream, size, size, true, null).apply_embedded_orientation();
+        const pixbuf = GdkPixbuf.Pixbuf.new_from_stream_at_scale(stream, size, size, true, null);
+        if (isCutPng(stream))
+            throw new Error('The file is cut short');
+        return pixbuf.apply_embedded_orientation();
     } finally {
         stream.close(null);
     }
+}
+
+/** GdkPixbuf's own decoder takes a PNG file that lacks its end, and makes the rest grey. */
+function isCutPng(stream) {
+    const textAt = (offset, from) => stream.seek(offset, from, null) && String.fromCharCode(...stream.read_bytes(1024, null).toArray());
+    return textAt(0, GLib.SeekType.SET).startsWith('\x89PNG') && !textAt(-Math.min(1024, stream.tell()), GLib.SeekType.END).includes('IEND');
 }
 
 /** Draws a Julia set into the user's cache, unless it is there already. */
