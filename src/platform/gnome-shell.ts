@@ -2,6 +2,8 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
+const SYSTEMD = 'org.freedesktop.systemd1';
+
 export function isGnomeShell(): boolean {
     return Boolean(GObject.type_from_name('ShellGlobal'));
 }
@@ -17,9 +19,9 @@ export function moveToScope(pid: string): void {
         ['CollectMode', new GLib.Variant('s', 'inactive-or-failed')],
     ] as [string, GLib.Variant][];
     const args = new GLib.Variant('(ssa(sv)a(sa(sv)))', [`app-gnome-gjs_worker-${pid}.scope`, 'fail', properties, []]);
+    const flags = Gio.DBusCallFlags.NO_AUTO_START;
     try {
-        Gio.DBus.session.call('org.freedesktop.systemd1', '/org/freedesktop/systemd1', 'org.freedesktop.systemd1.Manager', 'StartTransientUnit',
-            args, null, Gio.DBusCallFlags.NO_AUTO_START, -1, null, null);
+        Gio.DBus.session.call(SYSTEMD, '/org/freedesktop/systemd1', `${SYSTEMD}.Manager`, 'StartTransientUnit', args, null, flags, -1, null, null);
     } catch {
         // There is no session bus, and so no systemd to stop the Shell.
     }
