@@ -20,6 +20,7 @@ function unpack(dir = folder()) {
 
 test('the release archive builds, runs specs and installs without npm', () => {
     const source = unpack(), prefix = folder();
+    assert.ok(fs.existsSync(`${source}/dist-extension/worker/main.js`));
     run(source, ['meson', 'setup', 'build', `--prefix=${prefix}`], WITHOUT_NPM);
     assert.match(run(source, ['meson', 'test', '-C', 'build', 'order', 'frames'], WITHOUT_NPM), /^Ok: +2 /m);
     run(source, ['meson', 'install', '-C', 'build'], WITHOUT_NPM);

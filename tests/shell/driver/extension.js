@@ -52,6 +52,10 @@ async function test() {
     setWallpaper('second é #', second);
     await until(() => shown()[0] !== first[0]);
     check('they follow a new wallpaper', shown(), second);
+    const [pid] = ours();
+    check('the worker runs the extension\'s own files', read(`/proc/${pid}/cmdline`).endsWith(`${EXAMPLE}/gjs-workers/worker/main.js\0`), true);
+    check('it is the OOM killer\'s first choice', read(`/proc/${pid}/oom_score_adj`).trim(), 1000);
+    check('it has the usual descriptor limit', /open files +(\d+)/.exec(read(`/proc/${pid}/limits`))[1], 1024);
     await switchTo(EXAMPLE, false);
     await until(() => ours().length === 0);
 
@@ -79,7 +83,12 @@ async function test() {
     check('the extension from the manual works', label.text, '664579 primes');
     await switchTo(TUTORIAL, false);
 
-    const {WorkerThread} = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
+    const {work_module, WorkerError, WorkerThread} = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
+    const work = work_module('./work.js', import.meta.url), painter = WorkerThread.new('painter');
+    check('a pixbuf arrives', (await painter.run(work.pixbuf)).read_pixel_bytes().toArray(), [1, 2, 3]);
+    check('a texture fails its task', await painter.run(work.texture).catch(error => error.matches(WorkerError, WorkerError.BAD_DATA)), true);
+    await painter.shutdown_async();
+
     const times = [];
     for (let round = 0; round < CYCLES; round++) {
         const start = now();
