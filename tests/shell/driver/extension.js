@@ -85,7 +85,7 @@ async function test() {
 
     const {work_module, WorkerError, WorkerThread} = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
     const work = work_module('./work.js', import.meta.url), painter = WorkerThread.new('painter');
-    check('a pixbuf arrives', (await painter.run(work.pixbuf)).read_pixel_bytes().toArray(), [1, 2, 3]);
+    check('a pixbuf arrives', (await painter.run(work.pixbuf)).read_pixel_bytes().toArray().join(), [1, 2, 3]);
     check('a texture fails its task', await painter.run(work.texture).catch(error => error.matches(WorkerError, WorkerError.BAD_DATA)), true);
     await painter.shutdown_async();
 
