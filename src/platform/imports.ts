@@ -9,7 +9,7 @@ const openFolders = new Map<string, GLib.IOChannel>();
 
 /** A URI for the same file that GJS can import. Throws the reason if there is none. */
 export function importable(uri: string): string {
-    // We reach the last folder whose name is not ASCII through a descriptor.
+    // We reach the last folder whose name is not ASCII through a descriptor, by a path that our children can use too.
     const file = Gio.File.new_for_uri(uri);
     const [, folder, rest] = (IMPORTS_ONLY_ASCII && /^(.*%[89A-F][^/]*)(.*)/.exec(file.get_uri())) || [];
     if (!folder)
@@ -18,7 +18,7 @@ export function importable(uri: string): string {
         throw 'GJS 1.82 and 1.84 cannot import a module whose name is not ASCII';
     if (!openFolders.has(folder))
         openFolders.set(folder, GLib.IOChannel.new_file(GLib.filename_from_uri(folder)[0], 'r'));
-    return `file:///proc/self/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
+    return `file:///proc/${GLib.file_read_link('/proc/self')}/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
 }
 
 /** GJS remembers that a module has failed. Under another spelling of its URI, it runs the module again. */
