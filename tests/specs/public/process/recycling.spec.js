@@ -118,8 +118,10 @@ describeBoth('max_memory', make => {
         const newId = () => new Promise(resolve => {
             const id = GLib.timeout_add(0, 250, () => resolve(id));
         });
-        await newId();
-        expect(await newId() + 1).toBe(await newId());
+        let isQuiet = false;
+        for (let tries = 0; tries < 10 && !isQuiet; tries++)
+            isQuiet = await newId() + 1 === await newId(); // GJS makes one now and then, for its collector.
+        expect(isQuiet).toBeTrue();
     });
 
     it('below what any worker needs still runs short tasks, and starts no worker without end', async () => {
