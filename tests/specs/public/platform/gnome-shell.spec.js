@@ -5,9 +5,10 @@ import {startBus} from '../../../fixtures/bus.js';
 import {cleanUpAfterEach, tempPath, until} from '../../../fixtures/helpers.js';
 import {runScenario} from '../../../fixtures/programs.js';
 
-const SYSTEMD = `<node><interface name="org.freedesktop.systemd1.Manager"><method name="StartTransientUnit">
+/** Made once, for the reason that realtime-kit.js gives. */
+const SYSTEMD = Gio.DBusInterfaceInfo.new_for_xml(`<node><interface name="org.freedesktop.systemd1.Manager"><method name="StartTransientUnit">
     <arg type="s"/><arg type="s"/><arg type="a(sv)"/><arg type="a(sa(sv))"/><arg type="o" direction="out"/>
-</method></interface></node>`;
+</method></interface></node>`);
 
 const ANSWERS = {
     agrees: invocation => invocation.return_value(new GLib.Variant('(o)', ['/org/freedesktop/systemd1/job/1'])),
