@@ -3,11 +3,11 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
+import {GTK_ENV, XVFB} from '../../scripts/pictures.js';
 import {ROOT, run} from './helpers.js';
 
 test('the Mandelbrot explorer renders, zooms, switches to the main loop and closes, under Xvfb', () => {
-    const env = {GDK_BACKEND: 'x11', GSK_RENDERER: 'cairo', GTK_A11Y: 'none', GSETTINGS_BACKEND: 'memory', DBUS_SESSION_BUS_ADDRESS: 'disabled:'};
-    assert.deepEqual(JSON.parse(run(ROOT, ['xvfb-run', '-a', '-s', '-screen 0 1280x800x24', 'gjs', '-m', 'tests/fixtures/drive-mandelbrot.js'], {env})), {
+    assert.deepEqual(JSON.parse(run(ROOT, [...XVFB, 'gjs', '-m', 'tests/fixtures/drive-mandelbrot.js'], {env: GTK_ENV})), {
         covered: true, centreFirst: true, staleTiles: 0, zoomed: true, blockedUntilDone: true, samePicture: true, hadWorkers: true, workersLeft: 0,
     });
 });
