@@ -24,9 +24,9 @@ export function propagate_value<Result = unknown>(task: Gio.AsyncResult): Result
     try {
         task.propagate_boolean();
     } catch (error) {
-        // GLib's copy has lost the worker's stack. It may also be another error, if the task was cancelled.
-        const {message, stack} = result?.error ?? {};
-        throw stack && message === (error as GLib.Error).message ? Object.assign(error as GLib.Error, {stack}) : error;
+        // GLib's copy has lost the stack and own properties. It is another error if the task was cancelled.
+        const {domain, code, message} = error as GLib.Error;
+        throw result?.error?.matches(domain, code) && result.error.message === message ? result.error : error;
     }
     return result?.value as Result;
 }
