@@ -2,11 +2,12 @@ import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
 import type {Definition} from '../channel/messages.js';
-import {describe, WorkerError, workerError} from '../common/errors.js';
+import {describe} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
 import {importable, respell} from '../platform/imports.js';
 import {OWN_CLASSES} from '../values/classes.js';
 import type {Connection} from './connection.js';
+import {importFailed, loadFailed} from './load-failed.js';
 import {Sources} from './sources.js';
 
 export type Callable = (...args: unknown[]) => unknown;
@@ -16,10 +17,6 @@ export const NEEDS_NEW_WORKER = Symbol('needs a new worker');
 
 const ENDLESS = 'it runs an application, or tasks of its own, as it starts, so it would start workers without end. ' +
     'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
-
-function loadFailed({uri, name}: Pick<Definition, 'uri' | 'name'>, reason: string): GLib.Error {
-    return workerError(WorkerError.LOAD_FAILED, `Cannot load ${name} from ${uri}: ${reason}`);
-}
 
 function isSameFile(a: string, b: string): boolean {
     return Gio.File.new_for_uri(a).equal(Gio.File.new_for_uri(b));
@@ -114,8 +111,8 @@ export class Modules implements WorkerHooks {
             connection.send(['loaded', number, null]);
             if (cause === NEEDS_NEW_WORKER)
                 throw cause;
-            const {fileName, lineNumber} = cause instanceof SyntaxError ? cause as {fileName?: string; lineNumber?: number} : {};
-            const error = loadFailed({uri, name}, fileName ? `${describe(cause)} (${fileName}:${lineNumber})` : describe(cause));
+            const isFromModule = this.thrown.has(uri) && this.thrown.get(uri)!.error === cause;
+            const error = isFromModule ? importFailed(definition, cause) : loadFailed(definition, describe(cause));
             this.failures[number] = {error, attempt};
             throw error;
         }

@@ -2,7 +2,9 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {work_module, WorkerError} from '../../../../dist/index.js';
-import {cleanUpAfterEach, codeOf, failure, FIXTURES, newWorker, outcome, queue, work} from '../../../fixtures/helpers.js';
+import {cleanUpAfterEach, codeOf, failure, FIXTURES, newWorker, outcome, queue, tempPath, work} from '../../../fixtures/helpers.js';
+
+const failing = work_module(`${FIXTURES}/failing.js`);
 
 describe('An error from a work function', () => {
     cleanUpAfterEach();
@@ -19,6 +21,15 @@ describe('An error from a work function', () => {
         const error = await failure(newWorker().run(work.readMissing));
         expect([error instanceof GLib.Error, error.matches(Gio.IOErrorEnum, Gio.IOErrorEnum.NOT_FOUND)]).toEqual([true, true]);
         expect(error.message).toContain('/nonexistent/file');
+    });
+
+    it('keeps the own properties of a GLib.Error, under run and under queue', async () => {
+        const worker = newWorker();
+        for (const error of [await failure(worker.run(failing.failWithDetails)), await failure(queue(worker, failing.failWithDetails))]) {
+            expect([codeOf(error), error.message, error.paths, error.self === error]).toEqual(['NOT_FOUND', 'no photo', new Set(['a']), true]);
+            expect([error.cause.constructor, Object.keys(error).includes('cause')]).toEqual([RangeError, false]);
+            expect(error.stack).toMatch(/^failWithDetails@.*failing\.js/);
+        }
     });
 
     it('may be any value', async () => {
@@ -55,4 +66,43 @@ describe('LOAD_FAILED', () => {
             expect([await outcome(queue(worker, func)), await worker.run(work.pid)]).toEqual(['LOAD_FAILED', pid]);
         });
     }
+
+    function load(source) {
+        const path = `${tempPath()}.js`;
+        GLib.file_set_contents(path, `import Gio from 'gi://Gio';\n${source}`);
+        return [path, work_module(path).f];
+    }
+
+    for (const [what, source, isCause] of [
+        ['an error', 'throw Object.assign(new RangeError("no"), {n: 1});', cause => cause instanceof RangeError && cause.n === 1],
+        ['an error after an await', 'await 0; throw new TypeError("no");', cause => cause instanceof TypeError],
+        ['a GLib.Error', 'Gio.File.new_for_path("/nonexistent").read(null);', cause => codeOf(cause) === 'NOT_FOUND'],
+        ['from inside GJS', 'Gio.DBusProxy.makeProxyWrapper(5);', cause => cause instanceof Error],
+        ['a syntax error', 'let = = 1;', cause => cause instanceof SyntaxError],
+        ['an error that cannot be sent', 'throw Object.assign(new Error("no"), {retry() {}});', cause => codeOf(cause) === 'BAD_DATA'],
+    ]) {
+        it(`from a module that throws ${what} has its file, line and cause`, async () => {
+            const [path, func] = load(source), worker = newWorker();
+            for (const error of [await failure(worker.run(func)), await failure(queue(worker, func))]) {
+                expect([codeOf(error), error.message]).toEqual(['LOAD_FAILED', jasmine.stringMatching(/\/\d+\.js:2\)$/)]);
+                expect(error.message.split(`/${GLib.path_get_basename(path)}`).length).toBe(3);
+                expect(isCause(error.cause)).withContext(String(error.cause)).toBe(true);
+            }
+        });
+    }
+
+    it('has whatever else a module throws as its cause, and no cause if nothing threw', async () => {
+        const worker = newWorker();
+        for (const value of [undefined, null, 'text']) {
+            const error = await failure(worker.run(load(`throw ${JSON.stringify(value)};`)[1]));
+            expect([codeOf(error), 'cause' in error, error.cause, error.message.endsWith(`: ${value}`)]).toEqual(['LOAD_FAILED', true, value, true]);
+        }
+        expect('cause' in await failure(worker.run(work.missing))).toBe(false);
+    });
+
+    it('gives no line of GJS or of the library for an import that is missing', async () => {
+        const worker = newWorker();
+        for (const specifier of ['./missing.js', 'gi://Missing'])
+            expect((await failure(worker.run(load(`import '${specifier}';`)[1]))).message).not.toMatch(/:\d+\)$/);
+    });
 });

@@ -1,0 +1,35 @@
+import type GLib from 'gi://GLib';
+
+import type {Definition} from '../channel/messages.js';
+import {describe, WorkerError, workerError} from '../common/errors.js';
+import {encode} from '../values/encode.js';
+
+/** How the URIs of GJS's own modules, and of ours, begin. */
+const NOT_THE_USERS = ['gi:', 'resource:///org/gnome/gjs/', import.meta.url.replace(/worker\/[^/]*$/, '')];
+
+export function loadFailed({uri, name}: Definition, reason: string): GLib.Error {
+    return workerError(WorkerError.LOAD_FAILED, `Cannot load ${name} from ${uri}: ${reason}`);
+}
+
+/** The innermost file and line of the user's, if the error has one. Code that does not compile is in no frame. */
+function placeOf(error: unknown): string | undefined {
+    const {fileName, lineNumber, stack} = Object(error);
+    if (error instanceof SyntaxError)
+        return `${fileName}:${lineNumber}`;
+    const places = String(stack).match(/(?<=@)\w+:\/\/.+:\d+(?=:\d+$)/gm);
+    return places?.find(place => !NOT_THE_USERS.some(start => place.startsWith(start)));
+}
+
+/** LOAD_FAILED for a module that threw. As for `setup`, the cause is BAD_DATA if the error cannot be sent. */
+export function importFailed(definition: Definition, cause: unknown): GLib.Error {
+    let reason = describe(cause);
+    try {
+        const place = placeOf(cause);
+        if (place)
+            reason += ` (${place})`;
+        encode([cause], ['error']);
+    } catch (refusal) {
+        cause = refusal;
+    }
+    return Object.assign(loadFailed(definition, reason), {cause});
+}
