@@ -13,7 +13,7 @@ import {isBuildStale, ROOT} from './setup.js';
 
 /** Rollup keeps comments and names, so the script reads like its sources. */
 async function workerModule(entry) {
-    const bundle = await rollup({input: entry, external: /^(gi:|system$)/});
+    const bundle = await rollup({input: entry, external: /^(gi:|system$|console$)/});
     const {output: [{code}]} = await bundle.generate({format: 'es'});
     return `// The program that each worker runs: src/worker, with what it uses of the other folders. It is kept as text so
 // that it survives bundling, and is given to gjs in an unlinked file exactly as it stands here.

@@ -5,10 +5,10 @@ import System from 'system';
 
 import {BUILD} from '../channel/build.js';
 import {WORKER_HOOKS} from '../common/identity.js';
-import {adoptHostState} from '../platform/host-state.js';
 import {makeExitImmediate} from '../platform/worker-loop.js';
 import {Connection} from './connection.js';
 import type {Message} from './connection.js';
+import {adoptHostState} from './host-state.js';
 import {Member} from './member.js';
 import {collectAfterStart} from './memory.js';
 import {Modules} from './modules.js';
