@@ -1,6 +1,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {getVariable, resolvePath} from '../platform/environment.js';
 import {appPackage, exists} from '../platform/search-paths.js';
 import type {FuncRef} from '../channel/messages.js';
 import {checkOptions, checkString, wrongType} from './checks.js';
@@ -27,7 +28,7 @@ export function work_module<Module = Record<string, (data?: unknown) => unknown>
     const {resources: given = ownResources()} = checkOptions(options, ['resources']);
     if (!Array.isArray(given))
         throw wrongType('resources', 'an array of paths', given);
-    const resources = given.map((path, i) => GLib.canonicalize_filename(checkString(`resources[${i}]`, path), null));
+    const resources = given.map((path, i) => resolvePath(checkString(`resources[${i}]`, path)));
 
     const refs = new Map<string, FuncRef>();
     return new Proxy({}, {
@@ -70,6 +71,6 @@ function ownResources(): string[] {
     if (!name || !pkgdatadir)
         return [];
 
-    const buildRoot = GLib.getenv('MESON_SOURCE_ROOT') && GLib.getenv('MESON_BUILD_ROOT');
+    const buildRoot = getVariable('MESON_SOURCE_ROOT') && getVariable('MESON_BUILD_ROOT');
     return [`${buildRoot ? `${buildRoot}/src` : pkgdatadir}/${name}.src.gresource`, `${pkgdatadir}/${name}.data.gresource`].filter(exists);
 }

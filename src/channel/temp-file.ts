@@ -5,6 +5,7 @@ import {describe} from '../common/errors.js';
 import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {descriptorOf} from '../platform/descriptors.js';
+import {tempFolders} from '../platform/environment.js';
 
 /** What a call of write() costs, in bytes. */
 const CALL_BYTES = 4096;
@@ -32,7 +33,7 @@ export class TempFile {
         if (this.pieces.length === 0)
             return true;
 
-        const folders = ['/dev/shm', GLib.get_tmp_dir(), GLib.get_user_cache_dir()];
+        const folders = tempFolders();
         const folder = folders[this.failures.length];
         try {
             return this.write(folder);

@@ -1,7 +1,8 @@
 import GLib from 'gi://GLib';
 
 import {WorkerError, workerError} from '../common/errors.js';
-import {giRepository} from './repository.js';
+import {getVariable, resolvePath} from './environment.js';
+import {typelibFolder} from './repository.js';
 
 const USUAL_DIRS = ['/usr/bin', '/bin', '/usr/local/bin'];
 
@@ -10,7 +11,7 @@ function isProgram(path: string): boolean {
 }
 
 function placesFor(name: string): string[] {
-    const dirs = (GLib.getenv('PATH') ?? '').split(':').filter(dir => GLib.path_is_absolute(dir));
+    const dirs = (getVariable('PATH') ?? '').split(':').filter(dir => GLib.path_is_absolute(dir));
     return [...new Set([...dirs, ...USUAL_DIRS])].map(dir => `${dir}/${name}`);
 }
 
@@ -30,7 +31,7 @@ function ownProgram(): string[] {
 
 /** On NixOS, `gjs` is only under the prefix of the GJS that is running us. */
 function ownPrefix(): string[] {
-    const prefix = giRepository()?.namespaces.get_typelib_path('GjsPrivate')?.match(/^(.*)\/lib(64)?\//)?.[1];
+    const prefix = typelibFolder('GjsPrivate').match(/^(.*)\/lib(64)?\//)?.[1];
     return prefix ? [`${prefix}/bin/gjs`] : [];
 }
 
@@ -40,7 +41,7 @@ export function findInterpreter(given: string | null): string {
     if (given === null)
         places = [...ownProgram(), ...ownPrefix(), ...placesFor('gjs')];
     else
-        places = given.includes('/') ? [GLib.canonicalize_filename(given, null)] : placesFor(given);
+        places = given.includes('/') ? [resolvePath(given)] : placesFor(given);
 
     const path = places.find(isProgram);
     if (!path)

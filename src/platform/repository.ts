@@ -1,3 +1,5 @@
+import {textOr} from './environment.js';
+
 /** GJS's own typelib loader, or null where its typelib is not installed. */
 export function giRepository(): {paths: GjsSearchPaths; namespaces: GjsNamespaces} | null {
     try {
@@ -9,8 +11,15 @@ export function giRepository(): {paths: GjsSearchPaths; namespaces: GjsNamespace
     }
 }
 
+/** Where a loaded namespace came from. It is empty if that is not known. */
+export function typelibFolder(namespace: string): string {
+    const path = textOr(() => giRepository()?.namespaces.get_typelib_path(namespace), null);
+    return path?.replace(/\/?[^/]*$/, '') ?? '';
+}
+
 /** The version of each namespace that this process has loaded. */
 export function loadedVersions(): Record<string, string> {
     const namespaces = giRepository()?.namespaces;
-    return Object.fromEntries(namespaces?.get_loaded_namespaces().map(name => [name, namespaces.get_version(name)]) ?? []);
+    const versions = namespaces?.get_loaded_namespaces().map(name => [name, namespaces.get_version(name)]);
+    return Object.fromEntries(versions ?? []);
 }

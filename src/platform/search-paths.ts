@@ -1,7 +1,8 @@
 import GLib from 'gi://GLib';
 
+import {textOr} from './environment.js';
 import {readText} from './proc.js';
-import {giRepository} from './repository.js';
+import {giRepository, typelibFolder} from './repository.js';
 
 /** What `imports.package.init()` leaves in `globalThis.pkg`. */
 export type AppPackage = Record<string, string | undefined>;
@@ -29,9 +30,11 @@ function loadedFrom(libraries: string[]): string[] {
  */
 function guessLibraryDirs(typelibDirs: string[], libraries: string[]): string[] {
     const {pkglibdir} = appPackage();
-    const usual = typelibDirs.flatMap(dir => dir.endsWith('/girepository-1.0') ? [dir, GLib.path_get_dirname(dir)] : [dir]);
+    const withParent = (dir: string): string[] => [dir, GLib.path_get_dirname(dir)];
+    const usual = typelibDirs.flatMap(dir => dir.endsWith('/girepository-1.0') ? withParent(dir) : dir);
     const guesses = pkglibdir ? [pkglibdir, ...usual] : usual;
-    const elsewhere = libraries.filter(library => !library.includes('/') && !guesses.some(dir => exists(`${dir}/${library}`)));
+    const isGuessed = (library: string): boolean => guesses.some(dir => exists(`${dir}/${library}`));
+    const elsewhere = libraries.filter(library => !library.includes('/') && !isGuessed(library));
     return [...new Set([...elsewhere.length > 0 ? loadedFrom(elsewhere) : [], ...guesses])];
 }
 
@@ -45,17 +48,19 @@ export function addedSearchPaths(): {typelibDirs: string[]; libraryDirs: string[
         return {typelibDirs: [], libraryDirs: []};
 
     const {paths, namespaces} = repository;
-    const dirOf = (namespace: string): string => GLib.path_get_dirname(namespaces.get_typelib_path(namespace) ?? '');
-    const all = paths.get_search_path();
-    const builtIn = dirOf('GjsPrivate');
-    const typelibDirs = all.slice(0, all.indexOf(dirOf('GLib'))).filter(dir => dir !== builtIn);
+    const system = typelibFolder('GLib');
+    const builtIn = typelibFolder('GjsPrivate');
+    // GJS cannot read the list if one name in it is not UTF-8. The folders of what is loaded are the next best.
+    const all = textOr(() => paths.get_search_path(), null);
+    const added = all?.slice(0, all.indexOf(system)) ?? new Set(namespaces.get_loaded_namespaces().map(typelibFolder));
+    const typelibDirs = [...added].filter(dir => dir && dir !== system && dir !== builtIn);
     if (paths.get_library_path || typelibDirs.length === 0)
-        return {typelibDirs, libraryDirs: paths.get_library_path?.() ?? []};
+        return {typelibDirs, libraryDirs: textOr(() => paths.get_library_path?.(), null) ?? []};
 
     const loaded = namespaces.get_loaded_namespaces();
     const key = JSON.stringify([typelibDirs, loaded.length]);
     if (lastGuess?.key !== key) {
-        const libraries = loaded.filter(namespace => typelibDirs.includes(dirOf(namespace)))
+        const libraries = loaded.filter(namespace => typelibDirs.includes(typelibFolder(namespace)))
             .flatMap(namespace => namespaces.get_shared_library?.(namespace)?.split(',') ?? []);
         lastGuess = {key, dirs: guessLibraryDirs(typelibDirs, libraries)};
     }

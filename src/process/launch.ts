@@ -1,11 +1,12 @@
 import Gio from 'gi://Gio';
-import GLib from 'gi://GLib';
+import type GLib from 'gi://GLib';
 
 import {Descriptor} from '../channel/messages.js';
 import type {Environment} from '../channel/messages.js';
 import {describe, WorkerError, workerError} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
+import {environmentKey} from '../platform/environment.js';
 import {isGnomeShell, moveToScope} from '../platform/gnome-shell.js';
 import {readHostState} from '../platform/host-state.js';
 import {findInterpreter, findProgram} from '../platform/programs.js';
@@ -60,7 +61,7 @@ export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boo
         findInterpreter(interpreter), ...programArgs(),
     ];
     const environment = {host: readHostState(env), ionice, ioniced, loading: hostingWorker()?.loading ?? []};
-    const key = JSON.stringify([argv, environment, GLib.get_environ().sort(), Object.entries(env).sort(), GLib.get_current_dir()]);
+    const key = JSON.stringify([argv, environment, environmentKey(), Object.entries(env).sort()]);
     return {interpreter, env, niceness, key, argv, environment, diesWithHost: setpriv !== null};
 }
 

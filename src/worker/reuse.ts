@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
-import {setLocale} from '../platform/host-state.js';
+import {environmentKey} from '../platform/environment.js';
+import {consoleLogDomain, setLocale} from '../platform/host-state.js';
 import {nicenessOf} from '../platform/proc.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 import {OWN_SOURCE} from '../platform/worker-loop.js';
@@ -18,7 +19,8 @@ const MAX_TURNS = 10;
 function processState(): string {
     // Where GJS sets the locale for one thread, it does not tell which, so we look at what it does.
     const locale = [setLocale(null), GLib.get_charset(), GLib.DateTime.new_from_unix_utc(0)!.format('%c %A %B')];
-    return JSON.stringify([GLib.get_current_dir(), GLib.get_environ().sort(), locale, nicenessOf('self'), !GLib.MainContext.get_thread_default()]);
+    const hasOwnContext = Boolean(GLib.MainContext.get_thread_default());
+    return JSON.stringify([environmentKey(), locale, consoleLogDomain(), nicenessOf('self'), hasOwnContext]);
 }
 
 function nextSourceId(): number {
