@@ -27,7 +27,10 @@ export interface Encoded {
     binaries: Binary[];
 }
 
-/** Null if JSON keeps the values as they are, in one line. Throws BAD_DATA, with a path that starts from the value's name. */
+/**
+ * Null if JSON keeps the values as they are, in one line. Throws BAD_DATA, with a path that starts from the
+ * value's name.
+ */
 export function encode(values: unknown[], names: string[]): Encoded | null {
     // Most messages share no object. One that does is encoded again, knowing which. Getters can make new
     // shared objects each time, and then the third pass takes every object for one.
@@ -39,6 +42,10 @@ export function encode(values: unknown[], names: string[]): Encoded | null {
             return encoded;
         known = pass === 1 ? encoder.repeated : {has: (): boolean => true};
     }
+}
+
+function hasHoles(array: unknown[]): boolean {
+    return array.includes(undefined) && array.filter(() => true).length < array.length;
 }
 
 /** The object that is being encoded. It has an id once it has been taken out. */
@@ -81,7 +88,8 @@ class Encoder {
                 return null;
             this.addStep(['values', part], this.size);
         } catch (reason) {
-            throw badData(this.path.length > MAX_PATH_LENGTH ? `${this.path.slice(0, MAX_PATH_LENGTH)}…` : this.path || names[0], describe(reason));
+            const path = this.path.length > MAX_PATH_LENGTH ? `${this.path.slice(0, MAX_PATH_LENGTH)}…` : this.path;
+            throw badData(path || names[0], describe(reason));
         }
         return {lines: this.lines, binaries: this.binaries};
     }
@@ -121,16 +129,19 @@ class Encoder {
         const frame: Frame = {object, family: this.familyOf(object), state: null, depth, id: 0};
         const {to, items, path, hasFields} = familyNamed(frame.family);
         this.size += frame.family in JAVASCRIPT ? COST.javascript : COST.other;
-        if (to)
-            frame.state = this.list(to(object, part => this.known?.has(part) || this.isRepeated(part)), null, depth, items ? undefined : path);
+        if (to) {
+            const state = to(object, part => this.known?.has(part) || this.isRepeated(part));
+            frame.state = this.list(state, null, depth, items ? undefined : path);
+        }
         if (isKnown || depth % LEVELS_PER_STEP === 0)
             this.takeOut(frame);
 
         const itemsPart = items ? this.list(items(object), frame, depth, path) : null;
         const fieldsPart = hasFields ? this.fields(frame) : null;
         if (frame.id === 0 && this.size - start <= LINE_SIZE) {
-            const isPlain = frame.family === 'Array' || (frame.family === 'Object' && fieldsPart);
-            return isPlain ? ['plain', (itemsPart ?? fieldsPart)!] : ['object', frame.family, frame.state, itemsPart, fieldsPart];
+            if (frame.family === 'Array' || (frame.family === 'Object' && fieldsPart))
+                return ['plain', (itemsPart ?? fieldsPart)!];
+            return ['object', frame.family, frame.state, itemsPart, fieldsPart];
         }
 
         this.takeOut(frame);
@@ -168,7 +179,8 @@ class Encoder {
     /** Like `list`, but null if there are none. */
     private fields(frame: Frame): Part | null {
         const object = frame.object as Fields, start = this.size;
-        const symbol = Object.getOwnPropertySymbols(object).find(key => Object.prototype.propertyIsEnumerable.call(object, key));
+        const symbol = Object.getOwnPropertySymbols(object)
+            .find(key => Object.prototype.propertyIsEnumerable.call(object, key));
         if (symbol) {
             this.path = `[${String(symbol)}]`;
             throw 'its key is a symbol';
@@ -200,7 +212,7 @@ class Encoder {
     private familyOf(object: object): string {
         const prototype = Object.getPrototypeOf(object);
         if (Array.isArray(object) && prototype === Array.prototype)
-            return hasOnlyItems(object) && (!object.includes(undefined) || object.filter(() => true).length === object.length) ? 'Array' : 'Sparse';
+            return hasOnlyItems(object) && !hasHoles(object) ? 'Array' : 'Sparse';
         if (prototype === Object.prototype)
             return 'Object';
         if (!(this.families ??= new Map()).has(prototype))

@@ -40,7 +40,10 @@ export class PlainCheck {
         this.known = known;
     }
 
-    /** The size of a value that JSON keeps exactly, has no shared object, and fits in a line. Otherwise more than LINE_SIZE. */
+    /**
+     * The size of a value that JSON keeps exactly, has no shared object, and fits in a line. Otherwise more
+     * than LINE_SIZE.
+     */
     sizeOf(value: unknown, levels: number): number {
         if (typeof value !== 'object')
             return primitiveSize(value);

@@ -55,7 +55,9 @@ export class Modules implements WorkerHooks {
         if (this.current && [...this.loading, importable(this.current.uri)].some(other => isSameFile(uri, other)))
             this.failAsEndless();
         // A main file may also start from a timer, after it has loaded.
-        const main = this.isCalling ? undefined : this.connection.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
+        const main = this.isCalling
+            ? undefined
+            : this.connection.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
         if (main)
             throw loadFailed(main, ENDLESS);
     }
@@ -128,7 +130,8 @@ export class Modules implements WorkerHooks {
         if (!this.modules.has(uri)) {
             // GJS would log a warning for a missing file, and remember the failure.
             if (!Gio.File.new_for_uri(uri).query_exists(null)) {
-                throw `there is no such file. ${uri.startsWith('resource:') ? 'If it is in a GResource, list that in work_module()\'s resources. ' : ''}` +
+                const hint = 'If it is in a GResource, list that in work_module()\'s resources. ';
+                throw `there is no such file. ${uri.startsWith('resource:') ? hint : ''}` +
                     'If you use a bundler, give it the work module as an entry point of its own';
             }
             if (this.thrown.has(uri) && this.sources.haveChanged(uri))
@@ -140,7 +143,8 @@ export class Modules implements WorkerHooks {
     }
 
     private import(definition: Definition): Record<string, unknown> {
-        const {uri} = definition, before = this.thrown.get(uri), specifier = respell(importable(uri), before?.count ?? 0);
+        const {uri} = definition, before = this.thrown.get(uri);
+        const specifier = respell(importable(uri), before?.count ?? 0);
         // To run an application would activate the host's again, which would start another worker.
         const application = Gio.Application.prototype, {run, runAsync} = application;
         application.run = application.runAsync = (): never => this.failAsEndless();
