@@ -69,12 +69,12 @@ export function measures(echo, now) {
         /** The check is timed too, since it is what brings mapped pages in. */
         large() {
             const bytes = makeLarge();
-            return typical(5, async () => checkLarge(await echo(bytes)));
+            return typical(3, async () => checkLarge(await echo(bytes)));
         },
 
         records() {
             const records = makeRecords(20_000);
-            return typical(7, async () => {
+            return typical(5, async () => {
                 const result = await echo(records);
                 check(result.length === records.length && result.every(({id, name, tags}, i) => id === i && name === records[i].name && tags[1] === 'b'));
             });

@@ -7,11 +7,11 @@ import {spin} from './work.js';
  * The rounds of `spin` that take this engine a millisecond, by the fastest of many tries. Tasks are
  * calibrated, because one that watched the clock would count its wait for a core as work.
  */
-function roundsPerMillisecond(now) {
+export function roundsPerMillisecond(now) {
     const rounds = 500_000;
     const results = [];
     let fastest = Infinity;
-    while (results.length < 300) {
+    while (results.length < 150) {
         const start = now();
         results.push(spin(rounds));
         fastest = Math.min(fastest, now() - start);
@@ -37,8 +37,8 @@ export function pairMeasures(run, now) {
 
     return {
         pairRate: () => rate(echo, 10_000),
-        pairShortRate: () => spinRate(0.1, 4000),
-        pairLongRate: () => spinRate(1, 1000),
+        pairShortRate: () => spinRate(0.1, 2500),
+        pairLongRate: () => spinRate(1, 600),
 
         pairDataRate() {
             const texts = Array.from({length: 1000}, (_, number) => String(number).padEnd(1024, 'x'));

@@ -1,4 +1,5 @@
-// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [MEASURE…]
+// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [MEASURE…]
+// --sweep runs the sweeps of sizes instead of the table, and --all runs both. --against adds the build in DIR/dist.
 // Each sample comes from a new process, and the contenders take turns.
 
 import {execFileSync} from 'node:child_process';
@@ -7,17 +8,22 @@ import os from 'node:os';
 import path from 'node:path';
 import {parseArgs} from 'node:util';
 
+import {median} from '../bench/measures.js';
 import {chart, table} from '../bench/node/report.js';
-import {ROWS} from '../bench/node/rows.js';
+import {ROWS, SWEEP_ROWS} from '../bench/node/rows.js';
+import {sweepPlot, sweepPoints, sweepTable} from '../bench/node/sweep.js';
 import {needGnome, onGnome, takeGnome} from './debian.js';
 import {attempt, fail, needBuild, needPackages, needSystem, ROOT, succeeds} from './setup.js';
 
-const options = {rounds: {type: 'string', default: '7'}, debian: {type: 'boolean'}};
+const options = {
+    rounds: {type: 'string', default: '7'}, against: {type: 'string'}, sweep: {type: 'boolean'}, all: {type: 'boolean'}, debian: {type: 'boolean'},
+};
 const chosen = takeGnome(process.argv.slice(2));
-const {values: {rounds, debian}, positionals: keys} = parseArgs({args: chosen.args, options, allowPositionals: true});
+const {values: {rounds, against, sweep, all, debian}, positionals: keys} = parseArgs({args: chosen.args, options, allowPositionals: true});
 const gnome = chosen.gnome ?? (debian && '48');
-if (!(rounds >= 1) || keys.some(key => !ROWS.some(row => row.key === key)))
-    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [${ROWS.map(row => row.key).join('|')}]…`);
+const known = [...ROWS, ...SWEEP_ROWS].map(row => row.key);
+if (!(rounds >= 1) || keys.some(key => !known.includes(key)))
+    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [${known.join('|')}]…`);
 
 needSystem('gjs', 'gtk');
 needBuild();
@@ -37,23 +43,79 @@ function compileC() {
     return attempt(['cc', '-O2', '-o', 'out/bench-c', 'bench/c/gs-worker-thread.c', ...flags, ...runPaths]);
 }
 
+/** Puts this benchmark beside another build and its example, inside the checkout, which is all that a Debian tree sees. */
+function copyOther(folder) {
+    const from = path.resolve(process.env.INIT_CWD ?? '.', folder), to = path.join(ROOT, 'out/against');
+    if (!fs.existsSync(path.join(from, 'dist/index.js')))
+        fail(`--against takes a folder with a build in dist/, and ${from} has none.`);
+    if (`${from}/`.startsWith(`${to}/`))
+        fail(`--against cannot take ${from}, which it overwrites.`);
+
+    const filter = file => path.basename(file) !== 'node_modules';
+    const copy = (root, name) => fs.cpSync(path.join(root, name), path.join(to, name), {recursive: true, filter});
+    fs.rmSync(to, {recursive: true, force: true});
+    copy(ROOT, 'bench');
+    copy(ROOT, 'tests/fixtures/os.js');
+    copy(from, 'dist');
+    copy(fs.existsSync(path.join(from, 'examples/checksums')) ? from : ROOT, 'examples/checksums');
+    return 'out/against';
+}
+
 const commands = {
     ours: gjs('-m', 'bench/gjs/ours.js'),
+    other: against && gjs('-m', `${copyOther(against)}/bench/gjs/ours.js`),
     piscina: [process.execPath, 'bench/node/piscina.js'],
     bare: gjs('-m', 'bench/gjs/bare.js'),
     c: compileC() && ['out/bench-c'],
 };
 
-const results = ROWS.filter(row => keys.length === 0 || keys.includes(row.key)).map(row => ({...row, samples: {}}));
-for (let round = 0; round < rounds; round++) {
-    console.error(`Round ${round + 1} of ${rounds}`);
-    for (const row of results.filter(({rounds: most = Infinity}) => round < most)) {
-        const names = ['ours', ...row.peers ?? []].filter(name => commands[name]);
-        for (const name of round % 2 ? names.reverse() : names)
-            (row.samples[name] ??= []).push(Number(output([...commands[name], row.key])));
+/** One contender's figure for a row. `shared` has this round's measures that several rows read. */
+function sample(name, {key, from, repeat}, shared) {
+    const measure = which => JSON.parse(output([...commands[name], which]));
+    if (from)
+        return (shared[`${name} ${from[0]}`] ??= measure(from[0]))[from[1]];
+    return repeat ? median(Array.from({length: repeat}, () => measure(key))) : measure(key);
+}
+
+/** A contender that fails is out of that row, and the rest go on. */
+function takeTurns(row, round, shared) {
+    const names = ['ours', 'other', ...row.peers ?? []].filter(name => commands[name] && row.samples[name] !== null);
+    for (const name of round % 2 ? names.reverse() : names) {
+        try {
+            (row.samples[name] ??= []).push(sample(name, row, shared));
+        } catch (error) {
+            console.error(`${row.key}: ${error.message}`);
+            row.samples[name] = null;
+            process.exitCode = 1;
+        }
     }
 }
 
-console.log(`${output(gjs('--version'))}, Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}\n\n${table(results)}`);
-fs.writeFileSync(path.join(ROOT, 'out/bench.svg'), chart(results));
-console.error('The chart is in out/bench.svg');
+function save(name, what, text) {
+    fs.writeFileSync(path.join(ROOT, 'out', name), text);
+    console.error(`${what} in out/${name}`);
+}
+
+const choose = (rows, isAll) => rows.filter(row => isAll || keys.includes(row.key)).map(row => ({...row, samples: {}}));
+const results = choose(ROWS, all || !sweep && keys.length === 0), sweeps = choose(SWEEP_ROWS, all || sweep);
+for (let round = 0; round < rounds; round++) {
+    console.error(`Round ${round + 1} of ${rounds}`);
+    const shared = {};
+    for (const row of [...results, ...sweeps].filter(({rounds: most = Infinity}) => round < most)) {
+        const start = performance.now();
+        takeTurns(row, round, shared);
+        if (round === 0)
+            console.error(`    ${row.key}: ${((performance.now() - start) / 1000).toFixed(1)} s`);
+    }
+}
+
+console.log(`${output(gjs('--version'))}, Node ${process.version}, ${os.availableParallelism()} cores of ${os.cpus()[0].model}`);
+if (results.length > 0) {
+    console.log(`\n${table(results)}`);
+    save('bench.svg', 'The chart is', chart(results));
+}
+if (sweeps.length > 0) {
+    console.log(`\n${sweepTable(sweeps)}`);
+    save('sweep.svg', 'The plot is', sweepPlot(sweeps));
+    save('sweep.md', 'Its points are', `${sweepPoints(sweeps)}\n`);
+}

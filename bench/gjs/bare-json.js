@@ -41,7 +41,7 @@ export default {
         const count = 200_000;
         const slice = first => Array.from({length: SLICE_RECORDS}, (_, i) => makeRecord(first + i));
         const texts = Array.from({length: count / SLICE_RECORDS}, (_, i) => JSON.stringify(slice(i * SLICE_RECORDS)));
-        return typicalGap(5, () => parseInSlices(texts), records => check(countRecords(records) === count));
+        return typicalGap(3, () => parseInSlices(texts), records => check(countRecords(records) === count));
     },
 
     send() {

@@ -1,9 +1,8 @@
 // How long the main loop is kept from its other sources.
 
 import GLib from 'gi://GLib';
-import System from 'system';
 
-import {medianOf} from '../measures.js';
+import {median} from '../measures.js';
 import {now, sleep} from './tools.js';
 
 /** The longest time between two ticks of a 1 ms timer, during the action. */
@@ -21,21 +20,26 @@ async function longestGap(action) {
     return longest;
 }
 
-/** How much longer that is than in an idle loop over the same time. */
+/** How much longer that is than in an idle loop over the same time, or over half a second if that is less. */
 export async function extraGap(action) {
     const start = now();
     const busy = await longestGap(action);
-    const duration = now() - start;
+    const duration = Math.min(now() - start, 500);
     return busy - await longestGap(() => sleep(duration));
 }
 
-/** The median extra gap while `receive` gets a value. Neither `verify` nor the garbage that it leaves is counted. */
-export function typicalGap(runs, receive, verify) {
-    return medianOf(runs, async () => {
-        System.gc();
-        let value;
-        const gap = await extraGap(async () => (value = await receive()));
-        verify?.(value);
-        return gap;
-    });
+/** The extra gap while `receive` gets a value. `verify` is not counted. */
+async function gapOf(receive, verify) {
+    let value;
+    const gap = await extraGap(async () => (value = await receive()));
+    verify?.(value);
+    return gap;
+}
+
+/** The median of that. Garbage is left to the engine, as users leave it. */
+export async function typicalGap(runs, receive, verify) {
+    const gaps = [];
+    while (gaps.length < runs)
+        gaps.push(await gapOf(receive, verify));
+    return median(gaps);
 }

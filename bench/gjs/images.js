@@ -19,8 +19,11 @@ function makePixels() {
 export const makePixbuf = () => GdkPixbuf.Pixbuf.new_from_bytes(makePixels(), GdkPixbuf.Colorspace.RGB, true, 8, WIDTH, HEIGHT, 4 * WIDTH);
 export const makeTexture = () => Gdk.Texture.new_for_pixbuf(makePixbuf());
 
+let expected;
+
 export function checkPixbuf(pixbuf) {
-    check(pixbuf.get_width() === WIDTH && pixbuf.get_height() === HEIGHT && pixbuf.read_pixel_bytes().equal(makePixels()));
+    expected ??= makePixels();
+    check(pixbuf.get_width() === WIDTH && pixbuf.get_height() === HEIGHT && pixbuf.read_pixel_bytes().equal(expected));
 }
 
 export const checkTexture = texture => checkPixbuf(Gdk.pixbuf_get_from_texture(texture));

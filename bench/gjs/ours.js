@@ -1,9 +1,11 @@
 import checksums from './ours/checksums.js';
 import memory from './ours/memory.js';
+import peaks from './ours/peaks.js';
 import pools from './ours/pools.js';
+import readers from './ours/readers.js';
 import stalls from './ours/stalls.js';
 import streams from './ours/streams.js';
 import tasks from './ours/tasks.js';
 import {main} from './tools.js';
 
-main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...memory});
+main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...readers, ...memory, ...peaks});

@@ -10,11 +10,11 @@ export function privateMemory(pid) {
     return [...text.matchAll(/^Private_(?:Clean|Dirty): +(\d+)/gm)].reduce((sum, [, size]) => sum + size / 1024, 0);
 }
 
-/** Takes the measure that the command line names, and prints it. */
+/** Takes the measure that the command line names, and prints it as JSON. */
 export function main(all) {
     const loop = new GLib.MainLoop(null, false);
     let status = 1;
-    all[System.programArgs[0]]().then(value => (status = print(value) ?? 0), logError).finally(() => loop.quit());
+    all[System.programArgs[0]]().then(value => (status = print(JSON.stringify(value)) ?? 0), logError).finally(() => loop.quit());
     loop.run();
     System.exit(status);
 }

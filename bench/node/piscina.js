@@ -2,13 +2,19 @@ import Piscina from 'piscina';
 
 import {measures} from '../measures.js';
 import {pairMeasures} from '../pair.js';
+import {sizeMeasures} from '../sizes.js';
 
-const key = process.argv[2];
 const now = () => performance.now();
-const onOne = measures(data => pool.run(data), now);
-const onTwo = pairMeasures((name, data) => pool.run(data, {name}), now);
+let pool;
 
-const [threads, all] = key in onTwo ? [2, onTwo] : [1, onOne];
-const pool = new Piscina({filename: new URL('../work.js', import.meta.url).href, name: 'echo', minThreads: threads, maxThreads: threads});
-console.log(await all[key]());
+function open(file, threads) {
+    return pool ??= new Piscina({filename: new URL(file, import.meta.url).href, name: 'echo', minThreads: threads, maxThreads: threads});
+}
+
+const all = {
+    ...measures(data => open('../work.js', 1).run(data), now),
+    ...pairMeasures((name, data) => open('../work.js', 2).run(data, {name}), now),
+    ...sizeMeasures(threads => (name, data) => open('../payloads.js', threads).run(data, {name}), now),
+};
+console.log(JSON.stringify(await all[process.argv[2]]()));
 await pool.destroy();

@@ -1,41 +1,71 @@
-// Turns results into a Markdown table and a chart. A result is a row with `samples` for each contender.
+// Turns results into a Markdown table and a chart. A result is a row with `samples` for each contender,
+// which are null if it failed.
 
 import {median} from '../measures.js';
 import {NAMES} from './rows.js';
 
-const number = value => value.toLocaleString('en', Math.abs(value) < 10 ? {maximumFractionDigits: 2} : {maximumSignificantDigits: 3});
+export const number = value => value.toLocaleString('en', Math.abs(value) < 10 ? {maximumFractionDigits: 2} : {maximumSignificantDigits: 3});
 
 /** The median of each round's own ratio, so that the machine's moods cancel out. */
-const score = ({samples, against}) => median(samples.ours.map((value, round) => against ? value / samples[against][round] : value));
+const score = (samples, against) => median(samples.ours.map((value, round) => against ? value / samples[against][round] : value));
 
-const isMet = row => score(row) <= (row.atMost ?? Infinity) && score(row) >= (row.atLeast ?? -Infinity);
-
-function cell(values, unit) {
-    const spread = values?.length > 1 ? ` (${number(Math.min(...values))} to ${number(Math.max(...values))})` : '';
-    return values ? `${number(median(values))} ${unit}`.trim() + spread : '';
+export function verdict({atMost, atLeast}, figure) {
+    const isMet = figure <= (atMost ?? Infinity) && figure >= (atLeast ?? -Infinity);
+    return `${atMost ? '≤' : '≥'} ${atMost ?? atLeast}: ${isMet ? 'met' : '**missed**'}`;
 }
 
-export function table(results) {
-    const lines = results.flatMap(row => row.also ? [row, {...row, ...row.also}] : row).map(row => {
-        const target = row.atMost ?? row.atLeast;
-        return [
-            row.title, ...Object.keys(NAMES).map(name => cell(row.samples[name], row.unit)),
-            row.against ? `${number(score(row))} × ${NAMES[row.against]}` : '',
-            target ? `${row.atMost ? '≤' : '≥'} ${target}: ${isMet(row) ? 'met' : '**missed**'}` : '',
-        ];
-    });
-    const head = ['Measure', ...Object.values(NAMES), 'Ratio', 'Target'];
+function cell(values, unit) {
+    if (!values)
+        return values === null ? '**failed**' : '';
+    const spread = values.length > 1 ? ` (${number(Math.min(...values))} to ${number(Math.max(...values))})` : '';
+    return `${number(median(values))} ${unit}`.trim() + spread;
+}
+
+/** Gaps and growth can be zero or less, so they get a difference. "Worse" means by over a tenth, in each of three rounds or more. */
+function change({key, unit, atLeast, samples: {ours, other}}) {
+    if (!ours || !other)
+        return '';
+    const differences = ours.map((value, round) => value - other[round]);
+    const sign = atLeast || unit === '' ? -1 : 1;
+    const isWorse = ours.length >= 3 && differences.every((difference, round) => sign * difference > Math.abs(other[round]) / 10);
+    const difference = median(differences);
+    const text = /(Gap|Growth)$/.test(key) ? `${difference > 0 ? '+' : ''}${number(difference)} ${unit}` : `${number(score({ours, other}, 'other'))} ×`;
+    return isWorse ? `${text}: **worse**` : text;
+}
+
+export function markdown(head, lines) {
     return [head, head.map(() => '---'), ...lines].map(cells => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-const COLOURS = {ours: '#1c71d8', piscina: '#e66100', bare: '#9a9996', c: '#5e5c64'};
+export function table(results) {
+    const names = Object.keys(NAMES).filter(name => results.some(({samples}) => name in samples));
+    const hasOther = names.includes('other');
+    const lines = results.flatMap(row => row.also ? [row, {...row, ...row.also}] : row).map(row => {
+        const {samples, against} = row;
+        const figure = samples.ours && samples[against ?? 'ours'] ? score(samples, against) : NaN;
+        return [
+            row.title, ...names.map(name => cell(samples[name], row.unit)),
+            against ? `${number(figure)} × ${NAMES[against]}` : '',
+            row.atMost ?? row.atLeast ? verdict(row, figure) : '',
+            ...hasOther ? [change(row)] : [],
+        ];
+    });
+    return markdown(['Measure', ...names.map(name => NAMES[name]), 'Ratio', 'Target', ...hasOther ? ['Change'] : []], lines);
+}
+
+export const COLOURS = {ours: '#1c71d8', other: '#99c1f1', piscina: '#e66100', bare: '#9a9996', c: '#5e5c64'};
+
+export function svg(width, height, shapes) {
+    return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" height="${height}" font-family="sans-serif" font-size="13">
+<rect width="100%" height="100%" fill="white"/>\n${shapes.join('\n')}\n</svg>\n`;
+}
 
 /** Bars for the rows with a target that Piscina takes part in, each row on its own scale. */
 export function chart(results) {
     const shapes = [];
     let y = 0;
     for (const row of results.filter(({samples, atMost, atLeast}) => samples.piscina && (atMost ?? atLeast))) {
-        const bars = Object.entries(row.samples).map(([name, values]) => [name, median(values)]);
+        const bars = Object.entries(row.samples).filter(([, values]) => values).map(([name, values]) => [name, median(values)]);
         const longest = Math.max(...bars.map(([, value]) => value));
         shapes.push(`<text x="12" y="${y += 28}" font-weight="bold">${row.title} (${row.atLeast ? 'longer' : 'shorter'} is better)</text>`);
         for (const [name, value] of bars) {
@@ -45,6 +75,5 @@ export function chart(results) {
                 `<text x="${110 + width}" y="${y}">${number(value)} ${row.unit}</text>`);
         }
     }
-    return `<svg xmlns="http://www.w3.org/2000/svg" width="610" height="${y + 16}" font-family="sans-serif" font-size="13">
-<rect width="100%" height="100%" fill="white"/>\n${shapes.join('\n')}\n</svg>\n`;
+    return svg(610, y + 16, shapes);
 }

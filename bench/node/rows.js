@@ -1,8 +1,13 @@
 // The table. `against` names the contender that our figure is divided by; without one, the figure itself
 // meets the target. `atMost` or `atLeast` is the target. `also` is a second target for the same samples.
+// `rounds` limits the rounds, and `repeat` makes a sample the median of that many processes. With `from`, the
+// figure is one field of a measure that several rows share.
+
+import {SWEEPS} from '../sizes.js';
 
 const WITH_PISCINA = {peers: ['piscina'], against: 'piscina'};
 const WITH_BARE = {peers: ['bare'], against: 'bare'};
+const HOST_PEAK = {unit: 'MiB', atMost: 400, rounds: 1};
 
 export const ROWS = [
     {key: 'roundTrip', title: 'Round trip of a tiny task', unit: 'µs', peers: ['piscina', 'bare', 'c'], against: 'piscina', atMost: 1.25},
@@ -10,9 +15,19 @@ export const ROWS = [
     {key: 'pairRate', title: 'Tiny tasks a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 1.5},
     {key: 'pairShortRate', title: 'Tasks of 0.1 ms a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
     {key: 'pairLongRate', title: 'Tasks of 1 ms a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
+    {key: 'textRate', title: 'Tasks a second with 1 KiB of text', unit: '', ...WITH_PISCINA, atLeast: 1.3},
+    {key: 'accentedRate', title: 'Tasks a second with 1 KiB of accented text', unit: '', ...WITH_PISCINA, atLeast: 1.3},
+    {key: 'eightTextRate', title: 'Tasks a second with 1 KiB of text, eight workers', unit: '', ...WITH_PISCINA, atLeast: 0.9},
+    {key: 'bytesRate', title: 'Tasks a second with 1 KiB in a Uint8Array', unit: '', ...WITH_PISCINA, atLeast: 0.9},
+    {key: 'documentRate', title: 'Tasks a second with 16 KB of text', unit: '', ...WITH_PISCINA, atLeast: 0.35},
+    {key: 'bytesResultRate', title: 'Tasks a second with a result of 64 KiB in a Uint8Array', unit: '', ...WITH_PISCINA, atLeast: 0.6},
+    {key: 'textResultRate', title: 'Tasks a second with a result of 100 KB of text', unit: '', ...WITH_PISCINA, atLeast: 0.55},
+    {key: 'busyRate', title: 'Tasks of 1 ms a second, two exclusive workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
     {key: 'large', title: 'Echo of a 64 MiB Uint8Array', unit: 'ms', ...WITH_PISCINA, atMost: 1},
     {key: 'bytesGap', title: 'Extra main-loop gap, 64 MiB GLib.Bytes', unit: 'ms', atMost: 4},
     {key: 'resultsGap', title: 'Extra main-loop gap, 100,000 results', unit: 'ms', atMost: 8},
+    {key: 'firstRecordsGap', title: 'Extra main-loop gap, the first 20,000 records', unit: 'ms', atMost: 8, repeat: 3},
+    {key: 'firstNestedGap', title: 'Extra main-loop gap, the first 20,000 nested records with Dates', unit: 'ms', atMost: 8, repeat: 3},
     {key: 'recordsGap', title: 'Extra main-loop gap, 20,000 records', unit: 'ms', atMost: 8},
     {key: 'nestedGap', title: 'Extra main-loop gap, 20,000 nested records with Dates', unit: 'ms', atMost: 8},
     {key: 'mapGap', title: 'Extra main-loop gap, Map of 20,000 entries', unit: 'ms', atMost: 8},
@@ -26,22 +41,43 @@ export const ROWS = [
     {key: 'streamRate', title: 'Small values a second through a stream, against run', unit: '×', atLeast: 1.5},
     {key: 'asyncStreamRate', title: 'The same from an async generator', unit: '×', atLeast: 1.5},
     {key: 'streamGap', title: 'Extra main-loop gap, stream of 200,000 records', unit: 'ms', atMost: 8},
+    {key: 'streamReader', title: 'Most values of 1 ms between two draws, stream', unit: 'values', atMost: 12},
+    {key: 'mapReader', title: 'Most values of 1 ms between two draws, map', unit: 'values', atMost: 12},
+    {key: 'runReader', title: 'Most values of 1 ms between two draws, run', unit: 'values', atMost: 12},
     {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', ...WITH_BARE, atLeast: 0.9},
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
     {key: 'start', title: 'Construction to first result', unit: 'ms', ...WITH_BARE, atMost: 1.3},
     {key: 'memory', title: 'Private memory of an idle worker', unit: 'MiB', ...WITH_BARE, atMost: 1.2},
-    {key: 'hostPeak', title: 'Peak memory of the host for ten times the result', unit: '×', atMost: 13},
-    {key: 'workerPeak', title: 'Peak memory of the worker for ten times the result', unit: '×', atMost: 13},
-    {key: 'hostGrowth', title: 'Host growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
-    {key: 'workerGrowth', title: 'Worker growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
-    {key: 'streamHostGrowth', title: 'Host growth on an endless stream, read slowly', unit: 'MiB', atMost: 2, rounds: 1},
-    {key: 'streamWorkerGrowth', title: 'Worker growth on an endless stream, read slowly', unit: 'MiB', atMost: 2, rounds: 1},
+    {key: 'hostPeak', from: ['peakRatio', 'host'], title: 'Peak memory of the host for ten times the result', unit: '×', atMost: 13},
+    {key: 'workerPeak', from: ['peakRatio', 'worker'], title: 'Peak memory of the worker for ten times the result', unit: '×', atMost: 13},
+    {key: 'hostGrowth', from: ['mapGrowth', 'host'], title: 'Host growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
+    {key: 'workerGrowth', from: ['mapGrowth', 'worker'], title: 'Worker growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
+    {key: 'streamHostGrowth', from: ['streamGrowth', 'host'], title: 'Host growth on an endless stream, read slowly', unit: 'MiB', atMost: 2, rounds: 1},
+    {key: 'streamWorkerGrowth', from: ['streamGrowth', 'worker'], title: 'Worker growth on an endless stream, read slowly', unit: 'MiB', atMost: 2, rounds: 1},
+    {key: 'pixbufSentPeak', title: 'Peak memory of the host, a Pixbuf of 4 MB sent 250 times', ...HOST_PEAK},
+    {key: 'pixbufSentLongPeak', title: 'Peak memory of the host, a Pixbuf of 4 MB sent 2,500 times', ...HOST_PEAK},
+    {key: 'textureSentPeak', title: 'Peak memory of the host, a Texture of 4 MB sent 250 times', ...HOST_PEAK},
+    {key: 'variantSentPeak', title: 'Peak memory of the host, a Variant of 4 MB sent 250 times', ...HOST_PEAK},
+    {key: 'bytesSentPeak', title: 'Peak memory of the host, a GLib.Bytes of 4 MB sent 250 times', ...HOST_PEAK},
+    {key: 'arrayDroppedPeak', title: 'Peak memory of the host, 250 dropped Uint8Arrays of 4 MB', ...HOST_PEAK},
+    {key: 'pixbufDroppedPeak', title: 'Peak memory of the host, 250 dropped Pixbufs of 4 MB', ...HOST_PEAK},
+    {key: 'textureDroppedPeak', title: 'Peak memory of the host, 250 dropped Textures of 4 MB', ...HOST_PEAK},
+    {key: 'variantDroppedPeak', title: 'Peak memory of the host, 250 dropped Variants of 4 MB', ...HOST_PEAK},
+    {key: 'bytesDroppedPeak', title: 'Peak memory of the host, 250 dropped GLib.Bytes of 4 MB', ...HOST_PEAK},
+    {key: 'yieldedPeak', title: 'Peak memory of the worker, a Pixbuf of 4 MB yielded 250 times', unit: 'MiB', atMost: 250, rounds: 1},
+    {key: 'mapRate', title: 'Items a second through map, to a reader that does nothing', unit: ''},
+    {key: 'streamValueRate', title: 'Values a second through a stream, to a reader that does nothing', unit: ''},
     {key: 'queueRoundTrip', title: 'Round trip with queue and a Gio.Task', unit: 'µs'},
     {key: 'queueRate', title: 'Tasks a second with queue and a Gio.Task', unit: ''},
     {key: 'arrayGap', title: 'Extra main-loop gap, 64 MiB Uint8Array', unit: 'ms'},
-    {key: 'pairDataRate', title: 'Tasks of 1 KiB a second, two workers', unit: '', ...WITH_PISCINA},
+    {key: 'pairDataRate', title: 'Echoes of 1 KiB of text a second, two workers', unit: '', ...WITH_PISCINA},
     {key: 'eightRoundTrip', title: 'Round trip with eight idle workers', unit: 'µs'},
 ];
 
-export const NAMES = {ours: 'gjs-workers', piscina: 'Piscina', bare: 'bare GJS', c: 'C'};
+const KINDS = {text: 'ASCII text', accented: 'Accented text', records: 'Records', bytes: 'A Uint8Array'};
+
+/** The target is for the cost of a size over that of half of it. */
+export const SWEEP_ROWS = SWEEPS.map(({key, kind, direction}) => ({key, title: `${KINDS[kind]} as the ${direction}`, peers: ['piscina'], atMost: 3}));
+
+export const NAMES = {ours: 'gjs-workers', other: 'other build', piscina: 'Piscina', bare: 'bare GJS', c: 'C'};

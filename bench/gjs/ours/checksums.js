@@ -22,7 +22,7 @@ function expectedLines(folder) {
 
 export default {
     async checksums() {
-        const folder = `${inCheckout('node_modules')}/`;
+        const folder = `${GLib.get_current_dir()}/node_modules/`;
         const expected = expectedLines(folder).sort().join('\n'); // This also fills the page cache.
 
         function timeWith(jobs) {

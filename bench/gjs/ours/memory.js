@@ -8,17 +8,23 @@ import {countRecords, isRecord} from '../../values.js';
 import {privateMemory, sleep} from '../tools.js';
 import {echo, theWorker, values, work} from './worker.js';
 
-/** Growth in MiB from the second fifth of `total` results to the last, by the median of ten samples each. */
-async function growth(numbers, total, sample) {
-    const samples = [];
+const hostMemory = () => System.gc() ?? privateMemory('self');
+const workerMemory = () => privateMemory(children()[0]);
+
+/** Each side's growth in MiB from the second fifth of `total` results to the last, by the median of ten samples each. */
+async function growth(numbers, total) {
+    const host = [], worker = [];
     let count = 0;
     for await (const result of numbers) {
         check(result === count);
-        if (++count % (total / 50) === 0)
-            samples.push(sample());
+        if (++count % (total / 50) === 0) {
+            worker.push(workerMemory());
+            host.push(hostMemory());
+        }
     }
     check(count === total);
-    return median(samples.slice(40)) - median(samples.slice(10, 20));
+    const rise = samples => median(samples.slice(40)) - median(samples.slice(10, 20));
+    return {host: rise(host), worker: rise(worker)};
 }
 
 /** The ids of an endless stream's first records, at no more than 50 a millisecond. */
@@ -34,33 +40,29 @@ async function* readSlowly(total) {
     }
 }
 
-const mapGrowth = sample => growth(theWorker().map(work.echo, new Array(1_000_000).keys()), 1_000_000, sample);
-const streamGrowth = sample => growth(readSlowly(200_000), 200_000, sample);
-const hostMemory = () => System.gc() ?? privateMemory('self');
-const workerMemory = () => privateMemory(children()[0]);
+/** How many times as far each side's peak resident memory rises for a result of 200,000 records as for 20,000. */
+async function peakRatio() {
+    const peakOf = pid => Number(read(`/proc/${pid}/status`).match(/^VmHWM:\s+(\d+)/m)[1]);
 
-/** How many times as far a process's peak resident memory rises for a result of 200,000 records as for 20,000. */
-async function peakRatio(findPid) {
-    async function peakAfter(count) {
+    async function peaksAfter(count) {
         const records = await theWorker().run(values.makeRecords, count);
-        const peak = Number(read(`/proc/${findPid()}/status`).match(/^VmHWM:\s+(\d+)/m)[1]);
+        const peaks = {host: peakOf('self'), worker: peakOf(children()[0])};
         check(countRecords(records) === count);
-        return peak;
+        return peaks;
     }
 
-    const base = await peakAfter(1);
-    const small = await peakAfter(20_000) - base;
+    const base = await peaksAfter(1);
+    const small = await peaksAfter(20_000);
     System.gc();
-    return (await peakAfter(200_000) - base) / small;
+    const large = await peaksAfter(200_000);
+    const ratio = side => (large[side] - base[side]) / (small[side] - base[side]);
+    return {host: ratio('host'), worker: ratio('worker')};
 }
 
 export default {
-    hostPeak: () => peakRatio(() => 'self'),
-    workerPeak: () => peakRatio(() => children()[0]),
-    hostGrowth: () => mapGrowth(hostMemory),
-    workerGrowth: () => mapGrowth(workerMemory),
-    streamHostGrowth: () => streamGrowth(hostMemory),
-    streamWorkerGrowth: () => streamGrowth(workerMemory),
+    peakRatio,
+    mapGrowth: () => growth(theWorker().map(work.echo, new Array(1_000_000).keys()), 1_000_000),
+    streamGrowth: () => growth(readSlowly(200_000), 200_000),
 
     async memory() {
         await echo(0);

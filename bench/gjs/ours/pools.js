@@ -2,16 +2,25 @@
 
 import GLib from 'gi://GLib';
 
-import {ThreadPool} from '../../../dist/index.js';
+import {ThreadPool, work_module} from '../../../dist/index.js';
 import {measures, SPIN_ROUNDS} from '../../measures.js';
 import {pairMeasures} from '../../pair.js';
+import {sizeMeasures} from '../../sizes.js';
 import {now, sleep} from '../tools.js';
 import {viaRun, work} from './worker.js';
 
+const payloads = work_module('../../payloads.js', import.meta.url);
+
 let pair;
+
+function openExclusive(max_threads) {
+    const pool = new ThreadPool({max_threads, exclusive: true});
+    return (name, data) => pool.run(payloads[name], data);
+}
 
 export default {
     ...pairMeasures((name, data) => (pair ??= new ThreadPool({max_threads: 2})).run(work[name], data), now),
+    ...sizeMeasures(openExclusive, now),
 
     async eightRoundTrip() {
         const pool = new ThreadPool({max_threads: 8, exclusive: true});

@@ -8,25 +8,30 @@ import {extraGap, typicalGap} from '../gap.js';
 import {now} from '../tools.js';
 import {backlog, echo, images, theWorker, values} from './worker.js';
 
-/** The worker runs that function of values.js, and so does the check. */
-function valueGap(name, size, runs = 5) {
-    return typicalGap(runs, () => theWorker().run(values[name], size), value => local.checkSame(value, local[name](size)));
+/** The worker runs that function of values.js, and so does the check: once, so that it leaves little garbage. */
+async function valueGap(name, size, runs = 5) {
+    await echo(0);
+    let expected;
+    return typicalGap(runs, () => theWorker().run(values[name], size), value => local.checkSame(value, expected ??= local[name](size)));
 }
 
 async function imageGap(kind) {
     const checks = await import('../images.js');
-    return typicalGap(5, () => theWorker().run(images[`make${kind}`]), checks[`check${kind}`]);
+    await echo(0);
+    return typicalGap(3, () => theWorker().run(images[`make${kind}`]), checks[`check${kind}`]);
 }
 
 export default {
+    firstRecordsGap: () => valueGap('makeRecords', 20_000, 1),
+    firstNestedGap: () => valueGap('makeNested', 20_000, 1),
     recordsGap: () => valueGap('makeRecords', 20_000),
     nestedGap: () => valueGap('makeNested', 20_000),
     mapGap: () => valueGap('makeMap', 20_000),
     textGap: () => valueGap('makeText', 24_000_000, 3),
-    manyRecordsGap: () => valueGap('makeRecords', 200_000),
+    manyRecordsGap: () => valueGap('makeRecords', 200_000, 3),
     pixbufGap: () => imageGap('Pixbuf'),
     textureGap: () => imageGap('Texture'),
-    arrayGap: () => typicalGap(5, () => theWorker().run(values.makeLarge), checkLarge),
+    arrayGap: () => typicalGap(3, () => theWorker().run(values.makeLarge), checkLarge),
 
     send() {
         const records = makeRecords(20_000);
@@ -43,7 +48,7 @@ export default {
         const bytes = new GLib.Bytes(makeLarge());
         await echo(0);
         const gaps = [];
-        for (let result; gaps.length < 5; checkLarge(result.toArray()))
+        for (let result; gaps.length < 3; checkLarge(result.toArray()))
             gaps.push(await extraGap(async () => (result = await echo(bytes))));
         return median(gaps);
     },

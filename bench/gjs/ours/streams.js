@@ -1,7 +1,7 @@
 // The speed of a stream, and what it costs the main loop.
 
 import {check} from '../../measures.js';
-import {typicalGap} from '../gap.js';
+import {extraGap} from '../gap.js';
 import {theWorker, values, viaRun} from './worker.js';
 
 /** Reads a whole stream and keeps nothing. `isRight` gets each value with its number. */
@@ -23,5 +23,9 @@ const looksLikeRecord = ({id, score, tags}, number) => id === number && score ==
 export default {
     streamRate: () => rateAgainstRun(values.eachNumber),
     asyncStreamRate: () => rateAgainstRun(values.eachNumberAsync),
-    streamGap: () => typicalGap(3, () => drain(values.eachRecord, 200_000, looksLikeRecord)),
+
+    async streamGap() {
+        await drain(values.eachRecord, 1, looksLikeRecord);
+        return extraGap(() => drain(values.eachRecord, 200_000, looksLikeRecord));
+    },
 };
