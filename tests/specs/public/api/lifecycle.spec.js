@@ -3,7 +3,7 @@ import GLib from 'gi://GLib';
 
 import {ThreadPool, WorkerThread} from '../../../../dist/index.js';
 import {
-    block, children, cleanUpAfterEach, describeBoth, Gate, isRunning, Log, newWorker, nextTurn, outcome, queue, range, stat, thrown, until, work,
+    block, children, cleanUpAfterEach, describeBoth, Gate, isRunning, Log, newWorker, nextTurn, outcome, queue, range, spinUntil, stat, thrown, until, work,
 } from '../../../fixtures/helpers.js';
 
 function withCallback(executor, name, cancellable = null) {
@@ -103,7 +103,7 @@ describeBoth('drain_async and busy', make => {
         const pid = await executor.run(work.pid);
         executor.run(work.echo).then(() => {
             const second = executor.run(work.step, log.item('second'));
-            while (log.entries.length === 0 || stat(pid)[0] !== 'S');
+            spinUntil(() => log.entries.length > 0 && stat(pid)[0] === 'S');
             return second;
         }).then(() => executor.run(work.later)).then(() => executor.run(work.step, log.item('last')));
         await executor.drain_async();

@@ -2,7 +2,7 @@ import GLib from 'gi://GLib';
 
 import {
     allowLog, block, children, cleanUpAfterEach, codeOf, describeBoth, failure, Gate, isRunning, kill, Log, newPool, newWorker, outcome,
-    queue, range, read, runHost, tempPath, thrown, until, work, writeProgram,
+    queue, range, read, runHost, spinUntil, tempPath, thrown, until, work, writeProgram,
 } from '../../../fixtures/helpers.js';
 
 /** An interpreter that counts its starts, and does this before it becomes gjs. */
@@ -62,7 +62,7 @@ describeBoth('A worker\'s death', make => {
         for (const data of ['small', 'x'.repeat(1 << 22), new Uint8Array(1 << 22)]) {
             const pid = await executor.run(work.pid);
             kill(pid);
-            while (isRunning(pid));
+            spinUntil(() => !isRunning(pid));
             expect(await executor.run(work.length, data)).toBe(data.length);
         }
     });
@@ -89,6 +89,7 @@ describeBoth('SPAWN_FAILED', make => {
         expect(errors.map(codeOf)).toEqual(range(20).map(() => 'SPAWN_FAILED'));
         expect(errors[0].message).toContain('status 7. Tried: ');
         expect(errors[0].message).toContain(options.interpreter);
+        spinUntil(() => children().length === 0); // The last one's watchdog has been killed, but may not be gone yet.
         expect([pids().length, children(), executor.busy]).toEqual([3, [], false]);
 
         GLib.file_set_contents(`${options.env.STARTS}.mended`, '');

@@ -1,6 +1,6 @@
 import Gio from 'gi://Gio';
 
-import {cleanUpAfterEach, Gate, isRunning, kill, Log, newPool, outcome, queue, range, until, work} from '../../../fixtures/helpers.js';
+import {cleanUpAfterEach, Gate, isRunning, kill, Log, newPool, outcome, queue, range, spinUntil, until, work} from '../../../fixtures/helpers.js';
 
 describe('Sending tasks ahead', () => {
     cleanUpAfterEach();
@@ -33,7 +33,7 @@ describe('Sending tasks ahead', () => {
     it('happens: the worker goes on while the host does not turn its loop', async () => {
         await load();
         gate.open();
-        while (log.entries.length < 10);
+        spinUntil(() => log.entries.length >= 10);
         expect([log.entries, pool.unprocessed()]).toEqual([range(10), 0]);
     });
 
@@ -121,7 +121,7 @@ describe('Sending tasks ahead', () => {
     it('kills nobody for a task that has ended unheard', async () => {
         await load({slow: {kill_on_cancel: true}});
         gate.open();
-        while (log.entries.length === 0);
+        spinUntil(() => log.entries.length > 0);
         cancellables[10].cancel();
         expect(await results).toEqual(['CANCELLED', ...range(10)]);
         expect([log.entries, isRunning(gate.pids[0])]).toEqual([range(10), true]);

@@ -1,6 +1,6 @@
 import Gio from 'gi://Gio';
 
-import {block, describeBoth, expectLog, Gate, isRunning, Log, outcome, range, run, tempPath, until, work} from '../../../fixtures/helpers.js';
+import {block, describeBoth, expectLog, Gate, isRunning, Log, outcome, range, run, spinUntil, tempPath, until, work} from '../../../fixtures/helpers.js';
 
 describeBoth('run', make => {
     it('resolves with the result of a sync or async function', async () => {
@@ -122,7 +122,7 @@ describeBoth('run', make => {
         const timed = outcome(executor.run(work.step, gate.item, {timeout: 1}));
         gate.open();
         const state = () => run('grep', 'State', `/proc/${pid}/status`);
-        while (gate.pids.length === 0 || !state().includes('sleeping') || !run('cat', `/proc/${pid}/wchan`).match(/poll|^0$/));
+        spinUntil(() => gate.pids.length > 0 && state().includes('sleeping') && run('cat', `/proc/${pid}/wchan`).match(/poll|^0$/));
         expect([await timed, await executor.run(work.pid)]).toEqual(['gate', pid]);
     });
 
