@@ -1,11 +1,13 @@
-// Runs spec files, each in a gjs of its own, and prints TAP. It reads what the spec and its workers
-// log, so that a warning, a critical or an unhandled rejection fails the spec unless it was expected.
+// Runs spec files side by side, each in a gjs of its own, and prints TAP, a file at a time. It reads what the spec
+// and its workers log, so that a warning, a critical or an unhandled rejection fails the spec unless it was expected.
 //
 //     gjs -m tests/harness/run.js [FILE|FOLDER…]
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
+
+import {children, stat} from '../fixtures/os.js';
 
 const HERE = Gio.File.new_for_uri(import.meta.url).get_parent();
 const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
@@ -15,6 +17,16 @@ const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
  * stack, which is another for a callback that was really lost.
  */
 const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*old-collector\/host\.js:/;
+
+/** These start first, so that none of them is left to run alone at the end. */
+const LONG = ['leaks', 'slices', 'cpu-priority', 'faults', 'shared-queue', 'stream-ending', 'teardown', 'loading', 'reuse', 'gc'];
+
+/** More than the cores, since a file spends part of its time waiting for a worker or a timer. */
+const MOST_AWAKE = Math.min(2 * GLib.get_num_processors(), 16);
+
+/** A file that has not been seen on a processor for this long is waiting for a deadline, and lets another start. */
+const ASLEEP_MS = 1000;
+const POLL_MS = 50;
 
 const counts = {passed: 0, failed: 0, skipped: 0};
 let number = 0;
@@ -37,30 +49,98 @@ function audit(lines) {
     ];
 }
 
-function runFile(file) {
-    const flags = Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE;
-    const child = Gio.Subprocess.new(['timeout', '600', 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), file], flags);
-    const output = new Gio.DataInputStream({base_stream: child.get_stdout_pipe()});
-    let lines = [];
-    const conclude = (ok, name) => {
-        const problems = audit(lines);
-        if (!ok || problems.length > 0)
-            print([...ok ? [] : lines.slice(-60), ...problems].join('\n').replace(/^(# )?/gm, '# '));
-        record(ok && problems.length === 0, name);
-        lines = [];
-    };
+const now = () => GLib.get_monotonic_time() / 1000;
+const wantsProcessor = pid => stat(pid)[0] === 'R' || children(pid).some(wantsProcessor);
 
-    for (let line; (line = output.read_line_utf8(null)[0]) !== null;) {
-        const result = /^(not )?ok - (.*)/.exec(line);
-        if (result)
-            conclude(!result[1], result[2]);
-        else
-            lines.push(line);
+/** One file's gjs. It is polled, since GJS before 1.82 can drop a callback. */
+class Run {
+    /** Null until it has ended, and its workers too, since they have its output. */
+    seconds = null;
+
+    #file;
+    #child;
+    #output = [];
+    #started = now();
+    #lastAwake = now();
+
+    constructor(file) {
+        const argv = ['timeout', '600', 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), file];
+        this.#file = file;
+        this.#child = Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE);
     }
-    child.wait(null);
-    const finished = child.get_successful() && lines.includes('# finished');
-    if (!finished || audit(lines).length > 0)
-        conclude(finished, `${GLib.path_get_basename(file)} runs to its end and exits cleanly`);
+
+    get isAwake() {
+        return this.seconds === null && now() - this.#lastAwake < ASLEEP_MS;
+    }
+
+    poll() {
+        const pipe = this.#child.get_stdout_pipe();
+        while (this.seconds === null && pipe.is_readable()) {
+            const bytes = pipe.read_bytes(1 << 16, null);
+            if (bytes.get_size() > 0) {
+                this.#output.push(bytes.toArray());
+            } else {
+                this.#child.wait(null);
+                this.seconds = (now() - this.#started) / 1000;
+            }
+        }
+        const pid = this.#child.get_identifier();
+        if (pid && now() - this.#lastAwake > ASLEEP_MS / 2 && wantsProcessor(Number(pid)))
+            this.#lastAwake = now();
+    }
+
+    report() {
+        const name = GLib.path_get_basename(this.#file);
+        let lines = [];
+        const conclude = (ok, title) => {
+            const problems = audit(lines);
+            if (!ok || problems.length > 0)
+                print([...ok ? [] : lines.slice(-60), ...problems].join('\n').replace(/^(# )?/gm, '# '));
+            record(ok && problems.length === 0, title);
+            lines = [];
+        };
+
+        for (const line of decode(this.#output).trimEnd().split('\n')) {
+            const result = /^(not )?ok - (.*)/.exec(line);
+            if (result)
+                conclude(!result[1], result[2]);
+            else
+                lines.push(line);
+        }
+        const finished = this.#child.get_successful() && lines.includes('# finished');
+        if (!finished || audit(lines).length > 0)
+            conclude(finished, `${name} runs to its end and exits cleanly`);
+        print(`# ${name} took ${this.seconds.toFixed(1)} s`);
+    }
+}
+
+/** A character may span two chunks. */
+function decode(chunks) {
+    const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
+    let offset = 0;
+    for (const chunk of chunks) {
+        bytes.set(chunk, offset);
+        offset += chunk.length;
+    }
+    return new TextDecoder().decode(bytes);
+}
+
+/** Starts the files, and reports them, in the order given. */
+function runAll(files) {
+    const waiting = [...files], runs = [];
+    while (waiting.length > 0 || runs.length > 0) {
+        while (waiting.length > 0 && runs.filter(run => run.isAwake).length < MOST_AWAKE)
+            runs.push(new Run(waiting.shift()));
+        GLib.usleep(1000 * POLL_MS);
+        runs.forEach(run => run.poll());
+        while (runs.length > 0 && runs[0].seconds !== null)
+            runs.shift().report();
+    }
+}
+
+function rank(file) {
+    const index = LONG.indexOf(GLib.path_get_basename(file).replace('.spec.js', ''));
+    return index < 0 ? LONG.length : index;
 }
 
 function specsIn(file) {
@@ -71,7 +151,8 @@ function specsIn(file) {
 }
 
 const given = System.programArgs.map(path => Gio.File.new_for_commandline_arg(path));
-(given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn).forEach(runFile);
+const files = (given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn);
+runAll(files.sort((a, b) => rank(a) - rank(b)));
 print(`1..${number}`);
 print(`# ${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped`);
 System.exit(counts.failed > 0 || number === 0 ? 1 : 0);
