@@ -11,17 +11,20 @@ export function isGnomeShell(): boolean {
 /**
  * Asks systemd to give the process a scope of its own, as the Shell does for its children: in the Shell's
  * unit, a process that runs out of memory ends the session. Nothing waits for the answer, or needs one.
+ * Niceness counts only within a scope, so a process that should give way needs the background slice too.
  */
-export function moveToScope(pid: string): void {
-    const properties = [
+export function moveToScope(pid: string, isBackground: boolean): void {
+    const properties: [string, GLib.Variant][] = [
         ['Description', new GLib.Variant('s', 'Worker of a GNOME Shell extension')],
         ['PIDs', new GLib.Variant('au', [Number(pid)])],
         ['CollectMode', new GLib.Variant('s', 'inactive-or-failed')],
-    ] as [string, GLib.Variant][];
+    ];
+    if (isBackground)
+        properties.push(['Slice', new GLib.Variant('s', 'background.slice')]);
     const args = new GLib.Variant('(ssa(sv)a(sa(sv)))', [`app-gnome-gjs_worker-${pid}.scope`, 'fail', properties, []]);
-    const flags = Gio.DBusCallFlags.NO_AUTO_START;
     try {
-        Gio.DBus.session.call(SYSTEMD, '/org/freedesktop/systemd1', `${SYSTEMD}.Manager`, 'StartTransientUnit', args, null, flags, -1, null, null);
+        Gio.DBus.session.call(SYSTEMD, '/org/freedesktop/systemd1', `${SYSTEMD}.Manager`, 'StartTransientUnit',
+            args, null, Gio.DBusCallFlags.NO_AUTO_START, -1, null, null);
     } catch {
         // There is no session bus, and so no systemd to stop the Shell.
     }

@@ -15,8 +15,11 @@ import type {SocketPair} from '../platform/sockets.js';
 import {startWatchdog} from '../platform/watchdog.js';
 import {giveProgram, programArgs} from './program.js';
 
-/** These would have a worker write to the host's coverage files and captures, or hang. They reach it only through `env`. */
-const HOST_ONLY = ['GJS_COVERAGE_OUTPUT', 'GJS_COVERAGE_PREFIXES', 'GJS_ENABLE_PROFILER', 'GJS_TRACE_FD', 'SYSPROF_CONTROL_FD', 'SYSPROF_TRACE_FD'];
+/** These would have a worker write to the host's coverage files and captures, or hang. Only `env` passes them on. */
+const HOST_ONLY = [
+    'GJS_COVERAGE_OUTPUT', 'GJS_COVERAGE_PREFIXES', 'GJS_ENABLE_PROFILER', 'GJS_TRACE_FD',
+    'SYSPROF_CONTROL_FD', 'SYSPROF_TRACE_FD',
+];
 
 export interface LaunchOptions {
     interpreter: string | null;
@@ -43,7 +46,8 @@ export interface Child {
 
 /**
  * Each tool sets one thing that GJS cannot, and then becomes the next program, so there is still one
- * process. `plain` leaves out those that BusyBox has under the same name with other options. Throws SPAWN_FAILED.
+ * process. `plain` leaves out those that BusyBox has under the same name with other options.
+ * Throws SPAWN_FAILED.
  */
 export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boolean): Plan {
     const setpriv = plain ? null : findProgram('setpriv');
@@ -83,11 +87,13 @@ export function launch(plan: Plan): Child {
         HOST_ONLY.forEach(name => launcher.unsetenv(name));
         Object.entries(plan.env).forEach(([name, value]) => launcher.setenv(name, value, true));
 
-        const subprocess = launcher.spawnv(plan.argv), pid = subprocess.get_identifier();
+        const subprocess = launcher.spawnv(plan.argv);
+        const pid = subprocess.get_identifier();
         pairs.forEach(([, theirs]) => theirs.close());
         if (pid && isGnomeShell())
-            moveToScope(pid);
-        return {subprocess, messages: messages[0], files: files[0], endWatchdog: pid && !plan.diesWithHost ? startWatchdog(pid) : (): void => {}};
+            moveToScope(pid, plan.niceness > 0);
+        const endWatchdog = pid && !plan.diesWithHost ? startWatchdog(pid) : (): void => {};
+        return {subprocess, messages: messages[0], files: files[0], endWatchdog};
     } catch (error) {
         pairs.flat().forEach(socket => socket.close());
         throw spawnError(plan, describe(error));

@@ -24,7 +24,7 @@ describe('With a stand-in for systemd', () => {
     beforeEach(() => (bus = startBus()));
     afterEach(() => bus?.stop());
 
-    async function runWith(kind, answer) {
+    async function runWith([scenario, ...args], answer) {
         const connection = bus.connect(answer && 'org.freedesktop.systemd1'), calls = [];
         const systemd = Gio.DBusExportedObject.wrapJSObject(SYSTEMD, {
             StartTransientUnitAsync(_args, invocation) {
@@ -38,7 +38,7 @@ describe('With a stand-in for systemd', () => {
         const id = connection.signal_subscribe(null, 'org.example.Host', 'Finished', null, null, Gio.DBusSignalFlags.NONE, () => (hasFinished = true));
         connection.call_sync('org.freedesktop.DBus', '/', 'org.freedesktop.DBus', 'GetId', null, null, Gio.DBusCallFlags.NONE, -1, null);
 
-        const {pids} = await runScenario('shell', [kind], {env: {DBUS_SESSION_BUS_ADDRESS: bus.address}});
+        const {pids} = await runScenario(scenario, args, {env: {DBUS_SESSION_BUS_ADDRESS: bus.address}});
         await until(() => hasFinished);
         connection.signal_unsubscribe(id);
         systemd.unexport();
@@ -47,7 +47,7 @@ describe('With a stand-in for systemd', () => {
 
     for (const [title, answer] of Object.entries(ANSWERS)) {
         it(`that ${title}, the Shell asks for a scope for each worker, and tasks run`, async () => {
-            const {pids, calls} = await runWith('shell', answer);
+            const {pids, calls} = await runWith(['shell', 'shell'], answer);
             expect(calls).toEqual(pids.map(pid => ({
                 name: jasmine.stringMatching(`^app-gnome-\\w+-${pid}\\.scope$`), mode: 'fail', PIDs: [pid], CollectMode: 'inactive-or-failed',
                 Description: jasmine.any(String),
@@ -56,11 +56,17 @@ describe('With a stand-in for systemd', () => {
     }
 
     it('that is not on the bus, the Shell\'s tasks run', async () => {
-        expect((await runWith('shell', null)).pids.length).toBe(2);
+        expect((await runWith(['shell', 'shell'], null)).pids.length).toBe(2);
+    });
+
+    it('a worker that starts nicer than the Shell gets its scope in the background slice, and no other does', async () => {
+        const {pids, calls} = await runWith(['niceInShell', '0', '1', '-1', 'low'], ANSWERS.agrees);
+        expect(calls.map(({PIDs}) => PIDs[0])).toEqual(pids);
+        expect(calls.map(({Slice}) => Slice)).toEqual([undefined, 'background.slice', undefined, 'background.slice']);
     });
 
     it('an app asks for nothing', async () => {
-        expect((await runWith('app', ANSWERS.agrees)).calls).toEqual([]);
+        expect((await runWith(['shell', 'app'], ANSWERS.agrees)).calls).toEqual([]);
     });
 });
 

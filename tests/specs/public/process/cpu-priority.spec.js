@@ -2,13 +2,16 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {ThreadPool} from '../../../../dist/index.js';
-import {block, children, cleanUpAfterEach, describeBoth, list, newPool, OWN_PID, range, stat, until, work} from '../../../fixtures/helpers.js';
+import {
+    block, children, cleanUpAfterEach, describeBoth, list, newPool, nextTurn, OWN_PID, range, run, stat, until, work,
+} from '../../../fixtures/helpers.js';
 import {RealtimeKit} from '../../../fixtures/realtime-kit.js';
 
 const {PRIORITY_DEFAULT, PRIORITY_HIGH, PRIORITY_LOW} = GLib;
 const niceness = pid => Number(stat(pid)[16]);
 const OWN = niceness(OWN_PID);
-const isLow = pid => list(`/proc/${pid}/task`).every(thread => niceness(`${pid}/task/${thread}`) === 15);
+const nicenesses = pid => list(`/proc/${pid}/task`).map(thread => niceness(`${pid}/task/${thread}`));
+const isLow = pid => nicenesses(pid).every(each => each === 15);
 
 async function lowered(executor) {
     const pid = await executor.run(work.pid);
@@ -38,6 +41,23 @@ describeBoth('update_cpu_priority', make => {
             const next = await executor.run(work.pid);
             expect([next === pid, isLow(next)]).toEqual([false, true]);
         }
+    });
+
+    it('keeps the pool\'s own niceness if that is higher, for later workers too', async () => {
+        const executor = make({niceness: 19, max_tasks: 2}), pid = await executor.run(work.pid);
+        executor.update_cpu_priority(null, PRIORITY_LOW);
+        await executor.run(work.echo);
+        const next = await executor.run(work.pid);
+        expect([next === pid, niceness(next)]).toEqual([false, 19]);
+    });
+
+    it('leaves alone a thread that is nicer already', async () => {
+        const executor = make(), pid = await executor.run(work.pid);
+        const thread = list(`/proc/${pid}/task`).find(id => Number(id) !== pid);
+        run('renice', '--priority', '18', '-p', thread);
+        executor.update_cpu_priority(null, PRIORITY_LOW);
+        await until(() => nicenesses(pid).every(each => each >= 15) && children().length === 1);
+        expect([niceness(pid), niceness(`${pid}/task/${thread}`)]).toEqual([15, 18]);
     });
 
     it('starts one program however often it is called', async () => {
@@ -89,6 +109,25 @@ describeBoth('update_cpu_priority', make => {
             expect(await kit.heard()).toEqual([]);
         });
 
+        it('does not ask for a low priority that would raise a worker\'s', async () => {
+            const executor = make(), pid = await executor.run(work.pid);
+            run('renice', '--priority', '18', '-p', String(pid));
+            executor.update_cpu_priority(kit.bus, PRIORITY_LOW);
+            expect([await kit.heard(), niceness(pid)]).toEqual([[], 18]);
+        });
+
+        it('does not ask from inside Flatpak, whose pids mean other processes to it', async () => {
+            const executor = make(), pid = await lowered(executor);
+            const {file_test} = GLib;
+            GLib.file_test = (path, test) => path === '/.flatpak-info' || file_test(path, test);
+            try {
+                executor.update_cpu_priority(kit.bus, PRIORITY_DEFAULT);
+            } finally {
+                GLib.file_test = file_test;
+            }
+            expect([await kit.heard(), await executor.run(work.pid)]).toEqual([[], pid]);
+        });
+
         it('goes back even if it is told to before it has gone down', async () => {
             const executor = make(), pid = await executor.run(work.pid);
             executor.update_cpu_priority(kit.bus, PRIORITY_LOW);
@@ -128,4 +167,73 @@ describe('update_cpu_priority on a shared pool', () => {
         await pool.shutdown_async();
         expect([ThreadPool.get_num_unused_threads(), niceness(await newPool().run(work.pid))]).toEqual([0, OWN]);
     });
+});
+
+describe('A pool\'s requests to RealtimeKit', () => {
+    let kit;
+    cleanUpAfterEach();
+    beforeEach(() => void (kit = new RealtimeKit()));
+    afterEach(() => kit?.close());
+
+    const heardFor = async pids => (await kit.heard()).map(([pid]) => pid).filter(pid => pids.includes(pid));
+
+    function newSourceId() {
+        const id = GLib.idle_add(0, () => {});
+        GLib.source_remove(id);
+        return id;
+    }
+
+    function ourSourcesSince(first) {
+        const sources = range(newSourceId() - first, first).map(id => GLib.MainContext.default().find_source_by_id(id));
+        return sources.filter(source => source?.get_name() === '[gjs-workers]');
+    }
+
+    /** Lowers and restores a new pool so many times. The stand-in changes nothing, so each time calls for new requests. */
+    async function restoreOften(workers, times) {
+        const pool = newPool({max_threads: workers, exclusive: true}), gates = [];
+        while (gates.length < workers)
+            gates.push(await block(pool));
+        gates.forEach(gate => gate.open());
+        await pool.drain_async();
+        const pids = gates.map(({pid}) => pid);
+        for (let round = 0; round < times; round++) {
+            pool.update_cpu_priority(kit.bus, PRIORITY_LOW);
+            await until(() => pids.every(isLow));
+            const answered = kit.calls.length;
+            pool.update_cpu_priority(kit.bus, PRIORITY_DEFAULT);
+            await until(() => kit.calls.length >= answered + Math.min(workers, 12 - round * workers));
+            kit.calls.slice(answered).forEach(({invocation}) => invocation.return_value(null));
+            await kit.heard();
+        }
+        return {pool, pids};
+    }
+
+    it('are at most 12 in 20 s, and the rest wait their turn, unless they have become needless', async () => {
+        const needless = await restoreOften(1, 13);
+        needless.pool.update_cpu_priority(kit.bus, PRIORITY_LOW);
+
+        const start = GLib.get_monotonic_time();
+        const {pool, pids} = await restoreOften(8, 4);
+        pool.update_cpu_priority(null, PRIORITY_DEFAULT);
+        await until(() => kit.calls.length > 24);
+        expect(GLib.get_monotonic_time() - start).toBeGreaterThan(20e6);
+
+        await until(() => kit.calls.length >= 32);
+        expect((await heardFor(pids)).slice(12).sort()).toEqual([...pids].sort());
+        expect((await heardFor(needless.pids)).length).toBe(12);
+    });
+
+    const endings = {
+        'destroy()': pool => pool.destroy(),
+        'a shutdown': pool => pool.shutdown_async(),
+    };
+    for (const [name, end] of Object.entries(endings)) {
+        it(`that wait leave no source after ${name}`, async () => {
+            const first = newSourceId();
+            const {pool, pids} = await restoreOften(1, 13);
+            await end(pool);
+            await nextTurn();
+            expect([ourSourcesSince(first).length, (await heardFor(pids)).length]).toEqual([0, 12]);
+        });
+    }
 });
