@@ -44,9 +44,10 @@ export function work_module<Module = Record<string, (data?: unknown) => unknown>
 
 /** @internal */
 export function checkFunc(name: string, value: unknown): FuncRef {
-    if (typeof value !== 'object' || typeof (value as FuncRef | null)?.key !== 'string' || !URI.test((value as FuncRef).uri))
+    const func = value as FuncRef | null;
+    if (typeof func !== 'object' || typeof func?.key !== 'string' || !URI.test(func.uri))
         throw wrongType(name, 'a reference from work_module()', value);
-    return value as FuncRef;
+    return func;
 }
 
 /** Goes through Gio.File, as GJS's own loader does, so that "#" and "%" in a path stay text. */
@@ -58,8 +59,13 @@ function resolve(specifier: string, base: unknown): string {
     if (GLib.path_is_absolute(specifier))
         return Gio.File.new_for_path(specifier).get_uri();
 
-    if (typeof base !== 'string' || !URI.test(base))
-        throw wrongType('base', 'a file:// or resource:// URI, such as import.meta.url, for a relative specifier', base);
+    if (typeof base !== 'string' || !URI.test(base)) {
+        const expected = 'a file:// or resource:// URI, such as import.meta.url, for a relative specifier';
+        const error = wrongType('base', expected, base);
+        if (base === undefined)
+            error.message += '. A bundler empties import.meta unless its target is es2020 or later, and its format esm';
+        throw error;
+    }
     const file = Gio.File.new_for_uri(base);
     const folder = base.endsWith('/') ? file : file.get_parent() ?? file;
     return folder.resolve_relative_path(specifier).get_uri();
@@ -72,5 +78,6 @@ function ownResources(): string[] {
         return [];
 
     const buildRoot = getVariable('MESON_SOURCE_ROOT') && getVariable('MESON_BUILD_ROOT');
-    return [`${buildRoot ? `${buildRoot}/src` : pkgdatadir}/${name}.src.gresource`, `${pkgdatadir}/${name}.data.gresource`].filter(exists);
+    const sourceDir = buildRoot ? `${buildRoot}/src` : pkgdatadir;
+    return [`${sourceDir}/${name}.src.gresource`, `${pkgdatadir}/${name}.data.gresource`].filter(exists);
 }

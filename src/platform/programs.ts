@@ -6,6 +6,10 @@ import {typelibFolder} from './repository.js';
 
 const USUAL_DIRS = ['/usr/bin', '/bin', '/usr/local/bin'];
 
+export function cannotStart(reason: string): GLib.Error {
+    return workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: ${reason}`);
+}
+
 function isProgram(path: string): boolean {
     return GLib.file_test(path, GLib.FileTest.IS_EXECUTABLE) && !GLib.file_test(path, GLib.FileTest.IS_DIR);
 }
@@ -45,6 +49,6 @@ export function findInterpreter(given: string | null): string {
 
     const path = places.find(isProgram);
     if (!path)
-        throw workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: no program at ${places.join(', ')}`);
+        throw cannotStart(`no program at ${places.join(', ')}`);
     return path;
 }

@@ -3,13 +3,13 @@ import type GLib from 'gi://GLib';
 
 import {Descriptor} from '../channel/messages.js';
 import type {Environment} from '../channel/messages.js';
-import {describe, WorkerError, workerError} from '../common/errors.js';
+import {describe} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
 import {environmentKey} from '../platform/environment.js';
 import {isGnomeShell, moveToScope} from '../platform/gnome-shell.js';
 import {readHostState} from '../platform/host-state.js';
-import {findInterpreter, findProgram} from '../platform/programs.js';
+import {cannotStart, findInterpreter, findProgram} from '../platform/programs.js';
 import {socketPairs} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
 import {startWatchdog} from '../platform/watchdog.js';
@@ -70,7 +70,7 @@ export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boo
 }
 
 export function spawnError(plan: Plan, reason: string): GLib.Error {
-    return workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: ${reason}. Tried: ${plan.argv.join(' ')}`);
+    return cannotStart(`${reason}. Tried: ${plan.argv.join(' ')}`);
 }
 
 /** Throws SPAWN_FAILED. */

@@ -3,19 +3,24 @@
 import Gio from 'gi://Gio';
 
 import {BUILD} from '../channel/build.js';
-import {WorkerError, workerError} from '../common/errors.js';
 import {readText} from '../platform/proc.js';
+import {cannotStart} from '../platform/programs.js';
 
 /** Throws SPAWN_FAILED if the files are not those that this process has loaded. */
 export function programArgs(): string[] {
-    const root = Gio.File.new_for_uri(import.meta.url).get_parent()!.get_parent()!.get_path();
-    if (root !== null && readText(`${root}/channel/build.js`).includes(BUILD))
-        return ['-m', `${root}/worker/main.js`];
+    // A bundle has another name, or for an old target no `import.meta`.
+    const url: string | undefined = import.meta.url;
+    if (!url?.endsWith('/process/program.js'))
+        throw cannotStart('gjs-workers/dist-extension has been bundled. Copy it and mark it external, or bundle dist/');
 
-    const reason = root === null
-        ? 'this form of gjs-workers must be in files; use dist/ in a GResource'
-        : `gjs-workers in ${root} has been updated or removed since it was loaded. Restart the program, or for an extension, log in again`;
-    throw workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: ${reason}`);
+    const root = Gio.File.new_for_uri(url).get_parent()!.get_parent()!.get_path();
+    if (root === null)
+        throw cannotStart('this form of gjs-workers must be in files; use dist/ in a GResource');
+    if (!readText(`${root}/channel/build.js`).includes(BUILD)) {
+        throw cannotStart(`gjs-workers in ${root} has been updated or removed since it was loaded. ` +
+            'Restart the program, or for an extension, log in again');
+    }
+    return ['-m', `${root}/worker/main.js`];
 }
 
 export function giveProgram(_launcher: Gio.SubprocessLauncher): void {}
