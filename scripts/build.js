@@ -45,6 +45,12 @@ function buildModule(folder) {
 export const BUILD = '${hash.digest('hex').slice(0, 16)}';\n`;
 }
 
+/** Bundlers keep such a comment, but only from a module whose code they use. Every pool and every error needs this one. */
+function addNotice(file) {
+    const licence = fs.readFileSync(path.join(ROOT, 'LICENSE'), 'utf8').trim().replace(/^/gm, ' * ').replace(/ $/gm, '');
+    fs.writeFileSync(file, `/*!\n * @license gjs-workers\n *\n${licence}\n */\n${fs.readFileSync(file, 'utf8')}`);
+}
+
 /** GJS cannot resolve npm's package names, so the specs get these as single files. */
 async function vendorTestTools() {
     const vendor = path.join(ROOT, 'tests/vendor');
@@ -75,4 +81,5 @@ prune(extension, ['index.js', 'index.d.ts', 'worker/main.js']);
 fs.writeFileSync(path.join(dist, 'process/worker-script.js'), await workerModule(path.join(dist, 'worker/main.js')));
 fs.renameSync(path.join(dist, 'process/bundled-program.js'), path.join(dist, 'process/program.js'));
 prune(dist, ['index.js', 'index.d.ts']);
+addNotice(path.join(dist, 'common/errors.js'));
 await vendorTestTools();

@@ -33,7 +33,7 @@ test('the shipped code has short lines, and imports only GLib, GObject, Gio and 
         const text = fs.readFileSync(path.join(ROOT, name), 'utf8');
         assert.doesNotMatch(text, /^.{200}/m, name);
         for (const [, specifier] of text.matchAll(/^(?:import|export) .* from '(.*)'/gm))
-            assert.match(specifier, /^(\.\.?\/.*|gi:\/\/(GLib|GObject|Gio)|system)$/);
+            assert.match(specifier, /^(\.\.?\/.*|gi:\/\/(GLib|GObject|Gio)|system|console)$/);
     }
 });
 
@@ -49,6 +49,15 @@ test('installed from a git URL, it builds itself, and runs a task', () => {
 
 test('bundled and minified, it runs a task without node_modules', () => {
     assert.equal(bundleAndRun(project(tarball), '--minify'), '42\n');
+});
+
+test('a bundle keeps the licence notice, once, minified or not', () => {
+    const dir = project(tarball);
+    const licence = fs.readFileSync(path.join(ROOT, 'LICENSE'), 'utf8').trim();
+    const esbuild = [bin('esbuild'), 'main.js', '--bundle', '--format=esm', '--external:gi://*', '--external:system'];
+    write(dir, {'direct.js': program('./node_modules/gjs-workers/dist/index.js')});
+    for (const argv of [esbuild, [...esbuild, '--minify'], [bin('rollup'), 'direct.js', '--silent']])
+        assert.equal(run(dir, argv).replace(/^ +\* ?/gm, '').split(licence).length - 1, 1, argv.join(' '));
 });
 
 test('a bundle that imports only WorkerThread has no ThreadPool, and one that imports only an error has no worker', () => {
