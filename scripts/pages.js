@@ -8,8 +8,12 @@ import path from 'node:path';
 
 import {ROOT} from './setup.js';
 
+/** `page` may end in # and the title of one of its sections. */
 export function blocksOf(page) {
-    const fences = fs.readFileSync(path.join(ROOT, page), 'utf8').matchAll(/^```(\w*) ?(.*)\n([^]*?)^```$/gm);
+    const [file, title] = page.split('#');
+    const whole = fs.readFileSync(path.join(ROOT, file), 'utf8');
+    const part = title ? whole.split(/^## /m).find(section => section.startsWith(`${title}\n`)) : whole;
+    const fences = part.matchAll(/^```(\w*) ?(.*)\n([^]*?)^```$/gm);
     return Array.from(fences, ([, language, name, text]) => ({language, name, text}));
 }
 

@@ -6,7 +6,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import {GNOMES, needGnome, onGnome, takeGnome} from './debian.js';
-import {followPage} from './pages.js';
+import {blocksOf, followPage} from './pages.js';
 import {attempt, fail, needBuild, needSystem, ROOT, step} from './setup.js';
 
 /** The first whose extensions are ES modules. */
@@ -39,6 +39,9 @@ step([process.execPath, 'scripts/extension.js'], {stdio: ['inherit', 'ignore', 2
 const tutorial = path.join(ROOT, 'out/tutorial');
 fs.rmSync(tutorial, {recursive: true, force: true});
 followPage('docs/extension.md', tutorial);
+// These need gnome-extensions, so each Shell's session runs them.
+const packing = blocksOf('docs/extension.md').filter(({text}) => text.startsWith('gnome-extensions pack'));
+fs.writeFileSync(path.join(tutorial, 'pack.sh'), packing.map(({text}) => text).join(''));
 
 const suites = {...!args.includes('--no-specs') && {specs: 'tests/harness/run.js'}, extensions: 'tests/shell/run.js'};
 const results = versions.flatMap(version => Object.entries(suites).map(([suite, file]) => {

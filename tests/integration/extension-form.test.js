@@ -5,6 +5,8 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
+import * as esbuild from 'esbuild';
+
 import {folder, program, ROOT, run, WORK, write} from './helpers.js';
 
 const FORM = path.join(ROOT, 'dist-extension');
@@ -40,13 +42,18 @@ test('it works from a folder with spaces and accents', () => {
     assert.equal(run('/', ['gjs', '-m', path.join(dir, 'main.js')]), '42\n');
 });
 
-test('it holds no program in a string, and the manual gives its size', () => {
-    const texts = fs.readdirSync(FORM, {recursive: true}).filter(name => name.endsWith('.js')).map(name => fs.readFileSync(path.join(FORM, name), 'utf8'));
-    assert.deepEqual(texts.filter(text => text.includes('WORKER_SCRIPT')), []);
+const texts = fs.readdirSync(FORM, {recursive: true}).filter(name => name.endsWith('.js')).map(name => fs.readFileSync(path.join(FORM, name), 'utf8'));
 
-    const [, lines] = /about\s([\d,]+)\slines/.exec(fs.readFileSync(path.join(ROOT, 'docs/extension.md'), 'utf8'));
-    const real = texts.join('').split('\n').length - 1;
-    assert.ok(Math.abs(Number(lines.replace(',', '')) - real) <= 100, `It has ${real} lines in ${texts.length} files`);
+test('it holds no program in a string', () => {
+    assert.deepEqual(texts.filter(text => text.includes('WORKER_SCRIPT')), []);
+});
+
+test('with each file minified, it is under 128,000 bytes, and the manual gives that size', () => {
+    const size = Buffer.byteLength(texts.map(text => esbuild.transformSync(text, {minify: true}).code).join(''));
+    assert.ok(size < 128_000, `It has ${size} bytes`);
+
+    const [, given] = /about\s([\d,]+)\sbytes/.exec(fs.readFileSync(path.join(ROOT, 'docs/extension.md'), 'utf8'));
+    assert.ok(Math.abs(Number(given.replace(',', '')) - size) <= 1000, `It has ${size} bytes, and the manual says ${given}`);
 });
 
 test('a worker\'s stack names its files', () => {

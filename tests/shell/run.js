@@ -11,7 +11,8 @@ const root = Gio.File.new_for_uri(import.meta.url).resolve_relative_path('../../
 const home = GLib.dir_make_tmp('gjs-workers-shell-XXXXXX');
 const SESSION = `export DBUS_SYSTEM_BUS_ADDRESS="$DBUS_SESSION_BUS_ADDRESS"
 gnome-extensions install "$ROOT"/out/wallpaper-colours@*.zip
-gnome-extensions install "$ROOT"/out/tutorial/*.zip
+(cd "$ROOT/out/tutorial" && rm -f *.shell-extension.zip && sh -e pack.sh)
+for zip in "$ROOT"/out/tutorial/*.shell-extension.zip; do gnome-extensions install "$zip"; done
 cp -R "$ROOT/tests/shell/driver" "$HOME/.local/share/gnome-shell/extensions/driver@gjs-workers.test"
 gsettings set org.gnome.shell disable-extension-version-validation true
 gsettings set org.gnome.shell welcome-dialog-last-shown-version "'999'"

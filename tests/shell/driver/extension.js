@@ -9,6 +9,7 @@ import * as Main from 'resource:///org/gnome/shell/ui/main.js';
 
 const EXAMPLE = 'wallpaper-colours@gjs-workers.example';
 const TUTORIAL = 'primes@example.org';
+const TYPESCRIPT = 'digest@example.org';
 const CYCLES = 50;
 const {ACTIVE = ExtensionState.ENABLED, INACTIVE = ExtensionState.DISABLED} = ExtensionState;
 
@@ -82,6 +83,14 @@ async function test() {
     await until(() => /\d/.test(label.text));
     check('the extension from the manual works', label.text, '664579 primes');
     await switchTo(TUTORIAL, false);
+
+    await switchTo(TYPESCRIPT, true);
+    const notice = () => Main.messageTray.getSources().flatMap(source => source.notifications).find(({title}) => title === 'Digest');
+    await until(notice);
+    check('the TypeScript extension from the manual works', notice().body ?? notice().bannerBodyText, '089c9768ecb6d71c');
+    check('its worker runs the extension\'s own files', ours().some(each => read(`/proc/${each}/cmdline`).includes(`${TYPESCRIPT}/gjs-workers/`)), true);
+    await switchTo(TYPESCRIPT, false);
+    await until(() => ours().length === 0);
 
     const {work_module, WorkerError, WorkerThread} = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
     const work = work_module('./work.js', import.meta.url), painter = WorkerThread.new('painter');
