@@ -10,7 +10,7 @@ import {queueTask, RESULT} from '../tasks/gio-task.js';
 import {Mapping} from '../tasks/map.js';
 import type {Pool} from '../tasks/pool.js';
 import {RunTask} from '../tasks/run.js';
-import {openStream} from '../tasks/stream.js';
+import {openStream} from '../tasks/stream-reader.js';
 import {finishAsync, startAsync} from './async.js';
 import {checkBoolean, wrongType} from './checks.js';
 import {checkPriority, readRunOptions, RUN_OPTIONS} from './options.js';

@@ -1,8 +1,8 @@
 import {BUILD} from '../channel/build.js';
 import type {ToWorker} from '../channel/messages.js';
 import type {Loop} from '../platform/loop.js';
-import {Connection} from './connection.js';
-import type {Listener} from './connection.js';
+import {HostConnection} from './host-connection.js';
+import type {Listener} from './host-connection.js';
 import {describeExit, reap, wasKilled} from './exit.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
@@ -20,7 +20,7 @@ export interface ProcessListener extends Partial<Omit<Listener, 'closed'>> {
 export class WorkerProcess {
     readonly plan: Plan;
     readonly pid: string;
-    readonly connection: Connection;
+    readonly connection: HostConnection;
     state: 'running' | 'leaving' | 'ending' | 'gone' = 'running';
     /** Whether it has sent anything, which shows that the launch is over. */
     hasSpoken = false;
@@ -39,7 +39,7 @@ export class WorkerProcess {
         this.plan = plan;
         this.child = launch(plan);
         this.pid = this.child.subprocess.get_identifier() ?? '';
-        this.connection = new Connection(this.child.messages, this.child.files, {
+        this.connection = new HostConnection(this.child.messages, this.child.files, {
             handle: message => {
                 this.hasSpoken = true;
                 this.listener.handle?.(message);

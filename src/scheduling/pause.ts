@@ -1,7 +1,7 @@
 import {CLAIM_MS} from '../channel/tickets.js';
 import type {Backlog} from './backlog.js';
 import type {Changes} from './changes.js';
-import type {Host, Timer} from './host.js';
+import type {Services, Timer} from './services.js';
 import type {Workers} from './workers.js';
 
 /**
@@ -9,15 +9,15 @@ import type {Workers} from './workers.js';
  * find a ticket that a dead one took with it, the shared queue stays empty until every ticket is claimed.
  */
 export class Pause {
-    private readonly host: Host;
+    private readonly services: Services;
     private readonly changes: Changes;
     private readonly backlog: Backlog;
     private readonly workers: Workers;
     private readonly actions: (() => void)[] = [];
     private timer: Timer | null = null;
 
-    constructor(host: Host, changes: Changes, backlog: Backlog, workers: Workers) {
-        this.host = host;
+    constructor(services: Services, changes: Changes, backlog: Backlog, workers: Workers) {
+        this.services = services;
         this.changes = changes;
         this.backlog = backlog;
         this.workers = workers;
@@ -43,7 +43,7 @@ export class Pause {
             backlog.requeue(backlog.sent.splice(0));
 
         if (backlog.sent.length > 0) {
-            this.timer ??= this.host.after(CLAIM_MS, () => this.requeueLost(this.timer));
+            this.timer ??= this.services.after(CLAIM_MS, () => this.requeueLost(this.timer));
         } else {
             this.timer?.stop();
             this.timer = null;

@@ -4,7 +4,7 @@ import {Flag} from '../channel/messages.js';
 import {cancelledError, ioError} from '../common/errors.js';
 import {Backlog} from './backlog.js';
 import {Changes} from './changes.js';
-import type {Host} from './host.js';
+import type {Services} from './services.js';
 import {Pause} from './pause.js';
 import type {Compare} from './queue.js';
 import type {Ending, Task} from './task.js';
@@ -26,8 +26,8 @@ export class Scheduler {
     /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
     state: 'open' | 'draining' | 'stopping' | 'closed' = 'open';
 
-    readonly host: Host;
-    readonly changes = new Changes(() => this.balance(), () => this.host.changed());
+    readonly services: Services;
+    readonly changes = new Changes(() => this.balance(), () => this.services.changed());
     readonly backlog: Backlog;
     readonly workers: Workers;
     readonly pause: Pause;
@@ -37,16 +37,16 @@ export class Scheduler {
     private serial = 0;
     private promotions = 0;
 
-    constructor(host: Host, limits: Limits) {
-        this.host = host;
+    constructor(services: Services, limits: Limits) {
+        this.services = services;
         this.limits = limits;
-        this.workers = new Workers(host, {
+        this.workers = new Workers(services, {
             eventsFor: worker => new WorkerEvents(this, worker),
             added: worker => worker.process.offer(this.backlog.sent),
             wake: () => this.changes.make(() => {}),
         });
-        this.backlog = new Backlog(host.queue, tasks => this.workers.all.forEach(({state, process}) => state !== 'leaving' && process.offer(tasks)));
-        this.pause = new Pause(host, this.changes, this.backlog, this.workers);
+        this.backlog = new Backlog(services.queue, tasks => this.workers.all.forEach(({state, process}) => state !== 'leaving' && process.offer(tasks)));
+        this.pause = new Pause(services, this.changes, this.backlog, this.workers);
     }
 
     get isBusy(): boolean {
@@ -84,7 +84,7 @@ export class Scheduler {
         }
 
         task.serial = ++this.serial;
-        this.host.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
+        this.services.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
         this.changes.make(() => {
             const {idle} = workers;
             this.backlog.add(task, idle);
@@ -251,7 +251,7 @@ export class Scheduler {
 
     private failLater(tasks: Task[], ending: Ending, error: unknown): void {
         for (const task of tasks)
-            this.host.later(() => task.end(ending, error));
+            this.services.later(() => task.end(ending, error));
     }
 
     private abandon(task: Task, error: unknown): void {

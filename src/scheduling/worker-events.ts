@@ -25,7 +25,7 @@ export class WorkerEvents implements ProcessEvents {
         this.scheduler.changes.make(() => {
             if (this.worker.state === 'starting')
                 this.worker.state = 'ready';
-            this.worker.idleSince = this.scheduler.host.now();
+            this.worker.idleSince = this.scheduler.services.now();
         });
     }
 
@@ -74,10 +74,10 @@ export class WorkerEvents implements ProcessEvents {
     }
 
     ended(outcome: Outcome | null, value: unknown, next: Next): void {
-        const {changes, host} = this.scheduler;
+        const {changes, services} = this.scheduler;
         changes.make(() => {
             const task = this.worker.clear();
-            host.trace?.(`${task?.func.name} #${task?.serial} has ended`);
+            services.trace?.(`${task?.func.name} #${task?.serial} has ended`);
             changes.addEffect(() => {
                 task?.end(outcome, value);
                 value = null; // See Task.end.
@@ -87,7 +87,7 @@ export class WorkerEvents implements ProcessEvents {
             else if (next)
                 this.begin(next);
             else
-                this.worker.idleSince = host.now();
+                this.worker.idleSince = services.now();
         });
     }
 
@@ -117,7 +117,7 @@ export class WorkerEvents implements ProcessEvents {
         if (!task)
             return;
 
-        scheduler.host.trace?.(`${task.func.name} #${task.serial} starts`);
+        scheduler.services.trace?.(`${task.func.name} #${task.serial} starts`);
         if (!worker.isProven)
             scheduler.workers.proved(worker);
         worker.process.supply(task);

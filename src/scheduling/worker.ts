@@ -1,5 +1,5 @@
 import type {Process} from '../process/ports.js';
-import type {Host, Timer} from './host.js';
+import type {Services, Timer} from './services.js';
 import type {Task} from './task.js';
 
 /** One worker, as far as the host has heard. */
@@ -16,13 +16,13 @@ export class Worker {
     /** The pool's count of failed starts when this one began. */
     readonly failures: number;
 
-    private readonly host: Host;
+    private readonly services: Services;
     private timer: Timer | null = null;
 
-    constructor(host: Host, failures: number) {
-        this.host = host;
+    constructor(services: Services, failures: number) {
+        this.services = services;
         this.failures = failures;
-        this.startedAt = this.idleSince = host.now();
+        this.startedAt = this.idleSince = services.now();
     }
 
     get isIdle(): boolean {
@@ -31,7 +31,7 @@ export class Worker {
 
     /** Calls back if its task is still running after this long. */
     setTimer(ms: number, callback: () => void): void {
-        this.timer = this.host.after(ms, callback);
+        this.timer = this.services.after(ms, callback);
     }
 
     /** Returns the task that it had. */

@@ -1,5 +1,5 @@
 import type {ProcessEvents} from '../process/ports.js';
-import type {Host, Timer} from './host.js';
+import type {Services, Timer} from './services.js';
 import {Worker} from './worker.js';
 
 /**
@@ -31,14 +31,14 @@ export class Workers {
     /** Why no more workers are being started. */
     startError: unknown = null;
 
-    private readonly host: Host;
+    private readonly services: Services;
     private readonly listener: WorkersListener;
     private failures = 0;
     private retryAt = 0;
     private idleTimer: Timer | null = null;
 
-    constructor(host: Host, listener: WorkersListener) {
-        this.host = host;
+    constructor(services: Services, listener: WorkersListener) {
+        this.services = services;
         this.listener = listener;
     }
 
@@ -53,9 +53,9 @@ export class Workers {
     /** With `afterLeavers`, a worker that is leaving keeps its place until it is gone. */
     growTo(size: number, afterLeavers: boolean): void {
         while ((afterLeavers ? this.all.length : this.size) < size && !this.startError) {
-            const worker = new Worker(this.host, this.failures);
+            const worker = new Worker(this.services, this.failures);
             try {
-                worker.process = this.host.start(this.listener.eventsFor(worker));
+                worker.process = this.services.start(this.listener.eventsFor(worker));
                 this.all.push(worker);
                 this.size++;
                 this.listener.added(worker);
@@ -82,14 +82,14 @@ export class Workers {
 
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
-            const left = worker.idleSince + this.host.idleTime() - this.host.now();
+            const left = worker.idleSince + this.services.idleTime() - this.services.now();
             if (left <= 0)
                 this.dismiss(worker);
             else
                 next = Math.min(next, left);
         }
         if (next < Infinity)
-            this.idleTimer = this.host.after(next, () => this.retrim());
+            this.idleTimer = this.services.after(next, () => this.retrim());
     }
 
     /** The idle time is up, or has changed. */
@@ -116,12 +116,12 @@ export class Workers {
     /** Starts no more workers until `allowRetry`. */
     giveUp(error: unknown, retryMs: number): void {
         this.startError = error;
-        this.retryAt = this.host.now() + retryMs;
+        this.retryAt = this.services.now() + retryMs;
     }
 
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
-        if (this.startError && (this.size === 0 || this.host.now() >= this.retryAt))
+        if (this.startError && (this.size === 0 || this.services.now() >= this.retryAt))
             this.startError = null;
     }
 
@@ -138,13 +138,13 @@ export class Workers {
             return;
 
         this.size--;
-        const worked = worker.isProven || (worker.state === 'ready' && this.host.now() - worker.startedAt > SETTLED_MS);
+        const worked = worker.isProven || (worker.state === 'ready' && this.services.now() - worker.startedAt > SETTLED_MS);
         // Workers that were started together and fail together count as one attempt.
         this.failures = worked ? 0 : Math.max(this.failures, worker.failures + (worker.process.wasKilled ? 1 : FAILURE_WEIGHT));
         if (worked)
             this.startError = null;
         else if (this.failures >= MAX_FAILURES)
-            this.giveUp(this.host.startError(how), RETRY_MS);
+            this.giveUp(this.services.startError(how), RETRY_MS);
     }
 
     /** Kills what is left, and stops the timer. */

@@ -13,12 +13,12 @@ import {CpuPriority} from '../process/cpu-priority.js';
 import {Functions} from '../process/functions.js';
 import {makePlan, spawnError} from '../process/launch.js';
 import type {LaunchOptions} from '../process/launch.js';
-import {Member} from '../process/member.js';
-import type {Owner} from '../process/member.js';
+import {HostMember} from '../process/host-member.js';
+import type {Owner} from '../process/host-member.js';
 import type {Process, ProcessEvents} from '../process/ports.js';
 import {TicketQueue} from '../process/shared-queue.js';
 import {WorkerProcess} from '../process/worker-process.js';
-import type {Host, Timer} from '../scheduling/host.js';
+import type {Services, Timer} from '../scheduling/services.js';
 import {Scheduler} from '../scheduling/scheduler.js';
 import {Task} from '../scheduling/task.js';
 import {Cancellations} from './cancellations.js';
@@ -67,7 +67,7 @@ export abstract class PoolTask extends Task {
 }
 
 /** What is behind a ThreadPool or a WorkerThread: it connects a scheduler to real processes and the main loop. */
-export class Pool implements Host, Owner {
+export class Pool implements Services, Owner {
     readonly settings: Settings;
     readonly info: Owner['info'];
     readonly userData: Payload;
@@ -152,7 +152,7 @@ export class Pool implements Host, Owner {
         }
         const process = this.lastStarted = this.unused?.take(plan.key) ?? new WorkerProcess(plan);
         this.processes.add(process);
-        return new Member(process, this, events);
+        return new HostMember(process, this, events);
     }
 
     started(process: WorkerProcess): void {

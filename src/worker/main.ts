@@ -6,10 +6,10 @@ import System from 'system';
 import {BUILD} from '../channel/build.js';
 import {WORKER_HOOKS} from '../common/identity.js';
 import {makeExitImmediate} from '../platform/worker-loop.js';
-import {Connection} from './connection.js';
-import type {Message} from './connection.js';
+import {WorkerConnection} from './worker-connection.js';
+import type {Message} from './worker-connection.js';
 import {adoptHostState} from './host-state.js';
-import {Member} from './member.js';
+import {WorkerMember} from './worker-member.js';
 import {collectAfterStart} from './memory.js';
 import {Modules} from './modules.js';
 import {Reuse} from './reuse.js';
@@ -19,7 +19,7 @@ import {IoPriority, prepareProcess} from './system.js';
 const OTHER_BUILD = 78;
 
 makeExitImmediate();
-const connection = new Connection();
+const connection = new WorkerConnection();
 prepareProcess();
 
 const [, build, environment] = connection.next() as Message<'start'>;
@@ -35,6 +35,6 @@ collectAfterStart();
 
 for (let message; (message = connection.next())[0] === 'join';) {
     reuse.join(message[1].isShared);
-    if (!new Member(connection, modules, ioPriority, message).serve() || !reuse.becomeUnused())
+    if (!new WorkerMember(connection, modules, ioPriority, message).serve() || !reuse.becomeUnused())
         break;
 }

@@ -6,7 +6,7 @@ import {describe} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
 import {importable, respell} from '../platform/imports.js';
 import {OWN_CLASSES} from '../values/classes.js';
-import type {Connection} from './connection.js';
+import type {WorkerConnection} from './worker-connection.js';
 import {importFailed, loadFailed} from './load-failed.js';
 import {Sources} from './sources.js';
 
@@ -28,7 +28,7 @@ export class Modules implements WorkerHooks {
     /** Reports that the module which is loading must fail, and exits: its code may never return. */
     onEndless: ((error: GLib.Error) => void) | null = null;
 
-    private readonly connection: Connection;
+    private readonly connection: WorkerConnection;
     private readonly loadingAbove: string[];
     private readonly sources = new Sources();
     private readonly resources = new Set<string>();
@@ -42,7 +42,7 @@ export class Modules implements WorkerHooks {
     private isCalling = false;
     private isReused = false;
 
-    constructor(connection: Connection, loadingAbove: string[]) {
+    constructor(connection: WorkerConnection, loadingAbove: string[]) {
         this.connection = connection;
         this.loadingAbove = loadingAbove;
     }

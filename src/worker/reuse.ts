@@ -5,7 +5,7 @@ import {consoleLogDomain, setLocale} from '../platform/host-state.js';
 import {nicenessOf} from '../platform/proc.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 import {OWN_SOURCE} from '../platform/worker-loop.js';
-import type {Connection} from './connection.js';
+import type {WorkerConnection} from './worker-connection.js';
 
 /** What the kernel, or the watchdog, sends when the host dies. */
 const SIGUSR2 = 12;
@@ -31,12 +31,12 @@ function nextSourceId(): number {
 
 /** A worker goes on to another pool only if its tasks have left nothing running, and the process as they found it. */
 export class Reuse {
-    private readonly connection: Connection;
+    private readonly connection: WorkerConnection;
     private state = '';
     private firstSourceId = 0;
     private signalSource = 0;
 
-    constructor(connection: Connection) {
+    constructor(connection: WorkerConnection) {
         this.connection = connection;
     }
 

@@ -7,11 +7,11 @@ import type {Outcome} from '../channel/messages.js';
 import {discard, pack, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
-import type {Connection} from './connection.js';
+import type {WorkerConnection} from './worker-connection.js';
 import {NEEDS_NEW_WORKER} from './modules.js';
 import type {Callable, Modules} from './modules.js';
 import {RunningTask} from './running-task.js';
-import {isGenerator, runStream} from './stream.js';
+import {isGenerator, runStream} from './stream-writer.js';
 import type {IoPriority} from './system.js';
 import {WorkerTask} from './worker-task.js';
 
@@ -51,12 +51,12 @@ class Context {
 /** Calls a pool's work functions. */
 export class Runner {
     readonly userPayload: ReceivedPayload;
-    private readonly connection: Connection;
+    private readonly connection: WorkerConnection;
     private readonly modules: Modules;
     private readonly ioPriority: IoPriority;
     private userData: unknown[] | null = null;
 
-    constructor(connection: Connection, modules: Modules, ioPriority: IoPriority, userPayload: ReceivedPayload) {
+    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority, userPayload: ReceivedPayload) {
         this.connection = connection;
         this.modules = modules;
         this.ioPriority = ioPriority;

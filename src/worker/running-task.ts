@@ -6,7 +6,7 @@ import type {Definition, Ticket} from '../channel/messages.js';
 import {pack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {after, cancel} from '../platform/worker-loop.js';
-import type {Connection, Message} from './connection.js';
+import type {WorkerConnection, Message} from './worker-connection.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */
 const PROGRESS_BURST = 1000;
@@ -37,7 +37,7 @@ export class RunningTask {
     /** What a stream has sent, and its reader has yet to read. */
     readonly unread = {count: 0, size: 0};
 
-    private readonly connection: Connection;
+    private readonly connection: WorkerConnection;
     private ended = false;
     private lazyCancellable: Gio.Cancellable | null = null;
     private allowance = PROGRESS_BURST;
@@ -45,7 +45,7 @@ export class RunningTask {
     private held: Payload | null = null;
     private timer: GLib.Source | null = null;
 
-    constructor(connection: Connection, ticket: Ticket) {
+    constructor(connection: WorkerConnection, ticket: Ticket) {
         this.connection = connection;
         [this.ticket, this.func, this.priority, this.flags, this.attempt, this.data] = ticket;
         this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;

@@ -6,7 +6,7 @@ import {describeFully} from '../common/errors.js';
 import {CURRENT_OWNER} from '../common/identity.js';
 import {warn} from '../common/log.js';
 import {residentBytes} from '../platform/proc.js';
-import type {Connection, Message} from './connection.js';
+import type {WorkerConnection, Message} from './worker-connection.js';
 import {NEEDS_NEW_WORKER} from './modules.js';
 import type {Modules} from './modules.js';
 import {packResult, Runner} from './runner.js';
@@ -14,23 +14,23 @@ import type {Result} from './runner.js';
 import type {RunningTask} from './running-task.js';
 import {setProcessName} from './system.js';
 import type {IoPriority} from './system.js';
-import {Tickets} from './tickets.js';
+import {TicketTaker} from './ticket-taker.js';
 
 /** The worker for as long as it serves one pool. This is its side of the protocol. */
-export class Member {
-    private readonly connection: Connection;
+export class WorkerMember {
+    private readonly connection: WorkerConnection;
     private readonly modules: Modules;
     private readonly info: PoolInfo;
-    private readonly tickets: Tickets;
+    private readonly tickets: TicketTaker;
     private readonly runner: Runner;
     private isSetUp = false;
     private tasksRun = 0;
 
-    constructor(connection: Connection, modules: Modules, ioPriority: IoPriority, [, info, userData]: Message<'join'>) {
+    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority, [, info, userData]: Message<'join'>) {
         this.connection = connection;
         this.modules = modules;
         this.info = info;
-        this.tickets = new Tickets(connection);
+        this.tickets = new TicketTaker(connection);
         this.runner = new Runner(connection, modules, ioPriority, userData);
         Reflect.set(globalThis, CURRENT_OWNER, info.id);
         setProcessName(info.name);

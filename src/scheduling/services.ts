@@ -6,7 +6,7 @@ export interface Timer {
     stop(): void;
 }
 
-export interface Host {
+export interface Services {
     readonly queue: SharedQueue;
     readonly trace: ((message: string) => void) | null;
     /** Starts a worker, or finds an unused one. Throws SPAWN_FAILED. */

@@ -6,7 +6,7 @@ import {describe, WorkerError, workerError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import type {Loop} from '../platform/loop.js';
-import type {Values} from './connection.js';
+import type {Values} from './host-connection.js';
 import type {Functions} from './functions.js';
 import {MemoryWatch} from './memory-watch.js';
 import type {Process, ProcessEvents} from './ports.js';
@@ -38,7 +38,7 @@ export interface Owner {
 }
 
 /** A process for as long as it serves one pool. This is the host's side of the protocol. */
-export class Member implements Process {
+export class HostMember implements Process {
     private readonly process: WorkerProcess;
     private readonly owner: Owner;
     private readonly events: ProcessEvents;

@@ -1,6 +1,6 @@
 import {MAX_UNREAD} from '../channel/messages.js';
 import {pack} from '../channel/payload.js';
-import type {Connection} from './connection.js';
+import type {WorkerConnection} from './worker-connection.js';
 import type {RunningTask} from './running-task.js';
 
 const VALUE = ['value'];
@@ -10,7 +10,7 @@ export function isGenerator(value: unknown): boolean {
 }
 
 /** Sends each value as it is yielded, until the generator ends or the task is cancelled. */
-export function runStream(connection: Connection, task: RunningTask, result: unknown): null {
+export function runStream(connection: WorkerConnection, task: RunningTask, result: unknown): null {
     const iterator = result as Iterator<unknown> | AsyncIterator<unknown>;
     if (typeof (result as Iterator<unknown> | null | undefined)?.next !== 'function')
         throw new TypeError(`${task.name} is not a generator function: give it to run(), not to stream()`);

@@ -38,7 +38,7 @@ export interface Listener {
 }
 
 /** The host's end of a worker's channel. It hands over messages in order, and rebuilds their values in slices. */
-export class Connection extends Channel<ToHost, ToWorker> {
+export class HostConnection extends Channel<ToHost, ToWorker> {
     private readonly listener: Listener;
     private loop!: Loop;
     private reader: Watch | null = null;

@@ -5,8 +5,8 @@ import type {Ticket} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {CLAIM_MS, TicketReader} from '../channel/tickets.js';
-import {adopt, watchInput} from './connection.js';
-import type {Connection, TaskMessage} from './connection.js';
+import {adopt, watchInput} from './worker-connection.js';
+import type {WorkerConnection, TaskMessage} from './worker-connection.js';
 import {isCollectionDue, collect} from './memory.js';
 import {RunningTask} from './running-task.js';
 
@@ -14,8 +14,8 @@ const LINGER_US = 300;
 const MAX_LINGER_SKIPS = 63;
 
 /** The worker's end of the shared queue: see channel/tickets.ts. */
-export class Tickets {
-    private readonly connection: Connection;
+export class TicketTaker {
+    private readonly connection: WorkerConnection;
     private readonly socket: Gio.Socket;
     private readonly reader: TicketReader;
     /** Data that the host has sent ahead, by ticket. */
@@ -28,7 +28,7 @@ export class Tickets {
     private lingerSkips = 0;
     private lingerBackoff = 0;
 
-    constructor(connection: Connection) {
+    constructor(connection: WorkerConnection) {
         this.connection = connection;
         if (connection.queue.failure)
             throw new Error(`The pool's queue did not arrive: ${connection.queue.failure}`);

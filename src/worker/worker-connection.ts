@@ -38,7 +38,7 @@ export function watchInput(fd: number, callback: () => boolean): GLib.Source {
 }
 
 /** The worker's end of the channel, and its main loop. */
-export class Connection {
+export class WorkerConnection {
     /** The messages that wait their turn. */
     readonly inbox: Order[] = [];
     /** These are for the pool that we serve, or that we are about to join. */
