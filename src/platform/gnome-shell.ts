@@ -14,14 +14,16 @@ export function isGnomeShell(): boolean {
  * Niceness counts only within a scope, so a process that should give way needs the background slice too.
  */
 export function moveToScope(pid: string, isBackground: boolean): void {
-    const properties: [string, GLib.Variant][] = [
-        ['Description', new GLib.Variant('s', 'Worker of a GNOME Shell extension')],
-        ['PIDs', new GLib.Variant('au', [Number(pid)])],
-        ['CollectMode', new GLib.Variant('s', 'inactive-or-failed')],
+    // They are text, since GJS would make an object for each part of a variant, while the Shell waits.
+    const properties = [
+        '("Description", <"Worker of a GNOME Shell extension">)',
+        `("PIDs", <[uint32 ${pid}]>)`,
+        '("CollectMode", <"inactive-or-failed">)',
     ];
     if (isBackground)
-        properties.push(['Slice', new GLib.Variant('s', 'background.slice')]);
-    const args = new GLib.Variant('(ssa(sv)a(sa(sv)))', [`app-gnome-gjs_worker-${pid}.scope`, 'fail', properties, []]);
+        properties.push('("Slice", <"background.slice">)');
+    const text = `("app-gnome-gjs_worker-${pid}.scope", "fail", [${properties.join()}], @a(sa(sv)) [])`;
+    const args = GLib.Variant.parse(null, text, null, null);
     try {
         Gio.DBus.session.call(SYSTEMD, '/org/freedesktop/systemd1', `${SYSTEMD}.Manager`, 'StartTransientUnit',
             args, null, Gio.DBusCallFlags.NO_AUTO_START, -1, null, null);

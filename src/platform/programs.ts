@@ -15,7 +15,7 @@ function isProgram(path: string): boolean {
 }
 
 function placesFor(name: string): string[] {
-    const dirs = (getVariable('PATH') ?? '').split(':').filter(dir => GLib.path_is_absolute(dir));
+    const dirs = (getVariable('PATH') ?? '').split(':').filter(dir => dir.startsWith('/'));
     return [...new Set([...dirs, ...USUAL_DIRS])].map(dir => `${dir}/${name}`);
 }
 

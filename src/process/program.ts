@@ -6,14 +6,16 @@ import {BUILD} from '../channel/build.js';
 import {readText} from '../platform/proc.js';
 import {cannotStart} from '../platform/programs.js';
 
+const OWN_PATH = '/process/program.js';
+
 /** Throws SPAWN_FAILED if the files are not those that this process has loaded. */
 export function programArgs(): string[] {
     // A bundle has another name, or for an old target no `import.meta`.
     const url: string | undefined = import.meta.url;
-    if (!url?.endsWith('/process/program.js'))
+    if (!url?.endsWith(OWN_PATH))
         throw cannotStart('gjs-workers/dist-extension has been bundled. Copy it and mark it external, or bundle dist/');
 
-    const root = Gio.File.new_for_uri(url).get_parent()!.get_parent()!.get_path();
+    const root = Gio.File.new_for_uri(url.slice(0, -OWN_PATH.length)).get_path();
     if (root === null)
         throw cannotStart('this form of gjs-workers must be in files; use dist/ in a GResource');
     if (!readText(`${root}/channel/build.js`).includes(BUILD)) {
