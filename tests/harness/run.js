@@ -57,20 +57,27 @@ class Run {
     /** Null until it has ended, and its workers too, since they have its output. */
     seconds = null;
 
-    #file;
-    #child;
+    #child = null;
     #output = [];
-    #started = now();
-    #lastAwake = now();
+    #started;
+    #lastAwake;
 
     constructor(file) {
-        const argv = ['timeout', '600', 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), file];
-        this.#file = file;
-        this.#child = Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE);
+        this.file = file;
+    }
+
+    get isRunning() {
+        return this.#child !== null && this.seconds === null;
     }
 
     get isAwake() {
-        return this.seconds === null && now() - this.#lastAwake < ASLEEP_MS;
+        return this.isRunning && now() - this.#lastAwake < ASLEEP_MS;
+    }
+
+    start() {
+        const argv = ['timeout', '600', 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), this.file];
+        this.#child = Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE);
+        this.#started = this.#lastAwake = now();
     }
 
     poll() {
@@ -90,7 +97,7 @@ class Run {
     }
 
     report() {
-        const name = GLib.path_get_basename(this.#file);
+        const name = GLib.path_get_basename(this.file);
         let lines = [];
         const conclude = (ok, title) => {
             const problems = audit(lines);
@@ -125,14 +132,15 @@ function decode(chunks) {
     return new TextDecoder().decode(bytes);
 }
 
-/** Starts the files, and reports them, in the order given. */
+/** Reports the files in the order given, whichever starts or ends first. */
 function runAll(files) {
-    const waiting = [...files], runs = [];
-    while (waiting.length > 0 || runs.length > 0) {
+    const runs = files.map(file => new Run(file));
+    const waiting = [...runs].sort((a, b) => rank(a.file) - rank(b.file));
+    while (runs.length > 0) {
         while (waiting.length > 0 && runs.filter(run => run.isAwake).length < MOST_AWAKE)
-            runs.push(new Run(waiting.shift()));
+            waiting.shift().start();
         GLib.usleep(1000 * POLL_MS);
-        runs.forEach(run => run.poll());
+        runs.filter(run => run.isRunning).forEach(run => run.poll());
         while (runs.length > 0 && runs[0].seconds !== null)
             runs.shift().report();
     }
@@ -151,8 +159,7 @@ function specsIn(file) {
 }
 
 const given = System.programArgs.map(path => Gio.File.new_for_commandline_arg(path));
-const files = (given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn);
-runAll(files.sort((a, b) => rank(a) - rank(b)));
+runAll((given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn));
 print(`1..${number}`);
 print(`# ${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped`);
 System.exit(counts.failed > 0 || number === 0 ? 1 : 0);
