@@ -3,7 +3,7 @@ import GLib from 'gi://GLib';
 
 import {ThreadPool} from '../../../../dist/index.js';
 import {
-    block, children, cleanUpAfterEach, describeBoth, list, newPool, nextTurn, OWN_PID, range, run, stat, until, work,
+    block, children, cleanUpAfterEach, describeBoth, list, newPool, nextTurn, OWN_PID, range, read, run, stat, until, work,
 } from '../../../fixtures/helpers.js';
 import {RealtimeKit} from '../../../fixtures/realtime-kit.js';
 
@@ -12,6 +12,7 @@ const niceness = pid => Number(stat(pid)[16]);
 const OWN = niceness(OWN_PID);
 const nicenesses = pid => list(`/proc/${pid}/task`).map(thread => niceness(`${pid}/task/${thread}`));
 const isLow = pid => nicenesses(pid).every(each => each === 15);
+const isRenicing = () => children().some(pid => read(`/proc/${pid}/comm`) === 'renice\n');
 
 async function lowered(executor) {
     const pid = await executor.run(work.pid);
@@ -56,7 +57,7 @@ describeBoth('update_cpu_priority', make => {
         const thread = list(`/proc/${pid}/task`).find(id => Number(id) !== pid);
         run('renice', '--priority', '18', '-p', thread);
         executor.update_cpu_priority(null, PRIORITY_LOW);
-        await until(() => nicenesses(pid).every(each => each >= 15) && children().length === 1);
+        await until(() => nicenesses(pid).every(each => each >= 15) && !isRenicing());
         expect([niceness(pid), niceness(`${pid}/task/${thread}`)]).toEqual([15, 18]);
     });
 
@@ -122,10 +123,11 @@ describeBoth('update_cpu_priority', make => {
             GLib.file_test = (path, test) => path === '/.flatpak-info' || file_test(path, test);
             try {
                 executor.update_cpu_priority(kit.bus, PRIORITY_DEFAULT);
+                await until(() => !isRenicing());
+                expect([await executor.run(work.later), await kit.heard(), niceness(pid)]).toEqual([undefined, [], 15]);
             } finally {
                 GLib.file_test = file_test;
             }
-            expect([await kit.heard(), await executor.run(work.pid)]).toEqual([[], pid]);
         });
 
         it('goes back even if it is told to before it has gone down', async () => {
