@@ -45,8 +45,14 @@ export function errorProperties(inherited: string[]): Omit<Family, 'matches' | '
     };
 }
 
-function makeError(type: string, stack: string): Error {
-    const args = type === 'AggregateError' ? [[]] : [];
+/** For an InternalError, GJS logs only the message that its constructor got. */
+function errorState(error: Error): unknown[] {
+    const type = ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))!;
+    const args: Record<string, unknown[]> = {AggregateError: [[]], InternalError: [error.message]};
+    return [type, stackOf(error), ...args[type] ?? []];
+}
+
+function makeError(type: string, stack: string, ...args: unknown[]): Error {
     return callWithStack(stack, Reflect.construct.bind(null, Reflect.get(globalThis, type), args)) as Error;
 }
 
@@ -102,7 +108,7 @@ export const JAVASCRIPT: Families = {
 
     Error: instancesOf<Error>(Error, {
         ...errorProperties(['name', 'message', 'stack']),
-        to: error => [ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name)), stackOf(error)],
+        to: errorState,
         from: makeError,
     }),
 
