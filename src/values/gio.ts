@@ -7,9 +7,11 @@ import {instancesOf} from './format.js';
 import type {Families} from './format.js';
 
 /** By Gio.FileAttributeType: how the getter's and the setter's names end. */
-const ATTRIBUTE_TYPES = ['invalid', 'string', 'byte_string', 'boolean', 'uint32', 'int32', 'uint64', 'int64', 'object', 'stringv'];
+const ATTRIBUTE_TYPES = [
+    'invalid', 'string', 'byte_string', 'boolean', 'uint32', 'int32', 'uint64', 'int64', 'object', 'stringv',
+];
 
-/** A name, a type, a status and a value. */
+type Attribute = [name: string, type: 'string', status: Gio.FileAttributeStatus, value: string];
 const PER_ATTRIBUTE = 4;
 
 /** GLib logs a critical if it is asked to serialise a type that cannot be, and cannot read every other type back. */
@@ -19,22 +21,38 @@ function readAttribute(info: Gio.FileInfo, name: string): unknown[] {
     const type = ATTRIBUTE_TYPES[info.get_attribute_type(name)];
     try {
         // A number cannot hold every 64-bit value.
-        const value = type.endsWith('64') ? info.get_attribute_as_string(name) : info[`get_attribute_${type as 'string'}`](name);
+        const value = info[`get_attribute_${type.endsWith('64') ? 'as_string' : type as 'string'}`](name);
         return [name, type, info.get_attribute_status(name), value];
     } catch (error) {
         throw `GJS cannot read its attribute ${name} (${describe(error)})`;
     }
 }
 
+function makeThemedIcon(names: string[], use_default_fallbacks: boolean): Gio.ThemedIcon {
+    return new Gio.ThemedIcon({names, use_default_fallbacks});
+}
+
+/** New GJS does not reveal the names that an icon was given. GLib adds fallbacks, then at most a variant of each. */
+function themedIconState(icon: Gio.ThemedIcon): Parameters<typeof makeThemedIcon> {
+    const {names, use_default_fallbacks} = icon;
+    for (let count = use_default_fallbacks ? 1 : Math.ceil(names.length / 2); count <= names.length; count++) {
+        const given = names.slice(0, count);
+        const copy = makeThemedIcon(given, use_default_fallbacks);
+        if (copy.names.length === names.length && copy.equal(icon) && copy.to_string() === icon.to_string())
+            return [given, use_default_fallbacks];
+    }
+    throw 'it is a Gio.ThemedIcon that cannot be made again from its names';
+}
+
 export const GIO: Families = {
-    File: instancesOf<Gio.File>(Gio.File, {to: file => [file.get_uri()], from: (uri: string) => Gio.File.new_for_uri(uri)}),
+    File: instancesOf<Gio.File>(Gio.File, {to: file => [file.get_uri()], from: Gio.File.new_for_uri}),
 
     FileInfo: instancesOf<Gio.FileInfo>(Gio.FileInfo, {
         to: info => info.list_attributes(null)!.flatMap(name => readAttribute(info, name)),
         from(...state: unknown[]) {
             const info = new Gio.FileInfo();
             for (let i = 0; i < state.length; i += PER_ATTRIBUTE) {
-                const [name, type, status, value] = state.slice(i, i + PER_ATTRIBUTE) as [string, 'string', Gio.FileAttributeStatus, string];
+                const [name, type, status, value] = state.slice(i, i + PER_ATTRIBUTE) as Attribute;
                 info[`set_attribute_${type}`](name, type.endsWith('64') ? BigInt(value) as never : value);
                 if (status !== Gio.FileAttributeStatus.UNSET)
                     info.set_attribute_status(name, status);
@@ -46,21 +64,11 @@ export const GIO: Families = {
 
     BytesIcon: instancesOf<Gio.BytesIcon>(Gio.BytesIcon, {to: icon => [icon.bytes], from: Gio.BytesIcon.new}),
 
-    // GLib adds the names' symbolic variants at the end, so from all of them it may make another icon.
-    ThemedIcon: instancesOf<Gio.ThemedIcon>(Gio.ThemedIcon, {
-        to(icon) {
-            for (const names = icon.get_names(); names.length > 0; names.pop()) {
-                if (icon.equal(Gio.ThemedIcon.new_from_names(names)))
-                    return names;
-            }
-            throw 'it is a Gio.ThemedIcon that cannot be made again from its names';
-        },
-        from: (...names: string[]) => Gio.ThemedIcon.new_from_names(names),
-    }),
+    ThemedIcon: instancesOf<Gio.ThemedIcon>(Gio.ThemedIcon, {to: themedIconState, from: makeThemedIcon}),
 
     Emblem: instancesOf<Gio.Emblem>(Gio.Emblem, {
         to: emblem => [emblem.get_icon(), emblem.get_origin()],
-        from: (icon: Gio.Icon, origin: Gio.EmblemOrigin) => Gio.Emblem.new_with_origin(icon, origin),
+        from: Gio.Emblem.new_with_origin,
         path: () => '.get_icon()',
     }),
 
@@ -77,7 +85,8 @@ export const GIO: Families = {
 
     Icon: instancesOf<Gio.Icon>(Gio.Icon, {
         to(icon) {
-            const variant = SERIALISABLE_ICONS.includes((icon.constructor as typeof Gio.ThemedIcon).$gtype.name) ? icon.serialize() : null;
+            const {$gtype} = icon.constructor as typeof Gio.ThemedIcon;
+            const variant = SERIALISABLE_ICONS.includes($gtype.name) ? icon.serialize() : null;
             if (!variant || !icon.equal(Gio.Icon.deserialize(variant)))
                 throw `it is a ${icon.constructor.name} that cannot be serialised exactly`;
             return [variant];

@@ -33,6 +33,22 @@ describe('A Gio.Icon', () => {
         emblemed(themed('folder'), []), emblemed(fileIcon('file:///a'), [Gio.Emblem.new(themed('a')), Gio.Emblem.new_with_origin(themed('b'), 1)]),
     ]));
 
+    it('that is themed keeps its text, its fallbacks and the names that it was given', async () => {
+        const worker = newWorker(), appended = themed('a');
+        appended.append_name('b-c');
+        const traits = icon => [icon.to_string(), icon.use_default_fallbacks, icon.names, icon.get_names()];
+        for (const icon of [
+            themed('folder'), themed('folder-symbolic'), Gio.ThemedIcon.new_from_names(['folder', 'folder-symbolic']), appended,
+            Gio.ThemedIcon.new_with_default_fallbacks('a'), new Gio.ThemedIcon({names: ['a-b-c', 'd-e'], use_default_fallbacks: true}),
+        ]) {
+            const copy = await roundTrip(worker, icon);
+            expect(traits(copy)).toEqual(traits(icon));
+            [icon, copy].forEach(each => each.prepend_name('x-y'));
+            expect(copy.get_names().sort()).toEqual(icon.get_names().sort());
+        }
+        expect((await roundTrip(worker, themed('folder'))).to_string()).toBe('folder');
+    });
+
     it('keeps the order of emblems that have the same hash', () => {
         const emblems = [['a', 'b'], ['b', 'a']].map(names => Gio.Emblem.new(Gio.ThemedIcon.new_from_names(names)));
         return expectToArrive(newWorker(), [emblemed(themed('folder'), emblems)]);
