@@ -30,6 +30,11 @@ interface GjsPixbuf {
     height: number;
     rowstride: number;
     read_pixel_bytes(): import('gi://GLib').default.Bytes;
+    get_byte_length(): number;
+    scale_simple(width: number, height: number, interpolation: number): GjsPixbuf;
+    copy_options(to: GjsPixbuf): boolean;
+    get_option(key: string): string | null;
+    remove_option(key: string): boolean;
     get_options(): Record<string, string>;
     set_option(key: string, value: string): boolean;
 }
@@ -47,6 +52,9 @@ interface GjsTexture {
 interface GjsGdk {
     MemoryFormat: Record<string, number>;
     MemoryTexture: {new: (...args: unknown[]) => GjsTexture};
-    TextureDownloader: new (texture: GjsTexture) => {set_format(format: number): void; download_bytes(): [import('gi://GLib').default.Bytes, number]};
+    TextureDownloader: new (texture: GjsTexture) => {
+        set_format(format: number): void;
+        download_bytes(): [import('gi://GLib').default.Bytes, number];
+    };
     ColorState?: {get_srgb(): unknown};
 }

@@ -2,7 +2,7 @@
 
 import GObject from 'gi://GObject';
 
-import {readPixels, requireGdk} from '../platform/gdk.js';
+import {readOptions, readPixels, requireGdk, trimBytes} from '../platform/gdk.js';
 import {Raw} from './format.js';
 import type {Families} from './format.js';
 
@@ -10,7 +10,8 @@ import type {Families} from './format.js';
 function isA(typeName: string): (object: object) => boolean {
     return object => {
         const type = GObject.type_from_name(typeName);
-        return Boolean(type) && object instanceof GObject.Object && GObject.type_is_a((object.constructor as typeof GObject.Object).$gtype, type);
+        return Boolean(type) && object instanceof GObject.Object &&
+            GObject.type_is_a((object.constructor as typeof GObject.Object).$gtype, type);
     };
 }
 
@@ -19,7 +20,8 @@ export const IMAGES: Families = {
         matches: isA('GdkPixbuf'),
         to(pixbuf: GjsPixbuf) {
             const {colorspace, has_alpha, bits_per_sample, width, height, rowstride} = pixbuf;
-            return [{...pixbuf.get_options()}, new Raw(pixbuf.read_pixel_bytes()), colorspace, has_alpha, bits_per_sample, width, height, rowstride];
+            const pixels = new Raw(trimBytes(pixbuf.read_pixel_bytes(), pixbuf.get_byte_length()));
+            return [readOptions(pixbuf), pixels, colorspace, has_alpha, bits_per_sample, width, height, rowstride];
         },
         from(options: Record<string, string>, ...args: unknown[]) {
             const pixbuf: GjsPixbuf = Reflect.get(imports.gi, 'GdkPixbuf').Pixbuf.new_from_bytes(...args);

@@ -44,6 +44,19 @@ describe('A GdkPixbuf.Pixbuf', () => {
         expect((await worker.run(work.echo, pixbuf)).apply_embedded_orientation().width).toBe(2);
     });
 
+    it('arrives without a JPEG comment that is not UTF-8, and with its other options', async () => {
+        const [copy, pixels] = await newWorker().run(images.loadWith, {type: 'jpeg', offset: 2, bytes: [0xff, 0xfe, 0, 5, 0xa9, 0x20, 0xe9]});
+        expect([...copy.get_pixels()]).toEqual(pixels);
+        expect(['comment', 'orientation', 'mine'].map(key => copy.get_option(key))).toEqual([null, '6', 'é']);
+    });
+
+    it('keeps its orientation if another option is not UTF-8', async () => {
+        // A tEXt chunk whose key is the byte e9, with its length and its checksum.
+        const bytes = [0, 0, 0, 3, 0x74, 0x45, 0x58, 0x74, 0xe9, 0, 0x78, 0xce, 0xd, 0x11, 0x79];
+        const [copy, pixels] = await newWorker().run(images.loadWith, {type: 'png', offset: 33, bytes});
+        expect([[...copy.get_pixels()], copy.get_option('orientation')]).toEqual([pixels, '6']);
+    });
+
     it('of 4,000 × 3,000 arrives equal, and its receiver can draw on it', async () => {
         const worker = newWorker(), size = {width: 4000, height: 3000};
         const pixbuf = await roundTrip(worker, await worker.run(images.makePixbuf, size));

@@ -3,7 +3,7 @@ import GLib from 'gi://GLib';
 import {work_module} from '../../../../dist/index.js';
 import {dump} from '../../../fixtures/dump.js';
 import {cleanUpAfterEach, newWorker, run, work} from '../../../fixtures/helpers.js';
-import {makePixbuf, makeTexture} from '../../../fixtures/images.js';
+import {makePixbuf, makeTexture, noise} from '../../../fixtures/images.js';
 import {check, fc} from '../../../fixtures/properties.js';
 import {expectBadData, expectRefused, expectToArrive, optional, roundTrip, runImageHost} from '../../../fixtures/values.js';
 
@@ -49,6 +49,45 @@ describe('A Gdk.Texture', () => {
         await expectRefused(worker, build({color_state: Gdk.ColorState.get_rec2100_pq()}), 'color state');
         if (Gdk.MemoryFormat.G8B8G8R8_422)
             await expectRefused(worker, build({format: Gdk.MemoryFormat.G8B8G8R8_422}), 'video format');
+    });
+
+    it('is refused in each video format, and arrives in each other one', async () => {
+        if (!Gdk.MemoryFormat.G8_B8R8_420)
+            pending('GTK before 4.20 has no video formats');
+        const worker = newWorker(), pixels = new GLib.Bytes(noise(1024)), {G8_B8R8_420: first, G16_B16_R16_444: last} = Gdk.MemoryFormat;
+        for (let format = 0; format < Gdk.MemoryFormat.N_FORMATS; format++) {
+            const builder = new Gdk.MemoryTextureBuilder({bytes: pixels, width: 4, height: 4, format});
+            [0, 1, 2].forEach(plane => builder.set_stride_for_plane(plane, 64));
+            [1, 2].forEach(plane => builder.set_offset(plane, 256 * plane));
+            const texture = builder.build();
+            if (format >= first && format <= last) {
+                await expectRefused(worker, texture, 'video format');
+            } else {
+                const copy = await worker.run(work.echo, texture);
+                expect([copy.get_format(), copy.save_to_png_bytes().equal(texture.save_to_png_bytes())]).toEqual([format, true]);
+            }
+        }
+    });
+
+    it('of a sub-pixbuf brings nothing past its last pixel', async () => {
+        const worker = newWorker(), whole = makePixbuf({width: 2560, height: 1440, alpha: true}).copy();
+        for (const [width, height] of [[10, 10], [10, 1], [1, 100]]) {
+            const part = whole.new_subpixbuf(2560 - width, 1440 - height, width, height), texture = Gdk.Texture.new_for_pixbuf(part);
+            const copy = await worker.run(work.echo, texture);
+            expect(dump(copy)).toBe(dump(Gdk.Texture.new_for_pixbuf(part.copy())));
+            if (!Gdk.TextureDownloader)
+                continue;
+            const download = each => {
+                const downloader = new Gdk.TextureDownloader(each);
+                downloader.set_format(each.get_format());
+                return downloader.download_bytes();
+            };
+            expect(download(copy)[0].get_size()).toBeLessThanOrEqual(part.get_byte_length());
+
+            const [bytes, stride] = download(texture);
+            const pixbuf = imports.gi.GdkPixbuf.Pixbuf.new_from_bytes(bytes, 0, true, 8, width, height, stride);
+            expect((await worker.run(work.echo, pixbuf)).read_pixel_bytes().get_size()).toBe(pixbuf.get_byte_length());
+        }
     });
 
     it('is the first value to load GTK', async () => {
