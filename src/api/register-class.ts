@@ -4,13 +4,14 @@ import {checkString, wrongType} from './checks.js';
 
 /**
  * Makes instances of exactly this class arrive as instances. Call it on both sides. A `to_worker_data()` method
- * and a static `from_worker_data(data)` carry them if the class has both, and otherwise their own enumerable properties.
+ * and a static `from_worker_data(data)` carry them if the class has both, and otherwise their own enumerable
+ * properties.
  */
 export function register_class(name: string, Class: Record<'prototype', object>): void {
     const prototype: unknown = typeof (Class as unknown) === 'function' ? Class.prototype : null;
     if (checkString('name', name) === '')
         throw wrongType('name', 'non-empty', name);
-    if (typeof prototype !== 'object' || prototype === null || prototype === Object.prototype || prototype === Array.prototype)
+    if (typeof prototype !== 'object' || !prototype || prototype === Object.prototype || prototype === Array.prototype)
         throw wrongType('Class', 'a class of your own', Class);
 
     // A worker may load a module a second time, or two bundles that each have the class. There the latest counts.

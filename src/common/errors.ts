@@ -4,7 +4,10 @@ import GLib from 'gi://GLib';
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type
 export interface WorkerError extends GLib.Error {}
 
-/** The library's error domain. Like `Gio.IOErrorEnum`, it works with `error.matches(WorkerError, code)` and `instanceof`. */
+/**
+ * The library's error domain. Like `Gio.IOErrorEnum`, it works with `error.matches(WorkerError, code)` and
+ * `instanceof`.
+ */
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
 export class WorkerError {
     /** No worker could start. The message says what was tried. */

@@ -25,5 +25,7 @@ export function importable(uri: string): string {
 export function respell(uri: string, failures: number): string {
     if (failures === 0)
         return uri;
-    return System.version < 18200 ? uri.replace(/\/[^/]*$/, name => `${'/.'.repeat(failures)}${name}`) : `${uri}?failures=${failures}`;
+    if (System.version < 18200)
+        return uri.replace(/\/[^/]*$/, name => '/.'.repeat(failures) + name);
+    return `${uri}?failures=${failures}`;
 }

@@ -33,7 +33,8 @@ export function familyNamed(name: string): Family {
 function hasHiddenState(object: object): boolean {
     for (let owner = object; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
         const type = owner !== object && Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
-        if (Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.writable === false || (type && Object.hasOwn(type, '$gtype')))
+        const tag = Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag);
+        if (tag?.writable === false || (type && Object.hasOwn(type, '$gtype')))
             return true;
     }
     return false;
@@ -46,8 +47,10 @@ export function familyOf(object: object, prototype: object): string {
         return `Hooks ${className}`;
 
     const name = Array.isArray(object) ? 'Sparse' : Object.keys(FAMILIES).find(key => FAMILIES[key].matches(object));
-    if (className !== undefined && (name ? !(name in JAVASCRIPT) : hasHiddenState(object)))
-        throw `it is a ${className}, which keeps its state out of reach: give it to_worker_data() and from_worker_data()`;
+    if (className !== undefined && (name ? !(name in JAVASCRIPT) : hasHiddenState(object))) {
+        throw `it is a ${className}, which keeps its state out of reach: ` +
+            'give it to_worker_data() and from_worker_data()';
+    }
     if (!name && hasHiddenState(object))
         throw `it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}`;
     return (name ?? 'Object') + (className === undefined ? '' : ` ${className}`);

@@ -31,7 +31,8 @@ function checksum(text: string): string | null {
 /** Only a file that has been replaced or written to gets another. */
 function stampOf(path: string): string | null {
     try {
-        const info = Gio.File.new_for_path(path).query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
+        const file = Gio.File.new_for_path(path);
+        const info = file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
         return `${info.get_etag()} ${info.get_attribute_as_string('unix::inode')}`;
     } catch {
         return null;
@@ -47,7 +48,9 @@ function collect(uri: string, isExported: boolean, found: Map<string, Source>): 
     const text = known?.text ?? read(uri);
     found.set(uri, {text, isExported});
     for (const [, star, , specifier] of text.matchAll(IMPORT)) {
-        const file = specifier.startsWith('.') ? Gio.File.new_for_uri(uri).get_parent()?.resolve_relative_path(specifier) : Gio.File.new_for_uri(specifier);
+        const file = specifier.startsWith('.')
+            ? Gio.File.new_for_uri(uri).get_parent()?.resolve_relative_path(specifier)
+            : Gio.File.new_for_uri(specifier);
         collect(file?.get_uri() ?? uri, isExported && star !== undefined, found);
     }
     return found;
@@ -59,15 +62,18 @@ interface SyntaxNode {
 
 /** Whether a declaration, a pattern or a list of exports has the name `then`. */
 function bindsThen(node: SyntaxNode | undefined): boolean {
-    const parts = ['declaration', 'declarations', 'specifiers', 'properties', 'elements', 'left'].flatMap(key => node?.[key] ?? []);
+    const parts = ['declaration', 'declarations', 'specifiers', 'properties', 'elements', 'left']
+        .flatMap(key => node?.[key] ?? []);
     const name = node?.name ?? node?.id ?? node?.value;
     return (name as unknown) === 'then' || [...parts, ...typeof name === 'object' ? [name] : []].some(bindsThen);
 }
 
 function exportsThen(text: string): boolean {
+    if (!MAY_EXPORT_THEN.test(text))
+        return false;
     try {
-        const {body} = MAY_EXPORT_THEN.test(text) ? Reflect.get(Reflect, 'parse')(text, {target: 'module', loc: false}) : {body: []};
-        return body.some((node: SyntaxNode) => String(node.type) === 'ExportDeclaration' && !node.isDefault && bindsThen(node));
+        const nodes: SyntaxNode[] = Reflect.get(Reflect, 'parse')(text, {target: 'module', loc: false}).body;
+        return nodes.some(node => String(node.type) === 'ExportDeclaration' && !node.isDefault && bindsThen(node));
     } catch {
         return false; // The import will say what is wrong.
     }
@@ -85,17 +91,20 @@ export class Sources {
     /** Call it before a module is imported. Throws the reason why it must not be. */
     prepare(uri: string, isRetry: boolean, hostVersions: Record<string, string>): void {
         const sources = collect(uri, true, new Map());
-        if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text)))
-            throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it over. Rename that export';
+        if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
+            throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it ' +
+                'over. Rename that export';
+        }
 
         for (const [source, {text}] of sources) {
             if ((isRetry && source === uri) || !this.checksums.has(source))
                 this.checksums.set(source, checksum(text));
         }
 
-        // Only what the modules ask for without a version gets the host's: the rest may have to fit a version that they do name.
+        // Only what the modules ask for without a version gets the host's: the rest may have to fit a version
+        // that they do name.
         const all = [...sources.values()].map(({text}) => text).join('\n');
-        const names = new Set(Array.from(all.matchAll(all.includes('imports.gi') ? /\b([A-Z]\w+)/g : /gi:\/\/(\w+)/g), match => match[1]));
+        const names = new Set(all.match(all.includes('imports.gi') ? /\b[A-Z]\w+/g : /(?<=gi:\/\/)\w+/g));
         for (const [name, version] of Object.entries(hostVersions)) {
             if (names.has(name) && !all.includes(`gi://${name}?`))
                 imports.gi.versions[name] ??= version;
