@@ -1,5 +1,5 @@
 // Sets up, and runs one of the gjs programs: node scripts/run.js NAME [ARG…]
-// The soak also takes --gnome 48|50.
+// The soak and the stress test also take --gnome 48|50.
 
 import path from 'node:path';
 
@@ -11,10 +11,11 @@ const PROGRAMS = {
     gallery: ['examples/gallery/main.js', 'gjs', 'gtk'],
     mandelbrot: ['examples/mandelbrot/main.js', 'gjs', 'gtk'],
     soak: ['tests/soak/main.js', 'gjs'],
+    stress: ['tests/stress/main.js', 'gjs'],
 };
 
 const [name, ...rest] = process.argv.slice(2);
-const {gnome, args} = name === 'soak' ? takeGnome(rest) : {args: rest};
+const {gnome, args} = ['soak', 'stress'].includes(name) ? takeGnome(rest) : {args: rest};
 const [file, ...needs] = PROGRAMS[name];
 if (gnome)
     needGnome(gnome);

@@ -8,6 +8,7 @@ import System from 'system';
 import {propagate_value, ThreadPool, work_module} from '../../dist/index.js';
 import {codeOf} from '../fixtures/helpers.js';
 import {children, kill, list, run, until} from '../fixtures/os.js';
+import {draw, pick, random, setSeed} from '../fixtures/random.js';
 import {audit} from './audit.js';
 import {makeRow, MAX_MEMORY} from './work.js';
 
@@ -20,18 +21,12 @@ const STUCK_MS = 60_000;
 /** Each disturbance takes back the tasks that were sent ahead, so between two the pool needs time to get up to speed. */
 const DISTURB_MS = 20;
 
-/** With their cumulative odds. Each of the first four costs a new worker, which takes as long as a thousand tiny tasks. */
-const KINDS = {hog: 0.00003, leak: 0.00008, exit: 0.0002, spin: 0.00028, rows: 0.0006, large: 0.0016, throw: 0.01, slow: 0.013, async: 0.02, tiny: 1};
-const METHODS = {map: 0.002, stream: 0.02, queue: 0.05, run: 1};
+/** So many in 100,000. Each of the first four costs a new worker, which takes as long as a thousand tiny tasks. */
+const KINDS = {hog: 3, leak: 5, exit: 12, spin: 8, rows: 32, large: 100, throw: 840, slow: 300, async: 700, tiny: 98_000};
+const METHODS = {map: 2, stream: 18, queue: 30, run: 950};
 const SIZES = {large: [100, 100_000, 3_000_000], rows: [10, 1000, 10_000]};
 
-let state = seed;
-function random() {
-    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    return state / 2 ** 32;
-}
-const pick = items => items[Math.floor(random() * items.length)];
-const draw = (table, odds = random()) => Object.keys(table).find(name => odds < table[name]);
+setSeed(seed);
 const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
 
 const root = GLib.dir_make_tmp('gjs-workers-soak-XXXXXX');

@@ -1,0 +1,284 @@
+// One pool under test. It gives tasks, and keeps what was done to each and how it ended, for audit.js.
+
+import Gio from 'gi://Gio';
+
+import {propagate_value, ThreadPool, work_module} from '../../dist/index.js';
+import {codeOf} from '../fixtures/helpers.js';
+import {between, chance, draw, pick, spread} from '../fixtures/random.js';
+import {count, expectTask} from './audit.js';
+import {crashed, note, now, problem, sleep, tell} from './journal.js';
+import {killWorker} from './processes.js';
+import {answerLabel, describeValue, formatOrder, labelOf, makeValue, parseOrder, SHAPES} from './values.js';
+
+export const work = work_module('./work.js', import.meta.url);
+
+const PLAIN = ['p0', 'p1', 'p2', 'p3', 'p4', 'p5', 'p6', 'p7'];
+const FUNCS = {run: PLAIN, map: PLAIN, queue: ['t0', 't1', 't2'], stream: ['g0', 'g1', 'g2']};
+
+/** Sizes at which a transport is likely to change its ways. */
+const EDGES = [200, 256, ...[1, 4, 8, 16, 32, 64, 100, 128, 200, 512].map(kib => kib * 1024)];
+const SIZES = {
+    tiny: () => between(10, 60),
+    small: () => spread(60, 4000),
+    edge: () => pick(EDGES) + pick([between(-8, 8), between(-150, 50)]),
+    medium: () => spread(4000, 300_000),
+    large: () => spread(300_000, 4_000_000),
+};
+
+/** No task comes near this, whatever stalls. */
+const LONG_TIMEOUT_MS = 600_000;
+
+let lastId = 0;
+let lastPool = 0;
+
+export class TestPool {
+    name = `stress-${++lastPool}`;
+    func = pick(PLAIN);
+    startedAt = now();
+    tasks = [];
+    /** The name of the call that closed it. */
+    closedBy = null;
+    /** The weights of the size classes. */
+    sizes = chance(0.5) ? {tiny: 70, small: 25, edge: 5} : {tiny: 40, small: 25, edge: 27, medium: 7, large: 1};
+
+    #episode;
+    #promises = [];
+
+    constructor(episode, options) {
+        this.#episode = episode;
+        this.options = options;
+        episode.pools.push(this);
+        count('pools', options.exclusive ? 'exclusive' : 'shared');
+        this.note(`is made with ${JSON.stringify(options, (key, value) => ['setup', 'teardown'].includes(key) ? true : value)}`);
+        const user_data = {name: this.name, seed: between(0, 2 ** 30), settings: episode.workerSettings};
+        const pushed = data => this.tasks.find(({id}) => id === parseOrder(labelOf(data)).id);
+        this.pool = new ThreadPool({
+            name: this.name, func: work[this.func], item_free_func: data => pushed(data).freed++, user_data, ...options,
+        });
+        this.pool.connect('task-failed', (_, data, error) => this.#fail(pushed(data), error));
+    }
+
+    note(text) {
+        note(`${this.name} ${text}`);
+    }
+
+    get unfinished() {
+        return this.tasks.filter(({endings, method}) => endings.length === 0 && method !== 'push');
+    }
+
+    drawValue() {
+        return [pick(SHAPES), SIZES[draw(this.sizes)]()];
+    }
+
+    /** Gives one task by this method, or for a map `length` of them. What `wanted` leaves open is drawn. */
+    give(method, wanted = {}) {
+        const {options = {}} = wanted;
+        if (method === 'map')
+            return this.#await(this.#map(wanted, options));
+
+        const task = this.#makeTask(method, wanted, options), func = work[task.func];
+        task.done = this.#await({
+            push: () => void this.pool.push(task.item),
+            queue: () => this.#queue(task, func),
+            run: () => this.#run(task, func),
+            stream: () => this.#read(task, this.pool.stream(func, task.item, options)),
+        }[method]());
+        return task;
+    }
+
+    /** Gives a task of any kind that ends by itself, or by its timeout. */
+    giveAny(method) {
+        const acts = {echo: 40, answer: 40, sleep: 6, wait: 6, throw: 4, exit: 0.4, hang: ['run', 'stream'].includes(method) ? 0.4 : 0};
+        const act = draw(acts), options = {priority: chance(0.05) ? pick([-1, 1]) : 0};
+        if (chance(0.25) && method !== 'push')
+            Object.assign(options, {cancellable: new Gio.Cancellable(), kill_on_cancel: chance(0.3)});
+        if (chance(0.2))
+            options.timeout = LONG_TIMEOUT_MS;
+
+        // A short timeout may come just as the task ends.
+        const mayTimeOut = act === 'hang' || (act === 'sleep' && method === 'run' && chance(0.1));
+        if (mayTimeOut)
+            options.timeout = spread(4, 60);
+        const repeats = method === 'stream' || (method === 'run' && chance(0.1)) ? pick([0, 1, 3, 30, chance(0.1) ? 1100 : 5]) : 0;
+        this.give(method, {act, options, mayTimeOut, count: method === 'run' ? Math.min(repeats, 300) : repeats, length: spread(1, 50)});
+    }
+
+    cancel(task = pick(this.unfinished.filter(({options}) => options.cancellable && !options.cancellable.is_cancelled()))) {
+        if (!task)
+            return;
+        this.note(`cancels task ${task.id}${task.options.kill_on_cancel ? ', with kill_on_cancel' : ''}`);
+        count('faults', 'cancel');
+        task.options.cancellable.cancel();
+    }
+
+    move() {
+        const task = pick(this.tasks.filter(({item}) => item).slice(-30));
+        if (task && this.pool.move_to_front(task.item)) {
+            this.note(`moves task ${task.id} to the front`);
+            count('faults', 'move');
+        }
+    }
+
+    resize(limit) {
+        this.note(`set_max_threads(${limit})`);
+        count('faults', 'resize');
+        this.pool.set_max_threads(limit);
+    }
+
+    /** Twelve kills in a row would rightly fail the waiting tasks, so an episode stays below that. */
+    kill() {
+        const {kills, pools} = this.#episode;
+        if (kills.length >= 8)
+            return;
+        for (const {name} of pools.filter(({options, isGone}) => options.teardown && !isGone))
+            tell('allow', `${name}: .*teardown`);
+        const kill = killWorker(chance(0.7) ? this.name : null);
+        if (kill) {
+            kills.push(kill);
+            count('faults', 'kill');
+        }
+    }
+
+    /** Resolves when all that was given has ended. */
+    async drain() {
+        await Promise.all(this.#promises);
+        await this.pool.drain_async(null);
+    }
+
+    /** `how` is 'shutdown', 'destroy', 'free' or 'free immediately'. */
+    async close(how, blocks = false) {
+        const {pool} = this;
+        this.note(`is closed by ${how}${blocks ? ', which blocks' : ''}`);
+        count('closed by', blocks ? `blocking ${how}` : how);
+        this.closedBy = how;
+        if (how === 'destroy')
+            pool.destroy();
+        else if (how === 'shutdown')
+            await pool.shutdown_async(null);
+        else
+            pool.free(how !== 'free', blocks);
+        await this.drain();
+        await pool.shutdown_async(null);
+        this.note('has ended');
+        this.isGone = true;
+        this.#episode.progressAt = now();
+    }
+
+    #await(promise) {
+        const done = Promise.resolve(promise).catch(crashed);
+        this.#promises.push(done);
+        return done;
+    }
+
+    #makeTask(method, wanted, options) {
+        const {act = 'answer', data = this.drawValue(), count: repeats = 0, mayTimeOut = false} = wanted;
+        const {func = method === 'push' ? this.func : pick(FUNCS[method]), result = act === 'echo' ? data : this.drawValue()} = wanted;
+        const task = {
+            id: ++lastId, owner: this, method, func, act, data, result, count: repeats, options, mayTimeOut,
+            givenAt: now(), endings: [], runs: [], freed: 0,
+        };
+        task.label = formatOrder(task);
+        task.item = makeValue(task.label);
+        this.tasks.push(task);
+        expectTask(task);
+        return task;
+    }
+
+    #end(task, ending, message = '') {
+        task.endings.push(ending);
+        Object.assign(task, {message, item: null, endedAt: now(), wasCancelled: task.options.cancellable?.is_cancelled(), closedBy: this.closedBy});
+        this.#episode.progressAt = now();
+    }
+
+    /** Says whether the value is the one that this task's function must give. */
+    #check(task, value, index = null) {
+        const got = describeValue(value), wanted = answerLabel(task, task.func, index);
+        if (got !== wanted)
+            problem(`WRONG VALUE: task ${task.id} of ${this.name}, by ${task.method}, gave "${got}" for "${wanted}"`);
+        return got === wanted;
+    }
+
+    #succeed(task, value) {
+        this.#check(task, value);
+        this.#end(task, 'value');
+    }
+
+    #fail(task, error) {
+        const isOwn = (error instanceof RangeError || codeOf(error) === 'EXCEPTION') && error.message.includes(`${task.id},${task.func}`);
+        this.#end(task, isOwn ? 'thrown' : String(codeOf(error)), error.message);
+    }
+
+    async #run(task, func) {
+        let reports = 0;
+        const progress = task.count > 0 ? value => this.#check(task, value, reports++) : null;
+        await this.pool.run(func, task.item, {...task.options, progress}).then(value => this.#succeed(task, value), error => this.#fail(task, error));
+        if (task.endings[0] === 'value' && reports !== task.count && !task.wasCancelled)
+            problem(`LOST PROGRESS: task ${task.id} of ${this.name} reported ${task.count} times, and ${reports} arrived`);
+    }
+
+    /** It does not check its cancellable, so it must give its result even if that is cancelled. */
+    #queue(task, func) {
+        return new Promise(resolve => {
+            const gtask = Gio.Task.new(null, task.options.cancellable ?? null, (_, result) => {
+                try {
+                    this.#succeed(task, propagate_value(result));
+                } catch (error) {
+                    this.#fail(task, error);
+                }
+                resolve();
+            });
+            gtask.set_check_cancellable(false);
+            this.pool.queue(task.options.priority ?? 0, func, gtask, task.item);
+        });
+    }
+
+    async #read(task, stream) {
+        const breakAt = chance(0.15) ? between(0, task.count) : -1, rests = chance(0.2);
+        let seen = 0;
+        try {
+            for await (const value of stream) {
+                this.#check(task, value, seen === task.count ? null : seen);
+                if (seen++ === breakAt)
+                    return this.#end(task, 'break');
+                if (rests && seen === 1)
+                    await sleep(spread(1, 50));
+            }
+            this.#end(task, seen === task.count + 1 ? 'value' : 'lost values');
+        } catch (error) {
+            if (error instanceof RangeError && seen !== task.count)
+                this.#end(task, 'lost values');
+            else
+                this.#fail(task, error);
+        }
+    }
+
+    /** Its items cannot fail by themselves. If it ends early, one of them stands for it, and the rest are given up. */
+    async #map({length}, options) {
+        const func = pick(PLAIN), ordered = chance(0.5), tasks = [];
+        const unfinished = () => tasks.filter(({endings}) => endings.length === 0);
+        const makeItem = () => {
+            tasks.push(this.#makeTask('map', {func, act: draw({echo: 5, answer: 5, sleep: 1})}, options));
+            return tasks.at(-1).item;
+        };
+        function* items() {
+            while (tasks.length < length)
+                yield makeItem();
+        }
+        try {
+            for await (const value of this.pool.map(work[func], items(), {...options, timeout: LONG_TIMEOUT_MS, ordered})) {
+                const named = ordered ? null : tasks.find(({id}) => id === parseOrder(labelOf(value)).id);
+                this.#succeed(named ?? unfinished()[0], value);
+            }
+            if (tasks.length < length)
+                problem(`LOST ITEMS: a map of ${this.name} read ${tasks.length} of ${length} items`);
+            unfinished().forEach(task => this.#end(task, 'lost by map'));
+        } catch (error) {
+            const [first, ...rest] = unfinished();
+            rest.forEach(task => this.#end(task, 'given up'));
+            if (first)
+                this.#fail(Object.assign(first, {standsForMap: true}), error);
+            else if (!this.closedBy && !options.cancellable?.is_cancelled())
+                throw error;
+        }
+    }
+}
