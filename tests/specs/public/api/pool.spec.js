@@ -1,11 +1,21 @@
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
-import {ThreadPool} from '../../../../dist/index.js';
+import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {
     block, children, cleanUpAfterEach, codeOf, describeBoth, expectLog, Gate, Log, newPool, outcome, own, queue, range, read, runHost, stat, thrown,
     until, work,
 } from '../../../fixtures/helpers.js';
+
+const stalling = work_module('../../../fixtures/stalling.js', import.meta.url);
+
+/** Like `block`, but waits until the pool, too, has heard that the task has begun. Until then it can spare no idle worker. */
+function blockAndHear(pool) {
+    const gate = new Gate();
+    return new Promise(resolve => {
+        gate.done = outcome(pool.run(stalling.announcedStep, gate.item, {progress: pid => resolve(Object.assign(gate, {pid}))}));
+    });
+}
 
 describe('A ThreadPool', () => {
     cleanUpAfterEach();
@@ -140,7 +150,7 @@ describe('set_max_threads', () => {
     for (const exclusive of [true, false]) {
         it(`shrinks without interrupting, and binds idle workers too, ${exclusive ? 'exclusive' : 'shared'}`, async () => {
             const pool = newPool({max_threads: 3, exclusive});
-            const gates = [await block(pool), await block(pool), await block(pool)];
+            const gates = [await blockAndHear(pool), await blockAndHear(pool), await blockAndHear(pool)];
             gates[0].open();
             await gates[0].done;
             pool.set_max_threads(1);
