@@ -36,7 +36,13 @@ export default defineConfig(
         extends: [typescript.configs.recommended],
         rules: {'@typescript-eslint/no-unused-vars': ['error', {argsIgnorePattern: '^_'}]},
     },
-    {files: ['src/**'], rules: {'@typescript-eslint/explicit-function-return-type': ['error', {allowExpressions: true}]}},
+    {
+        files: ['src/**'],
+        rules: {
+            '@stylistic/max-len': ['error', 120],
+            '@typescript-eslint/explicit-function-return-type': ['error', {allowExpressions: true}],
+        },
+    },
     ...LAYERS.map((layer, i) => ({
         files: [`src/${layer}/**`],
         rules: {'no-restricted-imports': ['error', {patterns: [...new Set([...LAYERS.slice(0, i), 'worker'])].map(other => `../${other}/*`)}]},

@@ -7,8 +7,8 @@ export {WorkerError} from './common/errors.js';
 export {is_in_worker_context} from './common/identity.js';
 
 export type {
-    MapOptions, RunOptions, StreamFunc, TaskFunc, ThreadPoolOptions, WorkContext, WorkerOptions, WorkerTask,
-    WorkFunc, WorkModule,
+    EachOptions, MapOptions, RunOptions, SettledResult, Stats, StreamFunc, TaskFunc, ThreadPoolOptions, WorkContext,
+    WorkerOptions, WorkerTask, WorkFunc, WorkModule,
 } from './api/types.js';
 export type {WorkModuleOptions} from './api/work-module.js';
 export type {WorkerHandle} from './common/identity.js';

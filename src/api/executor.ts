@@ -6,15 +6,19 @@ import {cancelledError} from '../common/errors.js';
 import {registerType} from '../platform/register-type.js';
 import {notify} from '../platform/signals.js';
 import {Cancellations} from '../tasks/cancellations.js';
+import {runOnEach} from '../tasks/each.js';
 import {queueTask, RESULT} from '../tasks/gio-task.js';
 import {Mapping} from '../tasks/map.js';
 import type {Pool} from '../tasks/pool.js';
 import {RunTask} from '../tasks/run.js';
+import type {Callback} from '../tasks/run.js';
 import {openStream} from '../tasks/stream-reader.js';
 import {finishAsync, startAsync} from './async.js';
 import {checkBoolean, wrongType} from './checks.js';
 import {checkPriority, readRunOptions, RUN_OPTIONS} from './options.js';
-import type {DataArgs, MapOptions, RunOptions, StreamFunc, TaskFunc, WorkFunc} from './types.js';
+import type {
+    DataArgs, EachOptions, ItemsFor, MapOptions, RunOptions, SettledResult, Stats, StreamFunc, TaskFunc, WorkFunc,
+} from './types.js';
 import {checkFunc} from './work-module.js';
 
 /** What WorkerThread and ThreadPool have in common. Waiting tasks start in (priority, queue order) order. */
@@ -25,7 +29,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     readonly #pool: Pool;
     readonly #draining = new Set<Gio.Task>();
     readonly #shuttingDown: Gio.Task[] = [];
-    readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => tasks.forEach(task => this.#finishDrain(task)));
+    readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => this.#finishDrains(tasks));
     #wasBusy = false;
     /** Ends the waits, unless more work has come since it was planned. */
     #drainCheck: (() => void) | null = null;
@@ -78,19 +82,52 @@ export class Executor<UserData = unknown> extends GObject.Object {
         return openStream(this.#pool, checkFunc('func', func), data, readRunOptions(options));
     }
 
+    /** Like `map` without `settled`, but each item gives its outcome, and one that fails ends nothing else. */
+    map<Data, Result, Progress = unknown, Item = Data>(
+        func: WorkFunc<Data, Result, UserData, Progress>, iterable: ItemsFor<Data, Item>,
+        options: MapOptions<NoInfer<Progress>, true> & {settled: true},
+    ): AsyncIterableIterator<SettledResult<Item, Result>>;
     /**
      * Runs a plain function on each item, and yields the results, by default in input order. It reads only
      * a bounded way ahead, so the input may be endless. An error or a `break` cancels the rest.
      */
     map<Data, Result, Progress = unknown>(
-        func: WorkFunc<Data, Result, UserData, Progress>, iterable: Iterable<NoInfer<Data>> | AsyncIterable<NoInfer<Data>>,
-        options?: MapOptions<NoInfer<Progress>>,
-    ): AsyncIterableIterator<Result> {
+        func: WorkFunc<Data, Result, UserData, Progress>,
+        iterable: Iterable<NoInfer<Data>> | AsyncIterable<NoInfer<Data>>, options?: MapOptions<NoInfer<Progress>>,
+    ): AsyncIterableIterator<Result>;
+    /** For a `settled` that is known only at run time. */
+    map<Data, Result, Progress = unknown, Item = Data>(
+        func: WorkFunc<Data, Result, UserData, Progress>, iterable: ItemsFor<Data, Item>,
+        options?: MapOptions<NoInfer<Progress>, boolean>,
+    ): AsyncIterableIterator<Result | SettledResult<Item, Result>>;
+    map(
+        func: unknown, iterable: Iterable<unknown> | AsyncIterable<unknown>, options?: MapOptions<unknown, boolean>,
+    ): AsyncIterableIterator<unknown> {
         const ref = checkFunc('func', func);
         if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
             throw wrongType('iterable', 'an iterable or an async iterable', iterable);
-        const settings = readRunOptions(options, [...RUN_OPTIONS, 'ordered']), {ordered = true} = options ?? {};
-        return new Mapping(this.#pool, ref, settings, checkBoolean('ordered', ordered)).results(iterable) as AsyncIterableIterator<Result>;
+        const settings = readRunOptions(options, [...RUN_OPTIONS, 'ordered', 'settled']);
+        const {ordered = true, settled = false} = options ?? {};
+        checkBoolean('ordered', ordered);
+        checkBoolean('settled', settled);
+        return new Mapping(this.#pool, ref, {...settings, ordered, settled}).results(iterable);
+    }
+
+    /** Runs a plain function once in each worker that the pool has, before every later task, and gives the results. */
+    run_on_each<Data, Result, Progress = unknown>(
+        func: WorkFunc<Data, Result, UserData, Progress>, ...args: DataArgs<NoInfer<Data>, [options: EachOptions]>
+    ): Promise<Result[]>;
+    run_on_each(func: unknown, data?: unknown, options?: EachOptions): Promise<unknown[]> {
+        return new Promise((resolve, reject) => {
+            const ref = checkFunc('func', func), settings = readRunOptions(options, ['timeout', 'cancellable']);
+            runOnEach(this.#pool, ref, data, settings, resolve as Callback, reject);
+        });
+    }
+
+    /** Counts of workers and tasks, and the time that tasks have taken, in a new object. */
+    get_stats(): Stats {
+        const {scheduler, totals} = this.#pool, waiting = scheduler.countWaiting();
+        return {workers: scheduler.workers.size, running: scheduler.countUnfinished() - waiting, waiting, ...totals};
     }
 
     /**
@@ -149,10 +186,10 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
     /** Kills the workers, and fails every task with `CANCELLED`. Synchronous and repeatable, for an extension's `disable()`. */
     destroy(): void {
-        const {scheduler, completions} = this.#pool;
-        scheduler.destroy(cancelledError(`${this.name} was destroyed`));
-        if (!scheduler.isChanging)
-            completions.flush();
+        const {scheduler, loop} = this.#pool;
+        const error = cancelledError(`${this.name} was destroyed`);
+        loop.spend(-Infinity); // Nothing may wait for a turn, since that takes a source.
+        this.#pool.flushAfter(() => scheduler.destroy(error));
     }
 
     #changed(): void {
@@ -168,7 +205,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
                 if (this.#drainCheck !== check)
                     return;
                 this.#drainCheck = null;
-                [...this.#draining].forEach(task => this.#finishDrain(task));
+                this.#finishDrains([...this.#draining]);
             };
             completions.afterAll(check);
         }
@@ -179,12 +216,14 @@ export class Executor<UserData = unknown> extends GObject.Object {
         }
     }
 
-    #finishDrain(task: Gio.Task): void {
-        if (!this.#draining.delete(task))
-            return;
-        if (task.get_cancellable())
-            this.#drainCancellations.delete(task.get_cancellable()!, task);
-        this.#pool.completions.complete(task, true);
+    #finishDrains(tasks: Gio.Task[]): void {
+        for (const task of tasks) {
+            if (!this.#draining.delete(task))
+                continue;
+            if (task.get_cancellable())
+                this.#drainCancellations.delete(task.get_cancellable()!, task);
+            this.#pool.completions.complete(task, true);
+        }
     }
 
     static {

@@ -3,18 +3,26 @@ import GLib from 'gi://GLib';
 import type {Settings} from '../tasks/pool.js';
 import type {RunSettings} from '../tasks/run.js';
 import {
-    checkBoolean, checkCallback, checkCancellable, checkInteger, checkOptions, checkString, INT_MAX, INT_MIN, wrongType,
+    checkBoolean, checkCallback, checkCancellable, checkInteger, checkOptions, checkString, INT_MAX, INT_MIN,
+    wrongType,
 } from './checks.js';
 import type {RunOptions, WorkerOptions} from './types.js';
 import {checkFunc} from './work-module.js';
 
-export const WORKER_OPTIONS = ['name', 'interpreter', 'env', 'niceness', 'max_queued', 'user_data', 'setup', 'teardown', 'max_tasks', 'max_memory'];
+export const WORKER_OPTIONS = [
+    'name', 'interpreter', 'env', 'niceness', 'max_queued', 'user_data', 'make_user_data', 'setup', 'teardown',
+    'max_tasks', 'max_memory',
+];
 export const RUN_OPTIONS = ['priority', 'cancellable', 'progress', 'timeout', 'kill_on_cancel'];
 
-export function readWorkerOptions<UserData>(options: WorkerOptions<UserData>): Omit<Settings, 'workers' | 'exclusive'> {
+export function readWorkerOptions<Data>(options: WorkerOptions<Data>): Omit<Settings, 'workers' | 'exclusive'> {
     const {name = 'gjs-worker', interpreter = null, env, niceness, user_data, setup = null, teardown = null} = options;
     const limit = (key: 'max_queued' | 'max_tasks' | 'max_memory', fallback: number): number =>
         (options[key] ?? null) === null ? fallback : checkInteger(key, options[key], 1, Number.MAX_SAFE_INTEGER);
+    const makeUserData = checkCallback('make_user_data', options.make_user_data);
+    if (makeUserData && user_data !== undefined)
+        throw new TypeError('options cannot have both user_data and make_user_data');
+
     return {
         name: checkString('name', name),
         interpreter: interpreter === null ? null : checkString('interpreter', interpreter),
@@ -22,6 +30,7 @@ export function readWorkerOptions<UserData>(options: WorkerOptions<UserData>): O
         niceness: checkInteger('niceness', niceness ?? 0, -20, 19),
         maxQueued: limit('max_queued', 1_000_000),
         userData: user_data,
+        makeUserData,
         setup: setup === null ? null : checkFunc('setup', setup),
         teardown: teardown === null ? null : checkFunc('teardown', teardown),
         maxTasks: limit('max_tasks', 0),
@@ -50,7 +59,9 @@ export function readRunOptions(options: RunOptions | undefined, known: string[] 
     if (options === undefined)
         return DEFAULTS;
 
-    const {priority = GLib.PRIORITY_DEFAULT, cancellable, progress, timeout = Infinity, kill_on_cancel = false} = checkOptions(options, known);
+    const {
+        priority = GLib.PRIORITY_DEFAULT, cancellable, progress, timeout = Infinity, kill_on_cancel = false,
+    } = checkOptions(options, known);
     if (typeof timeout !== 'number')
         throw wrongType('timeout', 'a number of milliseconds', timeout);
     if (!(timeout > 0))

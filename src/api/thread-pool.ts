@@ -212,18 +212,19 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
      * @param wait block until that is done. Never do this in GNOME Shell.
      */
     free(immediate: boolean, wait: boolean): void {
-        const {scheduler, completions, loop} = this.#pool;
+        const {scheduler, loop} = this.#pool;
         checkBoolean('immediate', immediate);
         if (checkBoolean('wait', wait) && scheduler.isChanging)
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'free() cannot wait inside the sort function');
         if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0)
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'A frozen pool cannot run its items: raise max_threads, or pass immediate');
 
-        this.#pool.close(this.#freeError ??= cancelledError(`${this.name} was freed`), immediate);
-        if (wait)
-            loop.block(() => scheduler.state === 'closed');
-        if (!scheduler.isChanging)
-            completions.flush();
+        const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
+        this.#pool.flushAfter(() => {
+            this.#pool.close(error, immediate);
+            if (wait)
+                loop.block(() => scheduler.state === 'closed');
+        });
     }
 
     /** Kills the workers, and fails every task with `CANCELLED`. That includes the unused workers that it left, or for the last pool, all. */

@@ -22,7 +22,9 @@ export interface WorkerTask<Result = unknown> {
     /** Fails the task. An error that is not a `GLib.Error` arrives as `WorkerError.EXCEPTION`. */
     return_error(error: GLib.Error | Error): void;
     /** Fails the task with a new `GLib.Error`. */
-    return_new_error_literal(domain: GLib.Quark | (abstract new (...args: never[]) => GLib.Error), code: number, message: string): void;
+    return_new_error_literal(
+        domain: GLib.Quark | (abstract new (...args: never[]) => GLib.Error), code: number, message: string,
+    ): void;
     /** Fails the task with `CANCELLED` if it was cancelled, and says whether it was. */
     return_error_if_cancelled(): boolean;
     /** Whether an error was returned, or the task is cancelled and has `check_cancellable` set. */
@@ -46,25 +48,32 @@ export interface WorkerTask<Result = unknown> {
 // A reference's one hidden property has a sentence for a name, so that a compile error says what is wanted.
 declare const signature: unique symbol;
 
-/** Refers to a plain function in a work module, for `run`, `map`, `push`, `setup` and `teardown`. */
+/** Refers to a plain function in a work module, for `run`, `run_on_each`, `map`, `push`, `setup` and `teardown`. */
 export interface WorkFunc<Data, Result, UserData = unknown, Progress = unknown> {
     /** The name of the export. */
     readonly name: string;
-    readonly [signature]: {'a plain function (data, context), for run, map or push': (data: Data, user_data: UserData) => [Result, Progress]};
+    readonly [signature]: {
+        'a plain function (data, context), for run, map or push':
+            (data: Data, user_data: UserData) => [Result, Progress];
+    };
 }
 
 /** Refers to a generator function in a work module, for `stream`. */
 export interface StreamFunc<Data, Item, UserData = unknown, Progress = unknown> {
     /** The name of the export. */
     readonly name: string;
-    readonly [signature]: {'a generator function (data, context), for stream': (data: Data, user_data: UserData) => [Item, Progress]};
+    readonly [signature]: {
+        'a generator function (data, context), for stream': (data: Data, user_data: UserData) => [Item, Progress];
+    };
 }
 
 /** Refers to a GTask-style function in a work module, for `queue`. */
 export interface TaskFunc<Data, Result> {
     /** The name of the export. */
     readonly name: string;
-    readonly [signature]: {'a GTask-style function (task, source_object, task_data, cancellable), for queue': (data: Data) => Result};
+    readonly [signature]: {
+        'a GTask-style function (task, source_object, task_data, cancellable), for queue': (data: Data) => Result;
+    };
 }
 
 /** Refers to an export that no method takes. */
@@ -80,7 +89,10 @@ type NoData = undefined | null;
 /** True for `any` alone, which would otherwise match every style. */
 type IsAny<T> = 0 extends 1 & T ? true : false;
 
-type ItemOf<Result> = Result extends Iterator<infer Item> | AsyncIterator<infer Item> | Iterable<infer Item> | AsyncIterable<infer Item> ? Item : unknown;
+type ItemOf<Result> = Result extends
+    Iterator<infer Item> | AsyncIterator<infer Item> | Iterable<infer Item> | AsyncIterable<infer Item>
+    ? Item
+    : unknown;
 
 /** A result that is `unknown`, or only known to be iterable, may or may not come from a generator. */
 type ByResult<Data, Result, UserData, Progress> = Iterable<never> extends Result
@@ -91,7 +103,9 @@ type ByResult<Data, Result, UserData, Progress> = Iterable<never> extends Result
             ? StreamFunc<Data, ItemOf<Result>, UserData, Progress>
             : WorkFunc<Data, Awaited<Result>, UserData, Progress>;
 
-type PlainFunc<Args extends unknown[], Result, Context = Args extends [unknown?] ? unknown : NonNullable<Args[1]>> = ByResult<
+type ContextOf<Args extends unknown[]> = Args extends [unknown?] ? unknown : NonNullable<Args[1]>;
+
+type PlainFunc<Args extends unknown[], Result, Context = ContextOf<Args>> = ByResult<
     Args extends [] ? NoData : Args[0],
     Result,
     Context extends {readonly user_data: infer UserData} ? UserData : unknown,
@@ -109,7 +123,9 @@ type FuncOf<F> = F extends (...args: infer Args) => infer Result
     : never;
 
 /** What `work_module` returns: a reference for each export. */
-export type WorkModule<Module> = {readonly [Name in keyof Module]: [FuncOf<Module[Name]>] extends [never] ? NotAWorkFunction : FuncOf<Module[Name]>};
+export type WorkModule<Module> = {
+    readonly [Name in keyof Module]: [FuncOf<Module[Name]>] extends [never] ? NotAWorkFunction : FuncOf<Module[Name]>;
+};
 
 /** The data is optional only if the function can do without it. */
 export type DataArgs<Data, Rest extends unknown[] = []> = undefined extends Data
@@ -130,10 +146,65 @@ export interface RunOptions<Progress = unknown> {
     kill_on_cancel?: boolean;
 }
 
-/** Options of `map`. */
-export interface MapOptions<Progress = unknown> extends RunOptions<Progress> {
+/** Options of `run_on_each`. */
+export interface EachOptions {
+    /** Cancelling rejects at once, but the workers still run the function, so that none differs from the rest. */
+    cancellable?: Gio.Cancellable | null;
+    /** Milliseconds from the function's start in each worker. Then that worker is killed and replaced. */
+    timeout?: number;
+}
+
+/** Options of `map`. `Settled` is apart because it decides the type of the results. */
+export interface MapOptions<Progress = unknown, Settled extends boolean = false> extends RunOptions<Progress> {
     /** With false, results come as they finish. The default is input order. */
     ordered?: boolean;
+    /** With true, each item gives a `SettledResult`, and one that fails ends nothing else. */
+    settled?: Settled;
+}
+
+/** The input of a `map` that gives its items back. They keep their own type, which has to fit the function's data. */
+export type ItemsFor<Data, Item> =
+    (Iterable<Item> & Iterable<NoInfer<Data>>) | (AsyncIterable<Item> & AsyncIterable<NoInfer<Data>>);
+
+interface Fulfilled<Item, Result> {
+    /** The function returned. */
+    status: 'fulfilled';
+    /** What it returned. */
+    value: Result;
+    /** The caller's own item, not a copy. */
+    item: Item;
+}
+
+interface Rejected<Item> {
+    /** The function threw, crashed or timed out, or a value could not be sent. */
+    status: 'rejected';
+    /** What `run` would have rejected with. */
+    reason: unknown;
+    /** The caller's own item, not a copy. */
+    item: Item;
+}
+
+/** What `map` yields for each item with `settled: true`. */
+export type SettledResult<Item, Result> = Fulfilled<Item, Result> | Rejected<Item>;
+
+/** What `get_stats` returns. Calls of `run_on_each` are not tasks here. */
+export interface Stats {
+    /** The workers that the pool holds now: starting, busy or idle. */
+    workers: number;
+    /** The tasks that are running now. */
+    running: number;
+    /** The tasks that are waiting now, as `unprocessed()` counts them. */
+    waiting: number;
+    /** The accepted tasks that have completed with a result. */
+    succeeded: number;
+    /** The accepted tasks that have completed with an error, cancelled ones too. */
+    failed: number;
+    /** The workers that the pool has had, replacements and reused ones included. */
+    workers_started: number;
+    /** Milliseconds from queueing to start, as the host saw them, summed over the tasks that have run. */
+    wait_ms: number;
+    /** Milliseconds from start to end, as the host saw them, summed over the tasks that have run. */
+    run_ms: number;
 }
 
 /** A `setup` or `teardown`, which may do without its argument. */
@@ -151,15 +222,23 @@ export interface WorkerOptions<UserData = unknown> {
     niceness?: number;
     /** With this many tasks waiting, new ones fail with `BUSY`. The default is 1,000,000. */
     max_queued?: number;
-    /** Copied once. It goes to `setup` and `teardown`, and to every plain or generator function as `context.user_data`. */
+    /**
+     * Copied once. It goes to `setup` and `teardown`, and to every plain or generator function as
+     * `context.user_data`.
+     */
     user_data?: UserData;
+    /** In place of `user_data`: called here as each worker starts, for its own copy. It must not call the pool. */
+    make_user_data?: (() => UserData) | null;
     /** Called in each worker before its first task. If it throws, the waiting tasks fail with `LOAD_FAILED`. */
     setup?: HookFunc<NoInfer<UserData>> | null;
     /** Called when a worker whose `setup` succeeded leaves in good order. */
     teardown?: HookFunc<NoInfer<UserData>> | null;
     /** A worker is replaced after this many tasks. */
     max_tasks?: number;
-    /** Bytes of resident memory. A worker above it is replaced after its task, or killed if the task keeps it there for half a second. */
+    /**
+     * Bytes of resident memory. A worker above it is replaced after its task, or killed if the task's own function
+     * keeps it there for half a second.
+     */
     max_memory?: number;
 }
 

@@ -5,95 +5,81 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {allocate, sizeOf, slice} from '../platform/bytes.js';
+import {sizeOf, slice} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
+import {countUnseen} from '../platform/collector.js';
 import {decode} from '../values/decode.js';
 import type {Decoding} from '../values/decode.js';
 import {LINE_SIZE} from '../values/format.js';
 import type {Step} from '../values/format.js';
+import type {Parts} from './frames.js';
 import {TempFile} from './temp-file.js';
 
 const MIN_OWN_FILE_BYTES = 1024 * 1024;
 const MAX_OWN_FILES = 8;
-export const MAX_FILES = MAX_OWN_FILES + 2;
 
 function getsOwnFile(length: number, ownFiles: number): boolean {
     return length >= MIN_OWN_FILE_BYTES && ownFiles < MAX_OWN_FILES;
 }
 
+/** The binaries of each file after the first. */
+function group(binaries: Binary[]): Binary[][] {
+    const own: Binary[][] = [], rest: Binary[] = [];
+    for (const binary of binaries) {
+        if (getsOwnFile(sizeOf(binary), own.length))
+            own.push([binary]);
+        else
+            rest.push(binary);
+    }
+    return rest.length > 0 ? [...own, rest] : own;
+}
+
 /** A payload's files, which are written once, and may go to several workers. Whoever made them closes them. */
-export class PayloadFiles {
+export class PayloadFiles implements Parts {
+    /** Empty once they are in files, or closed. */
+    lines: string[];
+    binaries: Binary[];
     readonly size: number;
-    isWritten = false;
-    /** The parts until they are in files, which may share memory with the caller's values. */
-    private parts: {lines: string[]; binaries: Binary[]} | null;
     private files: TempFile[] = [];
 
-    constructor(lines: string[], binaries: Binary[]) {
-        this.parts = {lines, binaries};
-        this.size = lines.reduce((sum, line) => sum + line.length, 0) + binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
+    constructor(lines: string[], binaries: Binary[], size: number) {
+        this.lines = lines;
+        this.binaries = binaries;
+        this.size = size;
     }
 
-    /** How many of its bytes are in a GLib.Bytes, or else in typed arrays. */
-    binarySize(inBytes: boolean): number {
-        return this.parts!.binaries.reduce((sum, binary) => sum + (binary instanceof GLib.Bytes === inBytes ? sizeOf(binary) : 0), 0);
-    }
-
-    /** Stops sharing memory with the caller's values. Call it before they can change, or write it all. */
-    copy(): void {
-        this.closeFiles();
-        this.parts!.binaries = this.parts!.binaries.map(binary => {
-            if (binary instanceof GLib.Bytes)
-                return binary;
-            const copy = allocate(binary.length);
-            copy.set(binary);
-            return copy;
-        });
+    get isWritten(): boolean {
+        return this.lines.length === 0;
     }
 
     /** Does a short step of writing. Returns the descriptors once all is written, and throws if it cannot be. */
     step(): number[] | null {
         if (this.files.length === 0) {
-            if (!this.parts)
+            if (this.isWritten)
                 throw 'its task is over';
-            const own: Binary[][] = [], rest: Binary[] = [];
-            this.parts.binaries.forEach(binary => getsOwnFile(sizeOf(binary), own.length) ? own.push([binary]) : rest.push(binary));
-            this.files = [this.parts.lines, ...own, rest].filter(pieces => pieces.length > 0).map(pieces => new TempFile(pieces));
+            this.files = [this.lines, ...group(this.binaries)].map(pieces => new TempFile(pieces));
         }
         if (!this.files.every(file => file.step()))
             return null;
-        this.isWritten = true;
-        this.parts = null;
+        this.lines = this.binaries = [];
         return this.files.map(file => file.fd);
+    }
+
+    /** The next step starts anew. */
+    closeFiles(): void {
+        this.files.splice(0).forEach(file => file.close());
     }
 
     close(): void {
         this.closeFiles();
-        this.parts = null;
+        this.lines = this.binaries = [];
     }
-
-    private closeFiles(): void {
-        this.files.splice(0).forEach(file => file.close());
-    }
-}
-
-let mappedBytes = 0;
-
-/**
- * Only the collector unmaps a file, but it does not see their size, and would let them pile up. This
- * says, once, when `limit` bytes have been mapped: the caller should then bring a collection about.
- */
-export function hasMapped(limit: number): boolean {
-    if (mappedBytes < limit)
-        return false;
-    mappedBytes = 0;
-    return true;
 }
 
 /** The mapping is private: writing to a typed array in it changes only this process's copy. */
-function map(fd: number): GLib.Bytes {
-    const file = GLib.MappedFile.new_from_fd(fd, true);
-    mappedBytes += file.get_length();
+export function map(fd: number, isWritable: boolean = true): GLib.Bytes {
+    const file = GLib.MappedFile.new_from_fd(fd, isWritable);
+    countUnseen(file.get_length());
     return file.get_bytes();
 }
 
@@ -132,7 +118,8 @@ export class ReceivedFiles {
         // Opened anew, because the descriptor's position is shared with the sender and other workers.
         this.text?.close(null);
         const file = Gio.File.new_for_path(`/proc/self/fd/${this.fds[0]}`);
-        const text = this.text = new Gio.DataInputStream({base_stream: file.read(null), buffer_size: 4 * LINE_SIZE});
+        const text = new Gio.DataInputStream({base_stream: file.read(null), buffer_size: 4 * LINE_SIZE});
+        this.text = text;
         for (let line; (line = text.read_line_utf8(null)[0]);)
             yield JSON.parse(line);
     }

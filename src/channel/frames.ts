@@ -1,40 +1,90 @@
-const NEWLINE = 10;
+// Messages as bytes. Each is a line of JSON, and these may come before it:
+//
+//     LENGTH NUL BYTES   one of its binaries
+//     +STEPS             one of its lines of steps
+//     &                  a descriptor has been sent on the other socket
+//     @MILLISECONDS      the sender's clock: see process/deadline.ts
 
-/** Far above any line that we write, since large parcels go through files. */
-export const MAX_LINE_BYTES = 1024 * 1024;
+import {allocate, free, sizeOf, toArray} from '../platform/bytes.js';
+import type {Binary} from '../platform/bytes.js';
+
+const NEWLINE = 10;
+export const NOT_ASCII = /[\x80-\uffff]/;
+
+/** Above any line or binary that we write, since large payloads go through files. */
+export const MAX_LINE_BYTES = 2 * 1024 * 1024;
+
+/** The lines of JSON and the binaries of a payload. */
+export interface Parts<Bytes = Binary> {
+    lines: string[];
+    binaries: Bytes[];
+}
+
+export type Piece = string | Binary;
+
+export function frame(head: unknown[], payload: string | Parts): Piece[] {
+    const line = JSON.stringify(head);
+    if (typeof payload === 'string')
+        return [`${line.slice(0, -1)},${payload}]\n`];
+    const binaries = payload.binaries.flatMap(binary => [`${sizeOf(binary)}\0`, binary]);
+    return [...binaries, ...payload.lines.map(steps => `+${steps}`), `${line}\n`];
+}
+
+/** The most that they can take up. */
+export function maxBytes(pieces: Piece[]): number {
+    return pieces.map(piece => typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)).reduce((a, b) => a + b);
+}
+
+let scratch: WeakRef<Uint8Array> | undefined;
+const encoder = new TextEncoder();
+
+/** Room for this much, until the next call. Memory that is used again costs no page faults. */
+export function borrow(length: number): Uint8Array {
+    let array = scratch?.deref();
+    if (!array || array.length < length)
+        scratch = new WeakRef(array = allocate(Math.max(length, MAX_LINE_BYTES)));
+    return array;
+}
+
+/** Returns where they end. */
+export function writePieces(pieces: Piece[], target: Uint8Array, start: number): number {
+    let end = start;
+    for (const piece of pieces) {
+        if (typeof piece === 'string') {
+            end += encoder.encodeInto(piece, target.subarray(end)).written!;
+        } else {
+            const array = toArray(piece);
+            target.set(array, end);
+            end += array.length;
+            if (array !== piece)
+                free(array);
+        }
+    }
+    return end;
+}
 
 /** Cuts a byte stream into messages, wherever the reads happen to end. */
 export class FrameDecoder {
-    private readonly decoder = new TextDecoder('utf-8', {fatal: true});
-    private partial: Uint8Array | null = null;
-    private lines: string[] = [];
-    private position = 0;
-
     /** The number of whole messages not yet taken. */
-    get length(): number {
-        return this.lines.length - this.position;
-    }
+    length = 0;
+    /** How many descriptors have been sent, and the sender's clock. */
+    descriptors = 0;
+    clock = 0;
 
-    /** Throws on a stream that is not UTF-8, or whose line is too long. */
+    private readonly decoder = new TextDecoder('utf-8', {fatal: true});
+    /** The lines of messages, each after its parts if it has any. */
+    private readonly received: (string | Parts<Uint8Array>)[] = [];
+    private parts: Parts<Uint8Array> | null = null;
+    private partial: Uint8Array | null = null;
+    /** What is still missing of the last binary. */
+    private missing: Uint8Array | null = null;
+
+    /** Keeps no reference to the chunk. Throws on a stream that is not UTF-8, or whose line is too long. */
     feed(chunk: Uint8Array): void {
-        let bytes = chunk;
-        if (this.partial) {
-            bytes = new Uint8Array(this.partial.length + chunk.length);
-            bytes.set(this.partial);
-            bytes.set(chunk, this.partial.length);
+        for (let used = 0; used < chunk.length;) {
+            const rest = used > 0 ? chunk.subarray(used) : chunk;
+            used += this.missing ? this.feedBinary(this.missing, rest) : this.feedText(rest);
         }
-
-        const end = bytes.lastIndexOf(NEWLINE) + 1;
-        if (bytes.length - end > MAX_LINE_BYTES)
-            throw new Error('a message is too long');
-        this.partial = end < bytes.length ? bytes.subarray(end) : null;
-        if (end === 0)
-            return;
-
-        const lines = this.decoder.decode(this.partial ? bytes.subarray(0, end) : bytes).split('\n');
-        lines.pop();
-        this.lines = this.length > 0 ? this.lines.slice(this.position).concat(lines) : lines;
-        this.position = 0;
     }
 
     /** The next message, or null. Throws on a line that is not one. */
@@ -42,11 +92,66 @@ export class FrameDecoder {
         if (this.length === 0)
             return null;
 
-        const line = this.lines[this.position];
-        this.lines[this.position++] = '';
-        const message = JSON.parse(line);
+        this.length--;
+        const first = this.received.shift()!;
+        const message = JSON.parse(typeof first === 'string' ? first : this.received.shift() as string);
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
+        if (typeof first !== 'string')
+            message.push(first);
         return message;
+    }
+
+    /** This and the next return how many bytes they have used. */
+    private feedBinary(missing: Uint8Array, bytes: Uint8Array): number {
+        const used = bytes.subarray(0, missing.length);
+        missing.set(used);
+        this.missing = used.length < missing.length ? missing.subarray(used.length) : null;
+        return used.length;
+    }
+
+    private feedText(bytes: Uint8Array): number {
+        const nul = bytes.indexOf(0);
+        let text = nul < 0 ? bytes : bytes.subarray(0, nul + 1);
+        const used = text.length;
+        if (this.partial) {
+            const joined = allocate(this.partial.length + used);
+            writePieces([this.partial, text], joined, 0);
+            text = joined;
+        }
+
+        const end = nul < 0 ? text.lastIndexOf(NEWLINE) + 1 : text.length;
+        this.partial = end < text.length ? text.slice(end) : null;
+        const lines = this.decoder.decode(this.partial ? text.subarray(0, end) : text).split('\n');
+        const last = lines.pop()!;
+        const awaited = nul < 0 ? text.length - end : parseInt(last);
+        if (!(awaited <= MAX_LINE_BYTES))
+            throw new Error('a message is too long');
+
+        for (const line of lines)
+            this.addLine(line);
+        if (nul >= 0)
+            this.openParts().binaries.push(this.missing = allocate(awaited));
+        return used;
+    }
+
+    private addLine(line: string): void {
+        if (line[0] === '+') {
+            this.openParts().lines.push(line.slice(1));
+        } else if (line[0] === '&') {
+            this.descriptors++;
+        } else if (line[0] === '@') {
+            this.clock = Number(line.slice(1)) || 0;
+        } else {
+            if (this.parts)
+                this.received.push(this.parts);
+            this.received.push(line);
+            this.parts = null;
+            this.length++;
+        }
+    }
+
+    private openParts(): Parts<Uint8Array> {
+        return this.parts ??= {lines: [], binaries: []};
     }
 }

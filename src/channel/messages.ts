@@ -1,4 +1,5 @@
-// The whole protocol. A message is one line of JSON. It is private to one copy of the library.
+// Every message. process/life.ts says in which states each may come. The protocol is private to one copy of
+// the library.
 
 import type {HostState} from '../platform/host-state.js';
 import type {ReceivedFiles} from './files.js';
@@ -7,7 +8,19 @@ import type {Payload, ReceivedPayload} from './payload.js';
 /** Where a worker finds its sockets, and its script if it has one. */
 export const Descriptor = {MESSAGES: 3, FILES: 4, SCRIPT: 5} as const;
 
-export const Flag = {GTASK: 1, PROGRESS: 2, CANCELLED: 4, NO_RESULT: 8, STREAM: 16} as const;
+export const Flag = {
+    GTASK: 1,
+    PROGRESS: 2,
+    CANCELLED: 4,
+    NO_RESULT: 8,
+    STREAM: 16,
+    /** It has a timeout. */
+    TIMED: 32,
+    /** A call of `run_on_each`. */
+    EACH: 64,
+    /** If it fails, its worker's state can no longer be trusted. */
+    VITAL: 128,
+} as const;
 
 /** A stream's function is paused while this many values, or this many bytes, are unread. */
 export const MAX_UNREAD = {count: 1024, size: 4 * 1024 * 1024};
@@ -47,6 +60,8 @@ export interface PoolInfo {
     teardown: number | null;
     /** What other workers of the pool have loaded. */
     preload: number[];
+    /** How many calls of `run_on_each` came before this worker. */
+    calls: number;
     /** 0 for no limit. */
     maxTasks: number;
     maxMemory: number;
@@ -63,8 +78,12 @@ export interface Request {
     readonly attempt: number;
     /** Whether its caller has had an answer. */
     readonly settled: boolean;
-    /** Its number in the shared queue, which is new each time that it is put there. */
+    /** Its number in the shared queue, which is new each time that it is put there. The nth `run_on_each` has -n. */
     ticket: number;
+    /** Where the queue's file was free from when it got its ticket. */
+    offset: number;
+    /** Whether its data is neither in its ticket nor in that file. */
+    needsData: boolean;
 }
 
 export interface TaskInfo {
@@ -74,24 +93,41 @@ export interface TaskInfo {
     returnOnCancel: boolean;
 }
 
-/** An entry of the shared queue. Data that does not fit comes in a 'data' message. */
-export type Ticket = [ticket: number, func: number, priority: number, flags: number, attempt: number, data?: ReceivedPayload];
+/** Where a task's data is in the queue's file. */
+export interface Place {
+    offset: number;
+    length: number;
+}
 
-export type ToWorker =
-    | ['start', build: string, Environment]
-    /** Functions are numbered in the order of these messages, anew for each pool. */
+export type Heading = [ticket: number, func: number, priority: number, flags: number, attempt: number];
+
+/**
+ * An entry of the shared queue. It is void unless the queue's epoch is still its own, and its task follows
+ * so many calls of `run_on_each`. Without data here, it comes in a 'data' message.
+ */
+export type Ticket = [...Heading, epoch: number, calls: number, data?: ReceivedPayload | Place];
+
+/** These belong to the last 'join'. A worker keeps them apart from those of any other: see worker/inbox.ts. */
+export type PoolMessage =
+    /** Functions are numbered in the order of these messages. */
     | ['define', Definition]
-    /** The reading end of the shared queue. A 'join' follows. */
-    | ['queue', ReceivedFiles]
-    | ['join', PoolInfo, userData: ReceivedPayload]
+    | ['user-data', ReceivedPayload]
     /** These three may go to a worker that does not have the ticket. */
     | ['data', ticket: number, ReceivedPayload]
     | ['cancel', ticket: number]
     | ['read', ticket: number, count: number, size: number]
-    /** The answer to 'late'. */
-    | ['confirm', mayRun: boolean]
+    /** A call of `run_on_each`. */
+    | ['call', ...Heading, ReceivedPayload]
+    /** From now on, run a call only if a task has to follow it. */
+    | ['closing']
     /** Leave the pool, and exit in good order; or with `mayStay`, become unused if you are as good as new. */
     | ['leave', mayStay: boolean];
+
+export type ToWorker =
+    | ['start', build: string, Environment]
+    /** With the shared queue's socket and file. */
+    | ['join', PoolInfo, ReceivedFiles]
+    | PoolMessage;
 
 /** 'not-loaded' is an error from before the function was called. */
 export type Outcome = 'value' | 'boolean' | 'int' | 'error' | 'not-loaded';
@@ -101,18 +137,18 @@ export type Next = number | 'retire';
 
 /** The host's connection has unpacked a message's values by the time that it is handled. */
 export type ToHost<Values = ReceivedPayload> =
-    | ['phase', 'setup' | 'preload' | 'ready']
+    | ['setup' | 'preload' | 'ready']
     | ['setup-failed', Values]
     /** With the milliseconds that its module took, or null if it failed. */
     | ['loaded', func: number, ms: number | null]
-    /** The worker has this ticket. Until 'done' or 'back', messages are about its task. */
+    /** The worker claims this ticket. Until 'done' or 'back', messages are about its task. */
     | ['took', ticket: number]
-    /** It took so long to say so that the host may have given the task to another worker. */
-    | ['late']
     /** It will not run the task. */
     | ['back']
     /** It has no more need of the host's files. */
     | ['unpacked']
+    /** So many bytes of its memory are not the task's; or with null, there is no telling. */
+    | ['excuse', bytes: number | null]
     | ['progress', Values]
     | ['yield', size: number, Values]
     /** The result, from a function that is still running. */
@@ -124,4 +160,4 @@ export type ToHost<Values = ReceivedPayload> =
     | ['unused'];
 
 /** A message without its payload, which the channel adds. */
-export type Head<Message> = Message extends [...infer Start, ReceivedPayload] ? Start : Message extends ['queue', unknown] ? ['queue'] : never;
+export type Head<Message> = Message extends [...infer Start, ReceivedPayload] ? Start : never;

@@ -1,83 +1,121 @@
-// Values on their way: in the message itself if they are small, and otherwise in files.
+// Values on their way: as text, as text with binaries beside it, or if they are large, in files.
+
+import GLib from 'gi://GLib';
 
 import {badData, describe} from '../common/errors.js';
-import {STEP_BYTES} from '../platform/bytes.js';
+import {allocate, sizeOf, STEP_BYTES} from '../platform/bytes.js';
+import type {Binary} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
 import type {Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
 import type {Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
+import type {Parts} from './frames.js';
 
-/** Anything larger goes through files, which keeps the socket free for cancellations. */
-const MAX_INLINE = 32 * 1024;
+/** Anything larger, in characters and bytes, goes through files. */
+const MAX_INLINE = 512 * 1024;
 
 /** A written payload holds descriptors while it waits, so only a few are written early. */
-const MAX_WRITTEN_EARLY = 4;
+export const MAX_WRITTEN_EARLY = 4;
 const writtenEarly = new Set<PayloadFiles>();
 
-/** Values ready to send: the JSON text of a ReceivedPayload, or files. */
-export type Payload = string | PayloadFiles;
+/** Values ready to send. A string is the JSON text of a ReceivedPayload. */
+export type Payload = string | Parts & {size: number} | PayloadFiles;
 
 /** Values as they arrive. */
-export type ReceivedPayload = unknown[] | {steps: Step[]} | ReceivedFiles;
+export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts<Uint8Array> | ReceivedFiles;
+
+function totalSize(binaries: Binary[]): number {
+    return binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
+}
 
 /**
  * Throws BAD_DATA, with a path that starts from the value's name. The payload may share memory with
- * the values: write it before they can change, or `detach` it.
+ * the values: write it before they can change, or `copy` or `detach` it.
  */
-export function pack(values: unknown[], names: string[]): Payload {
+export function pack(values: unknown[], names: string[], onLarge?: () => void): Payload {
     // The commonest cases need no encoder.
-    if (values.length === 1 && (values[0] === undefined || values[0] === null || (Number.isInteger(values[0]) && !Object.is(values[0], -0))))
-        return `[${values[0] === undefined ? '' : values[0]}]`;
+    const [first] = values;
+    if (values.length === 1 && first === undefined)
+        return '[]';
+    if (values.length === 1 && (first === null || (Number.isInteger(first) && !Object.is(first, -0))))
+        return `[${first}]`;
 
-    const encoded = encode(values, names);
+    const encoded = encode(values, names, onLarge);
     let lines;
     try {
-        if (!encoded) {
-            const json = JSON.stringify(values);
-            return json.length <= MAX_INLINE ? json : new PayloadFiles([`[["values",[${json},[]]]]\n`], []);
-        }
+        if (!encoded)
+            return JSON.stringify(values);
         lines = encoded.lines.map(steps => `${JSON.stringify(steps)}\n`);
     } catch (error) {
         throw badData(names[0], describe(error));
     }
-    const isSmall = lines.length === 1 && lines[0].length <= MAX_INLINE && encoded.binaries.length === 0;
-    return isSmall ? `{"steps":${lines[0].slice(0, -1)}}` : new PayloadFiles(lines, encoded.binaries);
+
+    const {binaries} = encoded;
+    const size = lines.reduce((sum, line) => sum + line.length, totalSize(binaries));
+    if (size > MAX_INLINE)
+        return new PayloadFiles(lines, binaries, size);
+    return lines.length + binaries.length === 1 ? `{"steps":${lines[0].slice(0, -1)}}` : {lines, binaries, size};
 }
 
-/**
- * Makes the payload independent of the values. To write it now saves a copy of its typed arrays, and with
- * `isUrgent` lets it go out without the main loop. But a large GLib.Bytes is always left to be written in steps.
- */
-export function detach(payload: Payload, isUrgent: boolean): Payload {
-    if (typeof payload === 'string')
-        return payload;
+function copyArray(binary: Binary): Binary {
+    if (binary instanceof GLib.Bytes)
+        return binary;
+    const array = allocate(binary.length);
+    array.set(binary);
+    return array;
+}
 
-    try {
-        if (writtenEarly.size < MAX_WRITTEN_EARLY && payload.binarySize(true) <= STEP_BYTES && (isUrgent || payload.binarySize(false) > payload.size / 2)) {
-            while (!payload.step());
-            writtenEarly.add(payload);
-            return payload;
-        }
-    } catch {
-        // There may be room by the time it is sent.
-    }
-    payload.copy();
+/** Makes the payload independent of the values. */
+export function copy(payload: Payload): Payload {
+    if (typeof payload !== 'string')
+        payload.binaries = payload.binaries.map(copyArray);
     return payload;
 }
 
-export function discard(payload: Payload | ReceivedPayload | undefined): void {
+/**
+ * The same, but it may write the files now. That saves a copy of typed arrays, and with `isUrgent` lets them
+ * go out without the main loop. A large GLib.Bytes is always left to be written in steps.
+ */
+export function detach(payload: Payload, isUrgent: boolean): Payload {
+    if (!(payload instanceof PayloadFiles) || writtenEarly.size >= MAX_WRITTEN_EARLY)
+        return copy(payload);
+
+    const inBytes = totalSize(payload.binaries.filter(binary => binary instanceof GLib.Bytes));
+    try {
+        if (inBytes <= STEP_BYTES && (isUrgent || totalSize(payload.binaries) - inBytes > payload.size / 2)) {
+            while (!payload.step());
+            writtenEarly.add(payload);
+        }
+    } catch {
+        payload.closeFiles(); // There may be room by the time it is sent.
+    }
+    return copy(payload);
+}
+
+/** Closes its files, if it has any. */
+export function discard(payload: unknown): void {
     if (payload instanceof PayloadFiles || payload instanceof ReceivedFiles) {
         writtenEarly.delete(payload as PayloadFiles);
         payload.close();
     }
 }
 
+function* parse(lines: string[]): Generator<Step[]> {
+    for (const line of lines)
+        yield JSON.parse(line);
+}
+
 /** Throws BAD_DATA if the values did not make it across. */
 export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): Decoding {
     const isLarge = payload instanceof ReceivedFiles;
     try {
-        return yield* isLarge ? payload.decode() : decode([payload.steps]);
+        if (isLarge)
+            return yield* payload.decode();
+        if ('steps' in payload)
+            return yield* decode([payload.steps]);
+        let taken = 0;
+        return yield* decode(parse(payload.lines), () => payload.binaries[taken++]);
     } catch (reason) {
         throw badData(isLarge ? 'a large message' : 'a message', describe(reason));
     }

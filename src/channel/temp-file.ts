@@ -12,9 +12,10 @@ const CALL_BYTES = 4096;
 
 /** An unlinked private file, written in short steps. A folder that is missing or full gives way to the next. */
 export class TempFile {
+    /** Valid from the last `step` until `close`, as is `fd`. */
+    stream: Gio.FileIOStream | null = null;
     private pieces: (Binary | string)[];
     private readonly failures: string[] = [];
-    private stream: Gio.FileIOStream | null = null;
     private piece = 0;
     private offset = 0;
 
@@ -23,7 +24,6 @@ export class TempFile {
         this.pieces = pieces;
     }
 
-    /** Valid from the last `step` until `close`. */
     get fd(): number {
         return descriptorOf(this.stream!);
     }
@@ -39,9 +39,10 @@ export class TempFile {
             return this.write(folder);
         } catch (error) {
             this.close();
-            if (this.failures.push(`${folder} (${describe(error)})`) === folders.length)
-                throw new Error(`no temporary file could be written in ${this.failures.splice(0).join(', ')}`, {cause: error});
-            return false;
+            if (this.failures.push(`${folder} (${describe(error)})`) < folders.length)
+                return false;
+            const reasons = this.failures.splice(0).join(', ');
+            throw new Error(`no temporary file could be written in ${reasons}`, {cause: error});
         }
     }
 
@@ -68,12 +69,13 @@ export class TempFile {
                 return false;
 
             const piece = this.pieces[this.piece];
+            const left = typeof piece === 'string' ? 0 : sizeOf(piece) - this.offset;
             const written = typeof piece === 'string'
                 ? output.write_all(piece, null)[1]
-                : output.write_bytes(slice(piece, this.offset, Math.min(STEP_BYTES, sizeOf(piece) - this.offset)), null);
+                : output.write_bytes(slice(piece, this.offset, Math.min(STEP_BYTES, left)), null);
             budget -= written;
             this.offset += written;
-            if (typeof piece === 'string' || this.offset === sizeOf(piece)) {
+            if (written >= left) {
                 this.piece++;
                 this.offset = 0;
             }

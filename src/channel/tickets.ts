@@ -1,32 +1,21 @@
 // A pool's workers all read tickets from one socket, the shared queue. Tickets have one size, and a
-// worker reads exactly one at a time, so the kernel gives each to one reader, in order: that is why a
-// task runs at most once. The host holds the reading end too, so one read takes back every task that
-// has not started, however busy the workers are.
+// worker reads exactly one at a time, so the kernel gives each to one reader, in order. The host holds the
+// reading end too, so it can take back every task that has not started, however busy the workers are.
+//
+// The queue also has a file, which the host writes and the workers map. It begins with the epoch, and the rest
+// holds the data that does not fit in tickets.
 
 import GLib from 'gi://GLib';
-
-import {NOT_ASCII} from './channel.js';
-import type {Request} from './messages.js';
 
 export const TICKET_BYTES = 256;
 export const MAX_TICKETS = 256;
 
-/**
- * A worker says which ticket it has before it starts the task. If that takes longer than this, it asks
- * first. So a ticket that nobody has claimed after this long was lost with a worker that died.
- */
-export const CLAIM_MS = 500;
+/** Only the pages that have been written take memory. */
+export const FILE_BYTES = 8 * 1024 * 1024;
 
-/** What is left beside five numbers. */
-const MAX_DATA = TICKET_BYTES - 56;
-
-export function fitsInTicket({payload}: Request): boolean {
-    return typeof payload === 'string' && payload.length <= MAX_DATA && !NOT_ASCII.test(payload);
-}
-
-export function formatTicket(request: Request, func: number): string {
-    const {ticket, priority, flags, attempt, payload} = request;
-    return `${`[${ticket},${func},${priority},${flags},${attempt}${fitsInTicket(request) ? `,${payload}` : ''}]`.padEnd(TICKET_BYTES - 1)}\n`;
+/** The epoch as the file has it. */
+export function epochBytes(epoch: number): Uint8Array {
+    return new Uint8Array(Uint32Array.of(epoch).buffer);
 }
 
 /** Uses an IOChannel because it reports an empty socket without the cost of an exception. */

@@ -51,6 +51,11 @@ export function badData(path: string, reason: string): GLib.Error {
     return workerError(WorkerError.BAD_DATA, `Cannot send ${path}: ${reason}`);
 }
 
+/** Why a worker could not be given its state. */
+export function setupError(what: string, cause: unknown): GLib.Error {
+    return Object.assign(workerError(WorkerError.LOAD_FAILED, `${what} failed: ${describe(cause)}`), {cause});
+}
+
 export function ioError(code: number, message: string): GLib.Error {
     return GLib.Error.new_literal(Gio.io_error_quark(), code, message);
 }

@@ -1,6 +1,8 @@
 import GLib from 'gi://GLib';
 import System from 'system';
 
+import {countUnseen} from './collector.js';
+
 /** Raw data that travels beside the JSON. */
 export type Binary = Uint8Array | GLib.Bytes;
 
@@ -12,6 +14,8 @@ export const STEP_BYTES = 512 * 1024;
  * is a view. From 1.82 on nothing leaks, and `toArray()` copies.
  */
 const BYTES_METHODS_LEAK = System.version < 18200;
+
+const MIN_FREED_BYTES = 4096;
 
 export function toArray(binary: Binary): Uint8Array {
     return binary instanceof Uint8Array ? binary : binary.toArray();
@@ -26,6 +30,22 @@ export function allocate(length: number): Uint8Array {
     return new Uint8Array(new ArrayBuffer(length));
 }
 
+/** Frees a copy that GJS has made, so that the next one reuses its memory. On old GJS it may be a view. */
+export function free(array: Uint8Array): void {
+    if (!BYTES_METHODS_LEAK && array.length >= MIN_FREED_BYTES)
+        Reflect.get(array.buffer, 'transfer')?.call(array.buffer, 0);
+}
+
+/** A part of a mapped file, from `slice`, as it is now. */
+export function copyOut(binary: Binary): Uint8Array {
+    return binary instanceof Uint8Array ? binary.slice() : binary.toArray();
+}
+
+/** Whether a part of a mapped file, from `slice`, now has these bytes. */
+export function hasBytes(binary: Binary, bytes: Uint8Array): boolean {
+    return binary instanceof Uint8Array ? binary.every((byte, i) => byte === bytes[i]) : binary.equal(bytes);
+}
+
 /** Copies nothing. */
 export function slice(binary: Binary, offset: number, length: number): Binary {
     if (binary instanceof Uint8Array || BYTES_METHODS_LEAK)
@@ -38,20 +58,23 @@ export function slice(binary: Binary, offset: number, length: number): Binary {
 
 /** A small part of a mapped file is copied, because a process may hold only some 65,000 mappings. */
 export function toBytes(binary: Binary): GLib.Bytes {
-    return binary instanceof Uint8Array || sizeOf(binary) < STEP_BYTES ? new GLib.Bytes(toArray(binary)) : binary;
+    if (binary instanceof GLib.Bytes && sizeOf(binary) >= STEP_BYTES)
+        return binary;
+    countUnseen(sizeOf(binary));
+    return new GLib.Bytes(toArray(binary));
 }
 
 /** Yields after each short step of copying. */
 export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
-    if (BYTES_METHODS_LEAK && binary instanceof GLib.Bytes)
-        return binary.toArray().buffer;
+    const whole = BYTES_METHODS_LEAK ? toArray(binary) : binary;
+    if (whole instanceof Uint8Array && whole.length === whole.buffer.byteLength)
+        return whole.buffer;
 
     const array = allocate(sizeOf(binary));
     for (let offset = 0; offset < array.length; offset += STEP_BYTES) {
         const part = toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset)));
         array.set(part, offset);
-        if (!BYTES_METHODS_LEAK)
-            Reflect.get(part.buffer, 'transfer')?.call(part.buffer, 0); // Frees this copy now, so that the next one reuses its memory.
+        free(part);
         yield;
     }
     return array.buffer;

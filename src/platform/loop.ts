@@ -2,10 +2,13 @@
 
 import GLib from 'gi://GLib';
 
-import {DROPS_CALLBACKS, guard, repair, sourceRepairs} from './old-collector/host.js';
+import {DROPS_CALLBACKS, guard, guardHandlers, repair, sourceRepairs} from './old-collector/host.js';
 
-/** How long a watch that gives way stays behind the host's drawing, at most. */
-const GIVE_WAY_MS = 4;
+/** A pool's work, with that of the handlers that it reaches, goes on for this long before the host may draw. */
+const TURN_MS = 2;
+
+/** If the host is never idle, the next turn comes when we have left it alone for this long. */
+const GIVE_WAY_MS = 2;
 
 /** Old GJS finishes a paused sweep by itself within about ten seconds. */
 const REPAIR_MS = 12_000;
@@ -27,7 +30,7 @@ export class Watch {
     private readonly repair = (): unknown => this.source!.is_destroyed() && this.attach();
     private source: GLib.Source | null = null;
     private forced = false;
-    private givingWay: Watch | null = null;
+    private readonly resume = (): unknown => this.source?.set_priority(GLib.PRIORITY_DEFAULT);
 
     /** `create` is called again whenever the source has to be replaced. */
     constructor(loop: Loop, create: () => GLib.Source, callback: () => void) {
@@ -39,16 +42,10 @@ export class Watch {
         this.attach();
     }
 
-    /** In a dispatch: when this turn of the main loop began. */
-    get turnStart(): number {
-        return this.source!.get_time() / 1000;
-    }
-
     attach(): void {
         this.source?.destroy();
         const source = this.source = this.create();
         source.set_name('[gjs-workers]');
-        source.set_priority(GLib.PRIORITY_DEFAULT);
         source.set_can_recurse(true); // The user's callback may run a main loop of its own.
         source.set_callback(() => this.dispatch());
         if (this.forced)
@@ -63,46 +60,77 @@ export class Watch {
         this.forced = forced;
     }
 
-    /** Lets the host draw before the next dispatch. A source that is always ready would starve it. */
+    /** Waits for a turn. A source that is always ready would starve the host's drawing. */
     giveWay(): void {
-        if (!this.source || this.givingWay)
-            return;
-        this.source.set_priority(GLib.PRIORITY_DEFAULT_IDLE);
-        this.givingWay = this.loop.after(GIVE_WAY_MS, () => this.resume());
+        this.source!.set_priority(GLib.PRIORITY_LOW);
+        this.loop.awaitTurn(this.resume);
     }
 
     stop(): void {
-        this.givingWay?.stop();
         this.source?.destroy();
         this.source = null;
         sourceRepairs.delete(this.repair);
         this.loop.watches.delete(this);
-    }
-
-    private resume(): void {
-        this.givingWay?.stop();
-        this.givingWay = null;
-        this.source?.set_priority(GLib.PRIORITY_DEFAULT);
+        this.loop.stopAwaiting(this.resume);
     }
 
     private dispatch(): boolean {
-        if (this.givingWay)
-            this.resume();
         try {
             this.callback();
         } finally {
-            guard();
+            guardHandlers();
         }
         return GLib.SOURCE_CONTINUE;
     }
 }
 
-/** The sources of one pool. They are on the default main context, except during `block`. */
+/** The sources of one pool, and its turns. They are on the default main context, except during `block`. */
 export class Loop {
     readonly watches = new Set<Watch>();
     context: GLib.MainContext | null = null;
     private isBusy = false;
     private repairTimer: Watch | null = null;
+    /** Null until the turn begins. */
+    private turnEnd: number | null = null;
+    private hasWorked = false;
+    /** Those that wait for a turn, and the sources that bring the next. */
+    readonly awaiting: (() => unknown)[] = [];
+    private idle: Watch | null = null;
+    private idleTimer: Watch | null = null;
+
+    /** Ask before each step of work, and each value that goes to the user. If not, wait for a turn. */
+    hasTime(): boolean {
+        const time = now(), hasTime = time < (this.turnEnd ??= time + TURN_MS);
+        this.hasWorked ||= hasTime;
+        return hasTime;
+    }
+
+    /** Counts time towards this turn. With -Infinity, it never ends. */
+    spend(ms: number): void {
+        this.turnEnd = (this.turnEnd ?? now() + TURN_MS) - ms;
+    }
+
+    /** Calls back when the host has had a chance to draw, and those before it have had their turns. */
+    awaitTurn(callback: () => unknown, isFirst: boolean = false): void {
+        if (!this.awaiting.includes(callback))
+            this.awaiting.splice(isFirst ? 0 : Infinity, 0, callback);
+        this.idle ??= new Watch(this, GLib.idle_source_new, () => this.nextTurn()); // It comes after drawing.
+        this.idleTimer ??= this.after(GIVE_WAY_MS, () => this.idleIsLate());
+    }
+
+    /** Says whether it was waiting. */
+    stopAwaiting(callback: () => unknown): boolean {
+        const index = this.awaiting.indexOf(callback);
+        if (index < 0)
+            return false;
+        this.awaiting.splice(index, 1);
+        if (this.awaiting.length === 0) {
+            this.idle!.stop();
+            this.idleTimer!.stop();
+            this.idle = this.idleTimer = null;
+        }
+        return true;
+    }
 
     /** Calls back once. */
     after(ms: number, callback: () => void): Watch {
@@ -150,6 +178,21 @@ export class Loop {
         } finally {
             this.moveTo(outer);
         }
+    }
+
+    private idleIsLate(): void {
+        const {hasWorked} = this;
+        this.hasWorked = false;
+        this.idleTimer = this.after(GIVE_WAY_MS, () => this.idleIsLate());
+        if (!hasWorked)
+            this.nextTurn();
+    }
+
+    private nextTurn(): void {
+        const [callback] = this.awaiting;
+        this.stopAwaiting(callback);
+        this.turnEnd = null;
+        callback();
     }
 
     private moveTo(context: GLib.MainContext | null): void {

@@ -4,8 +4,16 @@ import type Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
-import {guard, signalRepairs} from './old-collector/host.js';
+import {guard, guardHandlers, guardJobs, signalRepairs} from './old-collector/host.js';
 import {registerType} from './register-type.js';
+
+const resolved = Promise.resolve();
+
+/** Calls back after the promise jobs that are pending now. It is only for code that is about to settle a promise. */
+export function queueJob(callback: () => void): void {
+    resolved.then(callback);
+    guardJobs();
+}
 
 export function notify(object: GObject.Object, property: string): void {
     guard();
@@ -43,15 +51,14 @@ class CompletedWatch extends GObject.Object {
     }
 
     static {
-        registerType(this, 'CompletedWatch', {
-            Properties: {completed: GObject.ParamSpec.boolean('completed', '', '', GObject.ParamFlags.READWRITE, false)},
-        });
+        const completed = GObject.ParamSpec.boolean('completed', '', '', GObject.ParamFlags.READWRITE, false);
+        registerType(this, 'CompletedWatch', {Properties: {completed}});
     }
 }
 
 const completedWatches = new Set<CompletedWatch>();
 
-/** Returns the task. GLib runs its callback here, or from an idle: then this returns false, and calls back after it. */
+/** Returns the task. If GLib leaves its callback to an idle, this returns false, and calls back after that. */
 export function returnTask(task: Gio.Task, result: boolean | number | GLib.Error, onCompleted: () => void): boolean {
     guard();
     if (typeof result === 'boolean')
@@ -69,6 +76,7 @@ export function returnTask(task: Gio.Task, result: boolean | number | GLib.Error
         completedWatches.delete(watch);
         guard();
         onCompleted();
+        guardHandlers();
     };
     task.bind_property('completed', watch, 'completed', GObject.BindingFlags.DEFAULT);
     return false;

@@ -7,7 +7,8 @@ export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 function listeningAddress(): Gio.SocketAddress {
     const snap = GLib.getenv('SNAP_INSTANCE_NAME') ?? GLib.getenv('SNAP_NAME');
     const name = new TextEncoder().encode(snap ? `snap.${snap}.${GLib.uuid_string_random()}` : '');
-    return Gio.UnixSocketAddress.new_with_type([...name], snap ? Gio.UnixSocketAddressType.ABSTRACT : Gio.UnixSocketAddressType.ANONYMOUS);
+    const {ABSTRACT, ANONYMOUS} = Gio.UnixSocketAddressType;
+    return Gio.UnixSocketAddress.new_with_type([...name], snap ? ABSTRACT : ANONYMOUS);
 }
 
 /**
@@ -21,7 +22,8 @@ export function socketPairs(count: number): SocketPair[] {
         socket.set_blocking(false);
         return socket;
     };
-    const create = (): Gio.Socket => open(Gio.Socket.new(Gio.SocketFamily.UNIX, Gio.SocketType.STREAM, Gio.SocketProtocol.DEFAULT));
+    const create = (): Gio.Socket =>
+        open(Gio.Socket.new(Gio.SocketFamily.UNIX, Gio.SocketType.STREAM, Gio.SocketProtocol.DEFAULT));
 
     try {
         const listener = create();
@@ -52,12 +54,19 @@ export function createSource(fd: number, condition: GLib.IOCondition): GLib.Sour
     return GLib.io_create_watch(GLib.IOChannel.unix_new(fd), condition | GLib.IOCondition.HUP | GLib.IOCondition.ERR);
 }
 
-/** Returns how much fitted. GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: reading reports the death. */
+export function wouldBlock(error: unknown): boolean {
+    return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.WOULD_BLOCK);
+}
+
+/**
+ * Returns how much fitted. GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: reading
+ * reports the death.
+ */
 export function sendSome(socket: Gio.Socket, bytes: Uint8Array | string): number {
     try {
         return socket.send(bytes, null);
     } catch (error) {
-        return (error as GLib.Error).matches(Gio.io_error_quark(), Gio.IOErrorEnum.WOULD_BLOCK) ? 0 : bytes.length;
+        return wouldBlock(error) ? 0 : bytes.length;
     }
 }
 

@@ -2,6 +2,7 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import type {Loop} from '../platform/loop.js';
+import type {Timer} from './ports.js';
 
 const SIGNAL_NAMES: Record<number, string> = {
     1: 'SIGHUP', 2: 'SIGINT', 4: 'SIGILL', 5: 'SIGTRAP', 6: 'SIGABRT', 7: 'SIGBUS', 8: 'SIGFPE', 9: 'SIGKILL',
@@ -13,7 +14,7 @@ const SIGNAL_NAMES: Record<number, string> = {
  * up on after as long again. This polls, briefly, because the callback of `wait_async` could be dropped,
  * outlast `destroy()`, or be out of a blocking `free()`'s reach.
  */
-export function reap(subprocess: Gio.Subprocess, loop: Loop, graceMs: number, callback: () => void): {stop(): void} {
+export function reap(subprocess: Gio.Subprocess, loop: Loop, graceMs: number, callback: () => void): Timer {
     let waited = 0;
     const check = (): void => {
         if (subprocess.get_identifier() === null || waited > 2 * graceMs)
@@ -40,5 +41,6 @@ export function describeExit(subprocess: Gio.Subprocess): string {
 
 /** Whether it has died of SIGKILL or SIGTERM. */
 export function wasKilled(subprocess: Gio.Subprocess): boolean {
-    return subprocess.get_identifier() === null && subprocess.get_if_signaled() && [9, 15].includes(subprocess.get_term_sig());
+    const wasSignalled = subprocess.get_identifier() === null && subprocess.get_if_signaled();
+    return wasSignalled && [9, 15].includes(subprocess.get_term_sig());
 }

@@ -2,26 +2,18 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Channel} from '../channel/channel.js';
-import {hasMapped} from '../channel/files.js';
 import type {ToHost, ToWorker} from '../channel/messages.js';
 import {discard, unpackInSteps} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
-import {collectYoung, startCollection} from '../platform/collector.js';
+import {collectYoung, showUnseen} from '../platform/collector.js';
 import {now, Watch} from '../platform/loop.js';
 import type {Loop} from '../platform/loop.js';
 import {createSource} from '../platform/sockets.js';
 import type {Decoding} from '../values/decode.js';
 
-/** One turn of the main loop handles messages for this long, and no more than this many of a worker: their promise handlers follow. */
-const BUDGET_MS = 2;
-const BUDGET_MESSAGES = 64;
-
-/** More than it takes to empty a socket. */
-const CATCH_UP_READS = 16;
-
-/** After mapping this much, we bring a collection about. */
-const MAPPED_GARBAGE_BYTES = 256 * 1024 * 1024;
+/** One dispatch handles no more than this many messages. Their promise handlers follow. */
+const MAX_MESSAGES = 64;
 
 /** So many slices of a value make about a megabyte of objects. */
 const SLICES_PER_COLLECTION = 16;
@@ -39,6 +31,9 @@ export interface Listener {
 
 /** The host's end of a worker's channel. It hands over messages in order, and rebuilds their values in slices. */
 export class HostConnection extends Channel<ToHost, ToWorker> {
+    /** When we last read, or wrote what we owed: see Deadline. */
+    madeWayAt = 0;
+
     private readonly listener: Listener;
     private loop!: Loop;
     private reader: Watch | null = null;
@@ -48,6 +43,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     private readonly catchUps: {at: number; callback: () => void}[] = [];
     private handled = 0;
     private isAtEnd = false;
+    private isOwing = false;
 
     constructor(messages: Gio.Socket, files: Gio.Socket, listener: Listener) {
         super(messages, files);
@@ -55,50 +51,60 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     private get pending(): number {
-        return this.received + (this.unpacking ? 1 : 0);
+        return this.frames.length + (this.unpacking ? 1 : 0);
     }
 
     attach(loop: Loop): void {
         this.stopWatching();
         this.loop = loop;
-        this.reader = new Watch(loop, () => createSource(this.socket.get_fd(), GLib.IOCondition.IN), () => this.dispatch());
+        const fd = this.socket.get_fd();
+        this.reader = new Watch(loop, () => createSource(fd, GLib.IOCondition.IN), () => this.dispatch());
         this.send();
     }
 
     /** Writes what has been posted: now, as far as that does not block, and the rest from the main loop. */
     send(): void {
-        if (this.writer || !this.reader || this.flush())
+        if (this.writer || !this.reader)
             return;
-
-        this.writer = new Watch(this.loop, () => createSource(this.socket.get_fd(), GLib.IOCondition.OUT), () => {
-            if (!this.flush())
-                return this.writer?.giveWay();
-            this.writer?.stop();
-            this.writer = null;
-        });
-    }
-
-    /** Calls back, perhaps at once, when all that has arrived so far has been handled. */
-    catchUp(callback: () => void): void {
-        for (let reads = 0; reads < CATCH_UP_READS && this.fill(); reads++);
-        if (!this.reader || this.pending === 0)
-            return callback();
-        this.catchUps.push({at: this.handled + this.pending, callback});
-        this.reader.force(true);
-    }
-
-    /** Reads what has arrived, and says whether there was anything. */
-    fill(): boolean {
-        if (!this.reader || this.isAtEnd)
-            return false;
-        try {
-            const status = this.read();
-            this.isAtEnd = status === 'closed';
-            return status === 'data';
-        } catch (error) {
-            this.end(describe(error));
-            return false;
+        if (this.flush()) {
+            this.isOwing = false;
+        } else {
+            const create = (): GLib.Source => createSource(this.awaited.get_fd(), GLib.IOCondition.OUT);
+            this.writer = new Watch(this.loop, create, () => this.dispatchWrite());
         }
+    }
+
+    /** The worker may be waiting for what has been posted so far. */
+    noteOwed(): void {
+        this.isOwing = this.writer !== null;
+    }
+
+    /** Frees a worker that is waiting for us. */
+    makeWay(): void {
+        if (this.isOwing && this.writer && this.awaited.condition_check(GLib.IOCondition.OUT))
+            this.write();
+        this.readAhead();
+    }
+
+    /** Reads all that has arrived, to be handled in its turn. */
+    readAhead(): void {
+        this.fill();
+        this.reader?.force(this.pending > 0);
+    }
+
+    /** Calls back, perhaps at once, when all that the worker has sent so far has been handled. */
+    catchUp(callback: () => void): void {
+        this.readAhead();
+        if (this.reader && this.pending > 0)
+            this.catchUps.push({at: this.handled + this.pending, callback});
+        else
+            callback();
+    }
+
+    /** Reads no more. */
+    end(fault?: string): void {
+        this.listener.closed(fault);
+        this.stopWatching();
     }
 
     override close(): void {
@@ -106,20 +112,48 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         super.close();
     }
 
+    private dispatchWrite(): void {
+        if (this.loop.hasTime())
+            this.write();
+        else
+            this.writer!.giveWay();
+    }
+
+    private write(): void {
+        const {isOwing} = this;
+        this.writer!.stop();
+        this.writer = null;
+        this.send();
+        if (isOwing)
+            this.madeWayAt = now();
+    }
+
+    private fill(): void {
+        if (!this.reader || this.isAtEnd)
+            return;
+        try {
+            const status = this.read();
+            this.isAtEnd = status === 'closed';
+            if (status !== 'nothing')
+                this.madeWayAt = now();
+        } catch (error) {
+            this.end(describe(error));
+        }
+    }
+
     private dispatch(): void {
+        if (!this.loop.hasTime())
+            return this.reader!.giveWay();
         if (this.pending === 0)
             this.fill();
 
         // Set first, in case a callback runs a main loop that waits for the next result.
-        this.reader?.force(this.received > 1);
-        // The workers share one budget, since it counts from the start of the turn.
-        const deadline = (this.reader?.turnStart ?? 0) + BUDGET_MS;
+        this.reader?.force(this.frames.length > 1);
+        const last = this.handled + MAX_MESSAGES;
         while (this.reader && this.pending > 0) {
-            const isHandled = this.step();
-            if ((isHandled && this.handled % BUDGET_MESSAGES === 0) || (this.pending > 0 && now() > deadline)) {
-                this.reader?.giveWay();
+            this.step();
+            if (this.pending > 0 && (this.handled >= last || !this.loop.hasTime()))
                 break;
-            }
         }
         this.reader?.force(this.pending > 0);
         if (this.reader && this.isAtEnd && this.pending === 0)
@@ -127,7 +161,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     /** Handles a message, or does a slice of one. */
-    private step(): boolean {
+    private step(): void {
         let message;
         try {
             message = this.unpacking ? this.unpack() : this.begin(this.take()!);
@@ -135,13 +169,12 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             this.end(describe(error));
         }
         if (!message)
-            return false;
+            return;
 
         this.handled++;
         this.listener.handle(message as ToHost<Values>);
         while (this.catchUps[0]?.at <= this.handled)
             this.catchUps.shift()!.callback();
-        return true;
     }
 
     private begin(message: unknown[]): unknown[] | null {
@@ -149,8 +182,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         if (typeof payload !== 'object' || payload === null || Array.isArray(payload))
             return message;
 
-        if (hasMapped(MAPPED_GARBAGE_BYTES))
-            startCollection();
+        showUnseen();
         this.unpacking = {message, payload, steps: unpackInSteps(payload)};
         return this.unpack();
     }
@@ -171,12 +203,6 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         discard(payload);
         this.unpacking = null;
         return message;
-    }
-
-    /** Reads no more. */
-    end(fault?: string): void {
-        this.stopWatching();
-        this.listener.closed(fault);
     }
 
     private stopWatching(): void {

@@ -1,23 +1,28 @@
-import {now} from '../platform/loop.js';
 import type {Loop, Watch} from '../platform/loop.js';
 import {residentBytes} from '../platform/proc.js';
+import type {WorkerProcess} from './worker-process.js';
 
 const SAMPLE_MS = 100;
-const MAX_OVER_MS = 500;
 
-/** Calls back when one task has kept its worker above `max_memory` for too long. It has no timer while the worker is idle. */
+/** So many in a row span half a second. They are counted, since the worker may be waiting for a busy host. */
+const MAX_SAMPLES_OVER = 6;
+
+/** Calls back when one task has kept its worker above `max_memory` for too long. An idle worker needs no timer. */
 export class MemoryWatch {
+    /** As in the message 'excuse'. */
+    excused: number | null = 0;
+
     private readonly loop: Loop;
-    private readonly pid: string;
+    private readonly process: WorkerProcess;
     private readonly limit: number;
     private readonly callback: () => void;
     private timer: Watch | null = null;
     private isRunning = false;
-    private overSince = Infinity;
+    private samplesOver = 0;
 
-    constructor(loop: Loop, pid: string, limit: number, callback: () => void) {
+    constructor(loop: Loop, process: WorkerProcess, limit: number, callback: () => void) {
         this.loop = loop;
-        this.pid = pid;
+        this.process = process;
         this.limit = limit;
         this.callback = callback;
     }
@@ -25,19 +30,27 @@ export class MemoryWatch {
     /** A task has started, or has ended. */
     setRunning(isRunning: boolean): void {
         this.isRunning = isRunning;
-        this.overSince = Infinity;
-        if (isRunning)
-            this.timer ??= this.loop.after(SAMPLE_MS, () => this.sample());
+        this.samplesOver = 0;
+        this.wait();
     }
 
     stop(): void {
+        this.isRunning = false;
         this.timer?.stop();
     }
 
+    private wait(): void {
+        if (this.isRunning)
+            this.timer ??= this.loop.after(SAMPLE_MS, () => this.process.connection.catchUp(() => this.sample()));
+    }
+
     private sample(): void {
-        this.timer = this.isRunning ? this.loop.after(SAMPLE_MS, () => this.sample()) : null;
-        this.overSince = this.isRunning && residentBytes(this.pid) > this.limit ? Math.min(this.overSince, now()) : Infinity;
-        if (now() - this.overSince >= MAX_OVER_MS)
+        this.timer = null;
+        this.wait();
+        if (!this.isRunning || this.excused === null)
+            return;
+        this.samplesOver = residentBytes(this.process.pid) - this.excused > this.limit ? this.samplesOver + 1 : 0;
+        if (this.samplesOver === MAX_SAMPLES_OVER)
             this.callback();
     }
 }

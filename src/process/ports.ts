@@ -1,14 +1,36 @@
 // What the scheduler sees of processes. Tests put a model in their place.
 
 import type {Next, Outcome, Request} from '../channel/messages.js';
+import type {State} from './life.js';
+
+export interface Timer {
+    stop(): void;
+}
+
+/** How a worker has gone from its pool. */
+export interface Exit {
+    /** Its last state there. */
+    state: State;
+    /** Completes the sentence "The worker …". */
+    how: string;
+    /** It sent nonsense, so there is no knowing what else it has started. */
+    isCorrupt?: boolean;
+    /** It died of a SIGKILL or SIGTERM that was not for a fault of its own. */
+    wasKilled?: boolean;
+    /** It ended by itself with an exit status, before it said anything. */
+    refusedToStart?: boolean;
+}
 
 /** One worker process. No method calls back into ProcessEvents. */
 export interface Process {
-    /** After `exited`: whether it died of a SIGKILL or SIGTERM that was not for a fault of its own. */
-    readonly wasKilled: boolean;
+    readonly state: State;
     /** These have been put in the shared queue. It may send their data ahead. */
     offer(requests: Request[]): void;
-    /** The worker has taken this one, and may be waiting for its data. */
+    /** Sends it a call of `run_on_each`. */
+    call(request: Request): void;
+    /** From now on it runs such a call only if a task has to follow it. */
+    skipCalls(): void;
+    /** The worker has claimed this one, and may be waiting for its data. */
     supply(request: Request): void;
     /** Tells the worker, in case it has this request. */
     cancel(request: Request): void;
@@ -18,9 +40,11 @@ export interface Process {
     hasLoaded(request: Request): boolean;
     /** Calls back, perhaps at once, when all that the worker has sent so far has been reported. */
     catchUp(callback: () => void): void;
+    /** The same, after the worker has had so much time in which it was not waiting for us. */
+    after(ms: number, callback: () => void): Timer;
     /** Asks it to leave in good order. `exited` follows. */
     stop(): void;
-    /** `exited` follows. */
+    /** `exited` follows, and no other event. */
     kill(): void;
     /** Kills it and frees everything at once. No event follows. */
     destroy(): void;
@@ -42,16 +66,19 @@ export interface ProcessEvents {
     overMemory(): void;
     /** It takes no more tickets. */
     retired(): void;
-    /** It is gone from the pool. `how` completes the sentence "The worker …". */
-    exited(how: string): void;
+    exited(exit: Exit): void;
 }
 
 /** The queue that all of a pool's workers read. */
 export interface SharedQueue {
     /** How many requests are in it. */
     readonly length: number;
-    /** Gives each a ticket, and says how many of them fitted. */
-    add(requests: Request[]): number;
+    /** How many calls of `run_on_each` a worker must have had before it starts a request that is added now. */
+    calls: number;
+    /** Gives each a ticket, and says how many fitted. `oldest` is the first of those that nobody has claimed. */
+    add(requests: Request[], oldest: Request | undefined): number;
     /** Empties it in one step, and says how many requests it held. They are the last that were added. */
     takeBack(): number;
+    /** No worker starts a task that it had not claimed when this returned, unless it gets a new ticket. */
+    revoke(): void;
 }

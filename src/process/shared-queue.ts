@@ -1,21 +1,37 @@
+import {PayloadFiles} from '../channel/files.js';
+import {frame, NOT_ASCII} from '../channel/frames.js';
 import type {Request} from '../channel/messages.js';
-import {formatTicket, MAX_TICKETS, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
+import {MAX_TICKETS, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
 import {sendSome, setSendBuffer, socketPairs} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
 import type {Functions} from './functions.js';
 import type {SharedQueue} from './ports.js';
+import {QueueFile} from './queue-file.js';
 
-/** The kernel takes a write of this size whole or not at all, so no worker can read half a ticket. */
-const TICKETS_PER_WRITE = 64;
+/** With the smallest buffer that there is, the kernel takes so many whole or not at all: nobody reads half a ticket. */
+const TICKETS_PER_WRITE = 8;
 
 /** Room for every ticket, even if each is written alone. */
 const BUFFER_BYTES = MAX_TICKETS * 1024;
 
-/** The host's ends of a pool's shared queue: see channel/tickets.ts. */
+/** Null if it is too long for a ticket. */
+function pad(text: string): string | null {
+    let line = text, extraBytes = 0;
+    if (text.length < TICKET_BYTES && NOT_ASCII.test(text)) {
+        line = text.replaceAll('\u2029', '\\u2029'); // An IOChannel would end the line there.
+        extraBytes = new TextEncoder().encode(line).length - line.length;
+    }
+    return line.length + extraBytes < TICKET_BYTES ? `${line.padEnd(TICKET_BYTES - extraBytes - 1)}\n` : null;
+}
+
+/** The host's end of a pool's shared queue: see channel/tickets.ts. */
 export class TicketQueue implements SharedQueue {
+    calls = 0;
+
     private readonly functions: Functions;
     private sockets: SocketPair | null = null;
     private reader: TicketReader | null = null;
+    private file: QueueFile | null = null;
     private lastTicket = 0;
 
     constructor(functions: Functions) {
@@ -26,27 +42,38 @@ export class TicketQueue implements SharedQueue {
         return this.sockets ? this.sockets[1].get_available_bytes() / TICKET_BYTES : 0;
     }
 
-    /** Returns the descriptor for workers. Throws if the sockets cannot be made. */
-    open(): number {
+    /** Returns the descriptors for workers. Throws if they cannot be made. */
+    open(): number[] {
         if (!this.sockets) {
             [this.sockets] = socketPairs(1);
             setSendBuffer(this.sockets[0], BUFFER_BYTES);
             this.reader = new TicketReader(this.sockets[1].get_fd(), MAX_TICKETS);
         }
-        return this.sockets[1].get_fd();
+        this.file ??= new QueueFile();
+        return [this.sockets[1].get_fd(), this.file.fd];
     }
 
-    add(requests: Request[]): number {
-        for (let first = 0; first < requests.length; first += TICKETS_PER_WRITE) {
-            let text = '';
-            for (let i = first; i < Math.min(requests.length, first + TICKETS_PER_WRITE); i++) {
-                requests[i].ticket = ++this.lastTicket;
-                text += formatTicket(requests[i], this.functions.numberOf(requests[i].func));
-            }
-            if (sendSome(this.sockets![0], text) === 0)
+    add(requests: Request[], oldest: Request | undefined): number {
+        if (requests.length === 0)
+            return 0;
+
+        this.file!.begin(oldest?.offset);
+        let tickets: string[] = [];
+        for (const request of requests) {
+            const ticket = this.issue(request);
+            if (!ticket)
+                break;
+            tickets.push(ticket);
+        }
+        // The folder is full.
+        if (!this.file!.commit())
+            tickets = tickets.map((_, i) => this.withoutData(requests[i]));
+
+        for (let first = 0; first < tickets.length; first += TICKETS_PER_WRITE) {
+            if (sendSome(this.sockets![0], tickets.slice(first, first + TICKETS_PER_WRITE).join('')) === 0)
                 return first;
         }
-        return requests.length;
+        return tickets.length;
     }
 
     takeBack(): number {
@@ -56,8 +83,37 @@ export class TicketQueue implements SharedQueue {
         return count;
     }
 
+    revoke(): void {
+        this.file!.advanceEpoch();
+    }
+
     close(): void {
         this.sockets?.forEach(socket => socket.close());
-        this.sockets = this.reader = null;
+        this.file?.close();
+        this.sockets = this.reader = this.file = null;
+    }
+
+    /** The text of its ticket, or null if the file has no room for its data. */
+    private issue(request: Request): string | null {
+        const {payload} = request;
+        request.ticket = ++this.lastTicket;
+        request.offset = this.file!.end;
+        request.needsData = false;
+        if (payload instanceof PayloadFiles)
+            return this.withoutData(request);
+
+        const ticket = typeof payload === 'string' ? this.format(request, `,${payload}`) : null;
+        const place = ticket ? null : this.file!.add(frame(['data'], payload));
+        return place ? this.format(request, `,${JSON.stringify(place)}`) : ticket;
+    }
+
+    private withoutData(request: Request): string {
+        request.needsData = true;
+        return this.format(request, '')!;
+    }
+
+    private format({ticket, func, priority, flags, attempt}: Request, data: string): string | null {
+        const heading = `${ticket},${this.functions.numberOf(func)},${priority},${flags},${attempt}`;
+        return pad(`[${heading},${this.file!.epoch},${this.calls}${data}]`);
     }
 }

@@ -34,7 +34,11 @@ export function trimUnused(): number {
 }
 
 export function addUnused(worker: WorkerProcess, poolId: string): void {
-    worker.reportTo(loop, {exited: () => workers.delete(worker) && trimUnused()});
+    const exited = (): void => {
+        workers.delete(worker);
+        trimUnused();
+    };
+    worker.reportTo(loop, {exited});
     workers.set(worker, {poolId, since: now()});
     trimUnused();
 }

@@ -1,19 +1,22 @@
 import {BUILD} from '../channel/build.js';
-import type {ToWorker} from '../channel/messages.js';
+import type {ToHost, ToWorker} from '../channel/messages.js';
 import type {Loop} from '../platform/loop.js';
-import {HostConnection} from './host-connection.js';
-import type {Listener} from './host-connection.js';
+import {Deadline} from './deadline.js';
 import {describeExit, reap, wasKilled} from './exit.js';
+import {HostConnection} from './host-connection.js';
+import type {Listener, Values} from './host-connection.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
+import {follow, isLeaving} from './life.js';
+import type {Event, State} from './life.js';
+import type {Exit, Timer} from './ports.js';
 
 /** A worker that is leaving gets this long. One that has closed its socket unasked, or was killed, gets less. */
 const LEAVE_MS = 10_000;
 const DEATH_MS = 1000;
 
 export interface ProcessListener extends Partial<Omit<Listener, 'closed'>> {
-    /** `how` completes the sentence "The worker …". */
-    exited(how: string): void;
+    exited(exit: Exit): void;
 }
 
 /** One gjs child, from its launch to its exit. It may serve several pools in turn. */
@@ -21,18 +24,18 @@ export class WorkerProcess {
     readonly plan: Plan;
     readonly pid: string;
     readonly connection: HostConnection;
-    state: 'running' | 'leaving' | 'ending' | 'gone' = 'running';
+    state: State = 'unused';
     /** Whether it has sent anything, which shows that the launch is over. */
     hasSpoken = false;
-    wasKilled = false;
-    /** It ended by itself with an exit status, before it said anything. */
-    refusedToStart = false;
 
     private readonly child: Child;
     private listener!: ProcessListener;
     private loop!: Loop;
-    private timer: {stop(): void} | null = null;
-    private fault: string | null = null;
+    /** For the present state. */
+    private deadline: Timer | null = null;
+    private reaper: Timer | null = null;
+    /** Why we killed it, unless that was for its task. */
+    private fault: {how: string; isCorrupt: boolean} | null = null;
 
     /** Throws SPAWN_FAILED. */
     constructor(plan: Plan) {
@@ -40,27 +43,34 @@ export class WorkerProcess {
         this.child = launch(plan);
         this.pid = this.child.subprocess.get_identifier() ?? '';
         this.connection = new HostConnection(this.child.messages, this.child.files, {
-            handle: message => {
-                this.hasSpoken = true;
-                this.listener.handle?.(message);
-            },
+            handle: message => this.handle(message),
             isWanted: () => this.listener.isWanted?.() ?? false,
-            closed: fault => fault ? this.fail(`sent a corrupt message (${fault})`) : this.awaitExit(this.state === 'leaving' ? LEAVE_MS : DEATH_MS),
+            closed: fault => this.closed(fault),
         });
         this.connection.post(['start', BUILD, plan.environment]);
     }
 
     get isAlive(): boolean {
-        return this.state === 'running' && this.child.subprocess.get_identifier() !== null;
+        return !this.reaper && !isLeaving(this.state) && this.child.subprocess.get_identifier() !== null;
     }
 
-    /** Only for one that is running, or has become unused. */
+    /** Only for one that is unused, or has just been told to join a pool. */
     reportTo(loop: Loop, listener: ProcessListener): void {
-        this.timer?.stop();
-        this.state = 'running';
         this.loop = loop;
         this.listener = listener;
         this.connection.attach(loop);
+    }
+
+    /** Says whether the event has a place in the present state. */
+    move(event: Event): boolean {
+        const next = follow(this.state, event);
+        if (next && next !== this.state) {
+            this.state = next;
+            this.deadline?.stop();
+            if (next === 'leaving')
+                this.allow(LEAVE_MS, 'had not left');
+        }
+        return next !== undefined;
     }
 
     send(message: ToWorker): void {
@@ -68,26 +78,31 @@ export class WorkerProcess {
         this.connection.send();
     }
 
-    /** Kills it after this long, unless there is another call first. One that is leaving gets LEAVE_MS instead. */
-    allow(ms: number): void {
-        if (this.state !== 'running' && this.state !== 'leaving')
+    /** Calls back when the worker has had so much time of its own. */
+    after(ms: number, callback: () => void): Timer {
+        return new Deadline(this.connection, this.loop, ms, callback);
+    }
+
+    /** Kills it if it is still in this state after so long. What it says until it is dead still counts. */
+    allow(ms: number, complaint: string): void {
+        if (this.reaper)
             return;
-        const [limit, fault] = this.state === 'leaving' ? [LEAVE_MS, 'had not left'] : [ms, 'was not ready'];
-        this.timer?.stop();
-        this.timer = limit < Infinity ? this.loop.after(limit, () => this.fail(`${fault} after ${Math.round(limit / 1000)} s`)) : null;
+        this.deadline = this.after(ms, () => {
+            this.fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`, isCorrupt: false};
+            this.forceExit();
+        });
     }
 
     leave(mayStay: boolean): void {
-        if (this.state === 'running') {
-            this.state = 'leaving';
+        if (follow(this.state, 'leave')) {
             this.send(['leave', mayStay]);
-            this.allow(LEAVE_MS);
+            this.move('leave');
         }
     }
 
     kill(): void {
-        this.child.subprocess.force_exit();
-        this.awaitExit(DEATH_MS);
+        this.state = 'killed';
+        this.forceExit();
     }
 
     destroy(): void {
@@ -97,31 +112,55 @@ export class WorkerProcess {
         this.state = 'gone';
         this.child.subprocess.force_exit(); // GLib reaps it on a thread of its own.
         this.child.endWatchdog();
-        this.timer?.stop();
+        this.deadline?.stop();
+        this.reaper?.stop();
         this.connection.close();
     }
 
-    private fail(fault: string): void {
-        this.fault = fault;
-        this.kill();
+    private handle(message: ToHost<Values>): void {
+        const [kind] = message;
+        this.hasSpoken = true;
+        if (this.state === 'killed' || this.state === 'gone')
+            return;
+        if (this.move(kind))
+            this.listener.handle?.(message);
+        else
+            this.connection.end(`"${kind}" while ${this.state}`);
+    }
+
+    private closed(fault: string | undefined): void {
+        if (fault && this.state !== 'killed') {
+            this.fault = {how: `sent a corrupt message (${fault})`, isCorrupt: true};
+            this.kill();
+        }
+        this.awaitExit(this.state === 'leaving' ? LEAVE_MS : DEATH_MS);
+    }
+
+    private forceExit(): void {
+        this.child.subprocess.force_exit();
+        this.awaitExit(DEATH_MS);
     }
 
     private awaitExit(graceMs: number): void {
-        if (this.state === 'ending' || this.state === 'gone')
-            return;
+        this.deadline?.stop();
+        this.reaper ??= reap(this.child.subprocess, this.loop, graceMs, () => {
+            this.connection.catchUp(() => this.exited());
+        });
+    }
 
-        this.state = 'ending';
-        this.timer?.stop();
-        const {subprocess} = this.child;
-        this.timer = reap(subprocess, this.loop, graceMs, () => this.connection.catchUp(() => {
-            if (this.state === 'gone')
-                return; // One of the last callbacks destroyed the pool.
+    private exited(): void {
+        const {state, fault, child: {subprocess}} = this;
+        if (state === 'gone')
+            return; // One of the last callbacks destroyed the pool.
 
-            const how = this.fault ?? describeExit(subprocess);
-            this.wasKilled = !this.fault && wasKilled(subprocess);
-            this.refusedToStart = !this.hasSpoken && subprocess.get_identifier() === null && subprocess.get_if_exited();
-            this.destroy();
-            this.listener.exited(how);
-        }));
+        const exit = {
+            state,
+            how: fault?.how ?? describeExit(subprocess),
+            isCorrupt: fault?.isCorrupt,
+            wasKilled: !fault && wasKilled(subprocess),
+            refusedToStart: !this.hasSpoken && subprocess.get_identifier() === null && subprocess.get_if_exited(),
+        };
+        this.destroy();
+        this.listener.exited(exit);
     }
 }

@@ -15,7 +15,7 @@ export class Backlog {
 
     private readonly shared: SharedQueue;
     private readonly onSent: (tasks: Task[]) => void;
-    /** How many may be sent. Taking back wastes what was, so then it starts small again. */
+    /** How many may be sent. Taking back wastes what was, so then it starts small again; and it follows what fits. */
     private window = MAX_TICKETS;
 
     constructor(shared: SharedQueue, onSent: (tasks: Task[]) => void) {
@@ -28,10 +28,13 @@ export class Backlog {
     }
 
     countWaiting(idle: number): number {
-        return this.queue.size + (this.sent.length > idle ? Math.min(this.shared.length, this.sent.length - idle) : 0);
+        const beyondIdle = this.sent.length - idle;
+        return this.queue.size + (beyondIdle > 0 ? Math.min(this.shared.length, beyondIdle) : 0);
     }
 
     add(task: Task, idle: number): void {
+        if (this.size === 0)
+            this.window = MAX_TICKETS;
         this.queue.add(task);
         const last = this.sent[this.sent.length - 1];
         if (this.sent.length > idle && !last.abandoned && this.queue.precedes(task, last))
@@ -41,30 +44,38 @@ export class Backlog {
     /** Tops up the shared queue to no more than `most`, in batches if there is plenty. */
     send(workers: number, most: number): void {
         const {queue, sent} = this;
-        const window = Math.min(Math.max(this.window, 2 * workers), MAX_TICKETS, most), room = window - sent.length;
+        const window = Math.min(Math.max(this.window, 2 * workers), MAX_TICKETS, most);
+        const room = window - sent.length;
         if (room < Math.min(queue.size, most < Infinity ? 1 : window / 2))
             return;
 
         const batch = [];
         for (let task; batch.length < room && (task = queue.first); queue.remove(task))
             batch.push(task);
-        this.share(batch);
-        if (queue.size > 0 && most === Infinity)
+        if (!this.share(batch))
+            this.window = sent.length;
+        else if (queue.size > 0 && most === Infinity)
             this.window = 2 * window;
     }
 
-    /** With `always`, even the tasks that count as running get new tickets, or none if they were cancelled. */
-    takeBack(idle: number, always: boolean = false): void {
-        if (this.sent.length <= idle && !always)
-            return;
+    takeBack(idle: number): void {
+        if (this.sent.length > idle)
+            this.renew(idle);
+    }
 
+    /** Like `takeBack`, and the tasks that count as running get new tickets, or none if they were cancelled. */
+    renew(idle: number): void {
         const tasks = this.sent.splice(this.sent.length - this.shared.takeBack()).filter(({abandoned}) => !abandoned);
         this.window = 0;
         this.requeue(tasks.splice(Math.max(0, idle - this.sent.length)));
         this.share(tasks);
     }
 
-    /** A worker says that it has this ticket. Nothing, if the ticket was given up as lost. */
+    revoke(): void {
+        this.shared.revoke();
+    }
+
+    /** A worker says that it has this ticket. Nothing, if the ticket has been revoked and its task requeued. */
     claim(ticket: number): Task | undefined {
         const index = this.sent.findIndex(task => task.ticket === ticket);
         return index === 0 ? this.sent.shift() : index > 0 ? this.sent.splice(index, 1)[0] : undefined;
@@ -78,9 +89,12 @@ export class Backlog {
         }
     }
 
-    private share(tasks: Task[]): void {
-        this.requeue(tasks.splice(this.shared.add(tasks)));
+    /** Says whether all of them fitted. */
+    private share(tasks: Task[]): boolean {
+        const rest = tasks.splice(this.shared.add(tasks, this.sent[0]));
+        this.requeue(rest);
         this.sent.push(...tasks);
         this.onSent(tasks);
+        return rest.length === 0;
     }
 }

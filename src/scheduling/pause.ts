@@ -1,59 +1,69 @@
-import {CLAIM_MS} from '../channel/tickets.js';
 import type {Backlog} from './backlog.js';
 import type {Changes} from './changes.js';
-import type {Services, Timer} from './services.js';
+import type {Task} from './task.js';
 import type {Workers} from './workers.js';
 
 /**
- * A worker takes a ticket a moment before it says so. To kill one without harm to a bystander, or to
- * find a ticket that a dead one took with it, the shared queue stays empty until every ticket is claimed.
+ * A worker takes a ticket a moment before it claims it. To kill one without harm to a bystander, or to find
+ * a ticket that a dead one took with it, we empty the shared queue, revoke the tickets that are out, and
+ * hear what each worker has sent until then. A task that is still unclaimed has not started, and never will.
  */
 export class Pause {
-    private readonly services: Services;
     private readonly changes: Changes;
     private readonly backlog: Backlog;
     private readonly workers: Workers;
     private readonly actions: (() => void)[] = [];
-    private timer: Timer | null = null;
+    /** Those that have yet to be heard. Null until the tickets are revoked. */
+    private hearing: {unheard: number} | null = null;
+    /** Set if a worker may have claimed a ticket in words that we could not read. */
+    private onDoubt: ((tasks: Task[]) => void) | null = null;
 
-    constructor(services: Services, changes: Changes, backlog: Backlog, workers: Workers) {
-        this.services = services;
+    constructor(changes: Changes, backlog: Backlog, workers: Workers) {
         this.changes = changes;
         this.backlog = backlog;
         this.workers = workers;
     }
 
-    /** A worker that has been killed could still take a ticket, so the pause lasts until it is gone. */
+    /** While it is, nothing is added to the shared queue. */
     get isOn(): boolean {
-        return this.actions.length > 0 || this.workers.all.some(({state}) => state === 'killed');
+        return this.actions.length > 0 || this.workers.hasKilled;
     }
 
-    /** Pauses, and runs the action once each worker's task is known. */
-    begin(action: () => void = (): void => {}): void {
+    /** Pauses, and runs the action once each worker's task is known. `onDoubt` then gets the unclaimed tasks. */
+    begin(action: () => void, onDoubt: Pause['onDoubt'] = null): void {
         this.actions.push(action);
+        this.onDoubt ??= onDoubt;
+        this.hearing = null;
         this.backlog.takeBack(0);
     }
 
     /** Call it after each change. */
     update(): void {
-        const {backlog, workers} = this;
+        const {backlog} = this;
         if (this.actions.length === 0)
             return;
-        if (workers.all.length === 0)
-            backlog.requeue(backlog.sent.splice(0));
 
         if (backlog.sent.length > 0) {
-            this.timer ??= this.services.after(CLAIM_MS, () => this.requeueLost(this.timer));
-        } else {
-            this.timer?.stop();
-            this.timer = null;
-            this.actions.splice(0).forEach(action => action());
+            const {unheard} = this.hearing ?? this.hear();
+            // The exit of a killed worker begins the pause anew.
+            if (unheard > 0 || this.workers.hasKilled)
+                return;
+            const tasks = backlog.sent.splice(0);
+            if (this.onDoubt)
+                this.onDoubt(tasks);
+            else
+                backlog.requeue(tasks);
         }
+        this.onDoubt = null;
+        this.actions.splice(0).forEach(action => action());
     }
 
-    private requeueLost(timer: Timer | null): void {
-        let unheard = this.workers.all.length;
-        for (const {process} of [...this.workers.all])
-            process.catchUp(() => --unheard === 0 && this.changes.make(() => this.timer === timer && this.backlog.requeue(this.backlog.sent.splice(0))));
+    private hear(): {unheard: number} {
+        const hearing = this.hearing = {unheard: this.workers.all.length};
+        const heard = (): void => this.changes.make(() => hearing.unheard--);
+        this.backlog.revoke();
+        for (const {process} of this.workers.all)
+            process.catchUp(heard);
+        return hearing;
     }
 }

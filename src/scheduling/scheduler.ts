@@ -1,12 +1,14 @@
 import Gio from 'gi://Gio';
 
 import {Flag} from '../channel/messages.js';
-import {cancelledError, ioError} from '../common/errors.js';
+import {ioError} from '../common/errors.js';
+import {isLeaving, isStarting} from '../process/life.js';
 import {Backlog} from './backlog.js';
 import {Changes} from './changes.js';
-import type {Services} from './services.js';
+import {Interrupts} from './interrupts.js';
 import {Pause} from './pause.js';
 import type {Compare} from './queue.js';
+import type {Services} from './services.js';
 import type {Ending, Task} from './task.js';
 import {WorkerEvents} from './worker-events.js';
 import type {Worker} from './worker.js';
@@ -25,32 +27,39 @@ export interface Limits {
 export class Scheduler {
     /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
     state: 'open' | 'draining' | 'stopping' | 'closed' = 'open';
-
-    readonly services: Services;
-    readonly changes = new Changes(() => this.balance(), () => this.services.changed());
-    readonly backlog: Backlog;
     readonly workers: Workers;
-    readonly pause: Pause;
+    readonly interrupts: Interrupts;
+
+    private readonly services: Services;
     private readonly limits: Limits;
+    private readonly changes = new Changes(() => this.balance(), () => this.services.changed());
+    private readonly backlog: Backlog;
+    private readonly pause: Pause;
     private dropError: unknown = null;
     private sendLimit = Infinity;
     private serial = 0;
     private promotions = 0;
 
     constructor(services: Services, limits: Limits) {
+        const {changes} = this;
+        const backlog = new Backlog(services.queue, tasks => this.offer(tasks));
+        const workers: Workers = new Workers(services, {
+            eventsFor: worker => new WorkerEvents({services, changes, backlog, workers, pause, interrupts}, worker),
+            added: worker => worker.process.offer(backlog.sent),
+            wake: () => changes.make(() => {}),
+        });
+        const pause = new Pause(changes, backlog, workers);
+        const interrupts = new Interrupts(changes, backlog, workers, pause);
         this.services = services;
         this.limits = limits;
-        this.workers = new Workers(services, {
-            eventsFor: worker => new WorkerEvents(this, worker),
-            added: worker => worker.process.offer(this.backlog.sent),
-            wake: () => this.changes.make(() => {}),
-        });
-        this.backlog = new Backlog(services.queue, tasks => this.workers.all.forEach(({state, process}) => state !== 'leaving' && process.offer(tasks)));
-        this.pause = new Pause(services, this.changes, this.backlog, this.workers);
+        this.backlog = backlog;
+        this.workers = workers;
+        this.pause = pause;
+        this.interrupts = interrupts;
     }
 
     get isBusy(): boolean {
-        return this.backlog.size > 0 || this.workers.running > 0;
+        return this.backlog.size > 0 || this.workers.all.some(({task, calls}) => task || calls.length > 0);
     }
 
     /** True while the comparator may be on the stack. */
@@ -62,11 +71,20 @@ export class Scheduler {
         return this.backlog.countWaiting(this.workers.idle);
     }
 
-    /** Throws CLOSED or BUSY if a task would be refused now. */
-    checkRoom(): void {
+    /** The tasks that are waiting or running, without calls of `run_on_each`. */
+    countUnfinished(): number {
+        return this.backlog.size + this.workers.count(({task}) => task?.serial);
+    }
+
+    /** Throws CLOSED if a task would be refused for that. */
+    checkOpen(): void {
         if (this.state !== 'open')
             throw ioError(Gio.IOErrorEnum.CLOSED, 'No task is accepted after shutdown_async(), free() or destroy()');
+    }
 
+    /** Throws CLOSED or BUSY if a task would be refused now. */
+    checkRoom(): void {
+        this.checkOpen();
         const room = this.limits.queued - this.changes.length;
         if (this.backlog.size >= room && this.countWaiting() >= room)
             throw ioError(Gio.IOErrorEnum.BUSY, `${this.limits.queued} tasks are waiting already, which is max_queued`);
@@ -79,49 +97,33 @@ export class Scheduler {
         workers.allowRetry();
         if (workers.size === 0 && limits.workers > 0) {
             workers.growTo(1, limits.hasTeardown);
-            if (workers.startError)
+            if (workers.startError && !workers.setupError)
                 throw workers.startError;
         }
 
         task.serial = ++this.serial;
+        task.queuedAt = this.services.now();
         this.services.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
         this.changes.make(() => {
             const {idle} = workers;
             this.backlog.add(task, idle);
             // Behind the tasks that idle workers get, the rest wait for the main loop, so that until then the
             // caller can take them back for certain. But as in GLib, a pushed item does not, nor does a new pool.
-            if (idle > 0 && !(task.flags & Flag.NO_RESULT) && !workers.all.some(({state}) => state === 'starting'))
+            if (idle > 0 && !(task.flags & Flag.NO_RESULT) && !workers.all.some(({state}) => isStarting(state)))
                 this.sendLimit = idle;
         });
     }
 
-    /** A GTask-style task still runs, and is told. Any other fails at once. */
-    cancel(tasks: Task[], error: unknown = cancelledError()): void {
-        this.changes.make(() => {
-            for (const task of tasks) {
-                task.flags |= Flag.CANCELLED;
-                if (!(task.flags & Flag.GTASK))
-                    this.abandon(task, error);
-            }
-            if (tasks.every(({ticket}) => !ticket))
-                return;
-
-            const {sent} = this.backlog, cancelled = new Set(tasks), {idle, all} = this.workers;
-            if (sent.some(task => cancelled.has(task)))
-                this.backlog.takeBack(idle, true);
-            for (const worker of all) {
-                if (cancelled.has(worker.task!))
-                    this.tell(worker, worker.task!);
-                // Any worker may have these without our knowing yet.
-                sent.filter(task => cancelled.has(task)).forEach(task => worker.process.cancel(task));
-            }
-        });
-    }
-
-    /** Like `cancel`, but the worker is never killed for it. */
-    interrupt(task: Task, error: unknown): void {
-        task.killOnCancel = false;
-        this.cancel([task], error);
+    /** Gives each worker a task, which it runs before any that gets a ticket from now on. Throws CLOSED. */
+    submitToEach(makeTask: () => Task): void {
+        this.checkOpen();
+        const ticket = -++this.services.queue.calls;
+        for (const worker of this.staying()) {
+            const task = Object.assign(makeTask(), {ticket});
+            worker.calls.push(task);
+            worker.process.call(task);
+        }
+        this.changes.make(() => {});
     }
 
     /** So many values of a running stream have been read. */
@@ -162,7 +164,7 @@ export class Scheduler {
     drainAndClose(): void {
         if (this.state === 'open')
             this.state = 'draining';
-        this.changes.make(() => {});
+        this.changes.make(() => this.skipCalls());
     }
 
     /** Drops the waiting tasks with this error, and closes when the running ones have ended. */
@@ -171,46 +173,50 @@ export class Scheduler {
             this.state = 'stopping';
             this.dropError = error;
         }
-        this.changes.make(() => this.takeBack());
+        this.changes.make(() => {
+            this.takeBack();
+            this.skipCalls();
+        });
     }
 
     /** Kills the workers, and fails every task with this error. */
     destroy(error: unknown): void {
+        const {backlog, workers} = this;
         this.state = 'closed';
         this.dropError = error;
         this.changes.make(() => {
-            this.backlog.takeBack(0);
-            this.failLater([...this.workers.all.flatMap(worker => worker.clear() ?? []), ...this.backlog.sent.splice(0)], 'error', error);
-            this.workers.destroy();
+            backlog.takeBack(0);
+            const given = workers.all.flatMap(worker => [worker.clear() ?? [], worker.calls].flat());
+            this.failLater([...given, ...backlog.sent.splice(0)], 'error', error);
+            workers.destroy();
         });
     }
 
-    /** Kills the worker, and fails its task with the error if there is one; unless the task turns out to have ended. */
-    kill(worker: Worker, error: unknown): void {
-        const {task} = worker;
-        worker.process.catchUp(() => this.changes.make(() => task && worker.task === task && this.pause.begin(() => {
-            if (worker.task !== task)
-                return;
-            if (error)
-                this.abandon(task, error);
-            this.workers.kill(worker);
-        })));
+    private staying(): Worker[] {
+        return this.workers.all.filter(({state}) => !isLeaving(state) && state !== 'killed');
     }
 
-    /** The worker's task has been cancelled. This and the next two are only for use inside a change. */
-    tell(worker: Worker, task: Task): void {
-        if (task.killOnCancel)
-            this.kill(worker, null);
-        else
-            worker.process.cancel(task);
+    private offer(tasks: Task[]): void {
+        for (const {state, process} of this.workers.all) {
+            if (!isLeaving(state))
+                process.offer(tasks);
+        }
     }
 
-    takeBack(): void {
+    private skipCalls(): void {
+        for (const {calls, process} of this.staying()) {
+            if (calls.length > 0)
+                process.skipCalls();
+        }
+    }
+
+    private takeBack(): void {
         this.backlog.takeBack(this.workers.idle);
     }
 
-    dropWaiting(error: unknown): void {
-        this.failLater(this.backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial), 'dropped', error);
+    private dropWaiting(error: unknown): void {
+        const tasks = this.backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial);
+        this.failLater(tasks, 'dropped', error);
     }
 
     /** Brings the workers in line with the limit and the work, and tops up the shared queue. */
@@ -220,31 +226,44 @@ export class Scheduler {
         if (this.dropError)
             this.dropWaiting(this.dropError);
 
-        // While a ticket is out, a worker that seems idle may have it.
-        if (backlog.sent.length === 0)
-            workers.shrinkTo(limits.workers);
-        if (workers.size < limits.workers) {
-            const wanted = limits.exclusive && this.state === 'open' ? Infinity : workers.running + backlog.size;
-            workers.growTo(Math.min(wanted, limits.workers), limits.hasTeardown);
-        }
-        if (workers.startError && workers.size === 0 && limits.workers > 0) {
-            this.takeBack();
-            this.dropWaiting(workers.startError);
-        }
-
-        if (backlog.queue.size > 0 && workers.size > 0 && workers.size <= limits.workers && !pause.isOn)
-            backlog.send(workers.size, this.sendLimit);
+        const size = this.resize();
+        if (backlog.queue.size > 0 && size > 0 && size <= limits.workers && !pause.isOn)
+            backlog.send(size, this.sendLimit);
         this.sendLimit = Infinity;
-        if (backlog.size > 0)
-            return;
 
+        if (workers.setupError || (workers.startError && size === 0 && limits.workers > 0)) {
+            this.takeBack();
+            this.dropWaiting(workers.setupError ?? workers.startError);
+            workers.setupError = null;
+        }
+        if (backlog.size === 0)
+            this.letIdleGo();
+    }
+
+    /** Returns how many workers there are then. */
+    private resize(): number {
+        const {workers, backlog, limits} = this, {size} = workers;
+        // While a ticket is out, a worker that seems idle may have it.
+        if (size > limits.workers && backlog.sent.length === 0) {
+            workers.shrinkTo(limits.workers);
+        } else if (size < limits.workers) {
+            const wanted = limits.exclusive && this.state === 'open' ? Infinity : this.countUnfinished();
+            workers.growTo(Math.min(wanted, limits.workers), limits.hasTeardown);
+        } else {
+            return size;
+        }
+        return workers.size;
+    }
+
+    private letIdleGo(): void {
+        const {workers} = this;
         if (this.state !== 'open') {
             workers.shrinkTo(0);
             if (workers.all.length === 0) {
                 workers.destroy();
                 this.state = 'closed';
             }
-        } else if (!limits.exclusive) {
+        } else if (!this.limits.exclusive) {
             workers.trim();
         }
     }
@@ -252,11 +271,5 @@ export class Scheduler {
     private failLater(tasks: Task[], ending: Ending, error: unknown): void {
         for (const task of tasks)
             this.services.later(() => task.end(ending, error));
-    }
-
-    private abandon(task: Task, error: unknown): void {
-        task.abandoned = true;
-        this.backlog.queue.remove(task);
-        this.changes.addEffect(() => task.end('error', error));
     }
 }

@@ -1,15 +1,21 @@
 // What the scheduler needs from outside. It does no I/O itself, so tests can run it against a model.
 
-import type {Process, ProcessEvents, SharedQueue} from '../process/ports.js';
+import type {Process, ProcessEvents, SharedQueue, Timer} from '../process/ports.js';
 
-export interface Timer {
-    stop(): void;
+/** The figures of `get_stats` that add up. */
+export interface Totals {
+    succeeded: number;
+    failed: number;
+    workers_started: number;
+    wait_ms: number;
+    run_ms: number;
 }
 
 export interface Services {
     readonly queue: SharedQueue;
+    readonly totals: Totals;
     readonly trace: ((message: string) => void) | null;
-    /** Starts a worker, or finds an unused one. Throws SPAWN_FAILED. */
+    /** Starts a worker, or finds an unused one. Throws SPAWN_FAILED, or LOAD_FAILED if there is no user data for it. */
     start(events: ProcessEvents): Process;
     /** The SPAWN_FAILED error for workers that keep ending in this way. */
     startError(how: string): unknown;

@@ -14,6 +14,8 @@ export abstract class Task implements Request {
     flags = 0;
     attempt = 0;
     ticket = 0;
+    offset = 0;
+    needsData = false;
     settled = false;
 
     /** Milliseconds from its start, or 0 for no limit. */
@@ -22,8 +24,9 @@ export abstract class Task implements Request {
     /** True once it must not start: it was cancelled or timed out, and its caller has been told. */
     abandoned = false;
 
-    /** Its place in the order of arrival. */
+    /** Its place in the order of arrival; 0 if it was refused, or is a call of `run_on_each`. */
     serial = 0;
+    queuedAt = 0;
     /** Above 0 once moved to the front; the latest move has the highest. */
     promotion = 0;
     /** Its place in the queue's heap, or -1. */

@@ -3,55 +3,64 @@ import Gio from 'gi://Gio';
 import {Flag} from '../channel/messages.js';
 import type {Next, Outcome} from '../channel/messages.js';
 import {ioError, WorkerError, workerError} from '../common/errors.js';
-import type {ProcessEvents} from '../process/ports.js';
-import type {Scheduler} from './scheduler.js';
+import {isLeaving} from '../process/life.js';
+import type {Exit, ProcessEvents} from '../process/ports.js';
+import type {Backlog} from './backlog.js';
+import type {Changes} from './changes.js';
+import type {Interrupts} from './interrupts.js';
+import type {Pause} from './pause.js';
+import type {Services} from './services.js';
 import type {Task} from './task.js';
 import type {Worker} from './worker.js';
+import type {Workers} from './workers.js';
 
-/** A task that times out while its module loads fails, but the load gets this much longer: it may be all that later tasks need. */
+/** A task that times out while its module loads fails, but the load gets this much longer: later tasks may need it. */
 const LOAD_GRACE_MS = 5000;
 
-/** Follows one worker from task to task, and ends a task that must not go on. */
+/** The parts of the scheduler that a worker's events reach. */
+export interface Parts {
+    readonly services: Services;
+    readonly changes: Changes;
+    readonly backlog: Backlog;
+    readonly workers: Workers;
+    readonly pause: Pause;
+    readonly interrupts: Interrupts;
+}
+
+/** Follows one worker from task to task. */
 export class WorkerEvents implements ProcessEvents {
-    private readonly scheduler: Scheduler;
+    private readonly parts: Parts;
     private readonly worker: Worker;
 
-    constructor(scheduler: Scheduler, worker: Worker) {
-        this.scheduler = scheduler;
+    constructor(parts: Parts, worker: Worker) {
+        this.parts = parts;
         this.worker = worker;
     }
 
     ready(): void {
-        this.scheduler.changes.make(() => {
-            if (this.worker.state === 'starting')
-                this.worker.state = 'ready';
-            this.worker.idleSince = this.scheduler.services.now();
-        });
+        const {changes, services} = this.parts;
+        changes.make(() => (this.worker.since = services.now()));
     }
 
-    /** Workers that start together fail once, or a later failure would meet the task that tries again. */
     setupFailed(error: unknown): void {
-        const {worker, scheduler} = this, {workers} = scheduler;
-        scheduler.changes.make(() => {
-            if (worker.state === 'starting' && worker.reportsSetup) {
-                workers.all.forEach(other => (other.reportsSetup = false));
-                workers.giveUp(error, 0);
-                scheduler.takeBack();
-                scheduler.dropWaiting(error);
-            }
+        const {worker, parts: {changes, workers}} = this;
+        changes.make(() => {
+            if (!isLeaving(worker.state))
+                workers.setupFailed(worker, error);
             workers.dismiss(worker);
         });
     }
 
     took(ticket: number): void {
-        this.scheduler.changes.make(() => this.begin(ticket));
+        const {changes, services} = this.parts;
+        changes.make(() => this.begin(ticket, services.now()));
     }
 
     gaveBack(): void {
-        const {changes, backlog} = this.scheduler;
+        const {changes, backlog, workers} = this.parts;
         changes.make(() => {
             const task = this.worker.clear();
-            this.scheduler.takeBack();
+            backlog.takeBack(workers.idle);
             backlog.requeue(task ? [task] : []);
         });
     }
@@ -66,7 +75,7 @@ export class WorkerEvents implements ProcessEvents {
 
     refused(error: unknown): void {
         if (this.worker.task)
-            this.scheduler.interrupt(this.worker.task, error);
+            this.parts.interrupts.interrupt(this.worker.task, error);
     }
 
     returned(outcome: Outcome, value: unknown): void {
@@ -74,65 +83,86 @@ export class WorkerEvents implements ProcessEvents {
     }
 
     ended(outcome: Outcome | null, value: unknown, next: Next): void {
-        const {changes, services} = this.scheduler;
+        const {changes, services, workers} = this.parts;
         changes.make(() => {
-            const task = this.worker.clear();
+            const now = services.now(), task = this.finish(now);
             services.trace?.(`${task?.func.name} #${task?.serial} has ended`);
             changes.addEffect(() => {
                 task?.end(outcome, value);
                 value = null; // See Task.end.
             });
             if (next === 'retire')
-                this.scheduler.workers.dismiss(this.worker);
+                workers.dismiss(this.worker);
             else if (next)
-                this.begin(next);
-            else
-                this.worker.idleSince = services.now();
+                this.begin(next, now);
         });
     }
 
     overMemory(): void {
-        const name = this.worker.task?.func.name;
-        this.scheduler.kill(this.worker, workerError(WorkerError.CRASHED, `The worker was killed because it stayed above max_memory while it ran ${name}`));
+        const error = this.crashed('was killed because it stayed above max_memory', this.worker.task);
+        this.parts.interrupts.kill(this.worker, error);
     }
 
     retired(): void {
-        this.scheduler.changes.make(() => this.scheduler.workers.dismiss(this.worker));
+        const {changes, workers} = this.parts;
+        changes.make(() => workers.dismiss(this.worker));
     }
 
-    exited(how: string): void {
-        const {changes, workers, pause} = this.scheduler;
+    exited(exit: Exit): void {
+        const {changes, services, workers, pause} = this.parts;
+        const fail = (tasks: Task[]): void => {
+            for (const task of tasks)
+                changes.addEffect(() => task.end('error', this.crashed(exit.how, task)));
+        };
         changes.make(() => {
-            const task = this.worker.clear();
-            workers.exited(this.worker, how);
-            pause.begin();
-            if (task)
-                changes.addEffect(() => task.end('error', workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task.func.name}`)));
+            const task = this.finish(services.now());
+            workers.exited(this.worker, exit);
+            pause.begin(() => {}, exit.isCorrupt ? fail : null);
+            fail(task ? [task] : []);
+            for (const call of this.worker.calls)
+                changes.addEffect(() => call.end('dropped', null));
         });
     }
 
-    private begin(ticket: number): void {
-        const {worker, scheduler} = this;
-        const task = worker.task = scheduler.backlog.claim(ticket) ?? null;
+    private crashed(how: string, task: Task | null): unknown {
+        return workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task?.func.name}`);
+    }
+
+    /** A ticket that has been revoked has no task any more, and the worker gives it back. */
+    private begin(ticket: number, now: number): void {
+        const {worker, parts: {backlog, services, workers, interrupts}} = this;
+        const task = worker.task = (ticket < 0 ? worker.calls.shift() : backlog.claim(ticket)) ?? null;
         if (!task)
             return;
 
-        scheduler.services.trace?.(`${task.func.name} #${task.serial} starts`);
-        if (!worker.isProven)
-            scheduler.workers.proved(worker);
+        services.trace?.(`${task.func.name} #${task.serial} starts`);
+        worker.since = now;
+        workers.tookTask(worker);
         worker.process.supply(task);
         if (task.timeout)
-            worker.setTimer(task.timeout, () => worker.process.catchUp(() => worker.task === task && this.timedOut(task)));
+            worker.timer = worker.process.after(task.timeout, () => this.timedOut(task));
         if (task.flags & Flag.CANCELLED)
-            scheduler.tell(worker, task);
+            interrupts.tell(worker, task);
+    }
+
+    /** Returns the task that the worker had. */
+    private finish(now: number): Task | null {
+        const {worker} = this, {totals} = this.parts.services, task = worker.clear();
+        if (task?.serial) {
+            totals.wait_ms += worker.since - task.queuedAt;
+            totals.run_ms += now - worker.since;
+        }
+        worker.since = now;
+        return task;
     }
 
     private timedOut(task: Task): void {
-        const {worker, scheduler} = this;
+        const {worker} = this, {interrupts} = this.parts;
         const error = ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`);
-        if (worker.process.hasLoaded(task))
-            return scheduler.kill(worker, error);
-        worker.setTimer(LOAD_GRACE_MS, () => scheduler.kill(worker, error));
-        scheduler.interrupt(task, error);
+        // A worker that had skipped a call would differ from the rest.
+        if (worker.process.hasLoaded(task) || task.flags & Flag.EACH)
+            return interrupts.kill(worker, error);
+        worker.timer = worker.process.after(LOAD_GRACE_MS, () => interrupts.kill(worker, error));
+        interrupts.interrupt(task, error);
     }
 }

@@ -1,37 +1,35 @@
-import type {Process} from '../process/ports.js';
-import type {Services, Timer} from './services.js';
+import type {State} from '../process/life.js';
+import type {Process, Timer} from '../process/ports.js';
 import type {Task} from './task.js';
 
-/** One worker, as far as the host has heard. */
+/** What the scheduler has given to one worker. Its state is its process's: see process/life.ts. */
 export class Worker {
     process!: Process;
-    state: 'starting' | 'ready' | 'leaving' | 'killed' = 'starting';
     task: Task | null = null;
-    idleSince: number;
-    /** Whether it has taken a task. */
-    isProven = false;
-    /** Whether the waiting tasks fail if its `setup` does. */
-    reportsSetup = true;
+    /** For its task's timeout. */
+    timer: Timer | null = null;
+    /** The calls of `run_on_each` that it has not begun. */
+    readonly calls: Task[] = [];
+    tasksTaken = 0;
+    /** When it began its task, or last had none. */
+    since: number;
     readonly startedAt: number;
-    /** The pool's count of failed starts when this one began. */
+    /** The pool's counts of failed starts and setups when this one began. */
     readonly failures: number;
+    readonly failedSetups: number;
 
-    private readonly services: Services;
-    private timer: Timer | null = null;
-
-    constructor(services: Services, failures: number) {
-        this.services = services;
+    constructor(now: number, failures: number, failedSetups: number) {
+        this.startedAt = this.since = now;
         this.failures = failures;
-        this.startedAt = this.idleSince = services.now();
+        this.failedSetups = failedSetups;
+    }
+
+    get state(): State {
+        return this.process.state;
     }
 
     get isIdle(): boolean {
-        return this.state === 'ready' && !this.task;
-    }
-
-    /** Calls back if its task is still running after this long. */
-    setTimer(ms: number, callback: () => void): void {
-        this.timer = this.services.after(ms, callback);
+        return this.state === 'idle' && this.calls.length === 0;
     }
 
     /** Returns the task that it had. */

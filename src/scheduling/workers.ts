@@ -1,5 +1,7 @@
-import type {ProcessEvents} from '../process/ports.js';
-import type {Services, Timer} from './services.js';
+import {WorkerError} from '../common/errors.js';
+import {isLeaving, isStarting} from '../process/life.js';
+import type {Exit, ProcessEvents, Timer} from '../process/ports.js';
+import type {Services} from './services.js';
 import {Worker} from './worker.js';
 
 /**
@@ -26,14 +28,16 @@ export interface WorkersListener {
 export class Workers {
     /** Those that are leaving too. */
     readonly all: Worker[] = [];
-    /** How many count towards the limit: all but those that are leaving. */
-    size = 0;
     /** Why no more workers are being started. */
     startError: unknown = null;
+    /** The same, if it is that of a setup and the waiting tasks have yet to get it. */
+    setupError: unknown = null;
 
     private readonly services: Services;
     private readonly listener: WorkersListener;
     private failures = 0;
+    private failedSetups = 0;
+    /** 0 after a failed setup. */
     private retryAt = 0;
     private idleTimer: Timer | null = null;
 
@@ -42,33 +46,51 @@ export class Workers {
         this.listener = listener;
     }
 
-    get idle(): number {
-        return this.all.reduce((count, worker) => count + Number(worker.isIdle), 0);
+    /** How many count towards the limit. */
+    get size(): number {
+        return this.count(({state}) => !isLeaving(state));
     }
 
-    get running(): number {
-        return this.all.reduce((count, worker) => count + Number(worker.task !== null), 0);
+    get idle(): number {
+        return this.count(({isIdle}) => isIdle);
+    }
+
+    /** One that has been killed could still take a ticket. */
+    get hasKilled(): boolean {
+        return this.all.some(({state}) => state === 'killed');
+    }
+
+    count(test: (worker: Worker) => unknown): number {
+        let count = 0;
+        for (let i = 0; i < this.all.length; i++)
+            count += test(this.all[i]) ? 1 : 0;
+        return count;
     }
 
     /** With `afterLeavers`, a worker that is leaving keeps its place until it is gone. */
     growTo(size: number, afterLeavers: boolean): void {
+        const {services, listener} = this;
         while ((afterLeavers ? this.all.length : this.size) < size && !this.startError) {
-            const worker = new Worker(this.services, this.failures);
+            const worker = new Worker(services.now(), this.failures, this.failedSetups);
             try {
-                worker.process = this.services.start(this.listener.eventsFor(worker));
+                worker.process = services.start(listener.eventsFor(worker));
+                services.totals.workers_started++;
                 this.all.push(worker);
-                this.size++;
-                this.listener.added(worker);
+                listener.added(worker);
             } catch (error) {
-                this.giveUp(error, RETRY_MS);
+                if (error instanceof WorkerError && error.code === WorkerError.LOAD_FAILED)
+                    this.setupFailed(worker, error);
+                else
+                    this.giveUp(error);
             }
         }
     }
 
     /** Lets workers go, those still starting first. A busy one stays. */
     shrinkTo(size: number): void {
+        const {all} = this;
         while (this.size > size) {
-            const worker = this.all.find(({state}) => state === 'starting') ?? this.all.find(({isIdle}) => isIdle);
+            const worker = all.find(({state}) => isStarting(state)) ?? all.find(({state}) => state === 'idle');
             if (!worker)
                 return;
             this.dismiss(worker);
@@ -82,7 +104,7 @@ export class Workers {
 
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
-            const left = worker.idleSince + this.services.idleTime() - this.services.now();
+            const left = worker.since + this.services.idleTime() - this.services.now();
             if (left <= 0)
                 this.dismiss(worker);
             else
@@ -100,23 +122,18 @@ export class Workers {
     }
 
     dismiss(worker: Worker): void {
-        if (worker.state !== 'starting' && worker.state !== 'ready')
-            return;
-        worker.state = 'leaving';
-        this.size--;
+        if (!isLeaving(worker.state))
+            this.forgetSpawnError();
         worker.process.stop();
     }
 
-    kill(worker: Worker): void {
-        this.size += Number(worker.state === 'leaving');
-        worker.state = 'killed';
-        worker.process.kill();
-    }
-
-    /** Starts no more workers until `allowRetry`. */
-    giveUp(error: unknown, retryMs: number): void {
-        this.startError = error;
-        this.retryAt = this.services.now() + retryMs;
+    /** Workers that start together fail once, or a later failure would meet the task that tries again. */
+    setupFailed(worker: Worker, error: unknown): void {
+        if (worker.failedSetups < this.failedSetups)
+            return;
+        this.failedSetups++;
+        this.startError = this.setupError = error;
+        this.retryAt = 0;
     }
 
     /** New work earns one more attempt to start a worker. */
@@ -125,32 +142,43 @@ export class Workers {
             this.startError = null;
     }
 
-    /** A worker has taken its first task, so starting them works. */
-    proved(worker: Worker): void {
-        worker.isProven = true;
-        if (worker.failures >= this.failures)
+    tookTask(worker: Worker): void {
+        // Its first shows that starting workers works.
+        if (++worker.tasksTaken === 1 && worker.failures >= this.failures)
             this.failures = 0;
     }
 
-    exited(worker: Worker, how: string): void {
+    exited(worker: Worker, {state, how, wasKilled}: Exit): void {
         this.all.splice(this.all.indexOf(worker), 1);
-        if (worker.state === 'leaving')
+        if (isLeaving(state))
             return;
 
-        this.size--;
-        const worked = worker.isProven || (worker.state === 'ready' && this.services.now() - worker.startedAt > SETTLED_MS);
-        // Workers that were started together and fail together count as one attempt.
-        this.failures = worked ? 0 : Math.max(this.failures, worker.failures + (worker.process.wasKilled ? 1 : FAILURE_WEIGHT));
-        if (worked)
+        this.forgetSpawnError();
+        if (worker.tasksTaken > 0 || (state === 'idle' && this.services.now() - worker.startedAt > SETTLED_MS)) {
+            this.failures = 0;
             this.startError = null;
-        else if (this.failures >= MAX_FAILURES)
-            this.giveUp(this.services.startError(how), RETRY_MS);
+            return;
+        }
+        // Workers that were started together and fail together count as one attempt.
+        this.failures = Math.max(this.failures, worker.failures + (wasKilled ? 1 : FAILURE_WEIGHT));
+        if (this.failures >= MAX_FAILURES)
+            this.giveUp(this.services.startError(state === 'setup' ? `${how} in its setup` : how));
     }
 
     /** Kills what is left, and stops the timer. */
     destroy(): void {
         this.all.splice(0).forEach(worker => worker.process.destroy());
-        this.size = 0;
         this.idleTimer?.stop();
+    }
+
+    private giveUp(error: unknown): void {
+        this.startError = error;
+        this.retryAt = this.services.now() + RETRY_MS;
+    }
+
+    /** A place that comes free earns a new attempt, so no task fails for an error from before. */
+    private forgetSpawnError(): void {
+        if (this.retryAt > 0)
+            this.startError = null;
     }
 }

@@ -1,23 +1,29 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {now, Watch} from '../platform/loop.js';
+import {Watch} from '../platform/loop.js';
 import type {Loop} from '../platform/loop.js';
 import {returnTask} from '../platform/signals.js';
+import {Promises} from './promises.js';
 
-const BUDGET_MS = 2;
-
-/** Few enough that their promise handlers, which follow the dispatch, stay short too. */
-const BUDGET_CALLS = 256;
+/** What a callback counts for in this turn, if GLib is going to run it later. */
+const DEFERRED_MS = 0.4;
 
 /** A call that ends the dispatch, so that promise handlers run before the next one. */
 const PAUSE = (): void => {};
 
-/** Takes completions to the user: in order, never from inside the call that caused them, and a few at a time. */
+function createIdle(): GLib.Source {
+    const source = GLib.idle_source_new();
+    source.set_priority(GLib.PRIORITY_DEFAULT);
+    return source;
+}
+
+/** Takes completions to the user: in order, never from inside the call that caused them, and a turn at a time. */
 export class Completions {
+    readonly promises: Promises;
+
     private readonly loop: Loop;
-    private calls: ((() => void) | null)[] = [];
-    private next = 0;
+    private readonly calls: (() => void)[] = [];
     private watch: Watch | null = null;
     /** The Gio.Tasks that have been returned, and whose callback GLib has yet to run. */
     private deferred = 0;
@@ -25,36 +31,45 @@ export class Completions {
 
     constructor(loop: Loop) {
         this.loop = loop;
+        this.promises = new Promises(loop);
     }
 
     later(call: () => void): void {
         this.calls.push(call);
-        this.watch ??= new Watch(this.loop, () => GLib.idle_source_new(), () => {
-            const deadline = now() + BUDGET_MS;
-            for (let count = 0; this.watch && count < BUDGET_CALLS && now() < deadline; count++) {
-                if (this.deliver() === PAUSE)
-                    break;
-            }
-            this.watch?.giveWay();
-        });
+        this.watch ??= new Watch(this.loop, createIdle, () => this.dispatch());
     }
 
-    /** Makes all the calls now. */
-    flush(): void {
-        while (this.watch)
-            this.deliver();
+    /** Runs the action, and then makes all the calls and settles all the promises now. */
+    flushAfter(action: () => void): void {
+        this.promises.settleAfter(() => {
+            action();
+            while (this.watch)
+                this.deliver();
+        });
     }
 
     /** Calls back after all that was given so far, its promise handlers, and the callback of every returned task. */
     afterAll(call: () => void): void {
+        const {promises} = this, {count} = promises;
         this.later(PAUSE);
-        this.later(() => this.deferred === 0 ? call() : this.waiting.push(call));
+        this.later(() => {
+            // The handlers of those that were settled meanwhile may have led to more.
+            if (promises.count !== count || promises.isAwaitingTurn)
+                return this.afterAll(call);
+            promises.flush();
+            if (this.deferred === 0)
+                call();
+            else
+                this.waiting.push(call);
+        });
     }
 
     /** Returns the task. GLib runs its callback here, or from an idle. */
     complete(task: Gio.Task, result: boolean | number | GLib.Error): void {
-        if (!returnTask(task, result, this.onCompleted))
+        if (!returnTask(task, result, this.onCompleted)) {
             this.deferred++;
+            this.loop.spend(DEFERRED_MS);
+        }
     }
 
     private readonly onCompleted = (): void => {
@@ -62,16 +77,22 @@ export class Completions {
             this.waiting.splice(0).forEach(call => call());
     };
 
+    private dispatch(): void {
+        while (this.watch) {
+            if (!this.loop.hasTime())
+                return this.watch.giveWay();
+            if (this.deliver() === PAUSE)
+                return;
+        }
+    }
+
     private deliver(): unknown {
-        const call = this.calls[this.next];
-        this.calls[this.next++] = null;
-        if (this.next === this.calls.length) {
-            this.calls = [];
-            this.next = 0;
-            this.watch?.stop();
+        const call = this.calls.shift()!;
+        if (this.calls.length === 0) {
+            this.watch!.stop();
             this.watch = null;
         }
-        call?.();
+        call();
         return call;
     }
 }

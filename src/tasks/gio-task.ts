@@ -61,8 +61,13 @@ class GioTask extends PoolTask {
 
     /** GLib honours `return_on_cancel` only for its own threads. */
     override cancelled(): void {
-        if (this.task?.get_return_on_cancel())
-            this.settle('error', cancelledError());
+        if (!this.task?.get_return_on_cancel())
+            return;
+        const settle = (): void => this.settle('error', cancelledError());
+        if (this.pool.loop.hasTime())
+            settle();
+        else
+            this.pool.later(settle);
     }
 
     protected complete(ending: Ending, value: unknown): void {

@@ -1,9 +1,9 @@
 import type {FuncRef} from '../channel/messages.js';
-import {cancelledError} from '../common/errors.js';
+import {cancelledError, isCancelledError} from '../common/errors.js';
 import {Cancellations} from './cancellations.js';
 import type {Pool} from './pool.js';
 import {RunTask} from './run.js';
-import type {RunSettings} from './run.js';
+import type {Callback, RunSettings} from './run.js';
 
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
@@ -16,34 +16,39 @@ interface Slot {
     value: unknown;
 }
 
-/** One call of `map`: reads the input a bounded way ahead, and keeps the results in order, or in the order of their arrival. */
+export interface MapSettings extends RunSettings {
+    ordered: boolean;
+    settled: boolean;
+}
+
+/** One call of `map`: reads the input a bounded way ahead, and keeps the results in its order, or as they come. */
 export class Mapping {
     private readonly pool: Pool;
     private readonly func: FuncRef;
-    private readonly settings: RunSettings;
-    private readonly ordered: boolean;
+    private readonly settings: MapSettings;
     private readonly slots: Slot[] = [];
     private readonly cancellations = new Cancellations<this>(() => this.wake());
     private iterator!: Iterator<unknown> | AsyncIterator<unknown>;
     private isAsync = false;
     private input: 'open' | 'reading' | 'ended' = 'open';
     private stopped = false;
+    /** It has waited for a turn, and has yet to give a result in it. */
+    private hasTurn = false;
     private wake: () => void = () => {};
 
-    constructor(pool: Pool, func: FuncRef, settings: RunSettings, ordered: boolean) {
+    constructor(pool: Pool, func: FuncRef, settings: MapSettings) {
         this.pool = pool;
         this.func = func;
         this.settings = settings;
-        this.ordered = ordered;
     }
 
     /** Starts nothing until the first result is asked for. */
     async* results(input: Input): AsyncGenerator<unknown, void> {
-        const {[Symbol.asyncIterator]: openAsync, [Symbol.iterator]: openSync} = input as AsyncIterable<unknown> & Iterable<unknown>;
+        const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
         this.isAsync = typeof openAsync === 'function';
-        this.iterator = this.isAsync ? openAsync.call(input) : openSync.call(input);
+        this.iterator = this.isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
 
-        const {cancellable} = this.settings;
+        const {cancellable} = this.settings, {loop, completions} = this.pool;
         try {
             for (;;) {
                 if (cancellable?.is_cancelled())
@@ -53,8 +58,10 @@ export class Mapping {
                 const slot = this.slots[0];
                 if (slot?.state === 'error')
                     throw slot.value;
-                if (slot?.state === 'value')
+                if (slot?.state === 'value' && (this.hasTurn || loop.hasTime()))
                     yield this.takeFirst();
+                else if (slot?.state === 'value')
+                    this.hasTurn = await new Promise(resolve => completions.promises.add(resolve as Callback, true));
                 else if (slot || this.input !== 'ended')
                     await this.news();
                 else
@@ -69,6 +76,7 @@ export class Mapping {
     private takeFirst(): unknown {
         const slot = this.slots.shift()!;
         const {value} = slot;
+        this.hasTurn = false;
         slot.value = null; // See Task.end.
         return value;
     }
@@ -87,7 +95,8 @@ export class Mapping {
 
     private readAhead(): void {
         const {scheduler, settings} = this.pool;
-        const limit = Math.min(Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size), settings.maxQueued);
+        const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
+        const limit = Math.min(wanted, settings.maxQueued);
         while (this.input === 'open' && !this.stopped && this.slots.length < limit) {
             try {
                 const next = this.iterator.next();
@@ -116,22 +125,33 @@ export class Mapping {
         if (done || this.stopped)
             return;
 
+        const {settled} = this.settings;
         const slot: Slot = {task: null, state: 'pending', value: undefined};
-        const finish = (state: Slot['state'], value: unknown): void => {
-            Object.assign(slot, {task: null, state, value});
-            if (!this.ordered)
-                this.moveUp(slot);
-            if (state === 'error')
-                this.stopAfter(this.slots.indexOf(slot));
-            this.wake();
+        const resolve = (value: unknown): void =>
+            this.finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
+        const reject = (reason: unknown): void => {
+            const isClosed = this.pool.scheduler.state !== 'open' && (!slot.task || isCancelledError(reason));
+            if (settled && !isClosed)
+                this.finish(slot, 'value', {status: 'rejected', reason, item});
+            else
+                this.finish(slot, 'error', reason);
         };
         this.slots.push(slot);
         try {
-            slot.task = new RunTask(this.pool, this.func, item, this.settings, value => finish('value', value), error => finish('error', error));
+            slot.task = new RunTask(this.pool, this.func, item, this.settings, resolve, reject);
             slot.task.start();
         } catch (error) {
-            finish('error', error);
+            reject(error);
         }
+    }
+
+    private finish(slot: Slot, state: Slot['state'], value: unknown): void {
+        Object.assign(slot, {task: null, state, value});
+        if (!this.settings.ordered)
+            this.moveUp(slot);
+        if (state === 'error')
+            this.stopAfter(this.slots.indexOf(slot));
+        this.wake();
     }
 
     /** Puts a slot that has finished before all that are pending. */

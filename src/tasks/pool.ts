@@ -1,26 +1,29 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {Flag} from '../channel/messages.js';
 import type {FuncRef} from '../channel/messages.js';
 import {detach, discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import {describe, WorkerError, workerError} from '../common/errors.js';
+import {describe, setupError, WorkerError} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
+import {showUnseen} from '../platform/collector.js';
 import {Loop, now} from '../platform/loop.js';
 import {CpuPriority} from '../process/cpu-priority.js';
 import {Functions} from '../process/functions.js';
 import {makePlan, spawnError} from '../process/launch.js';
-import type {LaunchOptions} from '../process/launch.js';
+import type {LaunchOptions, Plan} from '../process/launch.js';
 import {HostMember} from '../process/host-member.js';
 import type {Owner} from '../process/host-member.js';
-import type {Process, ProcessEvents} from '../process/ports.js';
+import type {Exit, Process, ProcessEvents, Timer} from '../process/ports.js';
 import {TicketQueue} from '../process/shared-queue.js';
 import {WorkerProcess} from '../process/worker-process.js';
-import type {Services, Timer} from '../scheduling/services.js';
+import type {Services, Totals} from '../scheduling/services.js';
 import {Scheduler} from '../scheduling/scheduler.js';
 import {Task} from '../scheduling/task.js';
+import type {Ending} from '../scheduling/task.js';
 import {Cancellations} from './cancellations.js';
 import {Completions} from './completions.js';
 
@@ -33,6 +36,7 @@ export interface Settings extends LaunchOptions {
     exclusive: boolean;
     maxQueued: number;
     userData: unknown;
+    makeUserData: (() => unknown) | null;
     setup: FuncRef | null;
     teardown: FuncRef | null;
     /** 0 for no limit. */
@@ -44,6 +48,10 @@ export interface Settings extends LaunchOptions {
 export interface UnusedWorkers {
     take(key: string): WorkerProcess | undefined;
     add(worker: WorkerProcess, poolId: string): void;
+}
+
+function packUserData(value: unknown): Payload {
+    return detach(pack([value], ['user_data']), true);
 }
 
 /** A task of a Pool, which a Gio.Cancellable may reach. */
@@ -59,6 +67,14 @@ export abstract class PoolTask extends Task {
     /** Called after the scheduler has been told. */
     cancelled?(): void;
 
+    override settle(ending: Ending, value: unknown): void {
+        if (this.serial && !this.settled) {
+            const hasFailed = ['error', 'not-loaded', 'dropped'].includes(ending) || this.flags & Flag.CANCELLED;
+            this.pool.totals[hasFailed ? 'failed' : 'succeeded']++;
+        }
+        super.settle(ending, value);
+    }
+
     override release(): void {
         discard(this.payload);
         if (this.cancellable)
@@ -72,6 +88,7 @@ export class Pool implements Services, Owner {
     readonly info: Owner['info'];
     readonly userData: Payload;
     readonly trace: Trace | null;
+    readonly totals: Totals = {succeeded: 0, failed: 0, workers_started: 0, wait_ms: 0, run_ms: 0};
     readonly loop = new Loop();
     readonly completions = new Completions(this.loop);
     readonly functions = new Functions();
@@ -86,16 +103,18 @@ export class Pool implements Services, Owner {
     private readonly unused: UnusedWorkers | null;
     private readonly processes = new Set<WorkerProcess>();
     private readonly cpuPriority: CpuPriority;
-    private lastStarted: WorkerProcess | null = null;
+    private lastPlan!: Plan;
     private launchPlainly = false;
 
     /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
     constructor(settings: Settings, unused: UnusedWorkers | null) {
         const {name, workers, exclusive, maxQueued, maxTasks, maxMemory} = this.settings = settings;
         const [setup, teardown] = [settings.setup, settings.teardown].map(func => func && this.numberOf(func));
-        this.unused = exclusive || setup !== null || teardown !== null || maxTasks || maxMemory ? null : unused;
-        this.info = {id: GLib.uuid_string_random(), name, isShared: this.unused !== null, setup, teardown, maxTasks, maxMemory};
-        this.userData = detach(pack([settings.userData], ['user_data']), true);
+        const hasState = settings.setup || settings.teardown || settings.makeUserData || maxTasks || maxMemory;
+        const id = GLib.uuid_string_random();
+        this.unused = exclusive || hasState ? null : unused;
+        this.info = {id, name, isShared: this.unused !== null, setup, teardown, maxTasks, maxMemory};
+        this.userData = packUserData(settings.userData);
         this.trace = tracer(name);
         this.cpuPriority = new CpuPriority(settings.niceness, this.loop, this.trace);
         this.scheduler = new Scheduler(this, {workers, exclusive, queued: maxQueued, hasTeardown: teardown !== null});
@@ -104,6 +123,7 @@ export class Pool implements Services, Owner {
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
     pack(values: unknown[], names: string[], isUrgent: boolean = false): Payload {
         this.scheduler.checkRoom();
+        showUnseen();
         return detach(pack(values, names), isUrgent);
     }
 
@@ -122,19 +142,27 @@ export class Pool implements Services, Owner {
     }
 
     cancel(tasks: PoolTask[]): void {
-        this.scheduler.cancel(tasks);
+        this.scheduler.interrupts.cancel(tasks);
         for (const task of tasks)
             task.cancelled?.();
     }
 
-    /** Accepts no more tasks. With `dropWaiting`, those that wait fail with the error. A stream may be endless, so it always does. */
+    /** Accepts no more tasks. Streams, which may be endless, get the error; with `dropWaiting`, so do all that wait. */
     close(error: GLib.Error, dropWaiting: boolean): void {
         if (dropWaiting)
             this.scheduler.stop(error);
         else
             this.scheduler.drainAndClose();
         if (this.streams.size > 0)
-            this.scheduler.cancel([...this.streams], error);
+            this.scheduler.interrupts.cancel([...this.streams], error);
+    }
+
+    /** Runs the action, and delivers all that is due. Inside the sort function, that is left to the main loop. */
+    flushAfter(action: () => void): void {
+        if (this.scheduler.isChanging)
+            action();
+        else
+            this.completions.flushAfter(action);
     }
 
     updateCpuPriority(bus: Gio.DBusConnection | null, isLow: boolean): void {
@@ -143,16 +171,19 @@ export class Pool implements Services, Owner {
     }
 
     start(events: ProcessEvents): Process {
-        this.launchPlainly ||= this.lastStarted?.refusedToStart ?? false;
         const plan = makePlan({...this.settings, niceness: this.cpuPriority.increment}, this.launchPlainly);
+        const userData = this.makeUserData() ?? this.userData;
+        this.lastPlan = plan;
         try {
             this.queue.open();
+            const process = this.unused?.take(plan.key) ?? new WorkerProcess(plan);
+            this.processes.add(process);
+            return new HostMember(process, this, events, userData);
         } catch (error) {
-            throw workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: ${describe(error)}`);
+            if (userData !== this.userData)
+                discard(userData);
+            throw error instanceof WorkerError ? error : spawnError(plan, describe(error));
         }
-        const process = this.lastStarted = this.unused?.take(plan.key) ?? new WorkerProcess(plan);
-        this.processes.add(process);
-        return new HostMember(process, this, events);
     }
 
     started(process: WorkerProcess): void {
@@ -163,14 +194,15 @@ export class Pool implements Services, Owner {
         return this.unused !== null && !this.cpuPriority.hasChanged && GLib.ThreadPool.get_max_unused_threads() !== 0;
     }
 
-    left(process: WorkerProcess): void {
+    left(process: WorkerProcess, {refusedToStart}: Exit): void {
         this.processes.delete(process);
-        if (process.state === 'leaving')
+        this.launchPlainly ||= refusedToStart ?? false;
+        if (process.state === 'unused')
             this.unused!.add(process, this.info.id);
     }
 
     startError(how: string): GLib.Error {
-        return spawnError(this.lastStarted!.plan, `it ${how}`);
+        return spawnError(this.lastPlan, `it ${how}`);
     }
 
     idleTime(): number {
@@ -203,8 +235,18 @@ export class Pool implements Services, Owner {
     }
 
     /** Throws LOAD_FAILED for a function that would start workers without end. */
-    private numberOf(func: FuncRef): number {
+    numberOf(func: FuncRef): number {
         hostingWorker()?.checkModule(func.uri);
         return this.functions.numberOf(func);
+    }
+
+    /** Null without `make_user_data`. Throws LOAD_FAILED. */
+    private makeUserData(): Payload | null {
+        const {makeUserData} = this.settings;
+        try {
+            return makeUserData && packUserData(makeUserData());
+        } catch (error) {
+            throw setupError('make_user_data', error);
+        }
     }
 }

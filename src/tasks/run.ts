@@ -30,7 +30,7 @@ export abstract class OptionsTask extends PoolTask {
         this.onProgress = settings.progress;
         this.timeout = settings.timeout;
         this.killOnCancel = settings.killOnCancel;
-        this.flags = settings.progress ? Flag.PROGRESS : 0;
+        this.flags = (settings.progress ? Flag.PROGRESS : 0) | (settings.timeout ? Flag.TIMED : 0);
     }
 
     /** A refusal ends it like any other failure. */
@@ -50,24 +50,7 @@ export abstract class OptionsTask extends PoolTask {
     }
 }
 
-type Callback = (value: unknown) => void;
-
-const resolved = Promise.resolve();
-const pending: [Callback, unknown][] = [];
-
-/**
- * The JS engine records the stack whenever a promise is settled, which from down here costs more than
- * the rest of a small task. So results that come thick and fast are handed over together, from a promise job.
- */
-function settleSoon(callback: Callback, value: unknown): void {
-    if (pending.push([callback, value]) === 1)
-        resolved.then(settlePending);
-}
-
-function settlePending(): void {
-    for (const [callback, value] of pending.splice(0))
-        callback(value);
-}
+export type Callback = (value: unknown) => void;
 
 /** A task from `run` or `map`. */
 export class RunTask extends OptionsTask {
@@ -82,10 +65,12 @@ export class RunTask extends OptionsTask {
     }
 
     protected complete(ending: Ending, value: unknown): void {
-        const callback = ending === 'value' ? this.resolve : this.reject;
-        if (pending.length > 0 || (ending === 'value' && this.pool.scheduler.isBusy))
-            settleSoon(callback, value);
+        const {scheduler, completions: {promises}} = this.pool;
+        if (ending !== 'value')
+            promises.add(this.reject, value, true);
+        else if (scheduler.isBusy || !promises.isEmpty)
+            promises.add(this.resolve, value);
         else
-            callback(value);
+            this.resolve(value); // No other follows it.
     }
 }

@@ -1,6 +1,6 @@
 import {Flag, MAX_UNREAD} from '../channel/messages.js';
 import type {FuncRef} from '../channel/messages.js';
-import {pack} from '../channel/payload.js';
+import {copy, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {cancelledError, isCancelledError} from '../common/errors.js';
 import type {Ending} from '../scheduling/task.js';
@@ -23,6 +23,7 @@ class StreamTask extends OptionsTask {
     /** Thrown once, after the values. */
     private failure: {error: unknown} | null = null;
     private state: 'new' | 'open' | 'done' = 'new';
+    private isServing = false;
 
     next(): Promise<Result> {
         if (this.state === 'new') {
@@ -30,11 +31,8 @@ class StreamTask extends OptionsTask {
             this.flags |= Flag.STREAM;
             this.pool.streams.add(this);
             this.start();
-        } else if (this.state === 'open' && this.cancellable?.is_cancelled()) {
-            this.values.length = 0;
-            this.failure = {error: cancelledError()};
         }
-        if (this.values.length > 0)
+        if (this.readers.length === 0 && this.hasValue() && this.pool.loop.hasTime())
             return Promise.resolve(this.takeValue());
         return new Promise((resolve, reject) => {
             this.readers.push({resolve, reject});
@@ -48,12 +46,12 @@ class StreamTask extends OptionsTask {
         this.state = 'done';
         this.values.length = 0;
         if (isRunning)
-            this.pool.scheduler.interrupt(this, cancelledError());
+            this.pool.scheduler.interrupts.interrupt(this, cancelledError());
         this.serveReaders();
     }
 
     override yielded(value: unknown, size: number): void {
-        if (this.settled || this.state === 'done')
+        if (this.isOver)
             return;
         this.values.push({value, size});
         this.unread.count++;
@@ -79,25 +77,47 @@ class StreamTask extends OptionsTask {
         return {done: false, value};
     }
 
-    private serveReaders(): void {
-        while (this.readers.length > 0 && (this.values.length > 0 || this.settled || this.state === 'done')) {
-            const {resolve, reject} = this.readers.shift()!;
-            if (this.values.length > 0) {
-                resolve(this.takeValue());
-            } else {
-                if (this.failure && this.state === 'open')
-                    reject(this.failure.error);
-                else
-                    resolve({done: true, value: undefined});
-                this.state = 'done';
-            }
+    /** Once it is cancelled, it has none. */
+    private hasValue(): boolean {
+        if (this.state === 'open' && this.cancellable?.is_cancelled()) {
+            this.values.length = 0;
+            this.failure = {error: cancelledError()};
         }
+        return this.values.length > 0;
     }
+
+    private get isOver(): boolean {
+        return this.settled || this.state === 'done';
+    }
+
+    /** They take their turns with the pool's other promises. */
+    private serveReaders(): void {
+        if (this.isServing || this.readers.length === 0 || (this.values.length === 0 && !this.isOver))
+            return;
+        this.isServing = true;
+        this.pool.completions.promises.add(this.serveReader, null, this.values.length === 0);
+    }
+
+    private readonly serveReader = (): void => {
+        this.isServing = false;
+        if (this.hasValue()) {
+            this.readers.shift()!.resolve(this.takeValue());
+        } else if (this.isOver) {
+            const {resolve, reject} = this.readers.shift()!;
+            if (this.failure && this.state === 'open')
+                reject(this.failure.error);
+            else
+                resolve({done: true, value: undefined});
+            this.state = 'done';
+        }
+        this.serveReaders();
+    };
 
     private acknowledge(): void {
         const {unread, read} = this;
         const isPaused = unread.count >= MAX_UNREAD.count || unread.size >= MAX_UNREAD.size;
-        if (read.count === 0 || (!isPaused && read.count < MAX_UNREAD.count * ACKNOWLEDGE_AT && read.size < MAX_UNREAD.size * ACKNOWLEDGE_AT))
+        const isMuch = read.count >= MAX_UNREAD.count * ACKNOWLEDGE_AT || read.size >= MAX_UNREAD.size * ACKNOWLEDGE_AT;
+        if (read.count === 0 || (!isPaused && !isMuch))
             return;
         this.pool.scheduler.acknowledge(this, read.count, read.size);
         unread.count -= read.count;
@@ -106,18 +126,18 @@ class StreamTask extends OptionsTask {
     }
 }
 
-/** Copies the data now, and starts nothing until the first value is asked for. Reads that overlap are served in turn. */
-export function openStream(pool: Pool, func: FuncRef, data: unknown, settings: RunSettings): AsyncIterableIterator<unknown> {
+/** Copies the data now, and starts nothing until the first read. Reads that overlap are served in turn. */
+export function openStream(
+    pool: Pool, func: FuncRef, data: unknown, settings: RunSettings,
+): AsyncIterableIterator<unknown> {
     let payload: Payload;
     try {
-        payload = pack([data], DATA);
+        payload = copy(pack([data], DATA));
     } catch (error) {
         return (async function* (): AsyncGenerator<never> {
             yield await Promise.reject(error);
         })();
     }
-    if (typeof payload !== 'string')
-        payload.copy();
 
     const task = new StreamTask(pool, func, data, payload, settings);
     return {

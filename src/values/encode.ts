@@ -3,6 +3,7 @@ import GLib from 'gi://GLib';
 import {badData, describe} from '../common/errors.js';
 import {sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
+import {countUnseen} from '../platform/collector.js';
 import {familyNamed, familyOf} from './families.js';
 import {LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw} from './format.js';
 import type {Family, Fields, Node, Part, Step} from './format.js';
@@ -18,8 +19,8 @@ const LEVELS_PER_STEP = 100;
 /** What it costs to rebuild an object of one of JavaScript's families, or of another, in characters of JSON. */
 const COST = {javascript: 30, other: 400};
 
-/** Binaries go into the JSON if they are tiny, or for as long as the message is small. */
-const BASE64_BYTES = {tiny: 256, inAll: 20 * 1024};
+/** Up to this size, a binary goes into the JSON. */
+const BASE64_BYTES = 256;
 
 /** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
 export interface Encoded {
@@ -29,14 +30,14 @@ export interface Encoded {
 
 /**
  * Null if JSON keeps the values as they are, in one line. Throws BAD_DATA, with a path that starts from the
- * value's name.
+ * value's name. `onLarge` is called as each line's worth has been encoded.
  */
-export function encode(values: unknown[], names: string[]): Encoded | null {
+export function encode(values: unknown[], names: string[], onLarge?: () => void): Encoded | null {
     // Most messages share no object. One that does is encoded again, knowing which. Getters can make new
     // shared objects each time, and then the third pass takes every object for one.
     let known: Known = null;
     for (let pass = 1; ; pass++) {
-        const encoder: Encoder = new Encoder(known);
+        const encoder: Encoder = new Encoder(known, onLarge);
         const encoded = encoder.encode(values, names);
         if (!encoder.repeated)
             return encoded;
@@ -63,6 +64,7 @@ class Encoder {
     repeated: Set<object> | null = null;
 
     private readonly known: Known;
+    private readonly onLarge?: () => void;
     private readonly plain: PlainCheck;
     private readonly lines: Step[][] = [[]];
     private readonly binaries: Binary[] = [];
@@ -76,8 +78,9 @@ class Encoder {
     private lineSize = 0;
     private total = 0;
 
-    constructor(known: Known) {
+    constructor(known: Known, onLarge?: () => void) {
         this.known = known;
+        this.onLarge = onLarge;
         this.plain = new PlainCheck(known);
     }
 
@@ -241,7 +244,9 @@ class Encoder {
 
     private raw(binary: Binary): Node {
         const length = sizeOf(binary), asBytes = binary instanceof GLib.Bytes;
-        if (length <= BASE64_BYTES.tiny || this.total + this.size + length <= BASE64_BYTES.inAll) {
+        if (asBytes)
+            countUnseen(length); // It may be a copy that was made for us.
+        if (length <= BASE64_BYTES) {
             this.size += length;
             return ['base64', GLib.base64_encode(toArray(binary)), asBytes];
         }
@@ -273,5 +278,7 @@ class Encoder {
         }
         this.lines.at(-1)!.push(step);
         this.lineSize += size;
+        if (this.lineSize >= LINE_SIZE)
+            this.onLarge?.();
     }
 }

@@ -7,7 +7,6 @@ import {BUILD} from '../channel/build.js';
 import {WORKER_HOOKS} from '../common/identity.js';
 import {makeExitImmediate} from '../platform/worker-loop.js';
 import {WorkerConnection} from './worker-connection.js';
-import type {Message} from './worker-connection.js';
 import {adoptHostState} from './host-state.js';
 import {WorkerMember} from './worker-member.js';
 import {collectAfterStart} from './memory.js';
@@ -22,7 +21,8 @@ makeExitImmediate();
 const connection = new WorkerConnection();
 prepareProcess();
 
-const [, build, environment] = connection.next() as Message<'start'>;
+connection.waitUntil(() => connection.start);
+const [, build, environment] = connection.start!;
 if (build !== BUILD)
     System.exit(OTHER_BUILD);
 adoptHostState(environment.host);
@@ -33,8 +33,11 @@ const reuse = new Reuse(connection);
 Reflect.set(globalThis, WORKER_HOOKS, modules);
 collectAfterStart();
 
-for (let message; (message = connection.next())[0] === 'join';) {
-    reuse.join(message[1].isShared);
-    if (!new WorkerMember(connection, modules, ioPriority, message).serve() || !reuse.becomeUnused())
+for (let isUseful = true; isUseful;) {
+    connection.waitUntil(() => connection.inbox ?? connection.mustExit);
+    const {inbox} = connection;
+    if (!inbox)
         break;
+    reuse.join(inbox.info.isShared);
+    isUseful = new WorkerMember(connection, inbox, modules, ioPriority).serve() && reuse.becomeUnused();
 }

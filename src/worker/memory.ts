@@ -1,10 +1,10 @@
-// The collector does not see what mapped files and socket reads leave behind, and would let it pile up.
+// The collector does not see what mapped files, images and socket reads leave behind, and would let it pile up.
 
-import {hasMapped} from '../channel/files.js';
+import {hasUnseen} from '../platform/collector.js';
 import {residentBytes} from '../platform/proc.js';
 import {after, collectGarbage} from '../platform/worker-loop.js';
 
-const MAPPED_BYTES = 32 * 1024 * 1024;
+const UNSEEN_BYTES = 32 * 1024 * 1024;
 const CHECKS = 20_000;
 
 /** Tidying after small tasks may take one part in this many of the time. */
@@ -17,9 +17,9 @@ let isDue = false;
 let checks = 0;
 let notBefore = 0;
 
-/** Ask once or twice for each task. */
+/** Ask once or twice for each task or value. */
 export function isCollectionDue(): boolean {
-    return isDue ||= hasMapped(MAPPED_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
+    return isDue ||= hasUnseen(UNSEEN_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
 }
 
 export function collect(): void {

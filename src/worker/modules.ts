@@ -12,8 +12,8 @@ import {Sources} from './sources.js';
 
 export type Callable = (...args: unknown[]) => unknown;
 
-/** Thrown when only a new process can try a load again. */
-export const NEEDS_NEW_WORKER = Symbol('needs a new worker');
+/** Thrown when only a new process can try a load again. Its cause is what the module threw. */
+export class NeedsNewWorker extends Error {}
 
 const ENDLESS = 'it runs an application, or tasks of its own, as it starts, so it would start workers without end. ' +
     'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
@@ -57,7 +57,7 @@ export class Modules implements WorkerHooks {
         // A main file may also start from a timer, after it has loaded.
         const main = this.isCalling
             ? undefined
-            : this.connection.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
+            : this.connection.inbox?.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
         if (main)
             throw loadFailed(main, ENDLESS);
     }
@@ -78,7 +78,6 @@ export class Modules implements WorkerHooks {
 
     /** The next pool has its own numbers. */
     forgetFunctions(): void {
-        this.connection.definitions.length = 0;
         this.functions = [];
         this.failures = [];
         this.isReused = true;
@@ -93,7 +92,7 @@ export class Modules implements WorkerHooks {
         }
     }
 
-    /** Throws LOAD_FAILED or NEEDS_NEW_WORKER. Tasks of the attempt that failed get its error again. */
+    /** Throws LOAD_FAILED or NeedsNewWorker. Tasks of the attempt that failed get its error again. */
     get(number: number, attempt: number = 0): Callable {
         if (this.functions[number])
             return this.functions[number];
@@ -101,8 +100,7 @@ export class Modules implements WorkerHooks {
             throw this.failures[number].error;
 
         const {connection} = this;
-        connection.waitUntil(() => connection.definitions[number]);
-        const definition = connection.definitions[number], {uri, name} = definition;
+        const definition = connection.inbox!.definitions[number], {uri, name} = definition;
         try {
             const {exports, ms} = this.load(definition);
             if (typeof exports[name] !== 'function')
@@ -111,7 +109,7 @@ export class Modules implements WorkerHooks {
             return this.functions[number] = exports[name] as Callable;
         } catch (cause) {
             connection.send(['loaded', number, null]);
-            if (cause === NEEDS_NEW_WORKER)
+            if (cause instanceof NeedsNewWorker)
                 throw cause;
             const isFromModule = this.thrown.has(uri) && this.thrown.get(uri)!.error === cause;
             const error = isFromModule ? importFailed(definition, cause) : loadFailed(definition, describe(cause));
@@ -135,7 +133,7 @@ export class Modules implements WorkerHooks {
                     'If you use a bundler, give it the work module as an entry point of its own';
             }
             if (this.thrown.has(uri) && this.sources.haveChanged(uri))
-                throw NEEDS_NEW_WORKER;
+                throw new NeedsNewWorker('', {cause: this.thrown.get(uri)!.error});
             this.sources.prepare(uri, this.thrown.has(uri), versions);
             this.modules.set(uri, {exports: this.import(definition), ms: Date.now() - start});
         }
@@ -156,7 +154,7 @@ export class Modules implements WorkerHooks {
             // one may come from what the last try, or the last pool, left behind.
             const isRemembered = [...this.thrown.values()].some(earlier => earlier.error === error);
             if (isRemembered || this.isReused || (before && describe(error) !== describe(before.error)))
-                throw NEEDS_NEW_WORKER;
+                throw new NeedsNewWorker('', {cause: error});
             this.thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
             throw error;
         } finally {

@@ -3,12 +3,8 @@ import GLib from 'gi://GLib';
 import {environmentKey} from '../platform/environment.js';
 import {consoleLogDomain, setLocale} from '../platform/host-state.js';
 import {nicenessOf} from '../platform/proc.js';
-import {ignoreSignal} from '../platform/unix-signals.js';
 import {OWN_SOURCE} from '../platform/worker-loop.js';
 import type {WorkerConnection} from './worker-connection.js';
-
-/** What the kernel, or the watchdog, sends when the host dies. */
-const SIGUSR2 = 12;
 
 /** GLib cannot list sources, so we try each id. Past this many, a new worker is cheaper. */
 const MAX_SOURCE_IDS = 50_000;
@@ -34,16 +30,13 @@ export class Reuse {
     private readonly connection: WorkerConnection;
     private state = '';
     private firstSourceId = 0;
-    private signalSource = 0;
 
     constructor(connection: WorkerConnection) {
         this.connection = connection;
     }
 
     join(isShared: boolean): void {
-        this.connection.isUnused = false;
-        if (this.signalSource)
-            GLib.source_remove(this.signalSource);
+        this.connection.dieWithHost();
         if (isShared) {
             this.state = processState();
             this.firstSourceId = nextSourceId();
@@ -53,9 +46,7 @@ export class Reuse {
     /** Says whether it has. */
     becomeUnused(): boolean {
         const {connection} = this;
-        // From here on, the end of the host's program lets us exit in good order.
-        connection.isUnused = true;
-        this.signalSource = ignoreSignal(SIGUSR2);
+        connection.outliveHost();
         for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
         if (processState() !== this.state || this.hasSources())
             return false;
@@ -66,7 +57,7 @@ export class Reuse {
     private hasSources(): boolean {
         const context = GLib.MainContext.default(), end = nextSourceId();
         for (let id = this.firstSourceId; id < end; id++) {
-            const source = id === this.signalSource ? null : context.find_source_by_id(id);
+            const source = id === this.connection.signalSource ? null : context.find_source_by_id(id);
             const name = source?.get_name() ?? '';
             if ((source && name !== OWN_SOURCE && !name.startsWith('[gjs] ')) || end - id > MAX_SOURCE_IDS)
                 return true;

@@ -5,10 +5,11 @@ import {ReceivedFiles} from '../channel/files.js';
 import {Flag} from '../channel/messages.js';
 import type {Outcome} from '../channel/messages.js';
 import {discard, pack, unpack} from '../channel/payload.js';
-import type {Payload, ReceivedPayload} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
 import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
 import type {WorkerConnection} from './worker-connection.js';
-import {NEEDS_NEW_WORKER} from './modules.js';
+import {importFailed} from './load-failed.js';
+import {NeedsNewWorker} from './modules.js';
 import type {Callable, Modules} from './modules.js';
 import {RunningTask} from './running-task.js';
 import {isGenerator, runStream} from './stream-writer.js';
@@ -48,62 +49,80 @@ class Context {
     }
 }
 
+function notForGenerators({name}: RunningTask, methods: string): TypeError {
+    return new TypeError(`${name} is a generator function: give it to stream(), not to ${methods}`);
+}
+
 /** Calls a pool's work functions. */
 export class Runner {
-    readonly userPayload: ReceivedPayload;
     private readonly connection: WorkerConnection;
     private readonly modules: Modules;
     private readonly ioPriority: IoPriority;
     private userData: unknown[] | null = null;
 
-    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority, userPayload: ReceivedPayload) {
+    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority) {
         this.connection = connection;
         this.modules = modules;
         this.ioPriority = ioPriority;
-        this.userPayload = userPayload;
     }
 
     /** Calls `setup` or `teardown`, and throws what it throws. */
     callHook(func: Callable): void {
         const context = this.contextFor(new RunningTask(this.connection, [0, 0, 0, 0, 0]));
-        if (isGenerator(this.modules.whileCalling(() => this.connection.waitFor(func(context.user_data, context)))))
+        const result = this.modules.whileCalling(() => this.connection.waitFor(func(context.user_data, context)));
+        if (isGenerator(result))
             throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
     }
 
-    run(task: RunningTask): Result | typeof NEEDS_NEW_WORKER {
+    /** Null if only a new worker can run it. */
+    run(task: RunningTask): Result | null {
+        const {connection, modules} = this;
         let func: Callable, values: unknown[], context: Context;
+        connection.waited = task.flags & Flag.TIMED ? 0 : null;
         try {
             const start = Date.now();
-            this.ioPriority.follow(task.priority);
-            func = this.modules.get(task.func, task.attempt);
-            this.connection.waitUntil(() => task.data || task.isCalledOff);
-            values = task.isCalledOff ? [] : this.unpack(task.data!);
+            if (!(task.flags & Flag.EACH))
+                this.ioPriority.follow(task.priority);
+            func = modules.get(task.func, task.attempt);
             context = this.contextFor(task);
+            values = this.takeData(task);
+            connection.memoryLimit?.begin();
             if (Date.now() !== start)
-                this.connection.poll();
+                connection.poll();
             if (task.isCalledOff)
                 throw cancelledError();
         } catch (error) {
-            return error === NEEDS_NEW_WORKER ? NEEDS_NEW_WORKER : packResult('not-loaded', error);
+            if (!(error instanceof NeedsNewWorker))
+                return packResult('not-loaded', error);
+            // No other worker can run a call in our place.
+            return task.flags & Flag.EACH ? packResult('not-loaded', importFailed(task.definition, error.cause)) : null;
         } finally {
             discard(task.data);
             task.data = undefined;
         }
-        return this.modules.whileCalling(() => task.flags & Flag.GTASK ? this.callWithTask(func, task, values) : this.call(func, task, values[0], context));
+        return modules.whileCalling(() => task.flags & Flag.GTASK
+            ? this.callWithTask(func, task, values)
+            : this.call(func, task, values[0], context));
     }
 
     /** The values come after the module, which may register their classes. */
-    private unpack(payload: ReceivedPayload): unknown[] {
-        const values = unpack(payload);
-        if (payload instanceof ReceivedFiles && payload !== this.userPayload)
-            this.connection.send(['unpacked']);
-        if (values !== payload)
-            this.connection.turn(false);
+    private takeData(task: RunningTask): unknown[] {
+        const {connection} = this;
+        connection.waitUntil(() => task.data ?? task.isCalledOff);
+        if (task.isCalledOff)
+            return [];
+        if (!(task.data instanceof ReceivedFiles))
+            return unpack(task.data!);
+
+        connection.memoryLimit?.pause();
+        const values = unpack(task.data);
+        connection.send(['unpacked']);
+        connection.turn(false);
         return values;
     }
 
     private contextFor(task: RunningTask): Context {
-        this.userData ??= this.unpack(this.userPayload);
+        this.userData ??= unpack(this.connection.inbox!.userData!);
         return new Context(task, this.userData[0]);
     }
 
@@ -114,25 +133,29 @@ export class Runner {
             if (task.flags & Flag.STREAM)
                 value = runStream(this.connection, task, value);
             else if (isGenerator(value))
-                throw new TypeError(`${task.name} is a generator function: give it to stream(), not to run(), map() or push()`);
+                throw notForGenerators(task, 'run(), map() or push()');
         } catch (error) {
             outcome = 'error';
             value = withStack(error, task);
         }
         task.end();
-        return packResult(outcome, outcome === 'value' && task.flags & Flag.NO_RESULT ? null : value);
+        const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
+        this.connection.memoryLimit?.pause();
+        return packResult(outcome, isUnwanted ? null : value);
     }
 
     private callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
         const workerTask = new WorkerTask(task, values, (given, value) => {
-            const [outcome, payload] = packResult(given, given === 'error' ? withStack(value, task) : value);
-            this.connection.sendPayload(['return', outcome], payload);
+            const result = given === 'error' ? withStack(value, task) : value;
+            this.connection.memoryLimit?.pause();
+            const [outcome, payload] = packResult(given, result);
+            task.send(['return', outcome], payload);
             return outcome;
         });
         let thrown = null;
         try {
             if (isGenerator(this.connection.waitFor(func(workerTask, values[1], values[0], task.cancellable))))
-                throw new TypeError(`${task.name} is a generator function: give it to stream(), not to queue()`);
+                throw notForGenerators(task, 'queue()');
         } catch (error) {
             thrown = {error};
         }

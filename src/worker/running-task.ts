@@ -2,11 +2,13 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
-import type {Definition, Ticket} from '../channel/messages.js';
-import {pack} from '../channel/payload.js';
+import type {Definition, Head, Heading, ToHost} from '../channel/messages.js';
+import {copy, pack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {after, cancel} from '../platform/worker-loop.js';
-import type {WorkerConnection, Message} from './worker-connection.js';
+import type {TaskMessage} from './inbox.js';
+import {collect, isCollectionDue} from './memory.js';
+import type {WorkerConnection} from './worker-connection.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */
 const PROGRESS_BURST = 1000;
@@ -45,14 +47,16 @@ export class RunningTask {
     private held: Payload | null = null;
     private timer: GLib.Source | null = null;
 
-    constructor(connection: WorkerConnection, ticket: Ticket) {
+    constructor(connection: WorkerConnection, heading: [...Heading, ...unknown[]], data?: ReceivedPayload) {
         this.connection = connection;
-        [this.ticket, this.func, this.priority, this.flags, this.attempt, this.data] = ticket;
+        [this.ticket, this.func, this.priority, this.flags, this.attempt] = heading;
+        this.data = data;
         this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;
     }
 
+    /** It is there by the time that the task is claimed. */
     get definition(): Definition {
-        return this.connection.definitions[this.func];
+        return this.connection.inbox!.definitions[this.func];
     }
 
     get name(): string {
@@ -74,7 +78,7 @@ export class RunningTask {
         return this.lazyCancellable;
     }
 
-    receive(message: Message<'data' | 'cancel' | 'read'>): void {
+    receive(message: TaskMessage): void {
         if (message[0] === 'data') {
             this.data = message[2];
         } else if (message[0] === 'read') {
@@ -87,16 +91,22 @@ export class RunningTask {
         }
     }
 
+    /** Sends a value while the function is running, and sees that what this took does not pile up. */
+    send(head: Head<ToHost>, payload: Payload): void {
+        this.connection.sendPayload(head, payload);
+        this.tidy();
+    }
+
     progress(value: unknown): void {
         if (!(this.flags & Flag.PROGRESS) || this.ended)
             return;
 
-        const payload = this.held = pack([value], PROGRESS);
+        const payload = this.held = pack([value], PROGRESS, this.connection.memoryLimit?.pause);
         if (this.mayReport())
             return this.flushProgress();
 
-        if (typeof payload !== 'string')
-            payload.copy();
+        copy(payload);
+        this.tidy();
         this.timer ??= after(1, () => {
             this.timer = null;
             this.flushProgress();
@@ -128,7 +138,14 @@ export class RunningTask {
         if (!this.held)
             return;
         this.allowance--;
-        this.connection.sendPayload(['progress'], this.held);
+        const payload = this.held;
         this.held = null;
+        this.send(['progress'], payload);
+    }
+
+    private tidy(): void {
+        if (isCollectionDue())
+            collect();
+        this.connection.memoryLimit?.resume();
     }
 }

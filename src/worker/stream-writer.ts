@@ -6,7 +6,8 @@ import type {RunningTask} from './running-task.js';
 const VALUE = ['value'];
 
 export function isGenerator(value: unknown): boolean {
-    return typeof value === 'object' && /^(Async)?Generator$/.test((value as Generator | null)?.[Symbol.toStringTag as never] ?? '');
+    const tag = typeof value === 'object' ? (value as Promise<unknown> | null)?.[Symbol.toStringTag] : '';
+    return tag === 'Generator' || tag === 'AsyncGenerator';
 }
 
 /** Sends each value as it is yielded, until the generator ends or the task is cancelled. */
@@ -16,15 +17,17 @@ export function runStream(connection: WorkerConnection, task: RunningTask, resul
         throw new TypeError(`${task.name} is not a generator function: give it to run(), not to stream()`);
 
     const {unread} = task;
-    const hasRoom = (): boolean => task.isCancelled || (unread.count < MAX_UNREAD.count && unread.size < MAX_UNREAD.size);
+    const hasRoom = (): boolean =>
+        task.isCancelled || (unread.count < MAX_UNREAD.count && unread.size < MAX_UNREAD.size);
     let isDone = false, polledAt = 0;
 
     /** Says whether the next value may follow without a turn of the main loop. */
     function send({done, value}: IteratorResult<unknown>): boolean {
         if ((isDone = Boolean(done)))
             return false;
-        const payload = pack([value], VALUE), size = typeof payload === 'string' ? payload.length : payload.size;
-        connection.sendPayload(['yield', size], payload);
+        const payload = pack([value], VALUE, connection.memoryLimit?.pause);
+        const size = typeof payload === 'string' ? payload.length : payload.size;
+        task.send(['yield', size], payload);
         unread.count++;
         unread.size += size;
         // To ask at each value would cost as much as to send it.

@@ -11,6 +11,9 @@ const O_CLOEXEC = 0o2000000;
 const SIGINT = 2;
 const MAX_NAME_BYTES = 15;
 
+/** A little more than the host allows, so that one which is still there can say why. */
+const TEARDOWN_SECONDS = '11';
+
 /** Each of these jobs needs /proc or a tool, and tasks can run without it. */
 function bestEffort(action: () => void): void {
     try {
@@ -34,12 +37,19 @@ function isProfilers(fd: string): boolean {
         (GLib.getenv('GJS_ENABLE_PROFILER') !== null && GLib.file_read_link(`/proc/self/fd/${fd}`).endsWith('.syscap'));
 }
 
+/** Ours and GLib's are all close-on-exec. */
+function closeIfInherited(fd: string): void {
+    const flags = parseInt(/^flags:\s*(\d+)/m.exec(readText(`/proc/self/fdinfo/${fd}`))![1], 8);
+    if (!(flags & O_CLOEXEC) && !isProfilers(fd))
+        GLib.close(Number(fd));
+}
+
 export function prepareProcess(): void {
-    // The fast way to spawn lets the host's descriptors in. Ours and GLib's are all close-on-exec.
-    bestEffort(() => listFolder('/proc/self/fd').filter(fd => Number(fd) > 2).forEach(fd => bestEffort(() => {
-        if (!(parseInt(/^flags:\s*(\d+)/m.exec(readText(`/proc/self/fdinfo/${fd}`))![1], 8) & O_CLOEXEC) && !isProfilers(fd))
-            GLib.close(Number(fd));
-    })));
+    // The fast way to spawn lets the host's descriptors in.
+    bestEffort(() => {
+        for (const fd of listFolder('/proc/self/fd').filter(name => Number(name) > 2))
+            bestEffort(() => closeIfInherited(fd));
+    });
     // Ctrl-C reaches the whole process group. What becomes of running tasks is for the host to decide.
     ignoreSignal(SIGINT);
     // When memory runs out, a worker costs one task, and its host may be the desktop.
@@ -49,6 +59,20 @@ export function prepareProcess(): void {
 export function setProcessName(name: string): void {
     const bytes = new Uint8Array(MAX_NAME_BYTES);
     writeSetting('comm', bytes.subarray(0, new TextEncoder().encodeInto(name, bytes).written));
+}
+
+/** Held, because to collect it would end it. */
+let teardownTimer: Gio.Subprocess | undefined;
+
+/** Starts a process that kills this one if it is still there after a time, and says whether that worked. */
+export function startTeardownTimer(): boolean {
+    // Its input closes when we exit. Otherwise `timeout` sends it SIGTERM.
+    const shell = ['/bin/sh', '-c', 'trap \'kill -s KILL "$0"\' TERM; read line', GLib.file_read_link('/proc/self')];
+    for (const program of ['timeout', '/usr/bin/timeout']) {
+        const argv = [program, TEARDOWN_SECONDS, ...shell];
+        bestEffort(() => (teardownTimer ??= Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDIN_PIPE)));
+    }
+    return teardownTimer !== undefined;
 }
 
 /** Follows the priority of the task that runs. `ionice` takes milliseconds, so it runs only on a change. */
@@ -70,6 +94,7 @@ export class IoPriority {
         const level = sign > 0 ? ['-c', '3'] : ['-c', '2', '-n', sign < 0 ? '0' : '4'];
         const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
         // Async Gio reads on other threads, and each thread has its own I/O priority.
-        bestEffort(() => Gio.Subprocess.new([this.ionice!, '-t', ...level, '-p', ...threadsOf('self')], flags).wait(null));
+        const argv = [this.ionice, '-t', ...level, '-p'];
+        bestEffort(() => Gio.Subprocess.new([...argv, ...threadsOf('self')], flags).wait(null));
     }
 }

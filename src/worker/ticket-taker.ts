@@ -1,150 +1,200 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {Ticket} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
+import {map} from '../channel/files.js';
+import {FrameDecoder} from '../channel/frames.js';
+import type {Place, Ticket} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import {CLAIM_MS, TicketReader} from '../channel/tickets.js';
-import {adopt, watchInput} from './worker-connection.js';
-import type {WorkerConnection, TaskMessage} from './worker-connection.js';
-import {isCollectionDue, collect} from './memory.js';
+import {epochBytes, FILE_BYTES, TicketReader} from '../channel/tickets.js';
+import {copyOut, free, hasBytes, slice} from '../platform/bytes.js';
+import type {Binary} from '../platform/bytes.js';
+import type {Inbox} from './inbox.js';
+import {collect, isCollectionDue} from './memory.js';
 import {RunningTask} from './running-task.js';
+import {adopt, watchInput} from './worker-connection.js';
+import type {WorkerConnection} from './worker-connection.js';
 
 const LINGER_US = 300;
 const MAX_LINGER_SKIPS = 63;
 
-/** The worker's end of the shared queue: see channel/tickets.ts. */
+/** A ticket that we have taken, with a copy of its data if that was in the queue's file. */
+interface Taken {
+    task: RunningTask;
+    epoch: number;
+    calls: number;
+    bytes: Uint8Array | null;
+}
+
+/**
+ * The worker's end of the shared queue: see channel/tickets.ts. It takes a ticket, the caller claims it, and
+ * then `mayStart` looks at the epoch. So the host gets the claim before it revokes the ticket, or we see that it has.
+ */
 export class TicketTaker {
     private readonly connection: WorkerConnection;
+    private readonly inbox: Inbox;
     private readonly socket: Gio.Socket;
     private readonly reader: TicketReader;
-    /** Data that the host has sent ahead, by ticket. */
-    private readonly data = new Map<number, ReceivedPayload>();
-    private task: RunningTask | null = null;
-    private takenAt = 0;
-    private mayRun: boolean | null = null;
+    private readonly file: Binary;
+    private readonly fileEpoch: Binary;
+    private readonly frames = new FrameDecoder();
+    /** Until it is claimed. That has to wait for the calls that come before it, and for its function's definition. */
+    private held: Taken | null = null;
+    private epoch = {number: 0, bytes: epochBytes(0)};
+    private callsBegun: number;
     private source: GLib.Source | null = null;
     private isWaiting = false;
     private lingerSkips = 0;
     private lingerBackoff = 0;
 
-    constructor(connection: WorkerConnection) {
+    constructor(connection: WorkerConnection, inbox: Inbox) {
+        const {queue} = inbox;
+        if (queue.failure)
+            throw new Error(`The pool's queue did not arrive: ${queue.failure}`);
         this.connection = connection;
-        if (connection.queue.failure)
-            throw new Error(`The pool's queue did not arrive: ${connection.queue.failure}`);
-        this.socket = adopt(connection.queue.fds[0]);
-        connection.queue.close();
+        this.inbox = inbox;
+        this.callsBegun = inbox.info.calls;
+        this.socket = adopt(queue.fds[0]);
         this.reader = new TicketReader(this.socket.get_fd(), 1);
-        connection.listen(message => this.receive(message));
+        this.file = slice(map(queue.fds[1], false), 0, FILE_BYTES);
+        this.fileEpoch = slice(this.file, 0, this.epoch.bytes.length);
+        queue.close();
     }
 
-    /** The next task, if there is one now and nothing else is due. The caller tells the host. */
+    /** The next ticket's task, if there is one now and nothing else is due. The caller claims it. */
     takeAtOnce(): RunningTask | null {
-        return this.connection.isTurnDue || isCollectionDue() ? null : this.take();
+        const {connection} = this;
+        if (this.held || this.isCallDue || connection.mustLeave || connection.isTurnDue || isCollectionDue())
+            return null;
+        this.take(this.reader.take());
+        return this.readyTask();
     }
 
-    /** Waits for the next task, and tells the host. Null once we are told to leave. */
+    /** Waits for the next task or call, and claims it. Null once we are told to leave. */
     waitForTask(): RunningTask | null {
-        const {connection} = this;
+        const {connection, inbox} = this;
         if (isCollectionDue())
             collect();
         if (connection.isTurnDue)
             connection.turn(false);
 
-        let task = this.linger();
-        while (!task && connection.inbox.length === 0) {
-            this.sleep();
-            task = this.takeIfIdle();
+        for (let isFound = this.linger(); !connection.mustLeave; isFound = this.find()) {
+            if (!isFound) {
+                this.sleep();
+                continue;
+            }
+            // The ticket that we saw may have gone to another worker, and ours be from after the order to leave.
+            connection.dieWithHost();
+            connection.poll();
+            const task = connection.mustLeave ? null : this.beginCall() ?? this.readyTask();
+            if (task) {
+                connection.send(['took', task.ticket]);
+                return task;
+            }
+            if (inbox.info.teardown !== null)
+                connection.outliveHost();
         }
-        if (!task)
-            return null;
-
-        // The ticket that we saw may have gone to another worker, and this one be from after the order to leave.
-        connection.poll();
-        connection.send(['took', task.ticket]);
-        if (connection.inbox.length === 0)
-            return task;
-        connection.send(['back']);
         return null;
     }
 
-    /** Call it after the host has been told of the task. */
-    isConfirmed(): boolean {
-        if (Math.abs(Date.now() - this.takenAt) < CLAIM_MS / 2)
+    /** Call it once the task has been claimed. */
+    mayStart(task: RunningTask): boolean {
+        if (task !== this.held?.task)
             return true;
-        this.mayRun = null;
-        this.connection.send(['late']);
-        this.connection.waitUntil(() => this.mayRun !== null);
-        return this.mayRun!;
+
+        const {epoch, bytes} = this.held;
+        this.held = null;
+        if (epoch !== this.epoch.number)
+            this.epoch = {number: epoch, bytes: epochBytes(epoch)};
+        if (!hasBytes(this.fileEpoch, this.epoch.bytes))
+            return false;
+        if (bytes) {
+            this.frames.feed(bytes);
+            free(bytes);
+            task.data = this.frames.next()![1] as ReceivedPayload;
+        }
+        return true;
     }
 
+    /** Takes no more tickets, and gives back one that it holds. */
     close(): void {
-        this.connection.listen(null);
+        if (this.held) {
+            this.connection.send(['took', this.held.task.ticket]);
+            this.connection.send(['back']);
+        }
         this.source?.destroy();
         this.socket.close();
-        this.dropDataBefore(Infinity);
-        discard(this.task?.data);
     }
 
-    /** The host believes that we are idle, so it may have told us to leave before it wrote the ticket that we see. */
-    private takeIfIdle(): RunningTask | null {
-        const isReady = Boolean(this.socket.condition_check(GLib.IOCondition.IN));
-        if (isReady)
-            this.connection.poll();
-        return this.take(isReady && this.connection.inbox.length === 0);
+    private take(text: string | null): void {
+        if (!text)
+            return this.inbox.setTask(null);
+
+        const ticket = JSON.parse(text) as Ticket, place = ticket[7] as Place | undefined;
+        const bytes = place?.offset ? copyOut(slice(this.file, place.offset, place.length)) : null;
+        const task = new RunningTask(this.connection, ticket, bytes ? undefined : ticket[7] as ReceivedPayload);
+        this.held = {task, epoch: ticket[5], calls: ticket[6], bytes};
+        this.inbox.setTask(task);
     }
 
-    private take(mayRead: boolean = true): RunningTask | null {
-        discard(this.task?.data); // It may have come after its task had failed.
-        this.takenAt = Date.now();
-        const text = mayRead ? this.reader.take() : null;
-        const task = this.task = text ? new RunningTask(this.connection, JSON.parse(text) as Ticket) : null;
-        if (this.data.size > 0) {
-            // Data follows its ticket, so what we have for an earlier one is for a ticket that has gone.
-            this.dropDataBefore(task?.ticket ?? Infinity);
-            if (task && this.data.has(task.ticket))
-                task.data = this.data.get(task.ticket);
-            this.data.delete(task?.ticket ?? 0);
+    private get owesCall(): boolean {
+        return this.held !== null && this.held.calls > this.callsBegun;
+    }
+
+    private get isCallDue(): boolean {
+        return this.inbox.calls.length > 0 && (this.owesCall || !this.inbox.isClosing);
+    }
+
+    private readyTask(): RunningTask | null {
+        return this.held?.task.definition && !this.owesCall ? this.held.task : null;
+    }
+
+    private beginCall(): RunningTask | null {
+        if (!this.isCallDue)
+            return null;
+        const [, ...call] = this.inbox.calls.shift()!;
+        this.callsBegun++;
+        return new RunningTask(this.connection, call, call[5]);
+    }
+
+    /** Says whether there is something to begin. */
+    private find(): boolean {
+        const {connection} = this;
+        if (this.held) {
+            connection.poll();
+        } else if (!this.isCallDue) {
+            // The host believes that we are idle, so it may have told us to leave before it wrote this ticket.
+            const isReady = Boolean(this.socket.condition_check(GLib.IOCondition.IN));
+            if (isReady)
+                connection.poll();
+            if (!connection.mustLeave && !this.isCallDue)
+                this.take(isReady ? this.reader.take() : null);
         }
-        return task;
-    }
-
-    private dropDataBefore(end: number): void {
-        for (const [ticket, payload] of this.data) {
-            if (ticket >= end)
-                return;
-            discard(payload);
-            this.data.delete(ticket);
-        }
-    }
-
-    private receive(message: TaskMessage): void {
-        if (message[0] === 'confirm')
-            this.mayRun = message[1];
-        else if (message[1] === this.task?.ticket)
-            this.task.receive(message);
-        else if (message[0] === 'data')
-            this.data.set(message[1], message[2]);
+        return this.isCallDue || this.readyTask() !== null;
     }
 
     /**
      * Going to sleep and waking up costs more than a small task, so we stay awake for a moment in case
      * the next one follows. Each time that it does not, we try half as often.
      */
-    private linger(): RunningTask | null {
-        const lingers = this.lingerSkips-- <= 0, deadline = lingers ? GLib.get_monotonic_time() + LINGER_US : 0;
-        let task;
-        while (!(task = this.takeIfIdle()) && GLib.get_monotonic_time() < deadline);
-        if (lingers)
-            this.lingerSkips = this.lingerBackoff = task ? 0 : Math.min(this.lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
-        return task;
+    private linger(): boolean {
+        if (this.lingerSkips-- > 0)
+            return this.find();
+
+        const deadline = GLib.get_monotonic_time() + LINGER_US;
+        let isFound;
+        do
+            isFound = this.find();
+        while (!isFound && GLib.get_monotonic_time() < deadline);
+        this.lingerBackoff = isFound ? 0 : Math.min(this.lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
+        this.lingerSkips = this.lingerBackoff;
+        return isFound;
     }
 
     /** The source goes only when it would wake a task's own main loop, which saves making one for each task. */
     private sleep(): void {
-        if (!this.source || this.source.is_destroyed())
+        this.isWaiting = !this.held;
+        if (this.isWaiting && (!this.source || this.source.is_destroyed()))
             this.source = watchInput(this.socket.get_fd(), () => this.isWaiting);
-        this.isWaiting = true;
         this.connection.turn(true);
         this.isWaiting = false;
     }

@@ -3,24 +3,25 @@ import GLib from 'gi://GLib';
 import System from 'system';
 
 import {Channel} from '../channel/channel.js';
-import type {ReceivedFiles} from '../channel/files.js';
 import {Descriptor} from '../channel/messages.js';
-import type {Definition, Head, ToHost, ToWorker} from '../channel/messages.js';
+import type {Head, ToHost, ToWorker} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {duplicate} from '../platform/descriptors.js';
 import {createSource, setSendBuffer} from '../platform/sockets.js';
+import {ignoreSignal} from '../platform/unix-signals.js';
 import {iterate, OWN_SOURCE} from '../platform/worker-loop.js';
+import {Inbox} from './inbox.js';
+import type {MemoryLimit} from './memory-limit.js';
 
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
 
-/** Room for the descriptors of any one message, but so little that we soon wait for a slow host. */
+/** So little that we soon wait for a slow host, instead of writing file after file. */
 const FILES_BUFFER_BYTES = 8192;
 
-export type Message<Kind> = Extract<ToWorker, [Kind, ...unknown[]]>;
-type Order = Message<'start' | 'join' | 'leave'>;
-export type TaskMessage = Message<'data' | 'cancel' | 'read' | 'confirm'>;
+/** What the kernel, or the watchdog, sends when the host dies. */
+const SIGUSR2 = 12;
 
 /** The copy is close-on-exec, so that a work function's children do not keep the channel open. */
 export function adopt(fd: number): Gio.Socket {
@@ -39,18 +40,18 @@ export function watchInput(fd: number, callback: () => boolean): GLib.Source {
 
 /** The worker's end of the channel, and its main loop. */
 export class WorkerConnection {
-    /** The messages that wait their turn. */
-    readonly inbox: Order[] = [];
-    /** These are for the pool that we serve, or that we are about to join. */
-    readonly definitions: Definition[] = [];
-    queue!: ReceivedFiles;
-    /** While it is set, the host's death is an order to leave. Otherwise it ends the process at once. */
-    isUnused = false;
+    start: Extract<ToWorker, ['start', ...unknown[]]> | null = null;
+    /** For the pool that we serve. */
+    inbox: Inbox | null = null;
+    /** The host has gone, or has told us to leave while no pool held us. */
+    mustExit = false;
+    /** While it is a number, messages come with our clock, which is behind by so many milliseconds of waiting. */
+    waited: number | null = null;
+    /** While there is one, the host's death is an order to leave. Otherwise it ends the process at once. */
+    signalSource = 0;
+    memoryLimit: MemoryLimit | null = null;
 
     private readonly channel: Channel<ToWorker, ToHost>;
-    private listener: ((message: TaskMessage) => void) | null = null;
-    /** Task messages that were read along with a 'join'. */
-    private readonly early: TaskMessage[] = [];
     private source: GLib.Source | null = null;
     private lastTurn = 0;
 
@@ -64,16 +65,20 @@ export class WorkerConnection {
         return Math.abs(Date.now() - this.lastTurn) >= TURN_MS;
     }
 
-    /** The listener gets messages about tasks as they are read. */
-    listen(listener: ((message: TaskMessage) => void) | null): void {
-        this.listener = listener;
-        this.early.splice(0).forEach(message => listener?.(message));
+    get mustLeave(): boolean {
+        return this.mustExit || this.inbox!.mayStay !== null;
     }
 
-    /** Waits for the next message of the inbox. */
-    next(): Order {
-        this.waitUntil(() => this.inbox.length > 0);
-        return this.inbox.shift()!;
+    /** From now on, the host's death lets us exit in good order. */
+    outliveHost(): void {
+        this.signalSource ||= ignoreSignal(SIGUSR2);
+    }
+
+    /** From now on, it kills us. It may have died already, so poll before any work. */
+    dieWithHost(): void {
+        if (this.signalSource)
+            GLib.source_remove(this.signalSource);
+        this.signalSource = 0;
     }
 
     waitUntil(condition: () => unknown): void {
@@ -96,24 +101,27 @@ export class WorkerConnection {
 
     /** One turn of the main loop. */
     turn(mayBlock: boolean): boolean {
-        if (!this.source || this.source.is_destroyed())
-            this.source = watchInput(this.channel.socket.get_fd(), () => this.poll() ?? true);
+        if (!this.mustExit && (!this.source || this.source.is_destroyed())) {
+            this.source = watchInput(this.channel.socket.get_fd(), () => {
+                this.poll();
+                return !this.mustExit;
+            });
+        }
         const hasDispatched = iterate(mayBlock);
         this.lastTurn = Date.now();
         return hasDispatched;
     }
 
     /** Reads all that the host has sent, without waiting. */
-    poll(): undefined {
+    poll(): void {
         let status;
         while ((status = this.channel.read()) === 'data') {
             for (let message; (message = this.channel.take());)
                 this.receive(message);
         }
-        if (status === 'closed' && !this.isUnused)
+        if (status === 'closed' && !this.signalSource)
             System.exit(0);
-        else if (status === 'closed')
-            this.inbox.unshift(['leave', false]);
+        this.mustExit ||= status === 'closed';
     }
 
     send(message: ToHost): void {
@@ -128,21 +136,28 @@ export class WorkerConnection {
     }
 
     private receive(message: ToWorker): void {
-        if (message[0] === 'define')
-            this.definitions.push(message[1]);
-        else if (message[0] === 'queue')
-            this.queue = message[1];
-        else if (message[0] === 'start' || message[0] === 'join' || message[0] === 'leave')
-            this.inbox.push(message);
-        else if (this.listener)
-            this.listener(message);
-        else if (this.inbox.length > 0)
-            this.early.push(message);
+        if (message[0] === 'start')
+            this.start = message;
+        else if (message[0] === 'join')
+            this.inbox = new Inbox(message[1], message[2]);
+        else if (this.inbox)
+            this.inbox.receive(message);
+        else if (message[0] === 'leave')
+            this.mustExit = true;
+        else
+            discard(message.at(-1)); // It is for the pool that we have left.
     }
 
     /** A result is out before the next task starts, which may be slow or may crash. */
     private flush(): void {
-        while (!this.channel.flush())
-            this.channel.socket.condition_wait(GLib.IOCondition.OUT, null);
+        const {channel} = this;
+        if (this.waited !== null)
+            channel.stamp(GLib.get_monotonic_time() / 1000 - this.waited);
+        while (!channel.flush()) {
+            const start = GLib.get_monotonic_time();
+            channel.awaited.condition_wait(GLib.IOCondition.OUT, null);
+            if (this.waited !== null)
+                this.waited += (GLib.get_monotonic_time() - start) / 1000;
+        }
     }
 }

@@ -1,68 +1,67 @@
 import System from 'system';
 
-import type {PoolInfo} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
+import {PayloadFiles} from '../channel/files.js';
+import {Flag} from '../channel/messages.js';
 import {describeFully} from '../common/errors.js';
 import {CURRENT_OWNER} from '../common/identity.js';
 import {warn} from '../common/log.js';
-import {residentBytes} from '../platform/proc.js';
-import type {WorkerConnection, Message} from './worker-connection.js';
-import {NEEDS_NEW_WORKER} from './modules.js';
+import type {Inbox} from './inbox.js';
+import {MemoryLimit} from './memory-limit.js';
 import type {Modules} from './modules.js';
 import {packResult, Runner} from './runner.js';
 import type {Result} from './runner.js';
 import type {RunningTask} from './running-task.js';
-import {setProcessName} from './system.js';
+import {setProcessName, startTeardownTimer} from './system.js';
 import type {IoPriority} from './system.js';
 import {TicketTaker} from './ticket-taker.js';
+import type {WorkerConnection} from './worker-connection.js';
 
 /** The worker for as long as it serves one pool. This is its side of the protocol. */
 export class WorkerMember {
     private readonly connection: WorkerConnection;
+    private readonly inbox: Inbox;
     private readonly modules: Modules;
-    private readonly info: PoolInfo;
     private readonly tickets: TicketTaker;
     private readonly runner: Runner;
-    private isSetUp = false;
     private tasksRun = 0;
 
-    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority, [, info, userData]: Message<'join'>) {
+    constructor(connection: WorkerConnection, inbox: Inbox, modules: Modules, ioPriority: IoPriority) {
         this.connection = connection;
+        this.inbox = inbox;
         this.modules = modules;
-        this.info = info;
-        this.tickets = new TicketTaker(connection);
-        this.runner = new Runner(connection, modules, ioPriority, userData);
-        Reflect.set(globalThis, CURRENT_OWNER, info.id);
-        setProcessName(info.name);
+        this.tickets = new TicketTaker(connection, inbox);
+        this.runner = new Runner(connection, modules, ioPriority);
+        Reflect.set(globalThis, CURRENT_OWNER, inbox.info.id);
+        setProcessName(inbox.info.name);
     }
 
-    /** Returns once we have been told to leave, and says whether we may stay as an unused worker. */
+    /** Returns once we have left the pool, and says whether we may stay as an unused worker. */
     serve(): boolean {
-        const {connection, modules, info} = this;
+        const {connection, inbox, modules} = this;
         connection.poll();
-        if (modules.haveChanged())
+        connection.waitUntil(() => inbox.userData);
+        const hasChanged = modules.haveChanged();
+        if (hasChanged)
             connection.send(['retire']);
-        else if (connection.inbox.length === 0 && this.prepare())
-            this.runTasks();
+        const isSetUp = !hasChanged && !connection.mustLeave && this.prepare();
+        const isAsNew = isSetUp && this.runTasks();
 
-        const [, mayStay] = connection.next();
         this.tickets.close();
+        connection.waitUntil(() => connection.mustLeave);
         modules.onEndless = null;
-        try {
-            if (this.isSetUp && info.teardown !== null)
-                this.runner.callHook(modules.get(info.teardown));
-        } catch (error) {
-            warn(`${info.name}: the teardown failed: ${describeFully(error)}`);
-        }
-        discard(this.runner.userPayload);
+        if (isSetUp && inbox.info.teardown !== null)
+            this.tearDown(inbox.info.teardown);
+        connection.inbox = null;
+        inbox.close();
         modules.forgetFunctions();
-        return mayStay === true;
+        return isAsNew && inbox.mayStay === true;
     }
 
     /** Runs `setup`, and loads what the pool's other workers have loaded. Says whether tasks may follow. */
     private prepare(): boolean {
-        const {connection, modules, info} = this;
-        const report = (error: unknown): void => connection.sendPayload(['setup-failed'], packResult('error', error)[1]);
+        const {connection, modules, inbox: {info}} = this;
+        const report = (error: unknown): void =>
+            connection.sendPayload(['setup-failed'], packResult('error', error)[1]);
         modules.onEndless = error => {
             report(error);
             System.exit(0);
@@ -71,47 +70,82 @@ export class WorkerMember {
             // Loaded now, so that a wrong name shows before any state is at stake.
             const [setup] = [info.setup, info.teardown].map(func => func === null ? null : modules.get(func));
             if (setup) {
-                connection.send(['phase', 'setup']);
+                connection.send(['setup']);
                 this.runner.callHook(setup);
             }
         } catch (error) {
             report(error);
             return false;
         }
-        this.isSetUp = true;
 
         if (info.preload.length > 0)
-            connection.send(['phase', 'preload']);
-        info.preload.forEach(func => connection.inbox.length === 0 && modules.preload(func));
-        connection.send(['phase', 'ready']);
+            connection.send(['preload']);
+        for (const func of info.preload) {
+            if (!connection.mustLeave)
+                modules.preload(func);
+        }
+        if (info.maxMemory > 0)
+            connection.memoryLimit = new MemoryLimit(connection, info.maxMemory);
+        this.becomeIdle();
+        connection.send(['ready']);
         return true;
     }
 
-    private runTasks(): void {
-        const {connection, tickets, info: {maxTasks, maxMemory}} = this;
+    /** Call it before the host hears that we have nothing to do: its program may end at once. */
+    private becomeIdle(): void {
+        if (this.inbox.info.teardown !== null)
+            this.connection.outliveHost();
+    }
+
+    /** Returns true when we are told to leave, and false when we have asked to be replaced. */
+    private runTasks(): boolean {
+        const {connection, tickets} = this;
         this.modules.onEndless = error => {
             connection.sendPayload(['done', 'retire', 'not-loaded'], packResult('error', error)[1]);
             System.exit(0);
         };
 
         for (let task: RunningTask | null = null; (task ??= tickets.waitForTask());) {
-            const result: Result | typeof NEEDS_NEW_WORKER | null = tickets.isConfirmed() ? this.runner.run(task) : null;
-            task = null;
-            if (result === NEEDS_NEW_WORKER) {
-                connection.send(['retire']);
-                return connection.send(['back']);
-            }
-            if (!result) {
-                connection.send(['back']);
-                continue;
-            }
-
-            const [outcome, payload]: Result = result;
-            if (++this.tasksRun === maxTasks || (maxMemory > 0 && residentBytes('self') > maxMemory))
-                return connection.sendPayload(['done', 'retire', outcome], payload);
+            const mayStart = tickets.mayStart(task);
+            const result: Result | null = mayStart ? this.runner.run(task) : null;
+            const mustRetire: boolean = result ? this.isWornOut(task, result) : mayStart;
             // One message gives the result and claims the next task, unless files have to be written first.
-            task = typeof payload === 'string' ? tickets.takeAtOnce() : null;
-            connection.sendPayload(['done', task?.ticket ?? 0, outcome], payload);
+            task = result && !mustRetire && !(result[1] instanceof PayloadFiles) ? tickets.takeAtOnce() : null;
+            if (!task)
+                this.becomeIdle();
+
+            if (result) {
+                connection.sendPayload(['done', mustRetire ? 'retire' : task?.ticket ?? 0, result[0]], result[1]);
+            } else {
+                if (mustRetire)
+                    connection.send(['retire']);
+                connection.send(['back']);
+            }
+            if (mustRetire)
+                return false;
+        }
+        return true;
+    }
+
+    private isWornOut({flags}: RunningTask, [outcome]: Result): boolean {
+        if (flags & Flag.VITAL && outcome !== 'value')
+            return true;
+        if (!(flags & Flag.EACH) && ++this.tasksRun === this.inbox.info.maxTasks)
+            return true;
+        return this.connection.memoryLimit?.isExceeded ?? false;
+    }
+
+    private tearDown(func: number): void {
+        const {connection} = this;
+        // The host may be gone before it could kill us for taking too long.
+        if (!startTeardownTimer()) {
+            connection.dieWithHost();
+            connection.poll();
+        }
+        try {
+            this.runner.callHook(this.modules.get(func));
+        } catch (error) {
+            warn(`${this.inbox.info.name}: the teardown failed: ${describeFully(error)}`);
         }
     }
 }

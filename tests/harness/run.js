@@ -19,7 +19,9 @@ const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
 const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*old-collector\/host\.js:/;
 
 /** These start first, so that none of them is left to run alone at the end. */
-const LONG = ['leaks', 'slices', 'cpu-priority', 'faults', 'shared-queue', 'stream-ending', 'teardown', 'loading', 'reuse', 'gc'];
+const LONG = [
+    'long-waits', 'busy-host', 'leaks', 'slices', 'cpu-priority', 'faults', 'shared-queue', 'stream-ending', 'teardown', 'loading', 'reuse', 'gc',
+];
 
 /** More than the cores, since a file spends part of its time waiting for a worker or a timer. */
 const MOST_AWAKE = Math.min(2 * GLib.get_num_processors(), 16);

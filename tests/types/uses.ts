@@ -5,7 +5,7 @@ import GLib from 'gi://GLib';
 import type GObject from 'gi://GObject';
 
 import {propagate_value, register_class, ThreadPool, work_module, WorkerError, WorkerThread} from 'gjs-workers';
-import type {WorkerTask} from 'gjs-workers';
+import type {EachOptions, MapOptions, SettledResult, Stats, WorkerTask} from 'gjs-workers';
 
 import type {Doc} from './work.js';
 
@@ -48,6 +48,42 @@ const state = {setup: work.open, teardown: work.close, user_data: {factor: 2}, m
 is<Promise<number>>()(new WorkerThread(state).run(work.scale, 1));
 is<Promise<number>>()(new ThreadPool(state).run(work.scale, 1));
 
+const changing = {setup: work.open, teardown: work.close, make_user_data: () => ({factor: 2})};
+is<WorkerThread<{factor: number}>>()(new WorkerThread(changing));
+is<ThreadPool<unknown, {factor: number}>>()(new ThreadPool({setup: work.open, make_user_data: () => ({factor: 2})}));
+is<Promise<number>>()(new WorkerThread({make_user_data: () => ({factor: 2, more: ''})}).run(work.scale, 1));
+new ThreadPool({func: work.scale, make_user_data: () => ({factor: 2})}).push(1);
+
+const each: EachOptions = {timeout: 1, cancellable: new Gio.Cancellable()};
+is<Promise<Doc[]>>()(worker.run_on_each(work.fetchDoc, 1, each));
+is<Promise<Date[]>>()(worker.run_on_each(work.now));
+is<Promise<Doc[][]>>()(worker.run_on_each(work.copy, '/'));
+is<Promise<number[]>>()(new ThreadPool(changing).run_on_each(work.scale, 1, {cancellable: null}));
+
+type Settled<Item, Result> = AsyncIterableIterator<SettledResult<Item, Result>>;
+declare const rows: (Doc & {row: number})[], lateRows: AsyncGenerator<Doc & {row: number}>, flag: boolean, mapOptions: MapOptions;
+is<Settled<number, Doc>>()(worker.map(work.fetchDoc, [1, 2], {settled: true}));
+is<Settled<string, Doc[]>>()(pool.map(work.copy, new Set(['/']), {settled: true, ordered: false, progress: ({done}) => is<number>()(done)}));
+is<Settled<Doc & {row: number}, number>>()(worker.map(work.index, rows, {settled: true}));
+is<Settled<Doc & {row: number}, number>>()(worker.map(work.index, lateRows, {settled: true}));
+worker.map(work.sort, [{by: 'name'}], {settled: true});
+is<AsyncIterableIterator<Doc>>()(worker.map(work.fetchDoc, [1], {settled: false}));
+is<AsyncIterableIterator<Doc>>()(worker.map(work.fetchDoc, [1], mapOptions));
+is<AsyncIterableIterator<Doc | SettledResult<number, Doc>>>()(worker.map(work.fetchDoc, [1], {settled: flag}));
+
+export function narrow(result: SettledResult<string, Doc>) {
+    is<string>()(result.item);
+    if (result.status === 'fulfilled')
+        is<Doc>()(result.value);
+    else
+        is<unknown>()(result.reason);
+    // @ts-expect-error: only a fulfilled one has a value
+    return result.value;
+}
+
+is<Stats>()(worker.get_stats());
+is<Record<'workers' | 'running' | 'waiting' | 'succeeded' | 'failed' | 'workers_started' | 'wait_ms' | 'run_ms', number>>()({...pool.get_stats()});
+
 export function explain(error: unknown) {
     if (error instanceof WorkerError)
         is<boolean>()(error.matches(WorkerError, WorkerError.CRASHED));
@@ -81,6 +117,34 @@ worker.run(work.copy, '/', {progress: (_done: number) => {}});
 new WorkerThread({setup: work.open, user_data: {factor: '2'}});
 // @ts-expect-error: a generator cannot be a setup
 new ThreadPool({setup: work.search, user_data: ''});
+// @ts-expect-error: wrong made user data for the setup
+new WorkerThread({setup: work.open, make_user_data: () => ({factor: '2'})});
+// @ts-expect-error: and for the func
+new ThreadPool({func: work.scale, make_user_data: () => 2});
+// @ts-expect-error: and for a task
+new ThreadPool({make_user_data: () => 2}).run(work.scale, 1);
+// @ts-expect-error: it is not awaited
+new ThreadPool({setup: work.open, make_user_data: async () => ({factor: 2})});
+// @ts-expect-error: it gets no argument
+new ThreadPool({make_user_data: (index: number) => index});
+// @ts-expect-error: wrong data for each worker
+worker.run_on_each(work.count, 1);
+// @ts-expect-error: missing data for each worker
+worker.run_on_each(work.count);
+// @ts-expect-error: run_on_each has no priority
+worker.run_on_each(work.count, '', {priority: 1});
+// @ts-expect-error: run_on_each takes no generator
+worker.run_on_each(work.search, '');
+// @ts-expect-error: no user data for run_on_each
+worker.run_on_each(work.scale, 1);
+// @ts-expect-error: wrong items for a settled map
+worker.map(work.count, [1], {settled: true});
+// @ts-expect-error: wrong async items too
+worker.map(work.count, lateRows, {settled: true});
+// @ts-expect-error: and a wrong literal
+worker.map(work.sort, [{by: 'date'}], {settled: true});
+// @ts-expect-error: only map settles
+worker.run(work.count, '', {settled: true});
 // @ts-expect-error: not a class
 register_class('Point', new Point(1));
 // @ts-expect-error: the helper itself can fail

@@ -20,3 +20,5 @@ export declare function watch(path: string, context: WorkContext<unknown, number
 export declare function copy(path: string, context: WorkContext<unknown, {done: number}>): Doc[];
 export declare function open(config: {factor: number}): Promise<void>;
 export declare function close(): void;
+export declare function index(doc: Doc): number;
+export declare function sort(order: {by: 'name' | 'size'}): string[];

@@ -13,6 +13,9 @@ const SAFE_MS = 4;
 /** How far down a chain of the user's promise handlers the check for a paused sweep follows. */
 const PROMISE_DEPTH = 8;
 
+/** That of the source from which GJS runs promise jobs. */
+const JOBS_PRIORITY = -1000;
+
 /** Each replaces a source, if GJS has removed it. */
 export const sourceRepairs = new Set<() => void>();
 
@@ -60,16 +63,39 @@ function hop(): void {
         repair();
 }
 
-/**
- * Makes sure that a callback or signal that comes next is not dropped. It repairs after the pending
- * promise jobs: GJS runs those even in mid-sweep, and the user's handlers may be what starts one.
- */
+/** Makes sure that a callback or signal that comes next is not dropped. */
 export function guard(): void {
     if (!DROPS_CALLBACKS)
         return;
 
     finishSweep();
+    if (hopsLeft > 0)
+        hopsLeft = PROMISE_DEPTH;
+}
+
+/**
+ * Repairs after the pending promise jobs: GJS runs those even in mid-sweep, and the user's handlers may be
+ * what starts one. Call it only if there are some, since GJS 1.74 crashes when it exits with a job pending.
+ */
+export function guardJobs(): void {
+    if (!DROPS_CALLBACKS)
+        return;
+
     if (hopsLeft === 0)
         resolved.then(hop);
     hopsLeft = PROMISE_DEPTH;
+}
+
+/** Call it as a callback of ours ends, which may have left promise jobs. */
+export function guardHandlers(): void {
+    if (!DROPS_CALLBACKS)
+        return;
+
+    // GLib tells the priority of the most urgent source that is ready.
+    if (hopsLeft > 0 || (GLib.MainContext.default().prepare()[1] ?? 0) <= JOBS_PRIORITY) {
+        finishSweep();
+        guardJobs();
+    } else {
+        repair();
+    }
 }

@@ -1,7 +1,7 @@
 import {Task} from '../../../../dist/scheduling/task.js';
 import {Scheduler} from '../../../../dist/scheduling/scheduler.js';
 import {Flag} from '../../../../dist/channel/messages.js';
-import {FakeHost} from '../../../fixtures/fake-host.js';
+import {FakeServices} from '../../../fixtures/fake-services.js';
 import {codeOf} from '../../../fixtures/helpers.js';
 import {assert, check, fc} from '../../../fixtures/properties.js';
 
@@ -56,19 +56,19 @@ const operations = fc.array(operation, {maxLength: 250, size: 'max'});
 function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
     const model = new Model();
     let limit = initialLimit, setupFailed = false;
-    const host = new FakeHost(eager, maxTasks, task => {
+    const services = new FakeServices(eager, maxTasks, task => {
         assert(++task.starts === 1, 'a task ran twice');
         assert(!eager || setupFailed || task === model.next, `task ${task.serial} started, not ${model.next?.serial}`);
-        assert(!eager || host.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
+        assert(!eager || services.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
         model.remove(task);
     });
-    const scheduler = new Scheduler(host, {workers: limit, queued: Infinity, exclusive, hasTeardown});
+    const scheduler = new Scheduler(services, {workers: limit, queued: Infinity, exclusive, hasTeardown});
     const pick = (list, n) => list.at(-1 - n % list.length);
     const cancel = (tasks, n, how) => {
         const task = pick(tasks.filter(({settled, cancelled}) => !settled && !cancelled), n);
         if (!task)
             return;
-        const running = host.workers.some(worker => worker.running === task);
+        const running = services.workers.some(worker => worker.running === task);
         task.cancelled = true;
         if (!(task.flags & Flag.GTASK))
             model.remove(task);
@@ -82,27 +82,27 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
             model.waiting.push(task);
             scheduler.submit(task);
         }),
-        step: n => pick(host.workers, n)?.step(),
-        finish: n => pick(host.workers, n)?.finish(),
-        deliver: n => pick(host.workers, n)?.deliver(),
-        tick: ms => host.tick(ms),
-        cancel: n => cancel(model.all, n, task => scheduler.cancel([task])),
-        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.interrupt(task, 'CANCELLED')),
+        step: n => pick(services.workers, n)?.step(),
+        finish: n => pick(services.workers, n)?.finish(),
+        deliver: n => pick(services.workers, n)?.deliver(),
+        tick: ms => services.tick(ms),
+        cancel: n => cancel(model.all, n, task => scheduler.interrupts.cancel([task])),
+        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.interrupts.interrupt(task, 'CANCELLED')),
         crash(n) {
-            const worker = pick(host.workers.filter(({running, held}) => running || held), n);
+            const worker = pick(services.workers.filter(({running, held}) => running || held), n);
             const task = worker?.running ?? (worker?.held.isClaimed && worker.held.request);
             if (task)
                 task.crashed = true;
-            worker?.kill();
+            worker?.die();
         },
         swell(n) {
-            const worker = pick(host.workers.filter(({running, outbox}) => running && outbox.length === 0), n);
+            const worker = pick(services.workers.filter(({running, outbox}) => running && outbox.length === 0), n);
             if (worker)
                 worker.running.crashed = true;
             worker?.events.overMemory();
         },
         failSetup(n) {
-            const worker = pick(host.workers.filter(({state}) => state === 'starting'), n);
+            const worker = pick(services.workers.filter(({own}) => own === 'starting'), n);
             setupFailed ||= worker !== undefined;
             worker?.failSetup();
         },
@@ -131,8 +131,8 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
     for (const [name, argument] of steps) {
         actions[name](argument);
         const isExact = eager && !setupFailed;
-        const quiet = host.workers.every(worker => worker.outbox.length === 0 && worker.state === 'ready');
-        const running = host.workers.filter(worker => worker.running).length;
+        const quiet = services.workers.every(worker => worker.outbox.length === 0 && worker.own === 'ready');
+        const running = services.workers.filter(worker => worker.running).length;
         assert(!isExact || scheduler.countWaiting() === model.waiting.length, `the count of waiting tasks is wrong after ${name}`);
         assert(!isExact || !quiet || model.waiting.length === 0 || running >= limit, `a task waits while there is room after ${name}`);
     }
@@ -141,11 +141,11 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
     actions.close('drainAndClose');
     for (let rounds = 0; scheduler.state !== 'closed'; rounds++) {
         assert(rounds < 5000, 'the scheduler is stuck');
-        host.workers.forEach(worker => ['step', 'finish', 'deliver'].forEach(method => worker[method]()));
-        host.tick(1);
+        services.workers.forEach(worker => ['step', 'finish', 'deliver'].forEach(method => worker[method]()));
+        services.tick(1);
     }
-    host.tick(0);
-    assert(host.workers.length + host.timers.size === 0, 'a worker or a timer is left');
+    services.tick(0);
+    assert(services.workers.length + services.timers.size === 0, 'a worker or a timer is left');
     for (const task of model.all) {
         const allowed = [
             task.starts && 'value', task.cancelled && 'CANCELLED', task.crashed && 'CRASHED', task.dropped && 'dropped', task.timeout && 'TIMED_OUT',

@@ -1,0 +1,86 @@
+import {Flag} from '../channel/messages.js';
+import {cancelledError} from '../common/errors.js';
+import type {Backlog} from './backlog.js';
+import type {Changes} from './changes.js';
+import type {Pause} from './pause.js';
+import type {Task} from './task.js';
+import type {Worker} from './worker.js';
+import type {Workers} from './workers.js';
+
+/** Ends tasks early: it tells their workers, or kills them. */
+export class Interrupts {
+    private readonly changes: Changes;
+    private readonly backlog: Backlog;
+    private readonly workers: Workers;
+    private readonly pause: Pause;
+
+    constructor(changes: Changes, backlog: Backlog, workers: Workers, pause: Pause) {
+        this.changes = changes;
+        this.backlog = backlog;
+        this.workers = workers;
+        this.pause = pause;
+    }
+
+    /** A GTask-style task still runs, and is told. Any other fails at once. */
+    cancel(tasks: Task[], error: unknown = cancelledError()): void {
+        this.changes.make(() => {
+            for (const task of tasks) {
+                task.flags |= Flag.CANCELLED;
+                if (!(task.flags & Flag.GTASK))
+                    this.abandon(task, error);
+            }
+            if (tasks.some(({ticket}) => ticket))
+                this.tellAll(new Set(tasks));
+        });
+    }
+
+    /** Like `cancel`, but the worker is never killed for it. */
+    interrupt(task: Task, error: unknown): void {
+        task.killOnCancel = false;
+        this.cancel([task], error);
+    }
+
+    /** The worker's task has been cancelled. */
+    tell(worker: Worker, task: Task): void {
+        if (task.killOnCancel)
+            this.kill(worker, null);
+        else
+            worker.process.cancel(task);
+    }
+
+    /** Kills the worker, and fails its task with the error if there is one; unless the task turns out to have ended. */
+    kill(worker: Worker, error: unknown): void {
+        const {task} = worker;
+        const killNow = (): void => {
+            if (worker.task !== task)
+                return;
+            if (error)
+                this.abandon(task!, error);
+            worker.process.kill();
+        };
+        const pauseFirst = (): void => {
+            if (task && worker.task === task)
+                this.pause.begin(killNow);
+        };
+        worker.process.catchUp(() => this.changes.make(pauseFirst));
+    }
+
+    private tellAll(cancelled: Set<Task>): void {
+        const {backlog, workers} = this;
+        const findSent = (): Task[] => backlog.sent.filter(task => cancelled.has(task));
+        if (findSent().length > 0)
+            backlog.renew(workers.idle);
+        for (const worker of workers.all) {
+            if (cancelled.has(worker.task!))
+                this.tell(worker, worker.task!);
+            // Any worker may have these without our knowing yet.
+            findSent().forEach(task => worker.process.cancel(task));
+        }
+    }
+
+    private abandon(task: Task, error: unknown): void {
+        task.abandoned = true;
+        this.backlog.queue.remove(task);
+        this.changes.addEffect(() => task.end('error', error));
+    }
+}

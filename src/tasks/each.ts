@@ -1,0 +1,71 @@
+import {Flag} from '../channel/messages.js';
+import type {FuncRef} from '../channel/messages.js';
+import {detach, discard, pack} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
+import {cancelledError} from '../common/errors.js';
+import {onCancelled} from '../platform/signals.js';
+import {Task} from '../scheduling/task.js';
+import type {Ending} from '../scheduling/task.js';
+import type {Pool} from './pool.js';
+import {DATA} from './run.js';
+import type {Callback, RunSettings} from './run.js';
+
+type OnEnd = (ending: Ending, value: unknown) => void;
+
+/** A call of `run_on_each` in one worker. It ends as 'dropped' if that is left out. */
+class EachTask extends Task {
+    protected readonly complete: OnEnd;
+
+    constructor(func: FuncRef, payload: Payload, onEnd: OnEnd) {
+        super(func, 0, null, payload);
+        this.complete = onEnd;
+    }
+}
+
+/** Throws if the call is refused, and then no worker runs it. */
+export function runOnEach(
+    pool: Pool, func: FuncRef, data: unknown, {cancellable, timeout}: RunSettings, resolve: Callback, reject: Callback,
+): void {
+    const {scheduler, settings, completions: {promises}} = pool;
+    scheduler.checkOpen();
+    pool.numberOf(func);
+    const payload = detach(pack([data], DATA), true);
+    const flags = Flag.EACH | (timeout ? Flag.TIMED : 0) | (settings.makeUserData ? Flag.VITAL : 0);
+    const results: unknown[] = [], errors: unknown[] = [];
+    // One for each worker, and one for this function.
+    let unfinished = 1, stopWatching: (() => void) | null = null;
+
+    function unwatch(): void {
+        stopWatching?.();
+        stopWatching = null;
+    }
+
+    function cancel(): void {
+        unwatch();
+        reject(cancelledError());
+    }
+
+    function end(ending: Ending, value: unknown): void {
+        if (ending !== 'dropped')
+            (ending === 'value' ? results : errors).push(value);
+        if (--unfinished > 0)
+            return;
+        unwatch();
+        discard(payload);
+        promises.add(errors.length > 0 ? reject : resolve, errors.length > 0 ? errors[0] : results);
+    }
+
+    try {
+        scheduler.submitToEach(() => {
+            unfinished++;
+            const attempt = pool.functions.failedLoads;
+            return Object.assign(new EachTask(func, payload, end), {flags, timeout, attempt});
+        });
+        if (cancellable?.is_cancelled())
+            cancel();
+        else if (cancellable)
+            stopWatching = onCancelled(cancellable, cancel);
+    } finally {
+        end('dropped', null);
+    }
+}

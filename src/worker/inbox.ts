@@ -1,0 +1,81 @@
+import type {ReceivedFiles} from '../channel/files.js';
+import type {Definition, Heading, PoolInfo, PoolMessage} from '../channel/messages.js';
+import {discard} from '../channel/payload.js';
+import type {ReceivedPayload} from '../channel/payload.js';
+
+export type TaskMessage = Extract<PoolMessage, ['data' | 'cancel' | 'read', ...unknown[]]>;
+
+/**
+ * All that the host has said since one 'join'. The next 'join' gets a new one, and the host sends that only
+ * when we have left, so nothing that was meant for one pool can reach another.
+ */
+export class Inbox {
+    readonly info: PoolInfo;
+    readonly queue: ReceivedFiles;
+    readonly definitions: Definition[] = [];
+    userData: ReceivedPayload | null = null;
+    /** The calls of `run_on_each` that have not begun. */
+    readonly calls: ['call', ...Heading, ReceivedPayload][] = [];
+    isClosing = false;
+    /** Null until we are told to leave. */
+    mayStay: boolean | null = null;
+    /** The task of the last ticket that we took. */
+    task: {readonly ticket: number; data?: ReceivedPayload; receive(message: TaskMessage): void} | null = null;
+    /** Files that the host has sent ahead, by ticket. */
+    private readonly ahead = new Map<number, ReceivedPayload>();
+
+    constructor(info: PoolInfo, queue: ReceivedFiles) {
+        this.info = info;
+        this.queue = queue;
+    }
+
+    receive(message: PoolMessage): void {
+        switch (message[0]) {
+        case 'define':
+            this.definitions.push(message[1]);
+            break;
+        case 'user-data':
+            this.userData = message[1];
+            break;
+        case 'call':
+            this.calls.push(message);
+            break;
+        case 'closing':
+            this.isClosing = true;
+            break;
+        case 'leave':
+            this.mayStay = message[1];
+            break;
+        default:
+            if (message[1] === this.task?.ticket)
+                this.task.receive(message);
+            else if (message[0] === 'data')
+                this.ahead.set(message[1], message[2]);
+        }
+    }
+
+    /** We have taken this task's ticket, or have found the queue empty. */
+    setTask(task: Inbox['task']): void {
+        discard(this.task?.data); // It may have come after its task had failed.
+        this.task = task;
+        if (this.ahead.size === 0)
+            return;
+
+        // Data follows its ticket, so what we have for an earlier one is for a ticket that has gone.
+        for (const [ticket, payload] of this.ahead) {
+            if (ticket > (task?.ticket ?? Infinity))
+                continue;
+            this.ahead.delete(ticket);
+            if (ticket === task?.ticket)
+                task.data = payload;
+            else
+                discard(payload);
+        }
+    }
+
+    close(): void {
+        this.setTask(null);
+        discard(this.userData);
+        this.calls.forEach(call => discard(call.at(-1)));
+    }
+}
