@@ -5,7 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {attempt, ENV, folder, ROOT, run} from './helpers.js';
+import {attempt, ENV, folder, ROOT, run, write} from './helpers.js';
 
 const MAIN = path.join(ROOT, 'examples/checksums/main.js');
 const BYTES = {encoding: 'latin1'};
@@ -45,6 +45,31 @@ test('an unreadable file or folder is named, and the rest go on', () => {
     assert.match(stdout, /^\w{64} {2}data\/good\n$/);
     assert.match(stderr, /data\/locked: Permission denied\n.*data\/secret: Permission denied/);
     assert.equal(status, 1);
+});
+
+test('a file that crashes its worker is named, and the rest go on, those of its batch too', () => {
+    const good = Array.from({length: 100}, (_, i) => `data/good-${i}`), poisons = ['data/poison-small', 'data/poison-large'];
+    const dir = folder({...Object.fromEntries(good.map(name => [name, name])), [poisons[0]]: 'x', [poisons[1]]: Buffer.alloc(2_000_000)});
+    for (const name of ['examples/checksums', 'dist'])
+        fs.cpSync(path.join(ROOT, name), path.join(dir, name), {recursive: true});
+    fs.renameSync(`${dir}/examples/checksums/work.js`, `${dir}/examples/checksums/real.js`);
+    write(dir, {'examples/checksums/work.js': `
+        import GLib from 'gi://GLib';
+        import * as real from './real.js';
+        export const walk = real.walk;
+        export function hashAll(files, context) {
+            if (files.some(({uri}) => uri.includes('/poison-')))
+                GLib.spawn_sync(null, ['/bin/sh', '-c', 'kill -KILL $PPID'], null, GLib.SpawnFlags.DEFAULT, null);
+            return real.hashAll(files, context);
+        }`});
+
+    for (const jobs of ['1', '2']) {
+        const {status, stdout, stderr} = attempt(dir, ['gjs', '-m', 'examples/checksums/main.js', '--jobs', jobs, 'data']);
+        assert.deepEqual(sorted(stdout), sorted(run(dir, ['sha256sum', ...good])));
+        assert.deepEqual(Array.from(stderr.matchAll(/^checksums: (.*?): .*SIGKILL/gm), ([, name]) => name).sort(), poisons.toSorted());
+        assert.match(stderr, /^(checksums: .*\n){2}100 files, .*\n$/);
+        assert.equal(status, 1);
+    }
 });
 
 test('a missing folder or a wrong option gets one line', () => {
