@@ -27,7 +27,7 @@ export function count(group, name, more = 1) {
 export const expectTask = task => expected.set(task.id, task);
 
 function summarize({event, id, func, pool, text}) {
-    return event === 'run' ? `${func}(${id})` : text ?? `${event} for ${pool}`;
+    return id ? `${func ?? event}(${id})` : text ?? `${event} for ${pool}`;
 }
 
 export function describeTask({id, owner, method, func, label, givenAt, endedAt, endings, message, runs, options}) {
@@ -59,6 +59,26 @@ function checkRun(run) {
         blame(`WRONG DATA, "${run.data}"`, task);
     if ((run.pool ?? name) !== name || run.setUpFor !== (options.setup ? name : null))
         blame(`WRONG POOL, with the user_data of ${run.pool} and the setup of ${run.setUpFor}`, task);
+    if (run.changes < task.changesBefore || run.lastChange !== task.owner.changes[run.changes - 1]?.id || run.hasFailedChange)
+        blame(`WRONG STATE, ${describeState(run)}, though ${task.changesBefore} were made before it`, task);
+}
+
+function describeState({changes, lastChange, hasFailedChange}) {
+    return `after ${changes} changes up to ${lastChange}${hasFailedChange ? ' and one that failed' : ''}`;
+}
+
+/** A worker that comes to a change has seen all before it, once each, and not that one. */
+function checkChange(run) {
+    const change = expected.get(run.id);
+    if (!change)
+        return problem(`STRAY CHANGE: ${JSON.stringify(run)}`);
+
+    const {changesBefore, label, owner, runs} = change;
+    runs.push(run);
+    if (run.data !== label || run.pool !== owner.name)
+        blame(`WRONG DATA, "${run.data}" in ${run.pool}`, change);
+    if (!run.hasFailedChange && (run.changes !== changesBefore || run.lastChange !== owner.changes[changesBefore - 1]?.id))
+        blame(`CHANGE OUT OF TURN, in worker ${run.pid} ${describeState(run)}, though ${changesBefore} were made before it`, change);
 }
 
 /** Reads and checks what the workers have recorded since the last call. */
@@ -73,6 +93,8 @@ export function readRecords() {
             workers.get(record.pid).push(record);
             if (record.event === 'run')
                 checkRun(record);
+            else if (record.event === 'change')
+                checkChange(record);
             else if (record.event === 'stall')
                 note(`by now, worker ${record.pid} ${record.text}`);
         }
@@ -114,10 +136,45 @@ function isRightEnding(task, episode) {
     }
 }
 
+/** A change gives a result for each worker that ran it. One that was killed may be left out, and so may one whose state had failed. */
+function isRightChangeEnding({endings, act, runs, results, closedBy, wasCancelled, mayTimeOut}, {kills}) {
+    const certain = runs.filter(run => !run.hasFailedChange && !kills.some(({pid}) => pid === run.pid));
+    const isRight = {
+        value: results >= certain.length && results <= (['throw', 'exit', 'hang'].includes(act) ? 0 : runs.length),
+        thrown: act === 'throw' && runs.length > 0,
+        CANCELLED: wasCancelled || closedBy === 'destroy',
+        TIMED_OUT: mayTimeOut,
+        CRASHED: true,
+    };
+    return endings.length === 1 && isRight[endings[0]];
+}
+
+/** Where the pool may know more than its caller was told, as of a map's unread items, a task can be on either side. */
+function auditStats({name, stats, tasks, closedBy}) {
+    const sides = {succeeded: 0, failed: 0, either: 0, perhapsRefused: 0};
+    for (const {endings: [ending], method, freed, standsForMap, wasCancelled} of tasks) {
+        if (ending === 'given up' || standsForMap || ending === 'CLOSED' || (method === 'map' && wasCancelled))
+            sides.perhapsRefused++;
+        else if (ending === 'break' || (wasCancelled && method !== 'run') || (method === 'stream' && ending === 'CANCELLED'))
+            sides.either++;
+        else if (ending === undefined && freed === 0)
+            sides[closedBy === 'destroy' ? 'either' : 'succeeded']++;
+        else
+            sides[ending === 'value' ? 'succeeded' : 'failed']++;
+    }
+    const pids = new Set(tasks.flatMap(({runs}) => runs.map(({pid}) => pid)));
+    const beyond = stats.succeeded + stats.failed - sides.succeeded - sides.failed - sides.either;
+    const isRight = stats.succeeded >= sides.succeeded && stats.failed >= sides.failed && beyond >= 0 && beyond <= sides.perhapsRefused &&
+        stats.workers === 0 && stats.running === 0 && stats.waiting === 0 && stats.workers_started >= pids.size &&
+        [stats.wait_ms, stats.run_ms].every(ms => Number.isFinite(ms) && ms >= 0);
+    if (!isRight)
+        problem(`WRONG STATISTICS: ${name} gave ${JSON.stringify(stats)}, for ${JSON.stringify(sides)} on ${pids.size} workers`);
+}
+
 /** Each kill from outside may cost one task: the last that its worker began, or else one that it had yet to begin. */
 function chargeKills(crashes, kills) {
     const left = new Set(kills);
-    const isKnown = ({runs, standsForMap}) => runs.length > 0 && !standsForMap;
+    const isKnown = ({runs, standsForMap, method}) => runs.length > 0 && !standsForMap && method !== 'each';
     const charge = (task, fits) => {
         const kill = [...left].find(each => each.at <= task.endedAt && fits(each));
         if (!left.delete(kill))
@@ -131,13 +188,13 @@ function chargeKills(crashes, kills) {
         charge(task, ({at}) => at >= task.owner.startedAt);
 }
 
-/** In a pool with hooks or a limit, a worker's records are its setup, at most `max_tasks` tasks, and its teardown. */
+/** In a pool with hooks or a limit, a worker's records are its setup, changes and at most `max_tasks` tasks, and its teardown. */
 function auditWorkers({name, options, tasks}) {
     const ids = new Set(tasks.map(({id}) => id));
     for (const [pid, all] of workers) {
         const events = all.filter(({pool, id}) => pool === name || ids.has(id)).map(({event}) => event);
         const runs = events.filter(event => event === 'run').length;
-        if (runs > (options.max_tasks ?? Infinity) || !/^(setup,?)?(run,?)*(teardown)?$/.test(events.join()))
+        if (runs > (options.max_tasks ?? Infinity) || !/^(setup,?)?(run,?|change,?)*(teardown)?$/.test(events.join()))
             problem(`WRONG LIFE: in ${name}, worker ${pid} did ${events}`);
     }
 }
@@ -157,15 +214,22 @@ export function audit(episode) {
         count('tasks', task.method);
         count('endings', endings[0] ?? (freed > 0 ? 'freed' : 'pushed'));
     }
+    const changes = episode.pools.flatMap(pool => pool.changes);
+    for (const change of changes) {
+        if (!isRightChangeEnding(change, episode))
+            blame(`WRONG ENDING, with ${change.results ?? 'no'} results`, change);
+        count('changes', change.endings[0]);
+    }
     const exited = ({act, runs, standsForMap}) => act === 'exit' && runs.length > 0 && !standsForMap;
-    chargeKills(tasks.filter(task => task.endings[0] === 'CRASHED' && !exited(task)), episode.kills);
+    chargeKills([...tasks, ...changes].filter(task => task.endings[0] === 'CRASHED' && !exited(task)), episode.kills);
     episode.pools.forEach(auditWorkers);
+    episode.pools.forEach(auditStats);
 
     for (const records of workers.values())
         count('workers', 'handed on', Math.max(0, new Set(records.map(({pool}) => pool).filter(Boolean)).size - 1));
     workers.clear();
     for (const task of expected.values()) {
-        if (!episode.pools.includes(task.owner) || task.runs.length > 0 || wasDropped(task))
+        if (!episode.pools.includes(task.owner) || (task.method !== 'each' && (task.runs.length > 0 || wasDropped(task))))
             expected.delete(task.id);
     }
 }

@@ -51,6 +51,12 @@ const STEPS = {
     },
     rest: () => sleep(spread(1, 60)),
     awaitOne: pool => pool.pool.get_max_threads() > 0 && pick(pool.unfinished)?.done,
+    change: pool => repeat(spread(1, 5), () => {
+        pool.change();
+        // An urgent task is the likeliest to overtake it.
+        if (chance(0.6))
+            pool.give(draw({run: 4, queue: 1, stream: 1}), {act: 'echo', data: ['a', 10], options: {priority: pick([-1, 0])}});
+    }),
     cancel: pool => repeat(spread(1, 4), () => pool.cancel()),
     move: pool => pool.move(),
     resize: pool => pool.resize(pick([0, 1, 1, 2, 3, 4])),
@@ -85,10 +91,10 @@ function drawOptions() {
     return options;
 }
 
-async function disturb(pool, steps) {
+async function disturb(pool, steps, weights = STEP_WEIGHTS) {
     STEPS.give(pool);
     for (let step = 0; step < steps; step++)
-        await STEPS[draw(STEP_WEIGHTS)](pool);
+        await STEPS[draw(weights)](pool);
     await close(pool);
 }
 
@@ -113,6 +119,15 @@ export const EPISODES = {
     mixed(episode) {
         episode.configure();
         return inLines(between(1, 3), () => disturb(new TestPool(episode, drawOptions()), between(2, 25)));
+    },
+
+    /** The same, in pools whose state changes, while their workers come and go. */
+    state(episode) {
+        episode.configure();
+        return inLines(1, () => {
+            const options = {...drawOptions(), setup: work.setup, ...chance(0.5) && {max_tasks: between(5, 40)}};
+            return disturb(new TestPool(episode, options, true), between(15, 60), {...STEP_WEIGHTS, give: 12, change: 30});
+        });
     },
 
     /** Short-lived shared pools, which meet new functions while their workers are leaving for the next pool. */
@@ -173,4 +188,4 @@ export const EPISODES = {
     },
 };
 
-export const EPISODE_WEIGHTS = {mixed: 10, handover: 5, backlog: 3, patient: 1};
+export const EPISODE_WEIGHTS = {mixed: 8, state: 5, handover: 5, backlog: 3, patient: 1};

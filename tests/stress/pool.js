@@ -36,6 +36,8 @@ export class TestPool {
     func = pick(PLAIN);
     startedAt = now();
     tasks = [];
+    /** The calls of `run_on_each`, each kept like a task. */
+    changes = [];
     /** The name of the call that closed it. */
     closedBy = null;
     /** The weights of the size classes. */
@@ -43,17 +45,22 @@ export class TestPool {
 
     #episode;
     #promises = [];
+    /** The state that changes: the ids of the changes so far. */
+    #history = [];
 
-    constructor(episode, options) {
+    /** With `hasState`, its workers get their `user_data` from `make_user_data`. */
+    constructor(episode, options, hasState = false) {
         this.#episode = episode;
         this.options = options;
         episode.pools.push(this);
         count('pools', options.exclusive ? 'exclusive' : 'shared');
-        this.note(`is made with ${JSON.stringify(options, (key, value) => ['setup', 'teardown'].includes(key) ? true : value)}`);
+        const shown = JSON.stringify(options, (key, value) => ['setup', 'teardown'].includes(key) ? true : value);
+        this.note(`is made with ${shown}${hasState ? ', and state' : ''}`);
         const user_data = {name: this.name, seed: between(0, 2 ** 30), settings: episode.workerSettings};
         const pushed = data => this.tasks.find(({id}) => id === parseOrder(labelOf(data)).id);
+        const state = hasState ? {make_user_data: () => ({...user_data, history: this.#history})} : {user_data};
         this.pool = new ThreadPool({
-            name: this.name, func: work[this.func], item_free_func: data => pushed(data).freed++, user_data, ...options,
+            name: this.name, func: work[this.func], item_free_func: data => pushed(data).freed++, ...state, ...options,
         });
         this.pool.connect('task-failed', (_, data, error) => this.#fail(pushed(data), error));
     }
@@ -63,7 +70,7 @@ export class TestPool {
     }
 
     get unfinished() {
-        return this.tasks.filter(({endings, method}) => endings.length === 0 && method !== 'push');
+        return [...this.tasks, ...this.changes].filter(({endings, method}) => endings.length === 0 && method !== 'push');
     }
 
     drawValue() {
@@ -101,6 +108,23 @@ export class TestPool {
             options.timeout = spread(4, 60);
         const repeats = method === 'stream' || (method === 'run' && chance(0.1)) ? pick([0, 1, 3, 30, chance(0.1) ? 1100 : 5]) : 0;
         this.give(method, {act, options, mayTimeOut, count: method === 'run' ? Math.min(repeats, 300) : repeats, length: spread(1, 50)});
+    }
+
+    /** Changes the state, here and in every worker. */
+    change() {
+        const act = draw({echo: 40, answer: 40, sleep: 8, wait: 8, throw: 2, hang: 1, exit: 0.5}), mayTimeOut = act === 'hang';
+        const options = {timeout: mayTimeOut ? spread(4, 60) : LONG_TIMEOUT_MS, cancellable: chance(0.2) ? new Gio.Cancellable() : null};
+        const change = this.#makeTask('each', {act, func: 'change', mayTimeOut}, options);
+        this.note(`makes change ${change.id}, "${change.label}"`);
+        if (chance(0.1))
+            options.cancellable?.cancel();
+        this.#history.push(change.id);
+        change.done = this.#await(this.pool.run_on_each(work.change, change.item, options).then(results => {
+            results.forEach(result => this.#check(change, result));
+            change.results = results.length;
+            this.#end(change, 'value');
+        }, error => this.#fail(change, error)));
+        return change;
     }
 
     cancel(task = pick(this.unfinished.filter(({options}) => options.cancellable && !options.cancellable.is_cancelled()))) {
@@ -159,6 +183,7 @@ export class TestPool {
             pool.free(how !== 'free', blocks);
         await this.drain();
         await pool.shutdown_async(null);
+        this.stats = pool.get_stats();
         this.note('has ended');
         this.isGone = true;
         this.#episode.progressAt = now();
@@ -175,11 +200,11 @@ export class TestPool {
         const {func = method === 'push' ? this.func : pick(FUNCS[method]), result = act === 'echo' ? data : this.drawValue()} = wanted;
         const task = {
             id: ++lastId, owner: this, method, func, act, data, result, count: repeats, options, mayTimeOut,
-            givenAt: now(), endings: [], runs: [], freed: 0,
+            givenAt: now(), endings: [], runs: [], freed: 0, changesBefore: this.changes.length,
         };
         task.label = formatOrder(task);
         task.item = makeValue(task.label);
-        this.tasks.push(task);
+        (method === 'each' ? this.changes : this.tasks).push(task);
         expectTask(task);
         return task;
     }
@@ -252,12 +277,13 @@ export class TestPool {
         }
     }
 
-    /** Its items cannot fail by themselves. If it ends early, one of them stands for it, and the rest are given up. */
+    /** Only with `settled` can its items fail by themselves. If it ends early, one of them stands for it, and the rest are given up. */
     async #map({length}, options) {
-        const func = pick(PLAIN), ordered = chance(0.5), tasks = [];
+        const func = pick(PLAIN), ordered = chance(0.5), settled = chance(0.5), tasks = [];
+        const acts = {echo: 50, answer: 50, sleep: 10, ...settled && {throw: 10, exit: 1}};
         const unfinished = () => tasks.filter(({endings}) => endings.length === 0);
         const makeItem = () => {
-            tasks.push(this.#makeTask('map', {func, act: draw({echo: 5, answer: 5, sleep: 1})}, options));
+            tasks.push(this.#makeTask('map', {func, act: draw(acts)}, options));
             return tasks.at(-1).item;
         };
         function* items() {
@@ -265,14 +291,22 @@ export class TestPool {
                 yield makeItem();
         }
         try {
-            for await (const value of this.pool.map(work[func], items(), {...options, timeout: LONG_TIMEOUT_MS, ordered})) {
-                const named = ordered ? null : tasks.find(({id}) => id === parseOrder(labelOf(value)).id);
-                this.#succeed(named ?? unfinished()[0], value);
+            for await (const result of this.pool.map(work[func], items(), {...options, timeout: LONG_TIMEOUT_MS, ordered, settled})) {
+                const named = ordered ? null : tasks.find(({id}) => id === parseOrder(labelOf(settled ? result.item : result)).id);
+                const task = named ?? unfinished()[0];
+                if (settled && result.item !== task.item)
+                    problem(`WRONG ITEM: a map of ${this.name} gave "${labelOf(result.item)}" as the item of task ${task.id}`);
+                if (settled && result.status !== 'fulfilled')
+                    this.#fail(task, result.reason);
+                else
+                    this.#succeed(task, settled ? result.value : result);
             }
             if (tasks.length < length)
                 problem(`LOST ITEMS: a map of ${this.name} read ${tasks.length} of ${length} items`);
             unfinished().forEach(task => this.#end(task, 'lost by map'));
         } catch (error) {
+            if (settled && !['CANCELLED', 'CLOSED'].includes(codeOf(error)))
+                problem(`NOT SETTLED: a map of ${this.name} threw ${error}`);
             const [first, ...rest] = unfinished();
             rest.forEach(task => this.#end(task, 'given up'));
             if (first)

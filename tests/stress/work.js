@@ -13,6 +13,11 @@ const records = Gio.File.new_for_path(GLib.getenv('STRESS_RECORDS')).append_to(G
 let poolName = null;
 let setUpFor = null;
 
+/** The ids of the changes that this worker has seen, in a pool whose state changes. */
+let history = [];
+let hasFailedChange = false;
+const describeState = () => ({changes: history.length, lastChange: history.at(-1), hasFailedChange});
+
 /** One write to a file that all workers append to, so it is there whatever happens next. */
 function record(event, details) {
     const line = JSON.stringify({pid: OWN_PID, event, ...details}).replace(/[^ -~]/g, '?');
@@ -33,6 +38,7 @@ function join({name, seed, settings}) {
 export function setup(userData) {
     join(userData);
     setUpFor = userData.name;
+    history = userData.history ?? [];
     record('setup', {pool: userData.name});
 }
 
@@ -45,7 +51,7 @@ function begin(func, data, userData) {
     if (userData)
         join(userData);
     const order = parseOrder(labelOf(data));
-    record('run', {id: order.id, func, data: describeValue(data), pool: userData?.name, setUpFor, stalls: stalls.count});
+    record('run', {id: order.id, func, data: describeValue(data), pool: userData?.name, setUpFor, stalls: stalls.count, ...describeState()});
     stalls.count = 0;
     return order;
 }
@@ -65,6 +71,16 @@ const ACTS = {
 function finish(order, func) {
     const answer = () => makeValue(answerLabel(order, func));
     return ACTS[order.act](order, func)?.then(answer) ?? answer();
+}
+
+/** For `run_on_each`. If it fails, the state stays as it was. */
+export async function change(data) {
+    const order = parseOrder(labelOf(data));
+    record('change', {id: order.id, data: describeValue(data), pool: setUpFor, ...describeState()});
+    hasFailedChange ||= order.act === 'throw';
+    const answer = await finish(order, 'change');
+    history.push(order.id);
+    return answer;
 }
 
 const plain = func => (data, {user_data, progress}) => {
