@@ -42,24 +42,24 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     /** After `flush` has returned false: the socket that has to be writable for it to go on. */
     awaited: Gio.Socket;
 
-    private readonly files: Gio.UnixConnection;
+    readonly #files: Gio.UnixConnection;
     /** Held because it closes the socket when it is collected. */
-    private readonly connection: Gio.SocketConnection;
-    private readonly input: Gio.BufferedInputStream;
+    readonly #connection: Gio.SocketConnection;
+    readonly #input: Gio.BufferedInputStream;
     /** Those that no message has taken yet, with the reason in the place of one that did not arrive. */
-    private readonly descriptors: (number | string)[] = [];
+    readonly #descriptors: (number | string)[] = [];
     /** Bytes are what is left of pieces that did not fit. */
-    private readonly outbox: (Piece[] | Uint8Array | FilesMessage)[] = [];
+    readonly #outbox: (Piece[] | Uint8Array | FilesMessage)[] = [];
 
     /** Descriptors have a socket of their own, because a buffered read would discard them. */
     constructor(messages: Gio.Socket, files: Gio.Socket) {
         messages.set_blocking(false);
         files.set_blocking(false);
         this.socket = this.awaited = messages;
-        this.files = files.connection_factory_create_connection() as Gio.UnixConnection;
-        this.connection = messages.connection_factory_create_connection();
-        const base_stream = this.connection.get_input_stream();
-        this.input = new Gio.BufferedInputStream({base_stream, buffer_size: CHUNK_BYTES});
+        this.#files = files.connection_factory_create_connection() as Gio.UnixConnection;
+        this.#connection = messages.connection_factory_create_connection();
+        const base_stream = this.#connection.get_input_stream();
+        this.#input = new Gio.BufferedInputStream({base_stream, buffer_size: CHUNK_BYTES});
     }
 
     /** Reads all that had arrived at the call, if anything. Throws on a corrupt stream. */
@@ -68,10 +68,10 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             return 'nothing';
 
         // A read stops short only where the socket is empty.
-        const size = this.readChunk();
+        const size = this.#readChunk();
         if (size === CHUNK_BYTES) {
             for (let left = this.socket.get_available_bytes(); left > 0;)
-                left -= this.readChunk() || left;
+                left -= this.#readChunk() || left;
         }
         return size > 0 ? 'data' : 'closed';
     }
@@ -82,114 +82,114 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         const last = message?.[message.length - 1];
         if (typeof last === 'object' && last !== null && 'files' in last) {
             const {files, failure} = last as {files: number; failure?: string};
-            message![message!.length - 1] = this.takeFiles(files, failure);
+            message![message!.length - 1] = this.#takeFiles(files, failure);
         }
         return message as In | null;
     }
 
     /** Queues a message for `flush`. */
     post(message: Out): void {
-        this.outbox.push([`${JSON.stringify(message)}\n`]);
+        this.#outbox.push([`${JSON.stringify(message)}\n`]);
     }
 
     /** Queues a message that ends in a payload. */
     postPayload(head: Head<Out>, payload: string | Parts | Files): void {
         if (typeof payload !== 'string' && 'step' in payload)
-            this.outbox.push({head, files: payload, sent: 0});
+            this.#outbox.push({head, files: payload, sent: 0});
         else
-            this.outbox.push(frame(head, payload));
+            this.#outbox.push(frame(head, payload));
     }
 
     /** Puts the sender's clock before the one message that has been posted. */
     stamp(ms: number): void {
-        const [next] = this.outbox;
+        const [next] = this.#outbox;
         if (Array.isArray(next))
             next.unshift(`@${ms}\n`);
         else
-            this.outbox.unshift([`@${ms}\n`]);
+            this.#outbox.unshift([`@${ms}\n`]);
     }
 
     /** Does a short step of writing, and says whether all is written. */
     flush(): boolean {
         this.awaited = this.socket;
-        while (this.outbox.length > 0) {
-            const next = this.outbox[0];
-            if (!('files' in next ? this.sendFile(next) : this.sendBytes(next)))
+        while (this.#outbox.length > 0) {
+            const next = this.#outbox[0];
+            if (!('files' in next ? this.#sendFile(next) : this.#sendBytes(next)))
                 return false;
         }
         return true;
     }
 
     close(): void {
-        this.outbox.length = 0;
-        this.takeFiles(Infinity).close();
+        this.#outbox.length = 0;
+        this.#takeFiles(Infinity).close();
         this.socket.close();
-        this.files.get_socket().close();
+        this.#files.get_socket().close();
     }
 
     /** Returns its size, which is 0 at the end. */
-    private readChunk(): number {
+    #readChunk(): number {
         let size;
         try {
-            size = this.input.fill(-1, null);
+            size = this.#input.fill(-1, null);
         } catch {
             return 0; // The peer died with our messages unread.
         }
 
-        const chunk = this.input.peek_buffer();
-        this.input.skip(size, null);
+        const chunk = this.#input.peek_buffer();
+        this.#input.skip(size, null);
         this.frames.feed(chunk);
         free(chunk);
         for (; this.frames.descriptors > 0; this.frames.descriptors--) {
             try {
-                this.descriptors.push(this.files.receive_fd(null));
+                this.#descriptors.push(this.#files.receive_fd(null));
             } catch (error) {
-                this.descriptors.push(describe(error));
+                this.#descriptors.push(describe(error));
             }
         }
         return size;
     }
 
-    private takeFiles(count: number, failure?: string): ReceivedFiles {
-        const taken = this.descriptors.splice(0, count);
+    #takeFiles(count: number, failure?: string): ReceivedFiles {
+        const taken = this.#descriptors.splice(0, count);
         const fds = taken.filter(fd => typeof fd === 'number');
         return new ReceivedFiles(fds, failure ?? taken.find(fd => typeof fd === 'string'));
     }
 
     /** This and the next work on the first entry of the outbox, and say whether more can be done now. */
-    private sendBytes(entry: Piece[] | Uint8Array): boolean {
+    #sendBytes(entry: Piece[] | Uint8Array): boolean {
         const bytes = Array.isArray(entry) ? join(entry) : entry;
         const sent = sendSome(this.socket, typeof bytes === 'string' ? bytes : bytes.subarray(0, CHUNK_BYTES));
         if (sent === bytes.length)
-            this.outbox.shift();
+            this.#outbox.shift();
         else if (typeof bytes === 'string')
-            this.outbox[0] = [bytes.slice(sent)];
+            this.#outbox[0] = [bytes.slice(sent)];
         else
-            this.outbox[0] = bytes === entry ? bytes.subarray(sent) : bytes.slice(sent);
+            this.#outbox[0] = bytes === entry ? bytes.subarray(sent) : bytes.slice(sent);
         return sent === bytes.length;
     }
 
     /** Each descriptor is announced by itself, so the reader makes room for the next. */
-    private sendFile(message: FilesMessage): boolean {
+    #sendFile(message: FilesMessage): boolean {
         let failure;
         try {
             const fds = message.files.step();
             if (!fds)
                 return false;
             if (message.sent < fds.length) {
-                this.files.send_fd(fds[message.sent], null);
+                this.#files.send_fd(fds[message.sent], null);
                 message.sent++;
-                this.outbox.unshift(['&\n']);
+                this.#outbox.unshift(['&\n']);
                 return true;
             }
         } catch (error) {
             if (wouldBlock(error)) {
-                this.awaited = this.files.get_socket();
+                this.awaited = this.#files.get_socket();
                 return false;
             }
             failure = describe(error);
         }
-        this.outbox[0] = frame(message.head, JSON.stringify({files: message.sent, failure}));
+        this.#outbox[0] = frame(message.head, JSON.stringify({files: message.sent, failure}));
         return true;
     }
 }

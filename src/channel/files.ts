@@ -40,7 +40,7 @@ export class PayloadFiles implements Parts {
     lines: string[];
     binaries: Binary[];
     readonly size: number;
-    private files: TempFile[] = [];
+    #files: TempFile[] = [];
 
     constructor(lines: string[], binaries: Binary[], size: number) {
         this.lines = lines;
@@ -54,20 +54,20 @@ export class PayloadFiles implements Parts {
 
     /** Does a short step of writing. Returns the descriptors once all is written, and throws if it cannot be. */
     step(): number[] | null {
-        if (this.files.length === 0) {
+        if (this.#files.length === 0) {
             if (this.isWritten)
                 throw 'its task is over';
-            this.files = [this.lines, ...group(this.binaries)].map(pieces => new TempFile(pieces));
+            this.#files = [this.lines, ...group(this.binaries)].map(pieces => new TempFile(pieces));
         }
-        if (!this.files.every(file => file.step()))
+        if (!this.#files.every(file => file.step()))
             return null;
         this.lines = this.binaries = [];
-        return this.files.map(file => file.fd);
+        return this.#files.map(file => file.fd);
     }
 
     /** The next step starts anew. */
     closeFiles(): void {
-        this.files.splice(0).forEach(file => file.close());
+        this.#files.splice(0).forEach(file => file.close());
     }
 
     close(): void {
@@ -88,7 +88,7 @@ export class ReceivedFiles {
     readonly fds: number[];
     /** Why they are not all there. */
     readonly failure: string | undefined;
-    private text: Gio.DataInputStream | null = null;
+    #text: Gio.DataInputStream | null = null;
 
     constructor(fds: number[], failure: string | undefined) {
         this.fds = fds;
@@ -100,7 +100,7 @@ export class ReceivedFiles {
             throw this.failure;
 
         let ownFiles = 0, rest: GLib.Bytes | undefined, offset = 0;
-        return yield* decode(this.lines(), length => {
+        return yield* decode(this.#lines(), length => {
             if (getsOwnFile(length, ownFiles))
                 return map(this.fds[++ownFiles]);
             offset += length;
@@ -109,17 +109,17 @@ export class ReceivedFiles {
     }
 
     close(): void {
-        this.text?.close(null);
-        this.text = null;
+        this.#text?.close(null);
+        this.#text = null;
         this.fds.splice(0).forEach(fd => GLib.close(fd));
     }
 
-    private* lines(): Generator<Step[]> {
+    * #lines(): Generator<Step[]> {
         // Opened anew, because the descriptor's position is shared with the sender and other workers.
-        this.text?.close(null);
+        this.#text?.close(null);
         const file = Gio.File.new_for_path(`/proc/self/fd/${this.fds[0]}`);
         const text = new Gio.DataInputStream({base_stream: file.read(null), buffer_size: 4 * LINE_SIZE});
-        this.text = text;
+        this.#text = text;
         for (let line; (line = text.read_line_utf8(null)[0]);)
             yield JSON.parse(line);
     }

@@ -71,19 +71,19 @@ export class FrameDecoder {
     descriptors = 0;
     clock = 0;
 
-    private readonly decoder = new TextDecoder('utf-8', {fatal: true});
+    readonly #decoder = new TextDecoder('utf-8', {fatal: true});
     /** The lines of messages, each after its parts if it has any. */
-    private readonly received: (string | Parts<Uint8Array>)[] = [];
-    private parts: Parts<Uint8Array> | null = null;
-    private partial: Uint8Array | null = null;
+    readonly #received: (string | Parts<Uint8Array>)[] = [];
+    #parts: Parts<Uint8Array> | null = null;
+    #partial: Uint8Array | null = null;
     /** What is still missing of the last binary. */
-    private missing: Uint8Array | null = null;
+    #missing: Uint8Array | null = null;
 
     /** Keeps no reference to the chunk. Throws on a stream that is not UTF-8, or whose line is too long. */
     feed(chunk: Uint8Array): void {
         for (let used = 0; used < chunk.length;) {
             const rest = used > 0 ? chunk.subarray(used) : chunk;
-            used += this.missing ? this.feedBinary(this.missing, rest) : this.feedText(rest);
+            used += this.#missing ? this.#feedBinary(this.#missing, rest) : this.#feedText(rest);
         }
     }
 
@@ -93,8 +93,8 @@ export class FrameDecoder {
             return null;
 
         this.length--;
-        const first = this.received.shift()!;
-        const message = JSON.parse(typeof first === 'string' ? first : this.received.shift() as string);
+        const first = this.#received.shift()!;
+        const message = JSON.parse(typeof first === 'string' ? first : this.#received.shift() as string);
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
         if (typeof first !== 'string')
@@ -103,55 +103,55 @@ export class FrameDecoder {
     }
 
     /** This and the next return how many bytes they have used. */
-    private feedBinary(missing: Uint8Array, bytes: Uint8Array): number {
+    #feedBinary(missing: Uint8Array, bytes: Uint8Array): number {
         const used = bytes.subarray(0, missing.length);
         missing.set(used);
-        this.missing = used.length < missing.length ? missing.subarray(used.length) : null;
+        this.#missing = used.length < missing.length ? missing.subarray(used.length) : null;
         return used.length;
     }
 
-    private feedText(bytes: Uint8Array): number {
+    #feedText(bytes: Uint8Array): number {
         const nul = bytes.indexOf(0);
         let text = nul < 0 ? bytes : bytes.subarray(0, nul + 1);
         const used = text.length;
-        if (this.partial) {
-            const joined = allocate(this.partial.length + used);
-            writePieces([this.partial, text], joined, 0);
+        if (this.#partial) {
+            const joined = allocate(this.#partial.length + used);
+            writePieces([this.#partial, text], joined, 0);
             text = joined;
         }
 
         const end = nul < 0 ? text.lastIndexOf(NEWLINE) + 1 : text.length;
-        this.partial = end < text.length ? text.slice(end) : null;
-        const lines = this.decoder.decode(this.partial ? text.subarray(0, end) : text).split('\n');
+        this.#partial = end < text.length ? text.slice(end) : null;
+        const lines = this.#decoder.decode(this.#partial ? text.subarray(0, end) : text).split('\n');
         const last = lines.pop()!;
         const awaited = nul < 0 ? text.length - end : parseInt(last);
         if (!(awaited <= MAX_LINE_BYTES))
             throw new Error('a message is too long');
 
         for (const line of lines)
-            this.addLine(line);
+            this.#addLine(line);
         if (nul >= 0)
-            this.openParts().binaries.push(this.missing = allocate(awaited));
+            this.#openParts().binaries.push(this.#missing = allocate(awaited));
         return used;
     }
 
-    private addLine(line: string): void {
+    #addLine(line: string): void {
         if (line[0] === '+') {
-            this.openParts().lines.push(line.slice(1));
+            this.#openParts().lines.push(line.slice(1));
         } else if (line[0] === '&') {
             this.descriptors++;
         } else if (line[0] === '@') {
             this.clock = Number(line.slice(1)) || 0;
         } else {
-            if (this.parts)
-                this.received.push(this.parts);
-            this.received.push(line);
-            this.parts = null;
+            if (this.#parts)
+                this.#received.push(this.#parts);
+            this.#received.push(line);
+            this.#parts = null;
             this.length++;
         }
     }
 
-    private openParts(): Parts<Uint8Array> {
-        return this.parts ??= {lines: [], binaries: []};
+    #openParts(): Parts<Uint8Array> {
+        return this.#parts ??= {lines: [], binaries: []};
     }
 }

@@ -14,14 +14,14 @@ const CALL_BYTES = 4096;
 export class TempFile {
     /** Valid from the last `step` until `close`, as is `fd`. */
     stream: Gio.FileIOStream | null = null;
-    private pieces: (Binary | string)[];
-    private readonly failures: string[] = [];
-    private piece = 0;
-    private offset = 0;
+    #pieces: (Binary | string)[];
+    readonly #failures: string[] = [];
+    #piece = 0;
+    #offset = 0;
 
     /** A string is written in one go. */
     constructor(pieces: (Binary | string)[]) {
-        this.pieces = pieces;
+        this.#pieces = pieces;
     }
 
     get fd(): number {
@@ -30,18 +30,18 @@ export class TempFile {
 
     /** Returns true once all is written. Throws when no folder is left, and may then be tried again. */
     step(): boolean {
-        if (this.pieces.length === 0)
+        if (this.#pieces.length === 0)
             return true;
 
         const folders = tempFolders();
-        const folder = folders[this.failures.length];
+        const folder = folders[this.#failures.length];
         try {
-            return this.write(folder);
+            return this.#write(folder);
         } catch (error) {
             this.close();
-            if (this.failures.push(`${folder} (${describe(error)})`) < folders.length)
+            if (this.#failures.push(`${folder} (${describe(error)})`) < folders.length)
                 return false;
-            const reasons = this.failures.splice(0).join(', ');
+            const reasons = this.#failures.splice(0).join(', ');
             throw new Error(`no temporary file could be written in ${reasons}`, {cause: error});
         }
     }
@@ -53,10 +53,10 @@ export class TempFile {
             // The descriptor is released all the same.
         }
         this.stream = null;
-        this.piece = this.offset = 0;
+        this.#piece = this.#offset = 0;
     }
 
-    private write(folder: string): boolean {
+    #write(folder: string): boolean {
         if (!this.stream) {
             const file = Gio.File.new_for_path(`${folder}/gjs-workers-${GLib.uuid_string_random()}`);
             this.stream = file.create_readwrite(Gio.FileCreateFlags.PRIVATE, null);
@@ -64,23 +64,23 @@ export class TempFile {
         }
 
         const output = this.stream.get_output_stream();
-        for (let budget = STEP_BYTES; this.piece < this.pieces.length; budget -= CALL_BYTES) {
+        for (let budget = STEP_BYTES; this.#piece < this.#pieces.length; budget -= CALL_BYTES) {
             if (budget <= 0)
                 return false;
 
-            const piece = this.pieces[this.piece];
-            const left = typeof piece === 'string' ? 0 : sizeOf(piece) - this.offset;
+            const piece = this.#pieces[this.#piece];
+            const left = typeof piece === 'string' ? 0 : sizeOf(piece) - this.#offset;
             const written = typeof piece === 'string'
                 ? output.write_all(piece, null)[1]
-                : output.write_bytes(slice(piece, this.offset, Math.min(STEP_BYTES, left)), null);
+                : output.write_bytes(slice(piece, this.#offset, Math.min(STEP_BYTES, left)), null);
             budget -= written;
-            this.offset += written;
+            this.#offset += written;
             if (written >= left) {
-                this.piece++;
-                this.offset = 0;
+                this.#piece++;
+                this.#offset = 0;
             }
         }
-        this.pieces = [];
+        this.#pieces = [];
         return true;
     }
 }

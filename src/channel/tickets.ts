@@ -20,17 +20,17 @@ export function epochBytes(epoch: number): Uint8Array {
 
 /** Uses an IOChannel because it reports an empty socket without the cost of an exception. */
 export class TicketReader {
-    private readonly channel: GLib.IOChannel;
+    readonly #channel: GLib.IOChannel;
 
     /** Each read from the socket takes up to `atOnce` tickets. */
     constructor(fd: number, atOnce: number) {
-        this.channel = GLib.IOChannel.unix_new(fd);
-        this.channel.set_encoding(null);
-        this.channel.set_buffer_size(atOnce * TICKET_BYTES);
+        this.#channel = GLib.IOChannel.unix_new(fd);
+        this.#channel.set_encoding(null);
+        this.#channel.set_buffer_size(atOnce * TICKET_BYTES);
     }
 
     /** The text of the next ticket, if there is one. Never blocks. */
     take(): string | null {
-        return this.channel.read_line()[1];
+        return this.#channel.read_line()[1];
     }
 }

@@ -24,59 +24,59 @@ export function now(): number {
 
 /** A source that can give way to drawing, and move to another main context. */
 export class Watch {
-    private readonly loop: Loop;
-    private readonly create: () => GLib.Source;
-    private readonly callback: () => void;
-    private readonly repair = (): unknown => this.source!.is_destroyed() && this.attach();
-    private source: GLib.Source | null = null;
-    private forced = false;
-    private readonly resume = (): unknown => this.source?.set_priority(GLib.PRIORITY_DEFAULT);
+    readonly #loop: Loop;
+    readonly #create: () => GLib.Source;
+    readonly #callback: () => void;
+    readonly #repair = (): unknown => this.#source!.is_destroyed() && this.attach();
+    #source: GLib.Source | null = null;
+    #forced = false;
+    readonly #resume = (): unknown => this.#source?.set_priority(GLib.PRIORITY_DEFAULT);
 
     /** `create` is called again whenever the source has to be replaced. */
     constructor(loop: Loop, create: () => GLib.Source, callback: () => void) {
-        this.loop = loop;
-        this.create = create;
-        this.callback = callback;
-        sourceRepairs.add(this.repair);
+        this.#loop = loop;
+        this.#create = create;
+        this.#callback = callback;
+        sourceRepairs.add(this.#repair);
         loop.watches.add(this);
         this.attach();
     }
 
     attach(): void {
-        this.source?.destroy();
-        const source = this.source = this.create();
+        this.#source?.destroy();
+        const source = this.#source = this.#create();
         source.set_name('[gjs-workers]');
         source.set_can_recurse(true); // The user's callback may run a main loop of its own.
-        source.set_callback(() => this.dispatch());
-        if (this.forced)
+        source.set_callback(() => this.#dispatch());
+        if (this.#forced)
             source.set_ready_time(0);
-        source.attach(this.loop.context);
+        source.attach(this.#loop.context);
     }
 
     /** While set, the callback is due whatever the source waits for. */
     force(forced: boolean): void {
-        if (forced !== this.forced)
-            this.source?.set_ready_time(forced ? 0 : -1);
-        this.forced = forced;
+        if (forced !== this.#forced)
+            this.#source?.set_ready_time(forced ? 0 : -1);
+        this.#forced = forced;
     }
 
     /** Waits for a turn. A source that is always ready would starve the host's drawing. */
     giveWay(): void {
-        this.source!.set_priority(GLib.PRIORITY_LOW);
-        this.loop.awaitTurn(this.resume);
+        this.#source!.set_priority(GLib.PRIORITY_LOW);
+        this.#loop.awaitTurn(this.#resume);
     }
 
     stop(): void {
-        this.source?.destroy();
-        this.source = null;
-        sourceRepairs.delete(this.repair);
-        this.loop.watches.delete(this);
-        this.loop.stopAwaiting(this.resume);
+        this.#source?.destroy();
+        this.#source = null;
+        sourceRepairs.delete(this.#repair);
+        this.#loop.watches.delete(this);
+        this.#loop.stopAwaiting(this.#resume);
     }
 
-    private dispatch(): boolean {
+    #dispatch(): boolean {
         try {
-            this.callback();
+            this.#callback();
         } finally {
             guardHandlers();
         }
@@ -88,34 +88,34 @@ export class Watch {
 export class Loop {
     readonly watches = new Set<Watch>();
     context: GLib.MainContext | null = null;
-    private isBusy = false;
-    private repairTimer: Watch | null = null;
+    #isBusy = false;
+    #repairTimer: Watch | null = null;
     /** Null until the turn begins. */
-    private turnEnd: number | null = null;
-    private hasWorked = false;
+    #turnEnd: number | null = null;
+    #hasWorked = false;
     /** Those that wait for a turn, and the sources that bring the next. */
     readonly awaiting: (() => unknown)[] = [];
-    private idle: Watch | null = null;
-    private idleTimer: Watch | null = null;
+    #idle: Watch | null = null;
+    #idleTimer: Watch | null = null;
 
     /** Ask before each step of work, and each value that goes to the user. If not, wait for a turn. */
     hasTime(): boolean {
-        const time = now(), hasTime = time < (this.turnEnd ??= time + TURN_MS);
-        this.hasWorked ||= hasTime;
+        const time = now(), hasTime = time < (this.#turnEnd ??= time + TURN_MS);
+        this.#hasWorked ||= hasTime;
         return hasTime;
     }
 
     /** Counts time towards this turn. With -Infinity, it never ends. */
     spend(ms: number): void {
-        this.turnEnd = (this.turnEnd ?? now() + TURN_MS) - ms;
+        this.#turnEnd = (this.#turnEnd ?? now() + TURN_MS) - ms;
     }
 
     /** Calls back when the host has had a chance to draw, and those before it have had their turns. */
     awaitTurn(callback: () => unknown, isFirst: boolean = false): void {
         if (!this.awaiting.includes(callback))
             this.awaiting.splice(isFirst ? 0 : Infinity, 0, callback);
-        this.idle ??= new Watch(this, GLib.idle_source_new, () => this.nextTurn()); // It comes after drawing.
-        this.idleTimer ??= this.after(GIVE_WAY_MS, () => this.idleIsLate());
+        this.#idle ??= new Watch(this, GLib.idle_source_new, () => this.#nextTurn()); // It comes after drawing.
+        this.#idleTimer ??= this.after(GIVE_WAY_MS, () => this.#idleIsLate());
     }
 
     /** Says whether it was waiting. */
@@ -125,9 +125,9 @@ export class Loop {
             return false;
         this.awaiting.splice(index, 1);
         if (this.awaiting.length === 0) {
-            this.idle!.stop();
-            this.idleTimer!.stop();
-            this.idle = this.idleTimer = null;
+            this.#idle!.stop();
+            this.#idleTimer!.stop();
+            this.#idle = this.#idleTimer = null;
         }
         return true;
     }
@@ -145,21 +145,21 @@ export class Loop {
 
     /** Says whether the pool waits for its sources. On old GJS, the app's own code can cost us one meanwhile. */
     setBusy(isBusy: boolean): void {
-        this.isBusy = isBusy;
+        this.#isBusy = isBusy;
         if (!DROPS_CALLBACKS || !isBusy)
             return;
 
         guard();
-        this.repairTimer ??= this.after(REPAIR_MS, () => {
-            this.repairTimer = null;
+        this.#repairTimer ??= this.after(REPAIR_MS, () => {
+            this.#repairTimer = null;
             repair(true);
-            this.setBusy(this.isBusy);
+            this.setBusy(this.#isBusy);
         });
     }
 
     /** The pool will not be busy again. */
     close(): void {
-        this.repairTimer?.stop();
+        this.#repairTimer?.stop();
     }
 
     /** Dispatches these sources, and no others, until `done`. */
@@ -168,7 +168,7 @@ export class Loop {
         // Reused while it lasts, because only the collector can close a context's descriptor.
         const context = blockingContext?.deref() ?? new GLib.MainContext();
         blockingContext = new WeakRef(context);
-        this.moveTo(context);
+        this.#moveTo(context);
         try {
             while (!done()) {
                 repair();
@@ -176,26 +176,26 @@ export class Loop {
                     context.iteration(true);
             }
         } finally {
-            this.moveTo(outer);
+            this.#moveTo(outer);
         }
     }
 
-    private idleIsLate(): void {
-        const {hasWorked} = this;
-        this.hasWorked = false;
-        this.idleTimer = this.after(GIVE_WAY_MS, () => this.idleIsLate());
+    #idleIsLate(): void {
+        const hasWorked = this.#hasWorked;
+        this.#hasWorked = false;
+        this.#idleTimer = this.after(GIVE_WAY_MS, () => this.#idleIsLate());
         if (!hasWorked)
-            this.nextTurn();
+            this.#nextTurn();
     }
 
-    private nextTurn(): void {
+    #nextTurn(): void {
         const [callback] = this.awaiting;
         this.stopAwaiting(callback);
-        this.turnEnd = null;
+        this.#turnEnd = null;
         callback();
     }
 
-    private moveTo(context: GLib.MainContext | null): void {
+    #moveTo(context: GLib.MainContext | null): void {
         this.context = context;
         for (const watch of this.watches)
             watch.attach();

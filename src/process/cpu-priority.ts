@@ -34,89 +34,89 @@ export class CpuPriority {
     /** Whether a worker may have another niceness than it was launched with. */
     hasChanged = false;
 
-    private readonly niceness: number;
-    private readonly loop: Loop;
-    private readonly trace: Trace | null;
+    readonly #niceness: number;
+    readonly #loop: Loop;
+    readonly #trace: Trace | null;
     /** One change at a time for each worker, so that they land in order. */
-    private readonly changes = new Map<WorkerProcess, Pending>();
+    readonly #changes = new Map<WorkerProcess, Pending>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
-    private readonly waiting = new Map<WorkerProcess, Pending>();
+    readonly #waiting = new Map<WorkerProcess, Pending>();
     /** When each of the next requests may be sent. */
-    private readonly turns: number[] = Array(MOST_REQUESTS).fill(0);
-    private isLow = false;
-    private bus: Gio.DBusConnection | null = null;
+    readonly #turns: number[] = Array(MOST_REQUESTS).fill(0);
+    #isLow = false;
+    #bus: Gio.DBusConnection | null = null;
 
     /** `niceness` is the option, which is added to the host's. */
     constructor(niceness: number, loop: Loop, trace: Trace | null) {
-        this.niceness = niceness;
-        this.loop = loop;
-        this.trace = trace;
+        this.#niceness = niceness;
+        this.#loop = loop;
+        this.#trace = trace;
     }
 
     /** What to add to the host's niceness for a new worker. */
     get increment(): number {
-        return this.isLow ? Math.max(this.niceness, LOW_NICENESS - nicenessOf('self')) : this.niceness;
+        return this.#isLow ? Math.max(this.#niceness, LOW_NICENESS - nicenessOf('self')) : this.#niceness;
     }
 
     /** Follow it with `apply` for each worker. */
     update(bus: Gio.DBusConnection | null, isLow: boolean): void {
         this.hasChanged ||= isLow;
-        this.isLow = isLow;
-        this.bus = bus;
+        this.#isLow = isLow;
+        this.#bus = bus;
         // A request that waits is now needless, or will be made again on this connection.
         if (isLow || bus)
-            stopAll(this.waiting);
+            stopAll(this.#waiting);
     }
 
     /** Call it again once the process has spoken: until then, `nice` may be about to add to what we set. */
-    apply(process: WorkerProcess, bus: Gio.DBusConnection | null = this.bus): void {
+    apply(process: WorkerProcess, bus: Gio.DBusConnection | null = this.#bus): void {
         const isUnsettled = !process.hasSpoken && process.plan.niceness !== 0;
-        const isInHand = this.changes.has(process) || this.waiting.has(process);
+        const isInHand = this.#changes.has(process) || this.#waiting.has(process);
         if (!this.hasChanged || !process.isAlive || isUnsettled || isInHand)
             return;
 
-        const {isLow} = this;
+        const isLow = this.#isLow;
         const target = Math.min(Math.max(nicenessOf('self') + this.increment, -20), 19);
         const done: Done = error => {
-            this.changes.delete(process);
+            this.#changes.delete(process);
             if (error)
-                this.trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
-            if (isLow !== this.isLow)
+                this.#trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
+            if (isLow !== this.#isLow)
                 this.apply(process);
         };
         try {
             const current = nicenessOf(process.pid);
             if (current < target)
-                this.changes.set(process, renice(process.pid, target, this.loop, done));
+                this.#changes.set(process, renice(process.pid, target, this.#loop, done));
             else if (current > target && !isLow)
-                this.raise(process, target, bus, done);
+                this.#raise(process, target, bus, done);
         } catch (error) {
             done(error);
         }
     }
 
     close(): void {
-        stopAll(this.changes);
-        stopAll(this.waiting);
+        stopAll(this.#changes);
+        stopAll(this.#waiting);
     }
 
     /** Asks RealtimeKit now, or looks at the worker again at the next turn. */
-    private raise(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
+    #raise(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
         // RealtimeKit would take a sandbox's pid for that of some other process.
         if (!bus || exists('/.flatpak-info'))
             throw 'that needs a connection to RealtimeKit, outside Flatpak';
 
-        const delay = this.turns[0] - now();
+        const delay = this.#turns[0] - now();
         if (delay > 0) {
-            this.waiting.set(process, this.loop.after(delay, () => {
-                this.waiting.delete(process);
+            this.#waiting.set(process, this.#loop.after(delay, () => {
+                this.#waiting.delete(process);
                 this.apply(process, bus);
             }));
             return;
         }
-        this.changes.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
-        this.turns.shift();
-        this.turns.push(now() + PERIOD_MS);
+        this.#changes.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
+        this.#turns.shift();
+        this.#turns.push(now() + PERIOD_MS);
     }
 }
 

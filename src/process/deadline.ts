@@ -10,36 +10,36 @@ import type {HostConnection} from './host-connection.js';
  * a task that has a timeout.
  */
 export class Deadline {
-    private readonly connection: HostConnection;
-    private readonly loop: Loop;
-    private readonly start = now();
-    private readonly ms: number;
-    private readonly callback: () => void;
-    private timer: Watch | null;
+    readonly #connection: HostConnection;
+    readonly #loop: Loop;
+    readonly #start = now();
+    readonly #ms: number;
+    readonly #callback: () => void;
+    #timer: Watch | null;
 
     constructor(connection: HostConnection, loop: Loop, ms: number, callback: () => void) {
-        this.connection = connection;
-        this.loop = loop;
-        this.ms = ms;
-        this.callback = callback;
+        this.#connection = connection;
+        this.#loop = loop;
+        this.#ms = ms;
+        this.#callback = callback;
         connection.noteOwed();
-        this.timer = loop.after(ms, () => this.check());
+        this.#timer = loop.after(ms, () => this.#check());
     }
 
     stop(): void {
-        this.timer?.stop();
-        this.timer = null;
+        this.#timer?.stop();
+        this.#timer = null;
     }
 
-    private check(): void {
-        const {connection, start} = this;
+    #check(): void {
+        const connection = this.#connection, start = this.#start;
         // Taken first, in case we are held up after we have looked.
         const time = now();
         connection.makeWay();
         const used = Math.max(0, connection.frames.clock - start) + time - Math.max(start, connection.madeWayAt);
-        if (this.timer && used < this.ms)
-            this.timer = this.loop.after(this.ms - used, () => this.check());
+        if (this.#timer && used < this.#ms)
+            this.#timer = this.#loop.after(this.#ms - used, () => this.#check());
         else
-            connection.catchUp(() => this.timer && this.callback());
+            connection.catchUp(() => this.#timer && this.#callback());
     }
 }

@@ -14,14 +14,14 @@ export class Functions {
     /** Those that a new worker loads before it takes a task, with the milliseconds that each took. */
     readonly loaded = new Map<number, number>();
     failedLoads = 0;
-    private readonly numbers = new Map<string, number>();
+    readonly #numbers = new Map<string, number>();
 
     numberOf({key, uri, name, resources}: FuncRef): number {
-        let number = this.numbers.get(key);
+        let number = this.#numbers.get(key);
         if (number === undefined) {
             const versions = loadedVersions();
             number = this.definitions.push({uri, name, resources, isMain: isMainFile(uri), versions}) - 1;
-            this.numbers.set(key, number);
+            this.#numbers.set(key, number);
         }
         return number;
     }

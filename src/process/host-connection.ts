@@ -34,106 +34,106 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     /** When we last read, or wrote what we owed: see Deadline. */
     madeWayAt = 0;
 
-    private readonly listener: Listener;
-    private loop!: Loop;
-    private reader: Watch | null = null;
-    private writer: Watch | null = null;
-    private unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
-    private slices = 0;
-    private readonly catchUps: {at: number; callback: () => void}[] = [];
-    private handled = 0;
-    private isAtEnd = false;
-    private isOwing = false;
+    readonly #listener: Listener;
+    #loop!: Loop;
+    #reader: Watch | null = null;
+    #writer: Watch | null = null;
+    #unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
+    #slices = 0;
+    readonly #catchUps: {at: number; callback: () => void}[] = [];
+    #handled = 0;
+    #isAtEnd = false;
+    #isOwing = false;
 
     constructor(messages: Gio.Socket, files: Gio.Socket, listener: Listener) {
         super(messages, files);
-        this.listener = listener;
+        this.#listener = listener;
     }
 
-    private get pending(): number {
-        return this.frames.length + (this.unpacking ? 1 : 0);
+    get #pending(): number {
+        return this.frames.length + (this.#unpacking ? 1 : 0);
     }
 
     attach(loop: Loop): void {
-        this.stopWatching();
-        this.loop = loop;
+        this.#stopWatching();
+        this.#loop = loop;
         const fd = this.socket.get_fd();
-        this.reader = new Watch(loop, () => createSource(fd, GLib.IOCondition.IN), () => this.dispatch());
+        this.#reader = new Watch(loop, () => createSource(fd, GLib.IOCondition.IN), () => this.#dispatch());
         this.send();
     }
 
     /** Writes what has been posted: now, as far as that does not block, and the rest from the main loop. */
     send(): void {
-        if (this.writer || !this.reader)
+        if (this.#writer || !this.#reader)
             return;
         if (this.flush()) {
-            this.isOwing = false;
+            this.#isOwing = false;
         } else {
             const create = (): GLib.Source => createSource(this.awaited.get_fd(), GLib.IOCondition.OUT);
-            this.writer = new Watch(this.loop, create, () => this.dispatchWrite());
+            this.#writer = new Watch(this.#loop, create, () => this.#dispatchWrite());
         }
     }
 
     /** The worker may be waiting for what has been posted so far. */
     noteOwed(): void {
-        this.isOwing = this.writer !== null;
+        this.#isOwing = this.#writer !== null;
     }
 
     /** Frees a worker that is waiting for us. */
     makeWay(): void {
-        if (this.isOwing && this.writer && this.awaited.condition_check(GLib.IOCondition.OUT))
-            this.write();
+        if (this.#isOwing && this.#writer && this.awaited.condition_check(GLib.IOCondition.OUT))
+            this.#write();
         this.readAhead();
     }
 
     /** Reads all that has arrived, to be handled in its turn. */
     readAhead(): void {
-        this.fill();
-        this.reader?.force(this.pending > 0);
+        this.#fill();
+        this.#reader?.force(this.#pending > 0);
     }
 
     /** Calls back, perhaps at once, when all that the worker has sent so far has been handled. */
     catchUp(callback: () => void): void {
         this.readAhead();
-        if (this.reader && this.pending > 0)
-            this.catchUps.push({at: this.handled + this.pending, callback});
+        if (this.#reader && this.#pending > 0)
+            this.#catchUps.push({at: this.#handled + this.#pending, callback});
         else
             callback();
     }
 
     /** Reads no more. */
     end(fault?: string): void {
-        this.listener.closed(fault);
-        this.stopWatching();
+        this.#listener.closed(fault);
+        this.#stopWatching();
     }
 
     override close(): void {
-        this.stopWatching();
+        this.#stopWatching();
         super.close();
     }
 
-    private dispatchWrite(): void {
-        if (this.loop.hasTime())
-            this.write();
+    #dispatchWrite(): void {
+        if (this.#loop.hasTime())
+            this.#write();
         else
-            this.writer!.giveWay();
+            this.#writer!.giveWay();
     }
 
-    private write(): void {
-        const {isOwing} = this;
-        this.writer!.stop();
-        this.writer = null;
+    #write(): void {
+        const isOwing = this.#isOwing;
+        this.#writer!.stop();
+        this.#writer = null;
         this.send();
         if (isOwing)
             this.madeWayAt = now();
     }
 
-    private fill(): void {
-        if (!this.reader || this.isAtEnd)
+    #fill(): void {
+        if (!this.#reader || this.#isAtEnd)
             return;
         try {
             const status = this.read();
-            this.isAtEnd = status === 'closed';
+            this.#isAtEnd = status === 'closed';
             if (status !== 'nothing')
                 this.madeWayAt = now();
         } catch (error) {
@@ -141,58 +141,58 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         }
     }
 
-    private dispatch(): void {
-        if (!this.loop.hasTime())
-            return this.reader!.giveWay();
-        if (this.pending === 0)
-            this.fill();
+    #dispatch(): void {
+        if (!this.#loop.hasTime())
+            return this.#reader!.giveWay();
+        if (this.#pending === 0)
+            this.#fill();
 
         // Set first, in case a callback runs a main loop that waits for the next result.
-        this.reader?.force(this.frames.length > 1);
-        const last = this.handled + MAX_MESSAGES;
-        while (this.reader && this.pending > 0) {
-            this.step();
-            if (this.pending > 0 && (this.handled >= last || !this.loop.hasTime()))
+        this.#reader?.force(this.frames.length > 1);
+        const last = this.#handled + MAX_MESSAGES;
+        while (this.#reader && this.#pending > 0) {
+            this.#step();
+            if (this.#pending > 0 && (this.#handled >= last || !this.#loop.hasTime()))
                 break;
         }
-        this.reader?.force(this.pending > 0);
-        if (this.reader && this.isAtEnd && this.pending === 0)
+        this.#reader?.force(this.#pending > 0);
+        if (this.#reader && this.#isAtEnd && this.#pending === 0)
             this.end();
     }
 
     /** Handles a message, or does a slice of one. */
-    private step(): void {
+    #step(): void {
         let message;
         try {
-            message = this.unpacking ? this.unpack() : this.begin(this.take()!);
+            message = this.#unpacking ? this.#unpack() : this.#begin(this.take()!);
         } catch (error) {
             this.end(describe(error));
         }
         if (!message)
             return;
 
-        this.handled++;
-        this.listener.handle(message as ToHost<Values>);
-        while (this.catchUps[0]?.at <= this.handled)
-            this.catchUps.shift()!.callback();
+        this.#handled++;
+        this.#listener.handle(message as ToHost<Values>);
+        while (this.#catchUps[0]?.at <= this.#handled)
+            this.#catchUps.shift()!.callback();
     }
 
-    private begin(message: unknown[]): unknown[] | null {
+    #begin(message: unknown[]): unknown[] | null {
         const payload = message[message.length - 1] as ReceivedPayload;
         if (typeof payload !== 'object' || payload === null || Array.isArray(payload))
             return message;
 
         showUnseen();
-        this.unpacking = {message, payload, steps: unpackInSteps(payload)};
-        return this.unpack();
+        this.#unpacking = {message, payload, steps: unpackInSteps(payload)};
+        return this.#unpack();
     }
 
     /** Returns the message once it has its values. */
-    private unpack(): unknown[] | null {
-        const {message, payload, steps} = this.unpacking!;
+    #unpack(): unknown[] | null {
+        const {message, payload, steps} = this.#unpacking!;
         try {
-            const {done, value} = this.listener.isWanted() ? steps.next() : {done: true, value: []};
-            if (value === true && ++this.slices % SLICES_PER_COLLECTION === 0)
+            const {done, value} = this.#listener.isWanted() ? steps.next() : {done: true, value: []};
+            if (value === true && ++this.#slices % SLICES_PER_COLLECTION === 0)
                 collectYoung();
             if (!done)
                 return null;
@@ -201,15 +201,15 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             message[message.length - 1] = error;
         }
         discard(payload);
-        this.unpacking = null;
+        this.#unpacking = null;
         return message;
     }
 
-    private stopWatching(): void {
-        this.reader?.stop();
-        this.writer?.stop();
-        discard(this.unpacking?.payload);
-        this.reader = this.writer = this.unpacking = null;
-        this.catchUps.splice(0).forEach(({callback}) => callback());
+    #stopWatching(): void {
+        this.#reader?.stop();
+        this.#writer?.stop();
+        discard(this.#unpacking?.payload);
+        this.#reader = this.#writer = this.#unpacking = null;
+        this.#catchUps.splice(0).forEach(({callback}) => callback());
     }
 }

@@ -44,145 +44,145 @@ function result<Kind extends Outcome | null>(outcome: Kind, values: Values): [Ki
 
 /** A process for as long as it serves one pool. This is the host's side of the protocol. */
 export class HostMember implements Process {
-    private readonly process: WorkerProcess;
-    private readonly owner: Owner;
-    private readonly events: ProcessEvents;
-    private readonly ownData: Payload | null;
-    private readonly memoryWatch: MemoryWatch | null;
-    private request: Request | null = null;
-    private defined = 0;
-    private readonly loaded = new Set<number>();
+    readonly #process: WorkerProcess;
+    readonly #owner: Owner;
+    readonly #events: ProcessEvents;
+    readonly #ownData: Payload | null;
+    readonly #memoryWatch: MemoryWatch | null;
+    #request: Request | null = null;
+    #defined = 0;
+    readonly #loaded = new Set<number>();
     /** The tickets whose files it has been sent before it claimed them. */
-    private ahead: number[] = [];
+    #ahead: number[] = [];
 
     constructor(process: WorkerProcess, owner: Owner, events: ProcessEvents, userData: Payload) {
         const {info, functions, loop, queue} = owner, {connection} = process;
-        this.process = process;
-        this.owner = owner;
-        this.events = events;
-        this.ownData = userData === owner.userData ? null : userData;
-        this.memoryWatch = info.maxMemory
+        this.#process = process;
+        this.#owner = owner;
+        this.#events = events;
+        this.#ownData = userData === owner.userData ? null : userData;
+        this.#memoryWatch = info.maxMemory
             ? new MemoryWatch(loop, process, info.maxMemory, () => events.overMemory())
             : null;
 
         owner.trace?.(`worker ${process.pid} ${process.hasSpoken ? 'is reused' : 'is starting'}`);
         const preload = [...functions.loaded.keys()];
         connection.postPayload(['join', {...info, preload, calls: queue.calls}], {step: () => queue.open()});
-        this.define();
+        this.#define();
         connection.postPayload(['user-data'], userData);
         process.move('join');
         process.reportTo(loop, {
-            handle: message => this.handle(message),
-            isWanted: () => !this.request?.settled,
-            exited: exit => this.exited(exit),
+            handle: message => this.#handle(message),
+            isWanted: () => !this.#request?.settled,
+            exited: exit => this.#exited(exit),
         });
         process.allow(START_MS, 'was not ready');
     }
 
     get state(): State {
-        return this.process.state;
+        return this.#process.state;
     }
 
     offer(requests: Request[]): void {
-        this.define();
+        this.#define();
         // Files that are written already go to a worker that has nothing to do, so it needs no turn of our loop.
-        for (const request of this.request ? [] : requests) {
+        for (const request of this.#request ? [] : requests) {
             const {needsData, payload} = request;
-            if (needsData && (payload as PayloadFiles).isWritten && this.ahead.length < MAX_WRITTEN_EARLY) {
-                this.ahead.push(request.ticket);
-                this.postData(request);
+            if (needsData && (payload as PayloadFiles).isWritten && this.#ahead.length < MAX_WRITTEN_EARLY) {
+                this.#ahead.push(request.ticket);
+                this.#postData(request);
             }
         }
-        this.process.connection.send();
+        this.#process.connection.send();
     }
 
     call({ticket, func, priority, flags, attempt, payload}: Request): void {
-        const {connection} = this.process;
-        this.define();
-        connection.postPayload(['call', ticket, this.owner.functions.numberOf(func), priority, flags, attempt], payload);
+        const {connection} = this.#process;
+        this.#define();
+        connection.postPayload(['call', ticket, this.#owner.functions.numberOf(func), priority, flags, attempt], payload);
         connection.send();
     }
 
     skipCalls(): void {
-        this.process.send(['closing']);
+        this.#process.send(['closing']);
     }
 
     supply(request: Request): void {
-        this.request = request;
-        this.memoryWatch?.setRunning(true);
-        if (request.needsData && !this.ahead.includes(request.ticket)) {
-            this.postData(request);
-            this.process.connection.send();
+        this.#request = request;
+        this.#memoryWatch?.setRunning(true);
+        if (request.needsData && !this.#ahead.includes(request.ticket)) {
+            this.#postData(request);
+            this.#process.connection.send();
         }
-        if (this.ahead.length > 0)
-            this.ahead = this.ahead.filter(ticket => ticket > request.ticket);
+        if (this.#ahead.length > 0)
+            this.#ahead = this.#ahead.filter(ticket => ticket > request.ticket);
     }
 
     cancel({ticket}: Request): void {
-        this.process.send(['cancel', ticket]);
+        this.#process.send(['cancel', ticket]);
     }
 
     acknowledge({ticket}: Request, count: number, size: number): void {
-        this.process.send(['read', ticket, count, size]);
+        this.#process.send(['read', ticket, count, size]);
     }
 
     hasLoaded({func}: Request): boolean {
-        return this.loaded.has(this.owner.functions.numberOf(func));
+        return this.#loaded.has(this.#owner.functions.numberOf(func));
     }
 
     catchUp(callback: () => void): void {
-        this.process.connection.catchUp(callback);
+        this.#process.connection.catchUp(callback);
     }
 
     after(ms: number, callback: () => void): Timer {
-        return this.process.after(ms, callback);
+        return this.#process.after(ms, callback);
     }
 
     stop(): void {
-        this.process.leave(this.state === 'idle' && this.owner.mayKeep());
+        this.#process.leave(this.state === 'idle' && this.#owner.mayKeep());
     }
 
     kill(): void {
-        this.process.kill();
+        this.#process.kill();
     }
 
     destroy(): void {
-        this.release();
-        this.process.destroy();
+        this.#release();
+        this.#process.destroy();
     }
 
-    private define(): void {
-        const {definitions} = this.owner.functions;
-        while (this.defined < definitions.length)
-            this.process.connection.post(['define', definitions[this.defined++]]);
+    #define(): void {
+        const {definitions} = this.#owner.functions;
+        while (this.#defined < definitions.length)
+            this.#process.connection.post(['define', definitions[this.#defined++]]);
     }
 
     /** A task that was cancelled has no data left, and needs none. */
-    private postData({ticket, payload}: Request): void {
+    #postData({ticket, payload}: Request): void {
         if (payload !== '')
-            this.process.connection.postPayload(['data', ticket], payload);
+            this.#process.connection.postPayload(['data', ticket], payload);
     }
 
-    private handle(message: ToHost<Values>): void {
-        const {events, process} = this;
+    #handle(message: ToHost<Values>): void {
+        const events = this.#events, process = this.#process;
         switch (message[0]) {
         case 'done':
-            this.endTask();
+            this.#endTask();
             if (message[1] && message[1] !== 'retire')
                 process.move('took');
             return events.ended(...result(message[2], message[3]), message[1]);
         case 'took':
             return events.took(message[1]);
         case 'back':
-            this.endTask();
+            this.#endTask();
             return events.gaveBack();
         case 'unpacked':
             // Then the worker lets go last, and it is not the host that waits while the kernel frees them.
-            if (this.request && !(this.request.flags & Flag.EACH))
-                discard(this.request.payload);
+            if (this.#request && !(this.#request.flags & Flag.EACH))
+                discard(this.#request.payload);
             return;
         case 'excuse':
-            this.memoryWatch!.excused = message[1];
+            this.#memoryWatch!.excused = message[1];
             return;
         case 'progress':
             return Array.isArray(message[1]) ? events.progress(message[1][0]) : events.refused(message[1]);
@@ -196,53 +196,53 @@ export class HostMember implements Process {
             return;
         case 'loaded':
             if (message[2] !== null)
-                this.loaded.add(message[1]);
-            return this.owner.functions.record(message[1], message[2]);
+                this.#loaded.add(message[1]);
+            return this.#owner.functions.record(message[1], message[2]);
         case 'setup':
         case 'preload':
         case 'ready':
-            return this.progressed(message[0]);
+            return this.#progressed(message[0]);
         case 'setup-failed':
             return events.setupFailed(setupError('The setup', result('error', message[1])[1]));
         case 'retire':
             return events.retired();
         case 'unused':
-            return this.exited({state: 'leaving', how: 'became unused'});
+            return this.#exited({state: 'leaving', how: 'became unused'});
         }
     }
 
-    private endTask(): void {
-        this.request = null;
-        this.memoryWatch?.setRunning(false);
+    #endTask(): void {
+        this.#request = null;
+        this.#memoryWatch?.setRunning(false);
     }
 
-    private progressed(step: 'setup' | 'preload' | 'ready'): void {
-        const {owner, process} = this;
-        discard(this.ownData);
+    #progressed(step: 'setup' | 'preload' | 'ready'): void {
+        const owner = this.#owner, process = this.#process;
+        discard(this.#ownData);
         owner.started(process);
         owner.trace?.(`worker ${process.pid} is ${step === 'ready' ? step : `in its ${step}`}`);
         if (this.state === 'preload') {
             const loadMs = [...owner.functions.loaded.values()].reduce((sum, ms) => sum + ms, 0);
             process.allow(PRELOAD.ms + PRELOAD.factor * loadMs, 'was not ready');
         } else if (step === 'ready') {
-            this.events.ready();
+            this.#events.ready();
         }
     }
 
-    private release(): void {
-        this.memoryWatch?.stop();
-        discard(this.ownData);
+    #release(): void {
+        this.#memoryWatch?.stop();
+        discard(this.#ownData);
     }
 
-    private exited(exit: Exit): void {
-        const {info, functions, trace} = this.owner, {state, how} = exit;
-        trace?.(`worker ${this.process.pid} ${how}`);
+    #exited(exit: Exit): void {
+        const {info, functions, trace} = this.#owner, {state, how} = exit;
+        trace?.(`worker ${this.#process.pid} ${how}`);
         if (state === 'leaving' && info.teardown !== null && how !== 'exited with status 0')
             warn(`${info.name}: a worker ${how}, so its teardown may not have finished`);
         if (state === 'preload' && !exit.wasKilled)
             functions.loaded.clear(); // The next worker loads each for a task, which then gets the blame.
-        this.release();
-        this.owner.left(this.process, exit);
-        this.events.exited(exit);
+        this.#release();
+        this.#owner.left(this.#process, exit);
+        this.#events.exited(exit);
     }
 }

@@ -12,45 +12,45 @@ export class MemoryWatch {
     /** As in the message 'excuse'. */
     excused: number | null = 0;
 
-    private readonly loop: Loop;
-    private readonly process: WorkerProcess;
-    private readonly limit: number;
-    private readonly callback: () => void;
-    private timer: Watch | null = null;
-    private isRunning = false;
-    private samplesOver = 0;
+    readonly #loop: Loop;
+    readonly #process: WorkerProcess;
+    readonly #limit: number;
+    readonly #callback: () => void;
+    #timer: Watch | null = null;
+    #isRunning = false;
+    #samplesOver = 0;
 
     constructor(loop: Loop, process: WorkerProcess, limit: number, callback: () => void) {
-        this.loop = loop;
-        this.process = process;
-        this.limit = limit;
-        this.callback = callback;
+        this.#loop = loop;
+        this.#process = process;
+        this.#limit = limit;
+        this.#callback = callback;
     }
 
     /** A task has started, or has ended. */
     setRunning(isRunning: boolean): void {
-        this.isRunning = isRunning;
-        this.samplesOver = 0;
-        this.wait();
+        this.#isRunning = isRunning;
+        this.#samplesOver = 0;
+        this.#wait();
     }
 
     stop(): void {
-        this.isRunning = false;
-        this.timer?.stop();
+        this.#isRunning = false;
+        this.#timer?.stop();
     }
 
-    private wait(): void {
-        if (this.isRunning)
-            this.timer ??= this.loop.after(SAMPLE_MS, () => this.process.connection.catchUp(() => this.sample()));
+    #wait(): void {
+        if (this.#isRunning)
+            this.#timer ??= this.#loop.after(SAMPLE_MS, () => this.#process.connection.catchUp(() => this.#sample()));
     }
 
-    private sample(): void {
-        this.timer = null;
-        this.wait();
-        if (!this.isRunning || this.excused === null)
+    #sample(): void {
+        this.#timer = null;
+        this.#wait();
+        if (!this.#isRunning || this.excused === null)
             return;
-        this.samplesOver = residentBytes(this.process.pid) - this.excused > this.limit ? this.samplesOver + 1 : 0;
-        if (this.samplesOver === MAX_SAMPLES_OVER)
-            this.callback();
+        this.#samplesOver = residentBytes(this.#process.pid) - this.excused > this.#limit ? this.#samplesOver + 1 : 0;
+        if (this.#samplesOver === MAX_SAMPLES_OVER)
+            this.#callback();
     }
 }

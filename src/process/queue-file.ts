@@ -18,18 +18,18 @@ const REUSED_BYTES = 1024 * 1024;
  */
 export class QueueFile {
     epoch = 0;
-    private readonly file = new TempFile([epochBytes(0)]);
+    readonly #file = new TempFile([epochBytes(0)]);
     /** The batch starts here, has this length so far, and may grow to `room`. */
-    private start = DATA_START;
-    private length = 0;
-    private room = 0;
-    private batch: Uint8Array | null = null;
+    #start = DATA_START;
+    #length = 0;
+    #room = 0;
+    #batch: Uint8Array | null = null;
 
     /** Throws if no file can be made. */
     constructor() {
-        while (!this.file.step());
+        while (!this.#file.step());
         try {
-            this.file.stream!.truncate(FILE_BYTES, null);
+            this.#file.stream!.truncate(FILE_BYTES, null);
         } catch (error) {
             this.close();
             throw error;
@@ -37,57 +37,57 @@ export class QueueFile {
     }
 
     get fd(): number {
-        return this.file.fd;
+        return this.#file.fd;
     }
 
     /** Where the next data goes. */
     get end(): number {
-        return this.start + this.length;
+        return this.#start + this.#length;
     }
 
     /** Every ticket so far is void from the moment that this returns. */
     advanceEpoch(): void {
-        this.write(0, epochBytes(++this.epoch));
+        this.#write(0, epochBytes(++this.epoch));
     }
 
     /** Begins a batch. `oldest` is the offset of the oldest unclaimed ticket, if there is one. */
     begin(oldest: number | undefined): void {
         const {end} = this;
         const startsOver = oldest === undefined || (oldest <= end && oldest >= REUSED_BYTES);
-        this.start = startsOver ? DATA_START : end;
-        this.length = 0;
-        const limit = oldest !== undefined && oldest > this.start ? oldest - 1 : FILE_BYTES;
-        this.room = Math.min(limit - this.start, MAX_LINE_BYTES);
+        this.#start = startsOver ? DATA_START : end;
+        this.#length = 0;
+        const limit = oldest !== undefined && oldest > this.#start ? oldest - 1 : FILE_BYTES;
+        this.#room = Math.min(limit - this.#start, MAX_LINE_BYTES);
     }
 
     /** Null if there is no room. */
     add(pieces: Piece[]): Place | null {
-        const {end: offset, length} = this;
-        if (length + maxBytes(pieces) > this.room)
+        const {end: offset} = this, length = this.#length;
+        if (length + maxBytes(pieces) > this.#room)
             return null;
-        this.length = writePieces(pieces, this.batch ??= borrow(this.room), length);
-        return {offset, length: this.length - length};
+        this.#length = writePieces(pieces, this.#batch ??= borrow(this.#room), length);
+        return {offset, length: this.#length - length};
     }
 
     /** Writes the batch, and says whether that worked. */
     commit(): boolean {
         try {
-            if (this.batch)
-                this.write(this.start, this.batch.subarray(0, this.length));
+            if (this.#batch)
+                this.#write(this.#start, this.#batch.subarray(0, this.#length));
             return true;
         } catch {
             return false;
         } finally {
-            this.batch = null;
+            this.#batch = null;
         }
     }
 
     close(): void {
-        this.file.close();
+        this.#file.close();
     }
 
-    private write(offset: number, bytes: Uint8Array): void {
-        const stream = this.file.stream!;
+    #write(offset: number, bytes: Uint8Array): void {
+        const stream = this.#file.stream!;
         stream.seek(offset, GLib.SeekType.SET, null);
         stream.get_output_stream().write_all(bytes, null);
     }

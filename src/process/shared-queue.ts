@@ -28,49 +28,49 @@ function pad(text: string): string | null {
 export class TicketQueue implements SharedQueue {
     calls = 0;
 
-    private readonly functions: Functions;
-    private sockets: SocketPair | null = null;
-    private reader: TicketReader | null = null;
-    private file: QueueFile | null = null;
-    private lastTicket = 0;
+    readonly #functions: Functions;
+    #sockets: SocketPair | null = null;
+    #reader: TicketReader | null = null;
+    #file: QueueFile | null = null;
+    #lastTicket = 0;
 
     constructor(functions: Functions) {
-        this.functions = functions;
+        this.#functions = functions;
     }
 
     get length(): number {
-        return this.sockets ? this.sockets[1].get_available_bytes() / TICKET_BYTES : 0;
+        return this.#sockets ? this.#sockets[1].get_available_bytes() / TICKET_BYTES : 0;
     }
 
     /** Returns the descriptors for workers. Throws if they cannot be made. */
     open(): number[] {
-        if (!this.sockets) {
-            [this.sockets] = socketPairs(1);
-            setSendBuffer(this.sockets[0], BUFFER_BYTES);
-            this.reader = new TicketReader(this.sockets[1].get_fd(), MAX_TICKETS);
+        if (!this.#sockets) {
+            [this.#sockets] = socketPairs(1);
+            setSendBuffer(this.#sockets[0], BUFFER_BYTES);
+            this.#reader = new TicketReader(this.#sockets[1].get_fd(), MAX_TICKETS);
         }
-        this.file ??= new QueueFile();
-        return [this.sockets[1].get_fd(), this.file.fd];
+        this.#file ??= new QueueFile();
+        return [this.#sockets[1].get_fd(), this.#file.fd];
     }
 
     add(requests: Request[], oldest: Request | undefined): number {
         if (requests.length === 0)
             return 0;
 
-        this.file!.begin(oldest?.offset);
+        this.#file!.begin(oldest?.offset);
         let tickets: string[] = [];
         for (const request of requests) {
-            const ticket = this.issue(request);
+            const ticket = this.#issue(request);
             if (!ticket)
                 break;
             tickets.push(ticket);
         }
         // The folder is full.
-        if (!this.file!.commit())
-            tickets = tickets.map((_, i) => this.withoutData(requests[i]));
+        if (!this.#file!.commit())
+            tickets = tickets.map((_, i) => this.#withoutData(requests[i]));
 
         for (let first = 0; first < tickets.length; first += TICKETS_PER_WRITE) {
-            if (sendSome(this.sockets![0], tickets.slice(first, first + TICKETS_PER_WRITE).join('')) === 0)
+            if (sendSome(this.#sockets![0], tickets.slice(first, first + TICKETS_PER_WRITE).join('')) === 0)
                 return first;
         }
         return tickets.length;
@@ -78,42 +78,42 @@ export class TicketQueue implements SharedQueue {
 
     takeBack(): number {
         let count = 0;
-        while (this.reader?.take())
+        while (this.#reader?.take())
             count++;
         return count;
     }
 
     revoke(): void {
-        this.file!.advanceEpoch();
+        this.#file!.advanceEpoch();
     }
 
     close(): void {
-        this.sockets?.forEach(socket => socket.close());
-        this.file?.close();
-        this.sockets = this.reader = this.file = null;
+        this.#sockets?.forEach(socket => socket.close());
+        this.#file?.close();
+        this.#sockets = this.#reader = this.#file = null;
     }
 
     /** The text of its ticket, or null if the file has no room for its data. */
-    private issue(request: Request): string | null {
+    #issue(request: Request): string | null {
         const {payload} = request;
-        request.ticket = ++this.lastTicket;
-        request.offset = this.file!.end;
+        request.ticket = ++this.#lastTicket;
+        request.offset = this.#file!.end;
         request.needsData = false;
         if (payload instanceof PayloadFiles)
-            return this.withoutData(request);
+            return this.#withoutData(request);
 
-        const ticket = typeof payload === 'string' ? this.format(request, `,${payload}`) : null;
-        const place = ticket ? null : this.file!.add(frame(['data'], payload));
-        return place ? this.format(request, `,${JSON.stringify(place)}`) : ticket;
+        const ticket = typeof payload === 'string' ? this.#format(request, `,${payload}`) : null;
+        const place = ticket ? null : this.#file!.add(frame(['data'], payload));
+        return place ? this.#format(request, `,${JSON.stringify(place)}`) : ticket;
     }
 
-    private withoutData(request: Request): string {
+    #withoutData(request: Request): string {
         request.needsData = true;
-        return this.format(request, '')!;
+        return this.#format(request, '')!;
     }
 
-    private format({ticket, func, priority, flags, attempt}: Request, data: string): string | null {
-        const heading = `${ticket},${this.functions.numberOf(func)},${priority},${flags},${attempt}`;
-        return pad(`[${heading},${this.file!.epoch},${this.calls}${data}]`);
+    #format({ticket, func, priority, flags, attempt}: Request, data: string): string | null {
+        const heading = `${ticket},${this.#functions.numberOf(func)},${priority},${flags},${attempt}`;
+        return pad(`[${heading},${this.#file!.epoch},${this.calls}${data}]`);
     }
 }

@@ -28,36 +28,36 @@ export class WorkerProcess {
     /** Whether it has sent anything, which shows that the launch is over. */
     hasSpoken = false;
 
-    private readonly child: Child;
-    private listener!: ProcessListener;
-    private loop!: Loop;
+    readonly #child: Child;
+    #listener!: ProcessListener;
+    #loop!: Loop;
     /** For the present state. */
-    private deadline: Timer | null = null;
-    private reaper: Timer | null = null;
+    #deadline: Timer | null = null;
+    #reaper: Timer | null = null;
     /** Why we killed it, unless that was for its task. */
-    private fault: {how: string; isCorrupt: boolean} | null = null;
+    #fault: {how: string; isCorrupt: boolean} | null = null;
 
     /** Throws SPAWN_FAILED. */
     constructor(plan: Plan) {
         this.plan = plan;
-        this.child = launch(plan);
-        this.pid = this.child.subprocess.get_identifier() ?? '';
-        this.connection = new HostConnection(this.child.messages, this.child.files, {
-            handle: message => this.handle(message),
-            isWanted: () => this.listener.isWanted?.() ?? false,
-            closed: fault => this.closed(fault),
+        this.#child = launch(plan);
+        this.pid = this.#child.subprocess.get_identifier() ?? '';
+        this.connection = new HostConnection(this.#child.messages, this.#child.files, {
+            handle: message => this.#handle(message),
+            isWanted: () => this.#listener.isWanted?.() ?? false,
+            closed: fault => this.#closed(fault),
         });
         this.connection.post(['start', BUILD, plan.environment]);
     }
 
     get isAlive(): boolean {
-        return !this.reaper && !isLeaving(this.state) && this.child.subprocess.get_identifier() !== null;
+        return !this.#reaper && !isLeaving(this.state) && this.#child.subprocess.get_identifier() !== null;
     }
 
     /** Only for one that is unused, or has just been told to join a pool. */
     reportTo(loop: Loop, listener: ProcessListener): void {
-        this.loop = loop;
-        this.listener = listener;
+        this.#loop = loop;
+        this.#listener = listener;
         this.connection.attach(loop);
     }
 
@@ -66,7 +66,7 @@ export class WorkerProcess {
         const next = follow(this.state, event);
         if (next && next !== this.state) {
             this.state = next;
-            this.deadline?.stop();
+            this.#deadline?.stop();
             if (next === 'leaving')
                 this.allow(LEAVE_MS, 'had not left');
         }
@@ -80,16 +80,16 @@ export class WorkerProcess {
 
     /** Calls back when the worker has had so much time of its own. */
     after(ms: number, callback: () => void): Timer {
-        return new Deadline(this.connection, this.loop, ms, callback);
+        return new Deadline(this.connection, this.#loop, ms, callback);
     }
 
     /** Kills it if it is still in this state after so long. What it says until it is dead still counts. */
     allow(ms: number, complaint: string): void {
-        if (this.reaper)
+        if (this.#reaper)
             return;
-        this.deadline = this.after(ms, () => {
-            this.fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`, isCorrupt: false};
-            this.forceExit();
+        this.#deadline = this.after(ms, () => {
+            this.#fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`, isCorrupt: false};
+            this.#forceExit();
         });
     }
 
@@ -102,7 +102,7 @@ export class WorkerProcess {
 
     kill(): void {
         this.state = 'killed';
-        this.forceExit();
+        this.#forceExit();
     }
 
     destroy(): void {
@@ -110,46 +110,46 @@ export class WorkerProcess {
             return;
 
         this.state = 'gone';
-        this.child.subprocess.force_exit(); // GLib reaps it on a thread of its own.
-        this.child.endWatchdog();
-        this.deadline?.stop();
-        this.reaper?.stop();
+        this.#child.subprocess.force_exit(); // GLib reaps it on a thread of its own.
+        this.#child.endWatchdog();
+        this.#deadline?.stop();
+        this.#reaper?.stop();
         this.connection.close();
     }
 
-    private handle(message: ToHost<Values>): void {
+    #handle(message: ToHost<Values>): void {
         const [kind] = message;
         this.hasSpoken = true;
         if (this.state === 'killed' || this.state === 'gone')
             return;
         if (this.move(kind))
-            this.listener.handle?.(message);
+            this.#listener.handle?.(message);
         else
             this.connection.end(`"${kind}" while ${this.state}`);
     }
 
-    private closed(fault: string | undefined): void {
+    #closed(fault: string | undefined): void {
         if (fault && this.state !== 'killed') {
-            this.fault = {how: `sent a corrupt message (${fault})`, isCorrupt: true};
+            this.#fault = {how: `sent a corrupt message (${fault})`, isCorrupt: true};
             this.kill();
         }
-        this.awaitExit(this.state === 'leaving' ? LEAVE_MS : DEATH_MS);
+        this.#awaitExit(this.state === 'leaving' ? LEAVE_MS : DEATH_MS);
     }
 
-    private forceExit(): void {
-        this.child.subprocess.force_exit();
-        this.awaitExit(DEATH_MS);
+    #forceExit(): void {
+        this.#child.subprocess.force_exit();
+        this.#awaitExit(DEATH_MS);
     }
 
-    private awaitExit(graceMs: number): void {
-        this.deadline?.stop();
-        this.reaper ??= reap(this.child.subprocess, this.loop, graceMs, () => {
-            this.connection.catchUp(() => this.exited());
+    #awaitExit(graceMs: number): void {
+        this.#deadline?.stop();
+        this.#reaper ??= reap(this.#child.subprocess, this.#loop, graceMs, () => {
+            this.connection.catchUp(() => this.#exited());
         });
     }
 
-    private exited(): void {
-        const {state, fault, child: {subprocess}} = this;
+    #exited(): void {
+        const {state} = this, fault = this.#fault, {subprocess} = this.#child;
         if (state === 'gone')
             return; // One of the last callbacks destroyed the pool.
 
@@ -161,6 +161,6 @@ export class WorkerProcess {
             refusedToStart: !this.hasSpoken && subprocess.get_identifier() === null && subprocess.get_if_exited(),
         };
         this.destroy();
-        this.listener.exited(exit);
+        this.#listener.exited(exit);
     }
 }

@@ -13,14 +13,14 @@ export class Backlog {
     /** In order: those that a worker has taken but not yet claimed, and then those in the shared queue. */
     readonly sent: Task[] = [];
 
-    private readonly shared: SharedQueue;
-    private readonly onSent: (tasks: Task[]) => void;
+    readonly #shared: SharedQueue;
+    readonly #onSent: (tasks: Task[]) => void;
     /** How many may be sent. Taking back wastes what was, so then it starts small again; and it follows what fits. */
-    private window = MAX_TICKETS;
+    #window = MAX_TICKETS;
 
     constructor(shared: SharedQueue, onSent: (tasks: Task[]) => void) {
-        this.shared = shared;
-        this.onSent = onSent;
+        this.#shared = shared;
+        this.#onSent = onSent;
     }
 
     get size(): number {
@@ -29,12 +29,12 @@ export class Backlog {
 
     countWaiting(idle: number): number {
         const beyondIdle = this.sent.length - idle;
-        return this.queue.size + (beyondIdle > 0 ? Math.min(this.shared.length, beyondIdle) : 0);
+        return this.queue.size + (beyondIdle > 0 ? Math.min(this.#shared.length, beyondIdle) : 0);
     }
 
     add(task: Task, idle: number): void {
         if (this.size === 0)
-            this.window = MAX_TICKETS;
+            this.#window = MAX_TICKETS;
         this.queue.add(task);
         const last = this.sent[this.sent.length - 1];
         if (this.sent.length > idle && !last.abandoned && this.queue.precedes(task, last))
@@ -44,7 +44,7 @@ export class Backlog {
     /** Tops up the shared queue to no more than `most`, in batches if there is plenty. */
     send(workers: number, most: number): void {
         const {queue, sent} = this;
-        const window = Math.min(Math.max(this.window, 2 * workers), MAX_TICKETS, most);
+        const window = Math.min(Math.max(this.#window, 2 * workers), MAX_TICKETS, most);
         const room = window - sent.length;
         if (room < Math.min(queue.size, most < Infinity ? 1 : window / 2))
             return;
@@ -52,10 +52,10 @@ export class Backlog {
         const batch = [];
         for (let task; batch.length < room && (task = queue.first); queue.remove(task))
             batch.push(task);
-        if (!this.share(batch))
-            this.window = sent.length;
+        if (!this.#share(batch))
+            this.#window = sent.length;
         else if (queue.size > 0 && most === Infinity)
-            this.window = 2 * window;
+            this.#window = 2 * window;
     }
 
     takeBack(idle: number): void {
@@ -65,14 +65,14 @@ export class Backlog {
 
     /** Like `takeBack`, and the tasks that count as running get new tickets, or none if they were cancelled. */
     renew(idle: number): void {
-        const tasks = this.sent.splice(this.sent.length - this.shared.takeBack()).filter(({abandoned}) => !abandoned);
-        this.window = 0;
+        const tasks = this.sent.splice(this.sent.length - this.#shared.takeBack()).filter(({abandoned}) => !abandoned);
+        this.#window = 0;
         this.requeue(tasks.splice(Math.max(0, idle - this.sent.length)));
-        this.share(tasks);
+        this.#share(tasks);
     }
 
     revoke(): void {
-        this.shared.revoke();
+        this.#shared.revoke();
     }
 
     /** A worker says that it has this ticket. Nothing, if the ticket has been revoked and its task requeued. */
@@ -90,11 +90,11 @@ export class Backlog {
     }
 
     /** Says whether all of them fitted. */
-    private share(tasks: Task[]): boolean {
-        const rest = tasks.splice(this.shared.add(tasks, this.sent[0]));
+    #share(tasks: Task[]): boolean {
+        const rest = tasks.splice(this.#shared.add(tasks, this.sent[0]));
         this.requeue(rest);
         this.sent.push(...tasks);
-        this.onSent(tasks);
+        this.#onSent(tasks);
         return rest.length === 0;
     }
 }

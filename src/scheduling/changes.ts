@@ -4,40 +4,40 @@
  * the user is an effect, and runs when no change is under way.
  */
 export class Changes {
-    private readonly mutations: (() => void)[] = [];
-    private readonly effects: (() => void)[] = [];
-    private readonly afterEach: () => void;
-    private readonly afterAll: () => void;
+    readonly #mutations: (() => void)[] = [];
+    readonly #effects: (() => void)[] = [];
+    readonly #afterEach: () => void;
+    readonly #afterAll: () => void;
 
     constructor(afterEach: () => void, afterAll: () => void) {
-        this.afterEach = afterEach;
-        this.afterAll = afterAll;
+        this.#afterEach = afterEach;
+        this.#afterAll = afterAll;
     }
 
     /** The number of changes that are under way or waiting. */
     get length(): number {
-        return this.mutations.length;
+        return this.#mutations.length;
     }
 
     make(mutate: () => void): void {
-        if (this.mutations.push(mutate) > 1)
+        if (this.#mutations.push(mutate) > 1)
             return;
 
         try {
-            for (const mutation of this.mutations) {
+            for (const mutation of this.#mutations) {
                 mutation();
-                this.afterEach();
+                this.#afterEach();
             }
         } finally {
-            this.mutations.length = 0;
+            this.#mutations.length = 0;
         }
-        for (const effect of this.effects.splice(0))
+        for (const effect of this.#effects.splice(0))
             effect();
-        this.afterAll();
+        this.#afterAll();
     }
 
     /** Only for use inside a change. */
     addEffect(effect: () => void): void {
-        this.effects.push(effect);
+        this.#effects.push(effect);
     }
 }

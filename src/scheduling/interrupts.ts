@@ -9,28 +9,28 @@ import type {Workers} from './workers.js';
 
 /** Ends tasks early: it tells their workers, or kills them. */
 export class Interrupts {
-    private readonly changes: Changes;
-    private readonly backlog: Backlog;
-    private readonly workers: Workers;
-    private readonly pause: Pause;
+    readonly #changes: Changes;
+    readonly #backlog: Backlog;
+    readonly #workers: Workers;
+    readonly #pause: Pause;
 
     constructor(changes: Changes, backlog: Backlog, workers: Workers, pause: Pause) {
-        this.changes = changes;
-        this.backlog = backlog;
-        this.workers = workers;
-        this.pause = pause;
+        this.#changes = changes;
+        this.#backlog = backlog;
+        this.#workers = workers;
+        this.#pause = pause;
     }
 
     /** A GTask-style task still runs, and is told. Any other fails at once. */
     cancel(tasks: Task[], error: unknown = cancelledError()): void {
-        this.changes.make(() => {
+        this.#changes.make(() => {
             for (const task of tasks) {
                 task.flags |= Flag.CANCELLED;
                 if (!(task.flags & Flag.GTASK))
-                    this.abandon(task, error);
+                    this.#abandon(task, error);
             }
             if (tasks.some(({ticket}) => ticket))
-                this.tellAll(new Set(tasks));
+                this.#tellAll(new Set(tasks));
         });
     }
 
@@ -55,18 +55,18 @@ export class Interrupts {
             if (worker.task !== task)
                 return;
             if (error)
-                this.abandon(task!, error);
+                this.#abandon(task!, error);
             worker.process.kill();
         };
         const pauseFirst = (): void => {
             if (task && worker.task === task)
-                this.pause.begin(killNow);
+                this.#pause.begin(killNow);
         };
-        worker.process.catchUp(() => this.changes.make(pauseFirst));
+        worker.process.catchUp(() => this.#changes.make(pauseFirst));
     }
 
-    private tellAll(cancelled: Set<Task>): void {
-        const {backlog, workers} = this;
+    #tellAll(cancelled: Set<Task>): void {
+        const backlog = this.#backlog, workers = this.#workers;
         const findSent = (): Task[] => backlog.sent.filter(task => cancelled.has(task));
         if (findSent().length > 0)
             backlog.renew(workers.idle);
@@ -78,9 +78,9 @@ export class Interrupts {
         }
     }
 
-    private abandon(task: Task, error: unknown): void {
+    #abandon(task: Task, error: unknown): void {
         task.abandoned = true;
-        this.backlog.queue.remove(task);
-        this.changes.addEffect(() => task.end('error', error));
+        this.#backlog.queue.remove(task);
+        this.#changes.addEffect(() => task.end('error', error));
     }
 }

@@ -30,19 +30,19 @@ export class Scheduler {
     readonly workers: Workers;
     readonly interrupts: Interrupts;
 
-    private readonly services: Services;
-    private readonly limits: Limits;
-    private readonly changes = new Changes(() => this.balance(), () => this.services.changed());
-    private readonly backlog: Backlog;
-    private readonly pause: Pause;
-    private dropError: unknown = null;
-    private sendLimit = Infinity;
-    private serial = 0;
-    private promotions = 0;
+    readonly #services: Services;
+    readonly #limits: Limits;
+    readonly #changes = new Changes(() => this.#balance(), () => this.#services.changed());
+    readonly #backlog: Backlog;
+    readonly #pause: Pause;
+    #dropError: unknown = null;
+    #sendLimit = Infinity;
+    #serial = 0;
+    #promotions = 0;
 
     constructor(services: Services, limits: Limits) {
-        const {changes} = this;
-        const backlog = new Backlog(services.queue, tasks => this.offer(tasks));
+        const changes = this.#changes;
+        const backlog = new Backlog(services.queue, tasks => this.#offer(tasks));
         const workers: Workers = new Workers(services, {
             eventsFor: worker => new WorkerEvents({services, changes, backlog, workers, pause, interrupts}, worker),
             added: worker => worker.process.offer(backlog.sent),
@@ -50,30 +50,30 @@ export class Scheduler {
         });
         const pause = new Pause(changes, backlog, workers);
         const interrupts = new Interrupts(changes, backlog, workers, pause);
-        this.services = services;
-        this.limits = limits;
-        this.backlog = backlog;
+        this.#services = services;
+        this.#limits = limits;
+        this.#backlog = backlog;
         this.workers = workers;
-        this.pause = pause;
+        this.#pause = pause;
         this.interrupts = interrupts;
     }
 
     get isBusy(): boolean {
-        return this.backlog.size > 0 || this.workers.all.some(({task, calls}) => task || calls.length > 0);
+        return this.#backlog.size > 0 || this.workers.all.some(({task, calls}) => task || calls.length > 0);
     }
 
     /** True while the comparator may be on the stack. */
     get isChanging(): boolean {
-        return this.changes.length > 0;
+        return this.#changes.length > 0;
     }
 
     countWaiting(): number {
-        return this.backlog.countWaiting(this.workers.idle);
+        return this.#backlog.countWaiting(this.workers.idle);
     }
 
     /** The tasks that are waiting or running, without calls of `run_on_each`. */
     countUnfinished(): number {
-        return this.backlog.size + this.workers.count(({task}) => task?.serial);
+        return this.#backlog.size + this.workers.count(({task}) => task?.serial);
     }
 
     /** Throws CLOSED if a task would be refused for that. */
@@ -85,14 +85,14 @@ export class Scheduler {
     /** Throws CLOSED or BUSY if a task would be refused now. */
     checkRoom(): void {
         this.checkOpen();
-        const room = this.limits.queued - this.changes.length;
-        if (this.backlog.size >= room && this.countWaiting() >= room)
-            throw ioError(Gio.IOErrorEnum.BUSY, `${this.limits.queued} tasks are waiting already, which is max_queued`);
+        const room = this.#limits.queued - this.#changes.length;
+        if (this.#backlog.size >= room && this.countWaiting() >= room)
+            throw ioError(Gio.IOErrorEnum.BUSY, `${this.#limits.queued} tasks are waiting already, which is max_queued`);
     }
 
     /** Accepts the task, or throws CLOSED, BUSY or SPAWN_FAILED. */
     submit(task: Task): void {
-        const {workers, limits} = this;
+        const {workers} = this, limits = this.#limits;
         this.checkRoom();
         workers.allowRetry();
         if (workers.size === 0 && limits.workers > 0) {
@@ -101,29 +101,29 @@ export class Scheduler {
                 throw workers.startError;
         }
 
-        task.serial = ++this.serial;
-        task.queuedAt = this.services.now();
-        this.services.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
-        this.changes.make(() => {
+        task.serial = ++this.#serial;
+        task.queuedAt = this.#services.now();
+        this.#services.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
+        this.#changes.make(() => {
             const {idle} = workers;
-            this.backlog.add(task, idle);
+            this.#backlog.add(task, idle);
             // Behind the tasks that idle workers get, the rest wait for the main loop, so that until then the
             // caller can take them back for certain. But as in GLib, a pushed item does not, nor does a new pool.
             if (idle > 0 && !(task.flags & Flag.NO_RESULT) && !workers.all.some(({state}) => isStarting(state)))
-                this.sendLimit = idle;
+                this.#sendLimit = idle;
         });
     }
 
     /** Gives each worker a task, which it runs before any that gets a ticket from now on. Throws CLOSED. */
     submitToEach(makeTask: () => Task): void {
         this.checkOpen();
-        const ticket = -++this.services.queue.calls;
-        for (const worker of this.staying()) {
+        const ticket = -++this.#services.queue.calls;
+        for (const worker of this.#staying()) {
             const task = Object.assign(makeTask(), {ticket});
             worker.calls.push(task);
             worker.process.call(task);
         }
-        this.changes.make(() => {});
+        this.#changes.make(() => {});
     }
 
     /** So many values of a running stream have been read. */
@@ -132,29 +132,29 @@ export class Scheduler {
     }
 
     setLimit(workers: number): void {
-        this.changes.make(() => {
-            this.takeBack();
-            this.limits.workers = workers;
+        this.#changes.make(() => {
+            this.#takeBack();
+            this.#limits.workers = workers;
             this.workers.allowRetry();
         });
     }
 
     sortBy(compare: Compare | null): void {
-        this.changes.make(() => {
-            this.takeBack();
-            this.backlog.queue.sortBy(compare);
+        this.#changes.make(() => {
+            this.#takeBack();
+            this.#backlog.queue.sortBy(compare);
         });
     }
 
     moveToFront(item: unknown): boolean {
-        const {queue, sent} = this.backlog;
+        const {queue, sent} = this.#backlog;
         // Inside the comparator the move has to wait, and this is the best answer there is.
         let found = this.isChanging && (queue.find(item) !== undefined || sent.some(task => task.item === item));
-        this.changes.make(() => {
-            this.takeBack();
+        this.#changes.make(() => {
+            this.#takeBack();
             const task = queue.find(item);
             if (task)
-                queue.promote(task, ++this.promotions);
+                queue.promote(task, ++this.#promotions);
             found = task !== undefined;
         });
         return found;
@@ -164,85 +164,85 @@ export class Scheduler {
     drainAndClose(): void {
         if (this.state === 'open')
             this.state = 'draining';
-        this.changes.make(() => this.skipCalls());
+        this.#changes.make(() => this.#skipCalls());
     }
 
     /** Drops the waiting tasks with this error, and closes when the running ones have ended. */
     stop(error: unknown): void {
         if (this.state === 'open' || this.state === 'draining') {
             this.state = 'stopping';
-            this.dropError = error;
+            this.#dropError = error;
         }
-        this.changes.make(() => {
-            this.takeBack();
-            this.skipCalls();
+        this.#changes.make(() => {
+            this.#takeBack();
+            this.#skipCalls();
         });
     }
 
     /** Kills the workers, and fails every task with this error. */
     destroy(error: unknown): void {
-        const {backlog, workers} = this;
+        const {workers} = this, backlog = this.#backlog;
         this.state = 'closed';
-        this.dropError = error;
-        this.changes.make(() => {
+        this.#dropError = error;
+        this.#changes.make(() => {
             backlog.takeBack(0);
             const given = workers.all.flatMap(worker => [worker.clear() ?? [], worker.calls].flat());
-            this.failLater([...given, ...backlog.sent.splice(0)], 'error', error);
+            this.#failLater([...given, ...backlog.sent.splice(0)], 'error', error);
             workers.destroy();
         });
     }
 
-    private staying(): Worker[] {
+    #staying(): Worker[] {
         return this.workers.all.filter(({state}) => !isLeaving(state) && state !== 'killed');
     }
 
-    private offer(tasks: Task[]): void {
+    #offer(tasks: Task[]): void {
         for (const {state, process} of this.workers.all) {
             if (!isLeaving(state))
                 process.offer(tasks);
         }
     }
 
-    private skipCalls(): void {
-        for (const {calls, process} of this.staying()) {
+    #skipCalls(): void {
+        for (const {calls, process} of this.#staying()) {
             if (calls.length > 0)
                 process.skipCalls();
         }
     }
 
-    private takeBack(): void {
-        this.backlog.takeBack(this.workers.idle);
+    #takeBack(): void {
+        this.#backlog.takeBack(this.workers.idle);
     }
 
-    private dropWaiting(error: unknown): void {
-        const tasks = this.backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial);
-        this.failLater(tasks, 'dropped', error);
+    #dropWaiting(error: unknown): void {
+        const tasks = this.#backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial);
+        this.#failLater(tasks, 'dropped', error);
     }
 
     /** Brings the workers in line with the limit and the work, and tops up the shared queue. */
-    private balance(): void {
-        const {workers, backlog, limits, pause} = this;
+    #balance(): void {
+        const {workers} = this, backlog = this.#backlog, limits = this.#limits, pause = this.#pause;
         pause.update();
-        if (this.dropError)
-            this.dropWaiting(this.dropError);
+        if (this.#dropError)
+            this.#dropWaiting(this.#dropError);
 
-        const size = this.resize();
+        const size = this.#resize();
         if (backlog.queue.size > 0 && size > 0 && size <= limits.workers && !pause.isOn)
-            backlog.send(size, this.sendLimit);
-        this.sendLimit = Infinity;
+            backlog.send(size, this.#sendLimit);
+        this.#sendLimit = Infinity;
 
         if (workers.setupError || (workers.startError && size === 0 && limits.workers > 0)) {
-            this.takeBack();
-            this.dropWaiting(workers.setupError ?? workers.startError);
+            this.#takeBack();
+            this.#dropWaiting(workers.setupError ?? workers.startError);
             workers.setupError = null;
         }
         if (backlog.size === 0)
-            this.letIdleGo();
+            this.#letIdleGo();
     }
 
     /** Returns how many workers there are then. */
-    private resize(): number {
-        const {workers, backlog, limits} = this, {size} = workers;
+    #resize(): number {
+        const {workers} = this, backlog = this.#backlog, limits = this.#limits, {size} = workers;
         // While a ticket is out, a worker that seems idle may have it.
         if (size > limits.workers && backlog.sent.length === 0) {
             workers.shrinkTo(limits.workers);
@@ -255,7 +255,7 @@ export class Scheduler {
         return workers.size;
     }
 
-    private letIdleGo(): void {
+    #letIdleGo(): void {
         const {workers} = this;
         if (this.state !== 'open') {
             workers.shrinkTo(0);
@@ -263,13 +263,13 @@ export class Scheduler {
                 workers.destroy();
                 this.state = 'closed';
             }
-        } else if (!this.limits.exclusive) {
+        } else if (!this.#limits.exclusive) {
             workers.trim();
         }
     }
 
-    private failLater(tasks: Task[], ending: Ending, error: unknown): void {
+    #failLater(tasks: Task[], ending: Ending, error: unknown): void {
         for (const task of tasks)
-            this.services.later(() => task.end(ending, error));
+            this.#services.later(() => task.end(ending, error));
     }
 }

@@ -29,21 +29,21 @@ export interface Parts {
 
 /** Follows one worker from task to task. */
 export class WorkerEvents implements ProcessEvents {
-    private readonly parts: Parts;
-    private readonly worker: Worker;
+    readonly #parts: Parts;
+    readonly #worker: Worker;
 
     constructor(parts: Parts, worker: Worker) {
-        this.parts = parts;
-        this.worker = worker;
+        this.#parts = parts;
+        this.#worker = worker;
     }
 
     ready(): void {
-        const {changes, services} = this.parts;
-        changes.make(() => (this.worker.since = services.now()));
+        const {changes, services} = this.#parts;
+        changes.make(() => (this.#worker.since = services.now()));
     }
 
     setupFailed(error: unknown): void {
-        const {worker, parts: {changes, workers}} = this;
+        const worker = this.#worker, {changes, workers} = this.#parts;
         changes.make(() => {
             if (!isLeaving(worker.state))
                 workers.setupFailed(worker, error);
@@ -52,85 +52,85 @@ export class WorkerEvents implements ProcessEvents {
     }
 
     took(ticket: number): void {
-        const {changes, services} = this.parts;
-        changes.make(() => this.begin(ticket, services.now()));
+        const {changes, services} = this.#parts;
+        changes.make(() => this.#begin(ticket, services.now()));
     }
 
     gaveBack(): void {
-        const {changes, backlog, workers} = this.parts;
+        const {changes, backlog, workers} = this.#parts;
         changes.make(() => {
-            const task = this.worker.clear();
+            const task = this.#worker.clear();
             backlog.takeBack(workers.idle);
             backlog.requeue(task ? [task] : []);
         });
     }
 
     progress(value: unknown): void {
-        this.worker.task?.progress?.(value);
+        this.#worker.task?.progress?.(value);
     }
 
     yielded(value: unknown, size: number): void {
-        this.worker.task?.yielded?.(value, size);
+        this.#worker.task?.yielded?.(value, size);
     }
 
     refused(error: unknown): void {
-        if (this.worker.task)
-            this.parts.interrupts.interrupt(this.worker.task, error);
+        if (this.#worker.task)
+            this.#parts.interrupts.interrupt(this.#worker.task, error);
     }
 
     returned(outcome: Outcome, value: unknown): void {
-        this.worker.task?.settle(outcome, value);
+        this.#worker.task?.settle(outcome, value);
     }
 
     ended(outcome: Outcome | null, value: unknown, next: Next): void {
-        const {changes, services, workers} = this.parts;
+        const {changes, services, workers} = this.#parts;
         changes.make(() => {
-            const now = services.now(), task = this.finish(now);
+            const now = services.now(), task = this.#finish(now);
             services.trace?.(`${task?.func.name} #${task?.serial} has ended`);
             changes.addEffect(() => {
                 task?.end(outcome, value);
                 value = null; // See Task.end.
             });
             if (next === 'retire')
-                workers.dismiss(this.worker);
+                workers.dismiss(this.#worker);
             else if (next)
-                this.begin(next, now);
+                this.#begin(next, now);
         });
     }
 
     overMemory(): void {
-        const error = this.crashed('was killed because it stayed above max_memory', this.worker.task);
-        this.parts.interrupts.kill(this.worker, error);
+        const error = this.#crashed('was killed because it stayed above max_memory', this.#worker.task);
+        this.#parts.interrupts.kill(this.#worker, error);
     }
 
     retired(): void {
-        const {changes, workers} = this.parts;
-        changes.make(() => workers.dismiss(this.worker));
+        const {changes, workers} = this.#parts;
+        changes.make(() => workers.dismiss(this.#worker));
     }
 
     exited(exit: Exit): void {
-        const {changes, services, workers, pause} = this.parts;
+        const {changes, services, workers, pause} = this.#parts;
         const fail = (tasks: Task[]): void => {
             for (const task of tasks)
-                changes.addEffect(() => task.end('error', this.crashed(exit.how, task)));
+                changes.addEffect(() => task.end('error', this.#crashed(exit.how, task)));
         };
         changes.make(() => {
-            const task = this.finish(services.now());
-            workers.exited(this.worker, exit);
+            const task = this.#finish(services.now());
+            workers.exited(this.#worker, exit);
             pause.begin(() => {}, exit.isCorrupt ? fail : null);
             fail(task ? [task] : []);
-            for (const call of this.worker.calls)
+            for (const call of this.#worker.calls)
                 changes.addEffect(() => call.end('dropped', null));
         });
     }
 
-    private crashed(how: string, task: Task | null): unknown {
+    #crashed(how: string, task: Task | null): unknown {
         return workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task?.func.name}`);
     }
 
     /** A ticket that has been revoked has no task any more, and the worker gives it back. */
-    private begin(ticket: number, now: number): void {
-        const {worker, parts: {backlog, services, workers, interrupts}} = this;
+    #begin(ticket: number, now: number): void {
+        const worker = this.#worker, {backlog, services, workers, interrupts} = this.#parts;
         const task = worker.task = (ticket < 0 ? worker.calls.shift() : backlog.claim(ticket)) ?? null;
         if (!task)
             return;
@@ -140,14 +140,14 @@ export class WorkerEvents implements ProcessEvents {
         workers.tookTask(worker);
         worker.process.supply(task);
         if (task.timeout)
-            worker.timer = worker.process.after(task.timeout, () => this.timedOut(task));
+            worker.timer = worker.process.after(task.timeout, () => this.#timedOut(task));
         if (task.flags & Flag.CANCELLED)
             interrupts.tell(worker, task);
     }
 
     /** Returns the task that the worker had. */
-    private finish(now: number): Task | null {
-        const {worker} = this, {totals} = this.parts.services, task = worker.clear();
+    #finish(now: number): Task | null {
+        const worker = this.#worker, {totals} = this.#parts.services, task = worker.clear();
         if (task?.serial) {
             totals.wait_ms += worker.since - task.queuedAt;
             totals.run_ms += now - worker.since;
@@ -156,8 +156,8 @@ export class WorkerEvents implements ProcessEvents {
         return task;
     }
 
-    private timedOut(task: Task): void {
-        const {worker} = this, {interrupts} = this.parts;
+    #timedOut(task: Task): void {
+        const worker = this.#worker, {interrupts} = this.#parts;
         const error = ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`);
         // A worker that had skipped a call would differ from the rest.
         if (worker.process.hasLoaded(task) || task.flags & Flag.EACH)

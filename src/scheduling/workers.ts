@@ -33,17 +33,17 @@ export class Workers {
     /** The same, if it is that of a setup and the waiting tasks have yet to get it. */
     setupError: unknown = null;
 
-    private readonly services: Services;
-    private readonly listener: WorkersListener;
-    private failures = 0;
-    private failedSetups = 0;
+    readonly #services: Services;
+    readonly #listener: WorkersListener;
+    #failures = 0;
+    #failedSetups = 0;
     /** 0 after a failed setup. */
-    private retryAt = 0;
-    private idleTimer: Timer | null = null;
+    #retryAt = 0;
+    #idleTimer: Timer | null = null;
 
     constructor(services: Services, listener: WorkersListener) {
-        this.services = services;
-        this.listener = listener;
+        this.#services = services;
+        this.#listener = listener;
     }
 
     /** How many count towards the limit. */
@@ -69,9 +69,9 @@ export class Workers {
 
     /** With `afterLeavers`, a worker that is leaving keeps its place until it is gone. */
     growTo(size: number, afterLeavers: boolean): void {
-        const {services, listener} = this;
+        const services = this.#services, listener = this.#listener;
         while ((afterLeavers ? this.all.length : this.size) < size && !this.startError) {
-            const worker = new Worker(services.now(), this.failures, this.failedSetups);
+            const worker = new Worker(services.now(), this.#failures, this.#failedSetups);
             try {
                 worker.process = services.start(listener.eventsFor(worker));
                 services.totals.workers_started++;
@@ -81,7 +81,7 @@ export class Workers {
                 if (error instanceof WorkerError && error.code === WorkerError.LOAD_FAILED)
                     this.setupFailed(worker, error);
                 else
-                    this.giveUp(error);
+                    this.#giveUp(error);
             }
         }
     }
@@ -99,53 +99,53 @@ export class Workers {
 
     /** Lets go of workers that have been idle for too long. One timer serves them all, and only while one is idle. */
     trim(): void {
-        if (this.idleTimer)
+        if (this.#idleTimer)
             return;
 
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
-            const left = worker.since + this.services.idleTime() - this.services.now();
+            const left = worker.since + this.#services.idleTime() - this.#services.now();
             if (left <= 0)
                 this.dismiss(worker);
             else
                 next = Math.min(next, left);
         }
         if (next < Infinity)
-            this.idleTimer = this.services.after(next, () => this.retrim());
+            this.#idleTimer = this.#services.after(next, () => this.retrim());
     }
 
     /** The idle time is up, or has changed. */
     retrim(): void {
-        this.idleTimer?.stop();
-        this.idleTimer = null;
-        this.listener.wake();
+        this.#idleTimer?.stop();
+        this.#idleTimer = null;
+        this.#listener.wake();
     }
 
     dismiss(worker: Worker): void {
         if (!isLeaving(worker.state))
-            this.forgetSpawnError();
+            this.#forgetSpawnError();
         worker.process.stop();
     }
 
     /** Workers that start together fail once, or a later failure would meet the task that tries again. */
     setupFailed(worker: Worker, error: unknown): void {
-        if (worker.failedSetups < this.failedSetups)
+        if (worker.failedSetups < this.#failedSetups)
             return;
-        this.failedSetups++;
+        this.#failedSetups++;
         this.startError = this.setupError = error;
-        this.retryAt = 0;
+        this.#retryAt = 0;
     }
 
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
-        if (this.startError && (this.size === 0 || this.services.now() >= this.retryAt))
+        if (this.startError && (this.size === 0 || this.#services.now() >= this.#retryAt))
             this.startError = null;
     }
 
     tookTask(worker: Worker): void {
         // Its first shows that starting workers works.
-        if (++worker.tasksTaken === 1 && worker.failures >= this.failures)
-            this.failures = 0;
+        if (++worker.tasksTaken === 1 && worker.failures >= this.#failures)
+            this.#failures = 0;
     }
 
     exited(worker: Worker, {state, how, wasKilled}: Exit): void {
@@ -153,32 +153,32 @@ export class Workers {
         if (isLeaving(state))
             return;
 
-        this.forgetSpawnError();
-        if (worker.tasksTaken > 0 || (state === 'idle' && this.services.now() - worker.startedAt > SETTLED_MS)) {
-            this.failures = 0;
+        this.#forgetSpawnError();
+        if (worker.tasksTaken > 0 || (state === 'idle' && this.#services.now() - worker.startedAt > SETTLED_MS)) {
+            this.#failures = 0;
             this.startError = null;
             return;
         }
         // Workers that were started together and fail together count as one attempt.
-        this.failures = Math.max(this.failures, worker.failures + (wasKilled ? 1 : FAILURE_WEIGHT));
-        if (this.failures >= MAX_FAILURES)
-            this.giveUp(this.services.startError(state === 'setup' ? `${how} in its setup` : how));
+        this.#failures = Math.max(this.#failures, worker.failures + (wasKilled ? 1 : FAILURE_WEIGHT));
+        if (this.#failures >= MAX_FAILURES)
+            this.#giveUp(this.#services.startError(state === 'setup' ? `${how} in its setup` : how));
     }
 
     /** Kills what is left, and stops the timer. */
     destroy(): void {
         this.all.splice(0).forEach(worker => worker.process.destroy());
-        this.idleTimer?.stop();
+        this.#idleTimer?.stop();
     }
 
-    private giveUp(error: unknown): void {
+    #giveUp(error: unknown): void {
         this.startError = error;
-        this.retryAt = this.services.now() + RETRY_MS;
+        this.#retryAt = this.#services.now() + RETRY_MS;
     }
 
     /** A place that comes free earns a new attempt, so no task fails for an error from before. */
-    private forgetSpawnError(): void {
-        if (this.retryAt > 0)
+    #forgetSpawnError(): void {
+        if (this.#retryAt > 0)
             this.startError = null;
     }
 }

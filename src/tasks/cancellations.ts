@@ -4,29 +4,29 @@ import {onCancelled} from '../platform/signals.js';
 
 /** Watches cancellables with one handler each, however many members share one, and only while it has members. */
 export class Cancellations<Member> {
-    private readonly watched = new Map<Gio.Cancellable, {disconnect(): void; members: Set<Member>}>();
-    private readonly callback: (members: Member[]) => void;
+    readonly #watched = new Map<Gio.Cancellable, {disconnect(): void; members: Set<Member>}>();
+    readonly #callback: (members: Member[]) => void;
 
     constructor(callback: (members: Member[]) => void) {
-        this.callback = callback;
+        this.#callback = callback;
     }
 
     add(cancellable: Gio.Cancellable, member: Member): void {
-        if (!this.watched.has(cancellable))
-            this.watched.set(cancellable, {disconnect: onCancelled(cancellable, () => this.callback(this.forget(cancellable))), members: new Set()});
-        this.watched.get(cancellable)!.members.add(member);
+        if (!this.#watched.has(cancellable))
+            this.#watched.set(cancellable, {disconnect: onCancelled(cancellable, () => this.#callback(this.#forget(cancellable))), members: new Set()});
+        this.#watched.get(cancellable)!.members.add(member);
     }
 
     delete(cancellable: Gio.Cancellable, member: Member): void {
-        const members = this.watched.get(cancellable)?.members;
+        const members = this.#watched.get(cancellable)?.members;
         if (members?.delete(member) && members.size === 0)
-            this.forget(cancellable);
+            this.#forget(cancellable);
     }
 
-    private forget(cancellable: Gio.Cancellable): Member[] {
-        const {disconnect, members} = this.watched.get(cancellable)!;
+    #forget(cancellable: Gio.Cancellable): Member[] {
+        const {disconnect, members} = this.#watched.get(cancellable)!;
         disconnect();
-        this.watched.delete(cancellable);
+        this.#watched.delete(cancellable);
         return [...members];
     }
 }

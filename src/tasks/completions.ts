@@ -22,29 +22,29 @@ function createIdle(): GLib.Source {
 export class Completions {
     readonly promises: Promises;
 
-    private readonly loop: Loop;
-    private readonly calls: (() => void)[] = [];
-    private watch: Watch | null = null;
+    readonly #loop: Loop;
+    readonly #calls: (() => void)[] = [];
+    #watch: Watch | null = null;
     /** The Gio.Tasks that have been returned, and whose callback GLib has yet to run. */
-    private deferred = 0;
-    private readonly waiting: (() => void)[] = [];
+    #deferred = 0;
+    readonly #waiting: (() => void)[] = [];
 
     constructor(loop: Loop) {
-        this.loop = loop;
+        this.#loop = loop;
         this.promises = new Promises(loop);
     }
 
     later(call: () => void): void {
-        this.calls.push(call);
-        this.watch ??= new Watch(this.loop, createIdle, () => this.dispatch());
+        this.#calls.push(call);
+        this.#watch ??= new Watch(this.#loop, createIdle, () => this.#dispatch());
     }
 
     /** Runs the action, and then makes all the calls and settles all the promises now. */
     flushAfter(action: () => void): void {
         this.promises.settleAfter(() => {
             action();
-            while (this.watch)
-                this.deliver();
+            while (this.#watch)
+                this.#deliver();
         });
     }
 
@@ -57,40 +57,40 @@ export class Completions {
             if (promises.count !== count || promises.isAwaitingTurn)
                 return this.afterAll(call);
             promises.flush();
-            if (this.deferred === 0)
+            if (this.#deferred === 0)
                 call();
             else
-                this.waiting.push(call);
+                this.#waiting.push(call);
         });
     }
 
     /** Returns the task. GLib runs its callback here, or from an idle. */
     complete(task: Gio.Task, result: boolean | number | GLib.Error): void {
-        if (!returnTask(task, result, this.onCompleted)) {
-            this.deferred++;
-            this.loop.spend(DEFERRED_MS);
+        if (!returnTask(task, result, this.#onCompleted)) {
+            this.#deferred++;
+            this.#loop.spend(DEFERRED_MS);
         }
     }
 
-    private readonly onCompleted = (): void => {
-        if (--this.deferred === 0)
-            this.waiting.splice(0).forEach(call => call());
+    readonly #onCompleted = (): void => {
+        if (--this.#deferred === 0)
+            this.#waiting.splice(0).forEach(call => call());
     };
 
-    private dispatch(): void {
-        while (this.watch) {
-            if (!this.loop.hasTime())
-                return this.watch.giveWay();
-            if (this.deliver() === PAUSE)
+    #dispatch(): void {
+        while (this.#watch) {
+            if (!this.#loop.hasTime())
+                return this.#watch.giveWay();
+            if (this.#deliver() === PAUSE)
                 return;
         }
     }
 
-    private deliver(): unknown {
-        const call = this.calls.shift()!;
-        if (this.calls.length === 0) {
-            this.watch!.stop();
-            this.watch = null;
+    #deliver(): unknown {
+        const call = this.#calls.shift()!;
+        if (this.#calls.length === 0) {
+            this.#watch!.stop();
+            this.#watch = null;
         }
         call();
         return call;

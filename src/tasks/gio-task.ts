@@ -44,7 +44,7 @@ function sourceData(task: Gio.Task): unknown {
 
 /** A task from `queue`. */
 class GioTask extends PoolTask {
-    private task: Gio.Task | null;
+    #task: Gio.Task | null;
 
     /** Throws if the task is refused before it is queued. */
     constructor(pool: Pool, func: FuncRef, priority: number, task: Gio.Task, data: unknown) {
@@ -54,14 +54,14 @@ class GioTask extends PoolTask {
         };
         super(pool, func, priority, data, pool.pack([data, sourceData(task), info], NAMES));
         const cancellable = task.get_cancellable(), wasCancelled = cancellable?.is_cancelled();
-        this.task = task;
+        this.#task = task;
         this.cancellable = wasCancelled ? null : cancellable;
         this.flags = Flag.GTASK | (wasCancelled ? Flag.CANCELLED : 0);
     }
 
     /** GLib honours `return_on_cancel` only for its own threads. */
     override cancelled(): void {
-        if (!this.task?.get_return_on_cancel())
+        if (!this.#task?.get_return_on_cancel())
             return;
         const settle = (): void => this.settle('error', cancelledError());
         if (this.pool.loop.hasTime())
@@ -71,8 +71,8 @@ class GioTask extends PoolTask {
     }
 
     protected complete(ending: Ending, value: unknown): void {
-        const task = this.task!;
-        this.task = null;
+        const task = this.#task!;
+        this.#task = null;
         returnTask(this.pool, task, ending, value);
     }
 }

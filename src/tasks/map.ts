@@ -23,168 +23,168 @@ export interface MapSettings extends RunSettings {
 
 /** One call of `map`: reads the input a bounded way ahead, and keeps the results in its order, or as they come. */
 export class Mapping {
-    private readonly pool: Pool;
-    private readonly func: FuncRef;
-    private readonly settings: MapSettings;
-    private readonly slots: Slot[] = [];
-    private readonly cancellations = new Cancellations<this>(() => this.wake());
-    private iterator!: Iterator<unknown> | AsyncIterator<unknown>;
-    private isAsync = false;
-    private input: 'open' | 'reading' | 'ended' = 'open';
-    private stopped = false;
+    readonly #pool: Pool;
+    readonly #func: FuncRef;
+    readonly #settings: MapSettings;
+    readonly #slots: Slot[] = [];
+    readonly #cancellations = new Cancellations<this>(() => this.#wake());
+    #iterator!: Iterator<unknown> | AsyncIterator<unknown>;
+    #isAsync = false;
+    #input: 'open' | 'reading' | 'ended' = 'open';
+    #stopped = false;
     /** It has waited for a turn, and has yet to give a result in it. */
-    private hasTurn = false;
-    private wake: () => void = () => {};
+    #hasTurn = false;
+    #wake: () => void = () => {};
 
     constructor(pool: Pool, func: FuncRef, settings: MapSettings) {
-        this.pool = pool;
-        this.func = func;
-        this.settings = settings;
+        this.#pool = pool;
+        this.#func = func;
+        this.#settings = settings;
     }
 
     /** Starts nothing until the first result is asked for. */
     async* results(input: Input): AsyncGenerator<unknown, void> {
         const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
-        this.isAsync = typeof openAsync === 'function';
-        this.iterator = this.isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
+        this.#isAsync = typeof openAsync === 'function';
+        this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
 
-        const {cancellable} = this.settings, {loop, completions} = this.pool;
+        const {cancellable} = this.#settings, {loop, completions} = this.#pool;
         try {
             for (;;) {
                 if (cancellable?.is_cancelled())
                     throw cancelledError();
 
-                this.readAhead();
-                const slot = this.slots[0];
+                this.#readAhead();
+                const slot = this.#slots[0];
                 if (slot?.state === 'error')
                     throw slot.value;
-                if (slot?.state === 'value' && (this.hasTurn || loop.hasTime()))
-                    yield this.takeFirst();
+                if (slot?.state === 'value' && (this.#hasTurn || loop.hasTime()))
+                    yield this.#takeFirst();
                 else if (slot?.state === 'value')
-                    this.hasTurn = await new Promise(resolve => completions.promises.add(resolve as Callback, true));
-                else if (slot || this.input !== 'ended')
-                    await this.news();
+                    this.#hasTurn = await new Promise(resolve => completions.promises.add(resolve as Callback, true));
+                else if (slot || this.#input !== 'ended')
+                    await this.#news();
                 else
                     return;
             }
         } finally {
-            this.stopAfter(-1);
-            await this.closeInput();
+            this.#stopAfter(-1);
+            await this.#closeInput();
         }
     }
 
-    private takeFirst(): unknown {
-        const slot = this.slots.shift()!;
+    #takeFirst(): unknown {
+        const slot = this.#slots.shift()!;
         const {value} = slot;
-        this.hasTurn = false;
+        this.#hasTurn = false;
         slot.value = null; // See Task.end.
         return value;
     }
 
     /** Waits for a result, an item or a cancellation. With tasks under way, a cancellation comes through them. */
-    private news(): Promise<void> {
-        const news = new Promise<void>(resolve => (this.wake = resolve));
-        const {cancellable} = this.settings;
-        if (!cancellable || this.slots.length > 0)
+    #news(): Promise<void> {
+        const news = new Promise<void>(resolve => (this.#wake = resolve));
+        const {cancellable} = this.#settings;
+        if (!cancellable || this.#slots.length > 0)
             return news;
         if (cancellable.is_cancelled())
-            this.wake();
-        this.cancellations.add(cancellable, this);
-        return news.then(() => this.cancellations.delete(cancellable, this));
+            this.#wake();
+        this.#cancellations.add(cancellable, this);
+        return news.then(() => this.#cancellations.delete(cancellable, this));
     }
 
-    private readAhead(): void {
-        const {scheduler, settings} = this.pool;
+    #readAhead(): void {
+        const {scheduler, settings} = this.#pool;
         const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
         const limit = Math.min(wanted, settings.maxQueued);
-        while (this.input === 'open' && !this.stopped && this.slots.length < limit) {
+        while (this.#input === 'open' && !this.#stopped && this.#slots.length < limit) {
             try {
-                const next = this.iterator.next();
-                if (this.isAsync)
-                    this.awaitItem(next);
+                const next = this.#iterator.next();
+                if (this.#isAsync)
+                    this.#awaitItem(next);
                 else
-                    this.accept(next as IteratorResult<unknown>);
+                    this.#accept(next as IteratorResult<unknown>);
             } catch (error) {
-                this.inputFailed(error);
+                this.#inputFailed(error);
             }
         }
     }
 
     /** The consumer gets finished results meanwhile: the input may be waiting for it. */
-    private awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
-        this.input = 'reading';
+    #awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
+        this.#input = 'reading';
         Promise.resolve(next).then(result => {
-            this.input = 'open';
-            this.accept(result);
-        }).catch(error => this.inputFailed(error)).then(() => this.wake());
+            this.#input = 'open';
+            this.#accept(result);
+        }).catch(error => this.#inputFailed(error)).then(() => this.#wake());
     }
 
-    private accept({done, value: item}: IteratorResult<unknown>): void {
+    #accept({done, value: item}: IteratorResult<unknown>): void {
         if (done)
-            this.input = 'ended';
-        if (done || this.stopped)
+            this.#input = 'ended';
+        if (done || this.#stopped)
             return;
 
-        const {settled} = this.settings;
+        const {settled} = this.#settings;
         const slot: Slot = {task: null, state: 'pending', value: undefined};
         const resolve = (value: unknown): void =>
-            this.finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
+            this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
         const reject = (reason: unknown): void => {
-            const isClosed = this.pool.scheduler.state !== 'open' && (!slot.task || isCancelledError(reason));
+            const isClosed = this.#pool.scheduler.state !== 'open' && (!slot.task || isCancelledError(reason));
             if (settled && !isClosed)
-                this.finish(slot, 'value', {status: 'rejected', reason, item});
+                this.#finish(slot, 'value', {status: 'rejected', reason, item});
             else
-                this.finish(slot, 'error', reason);
+                this.#finish(slot, 'error', reason);
         };
-        this.slots.push(slot);
+        this.#slots.push(slot);
         try {
-            slot.task = new RunTask(this.pool, this.func, item, this.settings, resolve, reject);
+            slot.task = new RunTask(this.#pool, this.#func, item, this.#settings, resolve, reject);
             slot.task.start();
         } catch (error) {
             reject(error);
         }
     }
 
-    private finish(slot: Slot, state: Slot['state'], value: unknown): void {
+    #finish(slot: Slot, state: Slot['state'], value: unknown): void {
         Object.assign(slot, {task: null, state, value});
-        if (!this.settings.ordered)
-            this.moveUp(slot);
+        if (!this.#settings.ordered)
+            this.#moveUp(slot);
         if (state === 'error')
-            this.stopAfter(this.slots.indexOf(slot));
-        this.wake();
+            this.#stopAfter(this.#slots.indexOf(slot));
+        this.#wake();
     }
 
     /** Puts a slot that has finished before all that are pending. */
-    private moveUp(slot: Slot): void {
-        const from = this.slots.indexOf(slot), to = this.slots.findIndex(({state}) => state === 'pending');
+    #moveUp(slot: Slot): void {
+        const from = this.#slots.indexOf(slot), to = this.#slots.findIndex(({state}) => state === 'pending');
         if (to >= 0 && to < from)
-            this.slots.splice(to, 0, ...this.slots.splice(from, 1));
+            this.#slots.splice(to, 0, ...this.#slots.splice(from, 1));
     }
 
-    private inputFailed(error: unknown): void {
-        this.input = 'ended';
-        this.slots.push({task: null, state: 'error', value: error});
+    #inputFailed(error: unknown): void {
+        this.#input = 'ended';
+        this.#slots.push({task: null, state: 'error', value: error});
     }
 
     /** Reads no more, and cancels the tasks after this place. Earlier results are still wanted. */
-    private stopAfter(index: number): void {
-        this.stopped = true;
-        const tasks = this.slots.slice(index + 1).flatMap(slot => {
+    #stopAfter(index: number): void {
+        this.#stopped = true;
+        const tasks = this.#slots.slice(index + 1).flatMap(slot => {
             const {task} = slot;
             slot.task = null;
             return task ?? [];
         });
         if (tasks.length > 0)
-            this.pool.cancel(tasks);
+            this.#pool.cancel(tasks);
     }
 
-    private async closeInput(): Promise<void> {
-        if (this.input === 'ended')
+    async #closeInput(): Promise<void> {
+        if (this.#input === 'ended')
             return;
 
         // An input that is being read closes only when that read ends, which may be never.
-        const closing = (async (): Promise<unknown> => this.iterator.return?.())().catch(() => {});
-        if (this.input === 'open')
+        const closing = (async (): Promise<unknown> => this.#iterator.return?.())().catch(() => {});
+        if (this.#input === 'open')
             await closing;
     }
 }

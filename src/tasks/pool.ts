@@ -100,11 +100,11 @@ export class Pool implements Services, Owner {
     /** Called after each change of the scheduler's state. */
     readonly observers = new Set<() => void>();
 
-    private readonly unused: UnusedWorkers | null;
-    private readonly processes = new Set<WorkerProcess>();
-    private readonly cpuPriority: CpuPriority;
-    private lastPlan!: Plan;
-    private launchPlainly = false;
+    readonly #unused: UnusedWorkers | null;
+    readonly #processes = new Set<WorkerProcess>();
+    readonly #cpuPriority: CpuPriority;
+    #lastPlan!: Plan;
+    #launchPlainly = false;
 
     /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
     constructor(settings: Settings, unused: UnusedWorkers | null) {
@@ -112,11 +112,11 @@ export class Pool implements Services, Owner {
         const [setup, teardown] = [settings.setup, settings.teardown].map(func => func && this.numberOf(func));
         const hasState = settings.setup || settings.teardown || settings.makeUserData || maxTasks || maxMemory;
         const id = GLib.uuid_string_random();
-        this.unused = exclusive || hasState ? null : unused;
-        this.info = {id, name, isShared: this.unused !== null, setup, teardown, maxTasks, maxMemory};
+        this.#unused = exclusive || hasState ? null : unused;
+        this.info = {id, name, isShared: this.#unused !== null, setup, teardown, maxTasks, maxMemory};
         this.userData = packUserData(settings.userData);
         this.trace = tracer(name);
-        this.cpuPriority = new CpuPriority(settings.niceness, this.loop, this.trace);
+        this.#cpuPriority = new CpuPriority(settings.niceness, this.loop, this.trace);
         this.scheduler = new Scheduler(this, {workers, exclusive, queued: maxQueued, hasTeardown: teardown !== null});
     }
 
@@ -166,18 +166,18 @@ export class Pool implements Services, Owner {
     }
 
     updateCpuPriority(bus: Gio.DBusConnection | null, isLow: boolean): void {
-        this.cpuPriority.update(bus, isLow);
-        this.processes.forEach(process => this.cpuPriority.apply(process));
+        this.#cpuPriority.update(bus, isLow);
+        this.#processes.forEach(process => this.#cpuPriority.apply(process));
     }
 
     start(events: ProcessEvents): Process {
-        const plan = makePlan({...this.settings, niceness: this.cpuPriority.increment}, this.launchPlainly);
-        const userData = this.makeUserData() ?? this.userData;
-        this.lastPlan = plan;
+        const plan = makePlan({...this.settings, niceness: this.#cpuPriority.increment}, this.#launchPlainly);
+        const userData = this.#makeUserData() ?? this.userData;
+        this.#lastPlan = plan;
         try {
             this.queue.open();
-            const process = this.unused?.take(plan.key) ?? new WorkerProcess(plan);
-            this.processes.add(process);
+            const process = this.#unused?.take(plan.key) ?? new WorkerProcess(plan);
+            this.#processes.add(process);
             return new HostMember(process, this, events, userData);
         } catch (error) {
             if (userData !== this.userData)
@@ -187,26 +187,26 @@ export class Pool implements Services, Owner {
     }
 
     started(process: WorkerProcess): void {
-        this.cpuPriority.apply(process);
+        this.#cpuPriority.apply(process);
     }
 
     mayKeep(): boolean {
-        return this.unused !== null && !this.cpuPriority.hasChanged && GLib.ThreadPool.get_max_unused_threads() !== 0;
+        return this.#unused !== null && !this.#cpuPriority.hasChanged && GLib.ThreadPool.get_max_unused_threads() !== 0;
     }
 
     left(process: WorkerProcess, {refusedToStart}: Exit): void {
-        this.processes.delete(process);
-        this.launchPlainly ||= refusedToStart ?? false;
+        this.#processes.delete(process);
+        this.#launchPlainly ||= refusedToStart ?? false;
         if (process.state === 'unused')
-            this.unused!.add(process, this.info.id);
+            this.#unused!.add(process, this.info.id);
     }
 
     startError(how: string): GLib.Error {
-        return spawnError(this.lastPlan, `it ${how}`);
+        return spawnError(this.#lastPlan, `it ${how}`);
     }
 
     idleTime(): number {
-        return this.unused ? IDLE_MS : GLib.ThreadPool.get_max_idle_time() || Infinity;
+        return this.#unused ? IDLE_MS : GLib.ThreadPool.get_max_idle_time() || Infinity;
     }
 
     now(): number {
@@ -225,7 +225,7 @@ export class Pool implements Services, Owner {
         if (this.scheduler.state === 'closed') {
             this.loop.close();
             this.queue.close();
-            this.cpuPriority.close();
+            this.#cpuPriority.close();
             discard(this.userData);
         } else {
             this.loop.setBusy(this.scheduler.isBusy);
@@ -241,7 +241,7 @@ export class Pool implements Services, Owner {
     }
 
     /** Null without `make_user_data`. Throws LOAD_FAILED. */
-    private makeUserData(): Payload | null {
+    #makeUserData(): Payload | null {
         const {makeUserData} = this.settings;
         try {
             return makeUserData && packUserData(makeUserData());

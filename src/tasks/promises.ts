@@ -18,69 +18,69 @@ export class Promises {
     /** How many have been settled. */
     count = 0;
 
-    private readonly loop: Loop;
-    private readonly waiting: [settle: (value: unknown) => void, value: unknown][] = [];
+    readonly #loop: Loop;
+    readonly #waiting: [settle: (value: unknown) => void, value: unknown][] = [];
     /** Whether a job, a turn or the end of `settleAfter` will see to them. */
-    private isPlanned = false;
-    private needNoTurn = 0;
-    private jobs = 0;
+    #isPlanned = false;
+    #needNoTurn = 0;
+    #jobs = 0;
 
     constructor(loop: Loop) {
-        this.loop = loop;
+        this.#loop = loop;
     }
 
     get isEmpty(): boolean {
-        return this.waiting.length === 0;
+        return this.#waiting.length === 0;
     }
 
     get isAwaitingTurn(): boolean {
-        return this.loop.awaiting.includes(this.settleSome);
+        return this.#loop.awaiting.includes(this.#settleSome);
     }
 
     add(settle: (value: unknown) => void, value?: unknown, isFailure: boolean = false): void {
-        this.waiting.push([settle, value]);
-        if (this.isPlanned)
+        this.#waiting.push([settle, value]);
+        if (this.#isPlanned)
             return;
-        this.isPlanned = true;
-        this.needNoTurn = isFailure ? AT_ONCE : 0;
-        this.jobs = 0;
-        queueJob(this.settleSome);
+        this.#isPlanned = true;
+        this.#needNoTurn = isFailure ? AT_ONCE : 0;
+        this.#jobs = 0;
+        queueJob(this.#settleSome);
     }
 
     /** Runs the action, and then settles all that wait. That leaves no job or source of ours. */
     settleAfter(action: () => void): void {
-        const wasPlanned = this.isPlanned && !this.loop.stopAwaiting(this.settleSome);
-        this.isPlanned = true;
+        const wasPlanned = this.#isPlanned && !this.#loop.stopAwaiting(this.#settleSome);
+        this.#isPlanned = true;
         try {
             action();
         } finally {
             this.flush();
-            this.isPlanned = wasPlanned;
+            this.#isPlanned = wasPlanned;
         }
     }
 
     flush(): void {
         while (!this.isEmpty)
-            this.settleNext();
+            this.#settleNext();
     }
 
-    private settleNext(): void {
-        const [settle, value] = this.waiting.shift()!;
+    #settleNext(): void {
+        const [settle, value] = this.#waiting.shift()!;
         this.count++;
         settle(value);
     }
 
-    private readonly settleSome = (): void => {
-        if (!this.isEmpty && this.needNoTurn-- <= 0 && !this.loop.hasTime()) {
-            this.jobs = 0;
-            return this.loop.awaitTurn(this.settleSome, this.waiting.length > FEW);
+    readonly #settleSome = (): void => {
+        if (!this.isEmpty && this.#needNoTurn-- <= 0 && !this.#loop.hasTime()) {
+            this.#jobs = 0;
+            return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
         }
 
-        const batch = Math.min(++this.jobs / BATCH.growsEvery, BATCH.most);
+        const batch = Math.min(++this.#jobs / BATCH.growsEvery, BATCH.most);
         for (let settled = 0; settled < batch && !this.isEmpty; settled++)
-            this.settleNext();
-        this.isPlanned = !this.isEmpty;
-        if (this.isPlanned)
-            queueJob(this.settleSome);
+            this.#settleNext();
+        this.#isPlanned = !this.isEmpty;
+        if (this.#isPlanned)
+            queueJob(this.#settleSome);
     };
 }

@@ -11,17 +11,17 @@ export type OnFailure = (item: unknown, ending: Ending, error: unknown) => void;
 
 /** A task from `push`, of which only a failure is heard. */
 export class PushTask extends PoolTask {
-    private readonly onFailure: OnFailure;
+    readonly #onFailure: OnFailure;
 
     /** Throws if the task is refused before it is queued. */
     constructor(pool: Pool, func: FuncRef, item: unknown, onFailure: OnFailure) {
         super(pool, func, GLib.PRIORITY_DEFAULT, item, pool.pack([item], DATA, true));
-        this.onFailure = onFailure;
+        this.#onFailure = onFailure;
         this.flags = Flag.NO_RESULT;
     }
 
     protected complete(ending: Ending, value: unknown): void {
         if (ending !== 'value')
-            this.onFailure(this.item, ending, value);
+            this.#onFailure(this.item, ending, value);
     }
 }

@@ -22,12 +22,12 @@ export interface RunSettings {
 
 /** A task that has the options of `run`. */
 export abstract class OptionsTask extends PoolTask {
-    private readonly onProgress: RunSettings['progress'];
+    readonly #onProgress: RunSettings['progress'];
 
     constructor(pool: Pool, func: FuncRef, data: unknown, payload: Payload, settings: RunSettings) {
         super(pool, func, settings.priority, data, payload);
         this.cancellable = settings.cancellable;
-        this.onProgress = settings.progress;
+        this.#onProgress = settings.progress;
         this.timeout = settings.timeout;
         this.killOnCancel = settings.killOnCancel;
         this.flags = (settings.progress ? Flag.PROGRESS : 0) | (settings.timeout ? Flag.TIMED : 0);
@@ -45,8 +45,8 @@ export abstract class OptionsTask extends PoolTask {
     }
 
     override progress(value: unknown): void {
-        if (!this.settled && this.onProgress)
-            callUser('A progress callback', this.onProgress, value);
+        if (!this.settled && this.#onProgress)
+            callUser('A progress callback', this.#onProgress, value);
     }
 }
 
@@ -54,23 +54,23 @@ export type Callback = (value: unknown) => void;
 
 /** A task from `run` or `map`. */
 export class RunTask extends OptionsTask {
-    private readonly resolve: Callback;
-    private readonly reject: Callback;
+    readonly #resolve: Callback;
+    readonly #reject: Callback;
 
     /** Throws if the task is refused before it is queued. */
     constructor(pool: Pool, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
         super(pool, func, data, pool.pack([data], DATA), settings);
-        this.resolve = resolve;
-        this.reject = reject;
+        this.#resolve = resolve;
+        this.#reject = reject;
     }
 
     protected complete(ending: Ending, value: unknown): void {
         const {scheduler, completions: {promises}} = this.pool;
         if (ending !== 'value')
-            promises.add(this.reject, value, true);
+            promises.add(this.#reject, value, true);
         else if (scheduler.isBusy || !promises.isEmpty)
-            promises.add(this.resolve, value);
+            promises.add(this.#resolve, value);
         else
-            this.resolve(value); // No other follows it.
+            this.#resolve(value); // No other follows it.
     }
 }

@@ -15,106 +15,106 @@ const ACKNOWLEDGE_AT = 1 / 4;
 
 /** A task from `stream`, and the values that it has sent and nobody has read. */
 class StreamTask extends OptionsTask {
-    private readonly values: {value: unknown; size: number}[] = [];
-    private readonly readers: {resolve(result: Result): void; reject(error: unknown): void}[] = [];
+    readonly #values: {value: unknown; size: number}[] = [];
+    readonly #readers: {resolve(result: Result): void; reject(error: unknown): void}[] = [];
     /** What the worker takes to be unread, and how much of that has been read. */
-    private readonly unread = {count: 0, size: 0};
-    private read = {count: 0, size: 0};
+    readonly #unread = {count: 0, size: 0};
+    #read = {count: 0, size: 0};
     /** Thrown once, after the values. */
-    private failure: {error: unknown} | null = null;
-    private state: 'new' | 'open' | 'done' = 'new';
-    private isServing = false;
+    #failure: {error: unknown} | null = null;
+    #state: 'new' | 'open' | 'done' = 'new';
+    #isServing = false;
 
     next(): Promise<Result> {
-        if (this.state === 'new') {
-            this.state = 'open';
+        if (this.#state === 'new') {
+            this.#state = 'open';
             this.flags |= Flag.STREAM;
             this.pool.streams.add(this);
             this.start();
         }
-        if (this.readers.length === 0 && this.hasValue() && this.pool.loop.hasTime())
-            return Promise.resolve(this.takeValue());
+        if (this.#readers.length === 0 && this.#hasValue() && this.pool.loop.hasTime())
+            return Promise.resolve(this.#takeValue());
         return new Promise((resolve, reject) => {
-            this.readers.push({resolve, reject});
-            this.serveReaders();
+            this.#readers.push({resolve, reject});
+            this.#serveReaders();
         });
     }
 
     /** The reader wants no more. */
     leave(): void {
-        const isRunning = this.state === 'open' && !this.settled;
-        this.state = 'done';
-        this.values.length = 0;
+        const isRunning = this.#state === 'open' && !this.settled;
+        this.#state = 'done';
+        this.#values.length = 0;
         if (isRunning)
             this.pool.scheduler.interrupts.interrupt(this, cancelledError());
-        this.serveReaders();
+        this.#serveReaders();
     }
 
     override yielded(value: unknown, size: number): void {
-        if (this.isOver)
+        if (this.#isOver)
             return;
-        this.values.push({value, size});
-        this.unread.count++;
-        this.unread.size += size;
-        this.serveReaders();
-        this.acknowledge();
+        this.#values.push({value, size});
+        this.#unread.count++;
+        this.#unread.size += size;
+        this.#serveReaders();
+        this.#acknowledge();
     }
 
     protected complete(ending: Ending, error: unknown): void {
         this.pool.streams.delete(this);
         if (ending !== 'value')
-            this.failure = {error};
+            this.#failure = {error};
         if (isCancelledError(error) && (this.flags & Flag.CANCELLED || this.pool.scheduler.state === 'closed'))
-            this.values.length = 0;
-        this.serveReaders();
+            this.#values.length = 0;
+        this.#serveReaders();
     }
 
-    private takeValue(): Result {
-        const {value, size} = this.values.shift()!;
-        this.read.count++;
-        this.read.size += size;
-        this.acknowledge();
+    #takeValue(): Result {
+        const {value, size} = this.#values.shift()!;
+        this.#read.count++;
+        this.#read.size += size;
+        this.#acknowledge();
         return {done: false, value};
     }
 
     /** Once it is cancelled, it has none. */
-    private hasValue(): boolean {
-        if (this.state === 'open' && this.cancellable?.is_cancelled()) {
-            this.values.length = 0;
-            this.failure = {error: cancelledError()};
+    #hasValue(): boolean {
+        if (this.#state === 'open' && this.cancellable?.is_cancelled()) {
+            this.#values.length = 0;
+            this.#failure = {error: cancelledError()};
         }
-        return this.values.length > 0;
+        return this.#values.length > 0;
     }
 
-    private get isOver(): boolean {
-        return this.settled || this.state === 'done';
+    get #isOver(): boolean {
+        return this.settled || this.#state === 'done';
     }
 
     /** They take their turns with the pool's other promises. */
-    private serveReaders(): void {
-        if (this.isServing || this.readers.length === 0 || (this.values.length === 0 && !this.isOver))
+    #serveReaders(): void {
+        if (this.#isServing || this.#readers.length === 0 || (this.#values.length === 0 && !this.#isOver))
             return;
-        this.isServing = true;
-        this.pool.completions.promises.add(this.serveReader, null, this.values.length === 0);
+        this.#isServing = true;
+        this.pool.completions.promises.add(this.#serveReader, null, this.#values.length === 0);
     }
 
-    private readonly serveReader = (): void => {
-        this.isServing = false;
-        if (this.hasValue()) {
-            this.readers.shift()!.resolve(this.takeValue());
-        } else if (this.isOver) {
-            const {resolve, reject} = this.readers.shift()!;
-            if (this.failure && this.state === 'open')
-                reject(this.failure.error);
+    readonly #serveReader = (): void => {
+        this.#isServing = false;
+        if (this.#hasValue()) {
+            this.#readers.shift()!.resolve(this.#takeValue());
+        } else if (this.#isOver) {
+            const {resolve, reject} = this.#readers.shift()!;
+            if (this.#failure && this.#state === 'open')
+                reject(this.#failure.error);
             else
                 resolve({done: true, value: undefined});
-            this.state = 'done';
+            this.#state = 'done';
         }
-        this.serveReaders();
+        this.#serveReaders();
     };
 
-    private acknowledge(): void {
-        const {unread, read} = this;
+    #acknowledge(): void {
+        const unread = this.#unread, read = this.#read;
         const isPaused = unread.count >= MAX_UNREAD.count || unread.size >= MAX_UNREAD.size;
         const isMuch = read.count >= MAX_UNREAD.count * ACKNOWLEDGE_AT || read.size >= MAX_UNREAD.size * ACKNOWLEDGE_AT;
         if (read.count === 0 || (!isPaused && !isMuch))
@@ -122,7 +122,7 @@ class StreamTask extends OptionsTask {
         this.pool.scheduler.acknowledge(this, read.count, read.size);
         unread.count -= read.count;
         unread.size -= read.size;
-        this.read = {count: 0, size: 0};
+        this.#read = {count: 0, size: 0};
     }
 }
 

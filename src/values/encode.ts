@@ -63,52 +63,52 @@ class Encoder {
     /** The objects that came twice, and were not known to. */
     repeated: Set<object> | null = null;
 
-    private readonly known: Known;
-    private readonly onLarge?: () => void;
-    private readonly plain: PlainCheck;
-    private readonly lines: Step[][] = [[]];
-    private readonly binaries: Binary[] = [];
-    private ids: Map<object, number> | null = null;
-    private families: Map<object, string> | null = null;
+    readonly #known: Known;
+    readonly #onLarge?: () => void;
+    readonly #plain: PlainCheck;
+    readonly #lines: Step[][] = [[]];
+    readonly #binaries: Binary[] = [];
+    #ids: Map<object, number> | null = null;
+    #families: Map<object, string> | null = null;
     /** Filled from the inside out, as a refusal is thrown. */
-    private path = '';
-    private lastId = 0;
+    #path = '';
+    #lastId = 0;
     /** The size of what is in no step yet, of the last line, and of all steps and binaries. */
-    private size = 0;
-    private lineSize = 0;
-    private total = 0;
+    #size = 0;
+    #lineSize = 0;
+    #total = 0;
 
     constructor(known: Known, onLarge?: () => void) {
-        this.known = known;
-        this.onLarge = onLarge;
-        this.plain = new PlainCheck(known);
+        this.#known = known;
+        this.#onLarge = onLarge;
+        this.#plain = new PlainCheck(known);
     }
 
     encode(values: unknown[], names: string[]): Encoded | null {
         try {
-            const part = this.list(values, null, 0, (_, i) => names[i]);
+            const part = this.#list(values, null, 0, (_, i) => names[i]);
             if (part[1].length === 0)
                 return null;
-            this.addStep(['values', part], this.size);
+            this.#addStep(['values', part], this.#size);
         } catch (reason) {
-            const path = this.path.length > MAX_PATH_LENGTH ? `${this.path.slice(0, MAX_PATH_LENGTH)}…` : this.path;
+            const path = this.#path.length > MAX_PATH_LENGTH ? `${this.#path.slice(0, MAX_PATH_LENGTH)}…` : this.#path;
             throw badData(path || names[0], describe(reason));
         }
-        return {lines: this.lines, binaries: this.binaries};
+        return {lines: this.#lines, binaries: this.#binaries};
     }
 
     /** Null for what JSON keeps. */
-    private value(value: unknown, depth: number): Node | null {
-        const size = this.plain.sizeOf(value, Math.min(LEVELS_PER_STEP, MAX_DEPTH + 1 - depth));
-        this.size += size <= LINE_SIZE ? size : PRIMITIVE_SIZE;
+    #value(value: unknown, depth: number): Node | null {
+        const size = this.#plain.sizeOf(value, Math.min(LEVELS_PER_STEP, MAX_DEPTH + 1 - depth));
+        this.#size += size <= LINE_SIZE ? size : PRIMITIVE_SIZE;
         if (size <= LINE_SIZE)
             return null;
 
         switch (typeof value) {
         case 'object':
-            return this.object(value!, depth);
+            return this.#object(value!, depth);
         case 'string':
-            return this.text(value);
+            return this.#text(value);
         case 'number':
             return ['number', Object.is(value, -0) ? '-0' : String(value)];
         case 'undefined':
@@ -120,84 +120,84 @@ class Encoder {
         }
     }
 
-    private object(object: object, depth: number): Node {
+    #object(object: object, depth: number): Node {
         if (object instanceof Raw)
-            return this.raw(object.binary);
-        if (this.isRepeated(object))
-            return ['ref', this.ids?.get(object) ?? 0];
+            return this.#raw(object.binary);
+        if (this.#isRepeated(object))
+            return ['ref', this.#ids?.get(object) ?? 0];
         if (depth > MAX_DEPTH)
             throw `it is over the limit of ${MAX_DEPTH} levels of nesting`;
 
-        const start = this.size, isKnown = this.known?.has(object);
-        const frame: Frame = {object, family: this.familyOf(object), state: null, depth, id: 0};
+        const start = this.#size, isKnown = this.#known?.has(object);
+        const frame: Frame = {object, family: this.#familyOf(object), state: null, depth, id: 0};
         const {to, items, path, hasFields} = familyNamed(frame.family);
-        this.size += frame.family in JAVASCRIPT ? COST.javascript : COST.other;
+        this.#size += frame.family in JAVASCRIPT ? COST.javascript : COST.other;
         if (to) {
-            const state = to(object, part => this.known?.has(part) || this.isRepeated(part));
-            frame.state = this.list(state, null, depth, items ? undefined : path);
+            const state = to(object, part => this.#known?.has(part) || this.#isRepeated(part));
+            frame.state = this.#list(state, null, depth, items ? undefined : path);
         }
         if (isKnown || depth % LEVELS_PER_STEP === 0)
-            this.takeOut(frame);
+            this.#takeOut(frame);
 
-        const itemsPart = items ? this.list(items(object), frame, depth, path) : null;
-        const fieldsPart = hasFields ? this.fields(frame) : null;
-        if (frame.id === 0 && this.size - start <= LINE_SIZE) {
+        const itemsPart = items ? this.#list(items(object), frame, depth, path) : null;
+        const fieldsPart = hasFields ? this.#fields(frame) : null;
+        if (frame.id === 0 && this.#size - start <= LINE_SIZE) {
             if (frame.family === 'Array' || (frame.family === 'Object' && fieldsPart))
                 return ['plain', (itemsPart ?? fieldsPart)!];
             return ['object', frame.family, frame.state, itemsPart, fieldsPart];
         }
 
-        this.takeOut(frame);
+        this.#takeOut(frame);
         if (itemsPart)
-            this.addPart(frame, 'items', itemsPart, start);
+            this.#addPart(frame, 'items', itemsPart, start);
         if (fieldsPart)
-            this.addPart(frame, 'fields', fieldsPart, start);
-        this.total += this.size - start;
-        this.size = start;
+            this.#addPart(frame, 'fields', fieldsPart, start);
+        this.#total += this.#size - start;
+        this.#size = start;
         return ['ref', frame.id];
     }
 
     /** With a frame, the start of a long list goes into steps, and only the rest is returned. */
-    private list(list: unknown[], frame: Frame | null, depth: number, path: Family['path']): Part {
-        const start = this.size;
+    #list(list: unknown[], frame: Frame | null, depth: number, path: Family['path']): Part {
+        const start = this.#size;
         let items: unknown[] = [], nodes: number[] = [], i = 0;
         try {
             for (; i < list.length; i++) {
-                if (frame && this.size - start > LINE_SIZE && i % 2 === 0) {
-                    this.addPart(frame, 'items', [items, nodes], start);
+                if (frame && this.#size - start > LINE_SIZE && i % 2 === 0) {
+                    this.#addPart(frame, 'items', [items, nodes], start);
                     [items, nodes] = [[], []];
                 }
-                const item = list[i], node = this.value(item, depth + 1);
+                const item = list[i], node = this.#value(item, depth + 1);
                 if (node)
                     nodes.push(items.length);
                 items.push(node ?? item);
             }
         } catch (reason) {
-            this.path = (path?.(list, i) ?? (frame ? `[${i}]` : '')) + this.path;
+            this.#path = (path?.(list, i) ?? (frame ? `[${i}]` : '')) + this.#path;
             throw reason;
         }
         return [items, nodes];
     }
 
     /** Like `list`, but null if there are none. */
-    private fields(frame: Frame): Part | null {
-        const object = frame.object as Fields, start = this.size;
+    #fields(frame: Frame): Part | null {
+        const object = frame.object as Fields, start = this.#size;
         const symbol = Object.getOwnPropertySymbols(object)
             .find(key => Object.prototype.propertyIsEnumerable.call(object, key));
         if (symbol) {
-            this.path = `[${String(symbol)}]`;
+            this.#path = `[${String(symbol)}]`;
             throw 'its key is a symbol';
         }
 
         let part: [Fields, string[]] | null = null;
         for (const key of Object.keys(object)) {
             try {
-                if (part && this.size - start > LINE_SIZE) {
-                    this.addPart(frame, 'fields', part, start);
+                if (part && this.#size - start > LINE_SIZE) {
+                    this.#addPart(frame, 'fields', part, start);
                     part = null;
                 }
-                const field = object[key], node = this.value(field, frame.depth + 1);
-                this.size += key.length;
+                const field = object[key], node = this.#value(field, frame.depth + 1);
+                this.#size += key.length;
                 part ??= [{}, []];
                 if (key === '__proto__')
                     define(part[0], key, null, true);
@@ -205,80 +205,80 @@ class Encoder {
                 if (node)
                     part[1].push(key);
             } catch (reason) {
-                this.path = keyPath(key) + this.path;
+                this.#path = keyPath(key) + this.#path;
                 throw reason;
             }
         }
         return part;
     }
 
-    private familyOf(object: object): string {
+    #familyOf(object: object): string {
         const prototype = Object.getPrototypeOf(object);
         if (Array.isArray(object) && prototype === Array.prototype)
             return hasOnlyItems(object) && !hasHoles(object) ? 'Array' : 'Sparse';
         if (prototype === Object.prototype)
             return 'Object';
-        if (!(this.families ??= new Map()).has(prototype))
-            this.families.set(prototype, familyOf(object, prototype));
-        return this.families.get(prototype)!;
+        if (!(this.#families ??= new Map()).has(prototype))
+            this.#families.set(prototype, familyOf(object, prototype));
+        return this.#families.get(prototype)!;
     }
 
-    private isRepeated(object: object): boolean {
-        const {seen} = this.plain;
+    #isRepeated(object: object): boolean {
+        const {seen} = this.#plain;
         if (seen.size < seen.add(object).size)
             return false;
-        if (this.ids?.has(object))
+        if (this.#ids?.has(object))
             return true;
-        if (this.known?.has(object))
+        if (this.#known?.has(object))
             throw 'it is needed to make itself';
         (this.repeated ??= new Set()).add(object);
         return true;
     }
 
-    private text(text: string): Node {
-        const id = ++this.lastId;
+    #text(text: string): Node {
+        const id = ++this.#lastId;
         for (let i = 0; i < text.length; i += LINE_SIZE)
-            this.addStep(['text', id, text.slice(i, i + LINE_SIZE)], Math.min(LINE_SIZE, text.length - i));
+            this.#addStep(['text', id, text.slice(i, i + LINE_SIZE)], Math.min(LINE_SIZE, text.length - i));
         return ['ref', id];
     }
 
-    private raw(binary: Binary): Node {
+    #raw(binary: Binary): Node {
         const length = sizeOf(binary), asBytes = binary instanceof GLib.Bytes;
         if (asBytes)
             countUnseen(length); // It may be a copy that was made for us.
         if (length <= BASE64_BYTES) {
-            this.size += length;
+            this.#size += length;
             return ['base64', GLib.base64_encode(toArray(binary)), asBytes];
         }
-        this.binaries.push(binary);
-        this.addStep(['binary', ++this.lastId, length, asBytes], length);
-        return ['ref', this.lastId];
+        this.#binaries.push(binary);
+        this.#addStep(['binary', ++this.#lastId, length, asBytes], length);
+        return ['ref', this.#lastId];
     }
 
-    private takeOut(frame: Frame): void {
+    #takeOut(frame: Frame): void {
         if (frame.id > 0)
             return;
-        (this.ids ??= new Map()).set(frame.object, frame.id = ++this.lastId);
-        this.addStep(['new', frame.id, ['object', frame.family, frame.state]], COST.javascript);
+        (this.#ids ??= new Map()).set(frame.object, frame.id = ++this.#lastId);
+        this.#addStep(['new', frame.id, ['object', frame.family, frame.state]], COST.javascript);
     }
 
     /** The part is all that has been encoded since `size` was `start`. */
-    private addPart(frame: Frame, kind: 'items' | 'fields', part: Part, start: number): void {
-        this.takeOut(frame);
-        this.addStep([kind, frame.id, frame.family, part], this.size - start);
-        this.size = start;
+    #addPart(frame: Frame, kind: 'items' | 'fields', part: Part, start: number): void {
+        this.#takeOut(frame);
+        this.#addStep([kind, frame.id, frame.family, part], this.#size - start);
+        this.#size = start;
     }
 
-    private addStep(step: Step, size: number): void {
-        if ((this.total += size) > MAX_MESSAGE_BYTES)
+    #addStep(step: Step, size: number): void {
+        if ((this.#total += size) > MAX_MESSAGE_BYTES)
             throw `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
-        if (this.lineSize >= LINE_SIZE) {
-            this.lines.push([]);
-            this.lineSize = 0;
+        if (this.#lineSize >= LINE_SIZE) {
+            this.#lines.push([]);
+            this.#lineSize = 0;
         }
-        this.lines.at(-1)!.push(step);
-        this.lineSize += size;
-        if (this.lineSize >= LINE_SIZE)
-            this.onLarge?.();
+        this.#lines.at(-1)!.push(step);
+        this.#lineSize += size;
+        if (this.#lineSize >= LINE_SIZE)
+            this.#onLarge?.();
     }
 }

@@ -32,12 +32,12 @@ function primitiveSize(value: unknown): number {
 export class PlainCheck {
     /** Every object that has been met. */
     readonly seen = new Set<object>();
-    private readonly added: object[] = [];
-    private readonly known: Known;
-    private count = 0;
+    readonly #added: object[] = [];
+    readonly #known: Known;
+    #count = 0;
 
     constructor(known: Known) {
-        this.known = known;
+        this.#known = known;
     }
 
     /**
@@ -49,45 +49,45 @@ export class PlainCheck {
             return primitiveSize(value);
 
         let size = NOT_PLAIN;
-        this.count = 0;
+        this.#count = 0;
         try {
-            size = this.measure(value, levels);
+            size = this.#measure(value, levels);
         } catch {
             // A getter threw. The encoder finds it again, and knows the path.
         }
-        while (size > LINE_SIZE && this.count > 0)
-            this.seen.delete(this.added[--this.count]);
+        while (size > LINE_SIZE && this.#count > 0)
+            this.seen.delete(this.#added[--this.#count]);
         return size;
     }
 
-    private measure(object: object | null, levels: number): number {
+    #measure(object: object | null, levels: number): number {
         if (object === null)
             return PRIMITIVE_SIZE;
 
         const isArray = Array.isArray(object), {seen} = this;
         if (levels === 0 || Object.getPrototypeOf(object) !== (isArray ? Array.prototype : Object.prototype) ||
-            'toJSON' in object || this.known?.has(object) || seen.size === seen.add(object).size)
+            'toJSON' in object || this.#known?.has(object) || seen.size === seen.add(object).size)
             return NOT_PLAIN;
-        this.added[this.count++] = object;
-        return isArray ? this.measureItems(object, levels - 1) : this.measureFields(object as Fields, levels - 1);
+        this.#added[this.#count++] = object;
+        return isArray ? this.#measureItems(object, levels - 1) : this.#measureFields(object as Fields, levels - 1);
     }
 
-    private measureItems(array: unknown[], levels: number): number {
+    #measureItems(array: unknown[], levels: number): number {
         let size = PRIMITIVE_SIZE;
         for (let i = 0; i < array.length && size <= LINE_SIZE; i++) {
             const item = array[i];
-            size += typeof item === 'object' ? this.measure(item, levels) : primitiveSize(item);
+            size += typeof item === 'object' ? this.#measure(item, levels) : primitiveSize(item);
         }
         return size <= LINE_SIZE && hasOnlyItems(array) ? size : NOT_PLAIN;
     }
 
-    private measureFields(object: Fields, levels: number): number {
+    #measureFields(object: Fields, levels: number): number {
         // Not for…in, whose cache in GJS 1.74 keeps the last object alive.
         const keys = Object.keys(object);
         let size = PRIMITIVE_SIZE;
         for (let i = 0; i < keys.length && size <= LINE_SIZE; i++) {
             const field = object[keys[i]];
-            size += keys[i].length + (typeof field === 'object' ? this.measure(field, levels) : primitiveSize(field));
+            size += keys[i].length + (typeof field === 'object' ? this.#measure(field, levels) : primitiveSize(field));
         }
         return size <= LINE_SIZE && Object.getOwnPropertySymbols(object).length === 0 ? size : NOT_PLAIN;
     }

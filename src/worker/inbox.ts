@@ -22,7 +22,7 @@ export class Inbox {
     /** The task of the last ticket that we took. */
     task: {readonly ticket: number; data?: ReceivedPayload; receive(message: TaskMessage): void} | null = null;
     /** Files that the host has sent ahead, by ticket. */
-    private readonly ahead = new Map<number, ReceivedPayload>();
+    readonly #ahead = new Map<number, ReceivedPayload>();
 
     constructor(info: PoolInfo, queue: ReceivedFiles) {
         this.info = info;
@@ -50,7 +50,7 @@ export class Inbox {
             if (message[1] === this.task?.ticket)
                 this.task.receive(message);
             else if (message[0] === 'data')
-                this.ahead.set(message[1], message[2]);
+                this.#ahead.set(message[1], message[2]);
         }
     }
 
@@ -58,14 +58,14 @@ export class Inbox {
     setTask(task: Inbox['task']): void {
         discard(this.task?.data); // It may have come after its task had failed.
         this.task = task;
-        if (this.ahead.size === 0)
+        if (this.#ahead.size === 0)
             return;
 
         // Data follows its ticket, so what we have for an earlier one is for a ticket that has gone.
-        for (const [ticket, payload] of this.ahead) {
+        for (const [ticket, payload] of this.#ahead) {
             if (ticket > (task?.ticket ?? Infinity))
                 continue;
-            this.ahead.delete(ticket);
+            this.#ahead.delete(ticket);
             if (ticket === task?.ticket)
                 task.data = payload;
             else

@@ -28,59 +28,59 @@ export class Modules implements WorkerHooks {
     /** Reports that the module which is loading must fail, and exits: its code may never return. */
     onEndless: ((error: GLib.Error) => void) | null = null;
 
-    private readonly connection: WorkerConnection;
-    private readonly loadingAbove: string[];
-    private readonly sources = new Sources();
-    private readonly resources = new Set<string>();
+    readonly #connection: WorkerConnection;
+    readonly #loadingAbove: string[];
+    readonly #sources = new Sources();
+    readonly #resources = new Set<string>();
     /** By URI. */
-    private readonly modules = new Map<string, {exports: Record<string, unknown>; ms: number}>();
-    private readonly thrown = new Map<string, {error: unknown; count: number}>();
+    readonly #modules = new Map<string, {exports: Record<string, unknown>; ms: number}>();
+    readonly #thrown = new Map<string, {error: unknown; count: number}>();
     /** By number. */
-    private functions: Callable[] = [];
-    private failures: {error: GLib.Error; attempt: number}[] = [];
-    private current: Definition | null = null;
-    private isCalling = false;
-    private isReused = false;
+    #functions: Callable[] = [];
+    #failures: {error: GLib.Error; attempt: number}[] = [];
+    #current: Definition | null = null;
+    #isCalling = false;
+    #isReused = false;
 
     constructor(connection: WorkerConnection, loadingAbove: string[]) {
-        this.connection = connection;
-        this.loadingAbove = loadingAbove;
+        this.#connection = connection;
+        this.#loadingAbove = loadingAbove;
     }
 
     get loading(): string[] {
-        return this.current ? [...this.loadingAbove, this.current.uri] : this.loadingAbove;
+        return this.#current ? [...this.#loadingAbove, this.#current.uri] : this.#loadingAbove;
     }
 
     checkModule(uri: string): void {
-        if (this.current && [...this.loading, importable(this.current.uri)].some(other => isSameFile(uri, other)))
-            this.failAsEndless();
+        if (this.#current && [...this.loading, importable(this.#current.uri)].some(other => isSameFile(uri, other)))
+            this.#failAsEndless();
         // A main file may also start from a timer, after it has loaded.
-        const main = this.isCalling
+        const main = this.#isCalling
             ? undefined
-            : this.connection.inbox?.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
+            : this.#connection.inbox?.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
         if (main)
             throw loadFailed(main, ENDLESS);
     }
 
     whileCalling<T>(call: () => T): T {
-        this.isCalling = true;
+        this.#isCalling = true;
         try {
             return call();
         } finally {
-            this.isCalling = false;
+            this.#isCalling = false;
         }
     }
 
     /** Whether a file that has been loaded is different on disk now. */
     haveChanged(): boolean {
-        return this.sources.haveChanged();
+        return this.#sources.haveChanged();
     }
 
     /** The next pool has its own numbers. */
     forgetFunctions(): void {
-        this.functions = [];
-        this.failures = [];
-        this.isReused = true;
+        this.#functions = [];
+        this.#failures = [];
+        this.#isReused = true;
     }
 
     /** A failure is left for the first task that needs the function. */
@@ -94,77 +94,77 @@ export class Modules implements WorkerHooks {
 
     /** Throws LOAD_FAILED or NeedsNewWorker. Tasks of the attempt that failed get its error again. */
     get(number: number, attempt: number = 0): Callable {
-        if (this.functions[number])
-            return this.functions[number];
-        if (attempt <= this.failures[number]?.attempt)
-            throw this.failures[number].error;
+        if (this.#functions[number])
+            return this.#functions[number];
+        if (attempt <= this.#failures[number]?.attempt)
+            throw this.#failures[number].error;
 
-        const {connection} = this;
+        const connection = this.#connection;
         const definition = connection.inbox!.definitions[number], {uri, name} = definition;
         try {
-            const {exports, ms} = this.load(definition);
+            const {exports, ms} = this.#load(definition);
             if (typeof exports[name] !== 'function')
                 throw name in exports ? 'that export is not a function' : 'the module has no such export';
             connection.send(['loaded', number, ms]);
-            return this.functions[number] = exports[name] as Callable;
+            return this.#functions[number] = exports[name] as Callable;
         } catch (cause) {
             connection.send(['loaded', number, null]);
             if (cause instanceof NeedsNewWorker)
                 throw cause;
-            const isFromModule = this.thrown.has(uri) && this.thrown.get(uri)!.error === cause;
+            const isFromModule = this.#thrown.has(uri) && this.#thrown.get(uri)!.error === cause;
             const error = isFromModule ? importFailed(definition, cause) : loadFailed(definition, describe(cause));
-            this.failures[number] = {error, attempt};
+            this.#failures[number] = {error, attempt};
             throw error;
         }
     }
 
-    private load(definition: Definition): {exports: Record<string, unknown>; ms: number} {
+    #load(definition: Definition): {exports: Record<string, unknown>; ms: number} {
         const {uri, resources, versions} = definition, start = Date.now();
-        for (const path of resources.filter(resource => !this.resources.has(resource))) {
-            this.sources.addResource(path);
+        for (const path of resources.filter(resource => !this.#resources.has(resource))) {
+            this.#sources.addResource(path);
             Gio.resources_register(Gio.Resource.load(path));
-            this.resources.add(path);
+            this.#resources.add(path);
         }
-        if (!this.modules.has(uri)) {
+        if (!this.#modules.has(uri)) {
             // GJS would log a warning for a missing file, and remember the failure.
             if (!Gio.File.new_for_uri(uri).query_exists(null)) {
                 const hint = 'If it is in a GResource, list that in work_module()\'s resources. ';
                 throw `there is no such file. ${uri.startsWith('resource:') ? hint : ''}` +
                     'If you use a bundler, give it the work module as an entry point of its own';
             }
-            if (this.thrown.has(uri) && this.sources.haveChanged(uri))
-                throw new NeedsNewWorker('', {cause: this.thrown.get(uri)!.error});
-            this.sources.prepare(uri, this.thrown.has(uri), versions);
-            this.modules.set(uri, {exports: this.import(definition), ms: Date.now() - start});
+            if (this.#thrown.has(uri) && this.#sources.haveChanged(uri))
+                throw new NeedsNewWorker('', {cause: this.#thrown.get(uri)!.error});
+            this.#sources.prepare(uri, this.#thrown.has(uri), versions);
+            this.#modules.set(uri, {exports: this.#import(definition), ms: Date.now() - start});
         }
-        return this.modules.get(uri)!;
+        return this.#modules.get(uri)!;
     }
 
-    private import(definition: Definition): Record<string, unknown> {
-        const {uri} = definition, before = this.thrown.get(uri);
+    #import(definition: Definition): Record<string, unknown> {
+        const {uri} = definition, before = this.#thrown.get(uri);
         const specifier = respell(importable(uri), before?.count ?? 0);
         // To run an application would activate the host's again, which would start another worker.
         const application = Gio.Application.prototype, {run, runAsync} = application;
-        application.run = application.runAsync = (): never => this.failAsEndless();
-        this.current = definition;
+        application.run = application.runAsync = (): never => this.#failAsEndless();
+        this.#current = definition;
         try {
-            return this.connection.waitFor(import(specifier));
+            return this.#connection.waitFor(import(specifier));
         } catch (error) {
             // The very same error is one that GJS remembers, from a module that this one imports. A different
             // one may come from what the last try, or the last pool, left behind.
-            const isRemembered = [...this.thrown.values()].some(earlier => earlier.error === error);
-            if (isRemembered || this.isReused || (before && describe(error) !== describe(before.error)))
+            const isRemembered = [...this.#thrown.values()].some(earlier => earlier.error === error);
+            if (isRemembered || this.#isReused || (before && describe(error) !== describe(before.error)))
                 throw new NeedsNewWorker('', {cause: error});
-            this.thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
+            this.#thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
             throw error;
         } finally {
             Object.assign(application, {run, runAsync});
-            this.current = null;
+            this.#current = null;
         }
     }
 
-    private failAsEndless(): never {
-        const error = loadFailed(this.current!, ENDLESS);
+    #failAsEndless(): never {
+        const error = loadFailed(this.#current!, ENDLESS);
         this.onEndless?.(error);
         throw error;
     }

@@ -27,37 +27,37 @@ function nextSourceId(): number {
 
 /** A worker goes on to another pool only if its tasks have left nothing running, and the process as they found it. */
 export class Reuse {
-    private readonly connection: WorkerConnection;
-    private state = '';
-    private firstSourceId = 0;
+    readonly #connection: WorkerConnection;
+    #state = '';
+    #firstSourceId = 0;
 
     constructor(connection: WorkerConnection) {
-        this.connection = connection;
+        this.#connection = connection;
     }
 
     join(isShared: boolean): void {
-        this.connection.dieWithHost();
+        this.#connection.dieWithHost();
         if (isShared) {
-            this.state = processState();
-            this.firstSourceId = nextSourceId();
+            this.#state = processState();
+            this.#firstSourceId = nextSourceId();
         }
     }
 
     /** Says whether it has. */
     becomeUnused(): boolean {
-        const {connection} = this;
+        const connection = this.#connection;
         connection.outliveHost();
         for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
-        if (processState() !== this.state || this.hasSources())
+        if (processState() !== this.#state || this.#hasSources())
             return false;
         connection.send(['unused']);
         return true;
     }
 
-    private hasSources(): boolean {
+    #hasSources(): boolean {
         const context = GLib.MainContext.default(), end = nextSourceId();
-        for (let id = this.firstSourceId; id < end; id++) {
-            const source = id === this.connection.signalSource ? null : context.find_source_by_id(id);
+        for (let id = this.#firstSourceId; id < end; id++) {
+            const source = id === this.#connection.signalSource ? null : context.find_source_by_id(id);
             const name = source?.get_name() ?? '';
             if ((source && name !== OWN_SOURCE && !name.startsWith('[gjs] ')) || end - id > MAX_SOURCE_IDS)
                 return true;

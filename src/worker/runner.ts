@@ -55,37 +55,37 @@ function notForGenerators({name}: RunningTask, methods: string): TypeError {
 
 /** Calls a pool's work functions. */
 export class Runner {
-    private readonly connection: WorkerConnection;
-    private readonly modules: Modules;
-    private readonly ioPriority: IoPriority;
-    private userData: unknown[] | null = null;
+    readonly #connection: WorkerConnection;
+    readonly #modules: Modules;
+    readonly #ioPriority: IoPriority;
+    #userData: unknown[] | null = null;
 
     constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority) {
-        this.connection = connection;
-        this.modules = modules;
-        this.ioPriority = ioPriority;
+        this.#connection = connection;
+        this.#modules = modules;
+        this.#ioPriority = ioPriority;
     }
 
     /** Calls `setup` or `teardown`, and throws what it throws. */
     callHook(func: Callable): void {
-        const context = this.contextFor(new RunningTask(this.connection, [0, 0, 0, 0, 0]));
-        const result = this.modules.whileCalling(() => this.connection.waitFor(func(context.user_data, context)));
+        const context = this.#contextFor(new RunningTask(this.#connection, [0, 0, 0, 0, 0]));
+        const result = this.#modules.whileCalling(() => this.#connection.waitFor(func(context.user_data, context)));
         if (isGenerator(result))
             throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
     }
 
     /** Null if only a new worker can run it. */
     run(task: RunningTask): Result | null {
-        const {connection, modules} = this;
+        const connection = this.#connection, modules = this.#modules;
         let func: Callable, values: unknown[], context: Context;
         connection.waited = task.flags & Flag.TIMED ? 0 : null;
         try {
             const start = Date.now();
             if (!(task.flags & Flag.EACH))
-                this.ioPriority.follow(task.priority);
+                this.#ioPriority.follow(task.priority);
             func = modules.get(task.func, task.attempt);
-            context = this.contextFor(task);
-            values = this.takeData(task);
+            context = this.#contextFor(task);
+            values = this.#takeData(task);
             connection.memoryLimit?.begin();
             if (Date.now() !== start)
                 connection.poll();
@@ -101,13 +101,13 @@ export class Runner {
             task.data = undefined;
         }
         return modules.whileCalling(() => task.flags & Flag.GTASK
-            ? this.callWithTask(func, task, values)
-            : this.call(func, task, values[0], context));
+            ? this.#callWithTask(func, task, values)
+            : this.#call(func, task, values[0], context));
     }
 
     /** The values come after the module, which may register their classes. */
-    private takeData(task: RunningTask): unknown[] {
-        const {connection} = this;
+    #takeData(task: RunningTask): unknown[] {
+        const connection = this.#connection;
         connection.waitUntil(() => task.data ?? task.isCalledOff);
         if (task.isCalledOff)
             return [];
@@ -121,17 +121,17 @@ export class Runner {
         return values;
     }
 
-    private contextFor(task: RunningTask): Context {
-        this.userData ??= unpack(this.connection.inbox!.userData!);
-        return new Context(task, this.userData[0]);
+    #contextFor(task: RunningTask): Context {
+        this.#userData ??= unpack(this.#connection.inbox!.userData!);
+        return new Context(task, this.#userData[0]);
     }
 
-    private call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
+    #call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
         let outcome: Outcome = 'value', value;
         try {
-            value = this.connection.waitFor(func(data, context));
+            value = this.#connection.waitFor(func(data, context));
             if (task.flags & Flag.STREAM)
-                value = runStream(this.connection, task, value);
+                value = runStream(this.#connection, task, value);
             else if (isGenerator(value))
                 throw notForGenerators(task, 'run(), map() or push()');
         } catch (error) {
@@ -140,21 +140,21 @@ export class Runner {
         }
         task.end();
         const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
-        this.connection.memoryLimit?.pause();
+        this.#connection.memoryLimit?.pause();
         return packResult(outcome, isUnwanted ? null : value);
     }
 
-    private callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
+    #callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
         const workerTask = new WorkerTask(task, values, (given, value) => {
             const result = given === 'error' ? withStack(value, task) : value;
-            this.connection.memoryLimit?.pause();
+            this.#connection.memoryLimit?.pause();
             const [outcome, payload] = packResult(given, result);
             task.send(['return', outcome], payload);
             return outcome;
         });
         let thrown = null;
         try {
-            if (isGenerator(this.connection.waitFor(func(workerTask, values[1], values[0], task.cancellable))))
+            if (isGenerator(this.#connection.waitFor(func(workerTask, values[1], values[0], task.cancellable))))
                 throw notForGenerators(task, 'queue()');
         } catch (error) {
             thrown = {error};

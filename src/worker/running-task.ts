@@ -39,16 +39,16 @@ export class RunningTask {
     /** What a stream has sent, and its reader has yet to read. */
     readonly unread = {count: 0, size: 0};
 
-    private readonly connection: WorkerConnection;
-    private ended = false;
-    private lazyCancellable: Gio.Cancellable | null = null;
-    private allowance = PROGRESS_BURST;
-    private allowedAt = 0;
-    private held: Payload | null = null;
-    private timer: GLib.Source | null = null;
+    readonly #connection: WorkerConnection;
+    #ended = false;
+    #lazyCancellable: Gio.Cancellable | null = null;
+    #allowance = PROGRESS_BURST;
+    #allowedAt = 0;
+    #held: Payload | null = null;
+    #timer: GLib.Source | null = null;
 
     constructor(connection: WorkerConnection, heading: [...Heading, ...unknown[]], data?: ReceivedPayload) {
-        this.connection = connection;
+        this.#connection = connection;
         [this.ticket, this.func, this.priority, this.flags, this.attempt] = heading;
         this.data = data;
         this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;
@@ -56,7 +56,7 @@ export class RunningTask {
 
     /** It is there by the time that the task is claimed. */
     get definition(): Definition {
-        return this.connection.inbox!.definitions[this.func];
+        return this.#connection.inbox!.definitions[this.func];
     }
 
     get name(): string {
@@ -70,12 +70,12 @@ export class RunningTask {
 
     /** Made on first use: a GObject costs more than a small task. */
     get cancellable(): Gio.Cancellable {
-        if (!this.lazyCancellable) {
-            this.lazyCancellable = pollingCancellable(() => this.poll());
+        if (!this.#lazyCancellable) {
+            this.#lazyCancellable = pollingCancellable(() => this.#poll());
             if (this.isCancelled)
-                this.lazyCancellable.cancel();
+                this.#lazyCancellable.cancel();
         }
-        return this.lazyCancellable;
+        return this.#lazyCancellable;
     }
 
     receive(message: TaskMessage): void {
@@ -84,68 +84,68 @@ export class RunningTask {
         } else if (message[0] === 'read') {
             this.unread.count -= message[2];
             this.unread.size -= message[3];
-        } else if (!this.ended) {
+        } else if (!this.#ended) {
             this.isCancelled = true;
-            if (this.lazyCancellable)
-                cancel(this.lazyCancellable);
+            if (this.#lazyCancellable)
+                cancel(this.#lazyCancellable);
         }
     }
 
     /** Sends a value while the function is running, and sees that what this took does not pile up. */
     send(head: Head<ToHost>, payload: Payload): void {
-        this.connection.sendPayload(head, payload);
-        this.tidy();
+        this.#connection.sendPayload(head, payload);
+        this.#tidy();
     }
 
     progress(value: unknown): void {
-        if (!(this.flags & Flag.PROGRESS) || this.ended)
+        if (!(this.flags & Flag.PROGRESS) || this.#ended)
             return;
 
-        const payload = this.held = pack([value], PROGRESS, this.connection.memoryLimit?.pause);
-        if (this.mayReport())
-            return this.flushProgress();
+        const payload = this.#held = pack([value], PROGRESS, this.#connection.memoryLimit?.pause);
+        if (this.#mayReport())
+            return this.#flushProgress();
 
         copy(payload);
-        this.tidy();
-        this.timer ??= after(1, () => {
-            this.timer = null;
-            this.flushProgress();
+        this.#tidy();
+        this.#timer ??= after(1, () => {
+            this.#timer = null;
+            this.#flushProgress();
         });
     }
 
     /** Sends the last progress value, and ignores later ones. */
     end(): void {
-        this.ended = true;
-        this.timer?.destroy();
-        this.flushProgress();
+        this.#ended = true;
+        this.#timer?.destroy();
+        this.#flushProgress();
     }
 
-    private poll(): void {
-        if (this.held && this.mayReport())
-            this.flushProgress();
-        if (!this.ended && !this.isCancelled)
-            this.connection.poll();
+    #poll(): void {
+        if (this.#held && this.#mayReport())
+            this.#flushProgress();
+        if (!this.#ended && !this.isCancelled)
+            this.#connection.poll();
     }
 
-    private mayReport(): boolean {
+    #mayReport(): boolean {
         const now = GLib.get_monotonic_time() / 1000;
-        this.allowance = Math.min(PROGRESS_BURST, this.allowance + now - this.allowedAt);
-        this.allowedAt = now;
-        return this.allowance >= 1;
+        this.#allowance = Math.min(PROGRESS_BURST, this.#allowance + now - this.#allowedAt);
+        this.#allowedAt = now;
+        return this.#allowance >= 1;
     }
 
-    private flushProgress(): void {
-        if (!this.held)
+    #flushProgress(): void {
+        if (!this.#held)
             return;
-        this.allowance--;
-        const payload = this.held;
-        this.held = null;
+        this.#allowance--;
+        const payload = this.#held;
+        this.#held = null;
         this.send(['progress'], payload);
     }
 
-    private tidy(): void {
+    #tidy(): void {
         if (isCollectionDue())
             collect();
-        this.connection.memoryLimit?.resume();
+        this.#connection.memoryLimit?.resume();
     }
 }

@@ -81,11 +81,11 @@ function exportsThen(text: string): boolean {
 
 /** The files that this worker has loaded, as they were then. */
 export class Sources {
-    private readonly checksums = new Map<string, string | null>();
-    private readonly resources = new Map<string, string | null>();
+    readonly #checksums = new Map<string, string | null>();
+    readonly #resources = new Map<string, string | null>();
 
     addResource(path: string): void {
-        this.resources.set(path, stampOf(path));
+        this.#resources.set(path, stampOf(path));
     }
 
     /** Call it before a module is imported. Throws the reason why it must not be. */
@@ -97,8 +97,8 @@ export class Sources {
         }
 
         for (const [source, {text}] of sources) {
-            if ((isRetry && source === uri) || !this.checksums.has(source))
-                this.checksums.set(source, checksum(text));
+            if ((isRetry && source === uri) || !this.#checksums.has(source))
+                this.#checksums.set(source, checksum(text));
         }
 
         // Only what the modules ask for without a version gets the host's: the rest may have to fit a version
@@ -112,7 +112,7 @@ export class Sources {
     }
 
     haveChanged(except?: string): boolean {
-        return [...this.resources].some(([path, stamp]) => stampOf(path) !== stamp) ||
-            [...this.checksums].some(([uri, sum]) => uri !== except && checksum(read(uri)) !== sum);
+        return [...this.#resources].some(([path, stamp]) => stampOf(path) !== stamp) ||
+            [...this.#checksums].some(([uri, sum]) => uri !== except && checksum(read(uri)) !== sum);
     }
 }

@@ -77,24 +77,24 @@ export function startTeardownTimer(): boolean {
 
 /** Follows the priority of the task that runs. `ionice` takes milliseconds, so it runs only on a change. */
 export class IoPriority {
-    private readonly ionice: string | null;
-    private sign: number | null;
+    readonly #ionice: string | null;
+    #sign: number | null;
 
     constructor({ionice, ioniced}: Environment) {
-        this.ionice = ionice;
-        this.sign = ioniced ? 0 : null;
+        this.#ionice = ionice;
+        this.#sign = ioniced ? 0 : null;
     }
 
     follow(priority: number): void {
         const sign = Math.sign(priority);
-        if (sign === this.sign || !this.ionice)
+        if (sign === this.#sign || !this.#ionice)
             return;
 
-        this.sign = sign;
+        this.#sign = sign;
         const level = sign > 0 ? ['-c', '3'] : ['-c', '2', '-n', sign < 0 ? '0' : '4'];
         const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
         // Async Gio reads on other threads, and each thread has its own I/O priority.
-        const argv = [this.ionice, '-t', ...level, '-p'];
+        const argv = [this.#ionice, '-t', ...level, '-p'];
         bestEffort(() => Gio.Subprocess.new([...argv, ...threadsOf('self')], flags).wait(null));
     }
 }

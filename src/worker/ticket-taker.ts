@@ -30,62 +30,62 @@ interface Taken {
  * then `mayStart` looks at the epoch. So the host gets the claim before it revokes the ticket, or we see that it has.
  */
 export class TicketTaker {
-    private readonly connection: WorkerConnection;
-    private readonly inbox: Inbox;
-    private readonly socket: Gio.Socket;
-    private readonly reader: TicketReader;
-    private readonly file: Binary;
-    private readonly fileEpoch: Binary;
-    private readonly frames = new FrameDecoder();
+    readonly #connection: WorkerConnection;
+    readonly #inbox: Inbox;
+    readonly #socket: Gio.Socket;
+    readonly #reader: TicketReader;
+    readonly #file: Binary;
+    readonly #fileEpoch: Binary;
+    readonly #frames = new FrameDecoder();
     /** Until it is claimed. That has to wait for the calls that come before it, and for its function's definition. */
-    private held: Taken | null = null;
-    private epoch = {number: 0, bytes: epochBytes(0)};
-    private callsBegun: number;
-    private source: GLib.Source | null = null;
-    private isWaiting = false;
-    private lingerSkips = 0;
-    private lingerBackoff = 0;
+    #held: Taken | null = null;
+    #epoch = {number: 0, bytes: epochBytes(0)};
+    #callsBegun: number;
+    #source: GLib.Source | null = null;
+    #isWaiting = false;
+    #lingerSkips = 0;
+    #lingerBackoff = 0;
 
     constructor(connection: WorkerConnection, inbox: Inbox) {
         const {queue} = inbox;
         if (queue.failure)
             throw new Error(`The pool's queue did not arrive: ${queue.failure}`);
-        this.connection = connection;
-        this.inbox = inbox;
-        this.callsBegun = inbox.info.calls;
-        this.socket = adopt(queue.fds[0]);
-        this.reader = new TicketReader(this.socket.get_fd(), 1);
-        this.file = slice(map(queue.fds[1], false), 0, FILE_BYTES);
-        this.fileEpoch = slice(this.file, 0, this.epoch.bytes.length);
+        this.#connection = connection;
+        this.#inbox = inbox;
+        this.#callsBegun = inbox.info.calls;
+        this.#socket = adopt(queue.fds[0]);
+        this.#reader = new TicketReader(this.#socket.get_fd(), 1);
+        this.#file = slice(map(queue.fds[1], false), 0, FILE_BYTES);
+        this.#fileEpoch = slice(this.#file, 0, this.#epoch.bytes.length);
         queue.close();
     }
 
     /** The next ticket's task, if there is one now and nothing else is due. The caller claims it. */
     takeAtOnce(): RunningTask | null {
-        const {connection} = this;
-        if (this.held || this.isCallDue || connection.mustLeave || connection.isTurnDue || isCollectionDue())
+        const connection = this.#connection;
+        if (this.#held || this.#isCallDue || connection.mustLeave || connection.isTurnDue || isCollectionDue())
             return null;
-        this.take(this.reader.take());
-        return this.readyTask();
+        this.#take(this.#reader.take());
+        return this.#readyTask();
     }
 
     /** Waits for the next task or call, and claims it. Null once we are told to leave. */
     waitForTask(): RunningTask | null {
-        const {connection, inbox} = this;
+        const connection = this.#connection, inbox = this.#inbox;
         if (isCollectionDue())
             collect();
         if (connection.isTurnDue)
             connection.turn(false);
 
-        for (let isFound = this.linger(); !connection.mustLeave; isFound = this.find()) {
+        for (let isFound = this.#linger(); !connection.mustLeave; isFound = this.#find()) {
             if (!isFound) {
-                this.sleep();
+                this.#sleep();
                 continue;
             }
             // The ticket that we saw may have gone to another worker, and ours be from after the order to leave.
             connection.dieWithHost();
             connection.poll();
-            const task = connection.mustLeave ? null : this.beginCall() ?? this.readyTask();
+            const task = connection.mustLeave ? null : this.#beginCall() ?? this.#readyTask();
             if (task) {
                 connection.send(['took', task.ticket]);
                 return task;
@@ -98,104 +98,104 @@ export class TicketTaker {
 
     /** Call it once the task has been claimed. */
     mayStart(task: RunningTask): boolean {
-        if (task !== this.held?.task)
+        if (task !== this.#held?.task)
             return true;
 
-        const {epoch, bytes} = this.held;
-        this.held = null;
-        if (epoch !== this.epoch.number)
-            this.epoch = {number: epoch, bytes: epochBytes(epoch)};
-        if (!hasBytes(this.fileEpoch, this.epoch.bytes))
+        const {epoch, bytes} = this.#held;
+        this.#held = null;
+        if (epoch !== this.#epoch.number)
+            this.#epoch = {number: epoch, bytes: epochBytes(epoch)};
+        if (!hasBytes(this.#fileEpoch, this.#epoch.bytes))
             return false;
         if (bytes) {
-            this.frames.feed(bytes);
+            this.#frames.feed(bytes);
             free(bytes);
-            task.data = this.frames.next()![1] as ReceivedPayload;
+            task.data = this.#frames.next()![1] as ReceivedPayload;
         }
         return true;
     }
 
     /** Takes no more tickets, and gives back one that it holds. */
     close(): void {
-        if (this.held) {
-            this.connection.send(['took', this.held.task.ticket]);
-            this.connection.send(['back']);
+        if (this.#held) {
+            this.#connection.send(['took', this.#held.task.ticket]);
+            this.#connection.send(['back']);
         }
-        this.source?.destroy();
-        this.socket.close();
+        this.#source?.destroy();
+        this.#socket.close();
     }
 
-    private take(text: string | null): void {
+    #take(text: string | null): void {
         if (!text)
-            return this.inbox.setTask(null);
+            return this.#inbox.setTask(null);
 
         const ticket = JSON.parse(text) as Ticket, place = ticket[7] as Place | undefined;
-        const bytes = place?.offset ? copyOut(slice(this.file, place.offset, place.length)) : null;
-        const task = new RunningTask(this.connection, ticket, bytes ? undefined : ticket[7] as ReceivedPayload);
-        this.held = {task, epoch: ticket[5], calls: ticket[6], bytes};
-        this.inbox.setTask(task);
+        const bytes = place?.offset ? copyOut(slice(this.#file, place.offset, place.length)) : null;
+        const task = new RunningTask(this.#connection, ticket, bytes ? undefined : ticket[7] as ReceivedPayload);
+        this.#held = {task, epoch: ticket[5], calls: ticket[6], bytes};
+        this.#inbox.setTask(task);
     }
 
-    private get owesCall(): boolean {
-        return this.held !== null && this.held.calls > this.callsBegun;
+    get #owesCall(): boolean {
+        return this.#held !== null && this.#held.calls > this.#callsBegun;
     }
 
-    private get isCallDue(): boolean {
-        return this.inbox.calls.length > 0 && (this.owesCall || !this.inbox.isClosing);
+    get #isCallDue(): boolean {
+        return this.#inbox.calls.length > 0 && (this.#owesCall || !this.#inbox.isClosing);
     }
 
-    private readyTask(): RunningTask | null {
-        return this.held?.task.definition && !this.owesCall ? this.held.task : null;
+    #readyTask(): RunningTask | null {
+        return this.#held?.task.definition && !this.#owesCall ? this.#held.task : null;
     }
 
-    private beginCall(): RunningTask | null {
-        if (!this.isCallDue)
+    #beginCall(): RunningTask | null {
+        if (!this.#isCallDue)
             return null;
-        const [, ...call] = this.inbox.calls.shift()!;
-        this.callsBegun++;
-        return new RunningTask(this.connection, call, call[5]);
+        const [, ...call] = this.#inbox.calls.shift()!;
+        this.#callsBegun++;
+        return new RunningTask(this.#connection, call, call[5]);
     }
 
     /** Says whether there is something to begin. */
-    private find(): boolean {
-        const {connection} = this;
-        if (this.held) {
+    #find(): boolean {
+        const connection = this.#connection;
+        if (this.#held) {
             connection.poll();
-        } else if (!this.isCallDue) {
+        } else if (!this.#isCallDue) {
             // The host believes that we are idle, so it may have told us to leave before it wrote this ticket.
-            const isReady = Boolean(this.socket.condition_check(GLib.IOCondition.IN));
+            const isReady = Boolean(this.#socket.condition_check(GLib.IOCondition.IN));
             if (isReady)
                 connection.poll();
-            if (!connection.mustLeave && !this.isCallDue)
-                this.take(isReady ? this.reader.take() : null);
+            if (!connection.mustLeave && !this.#isCallDue)
+                this.#take(isReady ? this.#reader.take() : null);
         }
-        return this.isCallDue || this.readyTask() !== null;
+        return this.#isCallDue || this.#readyTask() !== null;
     }
 
     /**
      * Going to sleep and waking up costs more than a small task, so we stay awake for a moment in case
      * the next one follows. Each time that it does not, we try half as often.
      */
-    private linger(): boolean {
-        if (this.lingerSkips-- > 0)
-            return this.find();
+    #linger(): boolean {
+        if (this.#lingerSkips-- > 0)
+            return this.#find();
 
         const deadline = GLib.get_monotonic_time() + LINGER_US;
         let isFound;
         do
-            isFound = this.find();
+            isFound = this.#find();
         while (!isFound && GLib.get_monotonic_time() < deadline);
-        this.lingerBackoff = isFound ? 0 : Math.min(this.lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
-        this.lingerSkips = this.lingerBackoff;
+        this.#lingerBackoff = isFound ? 0 : Math.min(this.#lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
+        this.#lingerSkips = this.#lingerBackoff;
         return isFound;
     }
 
     /** The source goes only when it would wake a task's own main loop, which saves making one for each task. */
-    private sleep(): void {
-        this.isWaiting = !this.held;
-        if (this.isWaiting && (!this.source || this.source.is_destroyed()))
-            this.source = watchInput(this.socket.get_fd(), () => this.isWaiting);
-        this.connection.turn(true);
-        this.isWaiting = false;
+    #sleep(): void {
+        this.#isWaiting = !this.#held;
+        if (this.#isWaiting && (!this.#source || this.#source.is_destroyed()))
+            this.#source = watchInput(this.#socket.get_fd(), () => this.#isWaiting);
+        this.#connection.turn(true);
+        this.#isWaiting = false;
     }
 }

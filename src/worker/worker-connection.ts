@@ -51,18 +51,18 @@ export class WorkerConnection {
     signalSource = 0;
     memoryLimit: MemoryLimit | null = null;
 
-    private readonly channel: Channel<ToWorker, ToHost>;
-    private source: GLib.Source | null = null;
-    private lastTurn = 0;
+    readonly #channel: Channel<ToWorker, ToHost>;
+    #source: GLib.Source | null = null;
+    #lastTurn = 0;
 
     constructor() {
         const files = adopt(Descriptor.FILES);
         setSendBuffer(files, FILES_BUFFER_BYTES);
-        this.channel = new Channel(adopt(Descriptor.MESSAGES), files);
+        this.#channel = new Channel(adopt(Descriptor.MESSAGES), files);
     }
 
     get isTurnDue(): boolean {
-        return Math.abs(Date.now() - this.lastTurn) >= TURN_MS;
+        return Math.abs(Date.now() - this.#lastTurn) >= TURN_MS;
     }
 
     get mustLeave(): boolean {
@@ -101,23 +101,23 @@ export class WorkerConnection {
 
     /** One turn of the main loop. */
     turn(mayBlock: boolean): boolean {
-        if (!this.mustExit && (!this.source || this.source.is_destroyed())) {
-            this.source = watchInput(this.channel.socket.get_fd(), () => {
+        if (!this.mustExit && (!this.#source || this.#source.is_destroyed())) {
+            this.#source = watchInput(this.#channel.socket.get_fd(), () => {
                 this.poll();
                 return !this.mustExit;
             });
         }
         const hasDispatched = iterate(mayBlock);
-        this.lastTurn = Date.now();
+        this.#lastTurn = Date.now();
         return hasDispatched;
     }
 
     /** Reads all that the host has sent, without waiting. */
     poll(): void {
         let status;
-        while ((status = this.channel.read()) === 'data') {
-            for (let message; (message = this.channel.take());)
-                this.receive(message);
+        while ((status = this.#channel.read()) === 'data') {
+            for (let message; (message = this.#channel.take());)
+                this.#receive(message);
         }
         if (status === 'closed' && !this.signalSource)
             System.exit(0);
@@ -125,17 +125,17 @@ export class WorkerConnection {
     }
 
     send(message: ToHost): void {
-        this.channel.post(message);
-        this.flush();
+        this.#channel.post(message);
+        this.#flush();
     }
 
     sendPayload(head: Head<ToHost>, payload: Payload): void {
-        this.channel.postPayload(head, payload);
-        this.flush();
+        this.#channel.postPayload(head, payload);
+        this.#flush();
         discard(payload);
     }
 
-    private receive(message: ToWorker): void {
+    #receive(message: ToWorker): void {
         if (message[0] === 'start')
             this.start = message;
         else if (message[0] === 'join')
@@ -149,8 +149,8 @@ export class WorkerConnection {
     }
 
     /** A result is out before the next task starts, which may be slow or may crash. */
-    private flush(): void {
-        const {channel} = this;
+    #flush(): void {
+        const channel = this.#channel;
         if (this.waited !== null)
             channel.stamp(GLib.get_monotonic_time() / 1000 - this.waited);
         while (!channel.flush()) {

@@ -18,39 +18,39 @@ import type {WorkerConnection} from './worker-connection.js';
 
 /** The worker for as long as it serves one pool. This is its side of the protocol. */
 export class WorkerMember {
-    private readonly connection: WorkerConnection;
-    private readonly inbox: Inbox;
-    private readonly modules: Modules;
-    private readonly tickets: TicketTaker;
-    private readonly runner: Runner;
-    private tasksRun = 0;
+    readonly #connection: WorkerConnection;
+    readonly #inbox: Inbox;
+    readonly #modules: Modules;
+    readonly #tickets: TicketTaker;
+    readonly #runner: Runner;
+    #tasksRun = 0;
 
     constructor(connection: WorkerConnection, inbox: Inbox, modules: Modules, ioPriority: IoPriority) {
-        this.connection = connection;
-        this.inbox = inbox;
-        this.modules = modules;
-        this.tickets = new TicketTaker(connection, inbox);
-        this.runner = new Runner(connection, modules, ioPriority);
+        this.#connection = connection;
+        this.#inbox = inbox;
+        this.#modules = modules;
+        this.#tickets = new TicketTaker(connection, inbox);
+        this.#runner = new Runner(connection, modules, ioPriority);
         Reflect.set(globalThis, CURRENT_OWNER, inbox.info.id);
         setProcessName(inbox.info.name);
     }
 
     /** Returns once we have left the pool, and says whether we may stay as an unused worker. */
     serve(): boolean {
-        const {connection, inbox, modules} = this;
+        const connection = this.#connection, inbox = this.#inbox, modules = this.#modules;
         connection.poll();
         connection.waitUntil(() => inbox.userData);
         const hasChanged = modules.haveChanged();
         if (hasChanged)
             connection.send(['retire']);
-        const isSetUp = !hasChanged && !connection.mustLeave && this.prepare();
-        const isAsNew = isSetUp && this.runTasks();
+        const isSetUp = !hasChanged && !connection.mustLeave && this.#prepare();
+        const isAsNew = isSetUp && this.#runTasks();
 
-        this.tickets.close();
+        this.#tickets.close();
         connection.waitUntil(() => connection.mustLeave);
         modules.onEndless = null;
         if (isSetUp && inbox.info.teardown !== null)
-            this.tearDown(inbox.info.teardown);
+            this.#tearDown(inbox.info.teardown);
         connection.inbox = null;
         inbox.close();
         modules.forgetFunctions();
@@ -58,8 +58,8 @@ export class WorkerMember {
     }
 
     /** Runs `setup`, and loads what the pool's other workers have loaded. Says whether tasks may follow. */
-    private prepare(): boolean {
-        const {connection, modules, inbox: {info}} = this;
+    #prepare(): boolean {
+        const connection = this.#connection, modules = this.#modules, {info} = this.#inbox;
         const report = (error: unknown): void =>
             connection.sendPayload(['setup-failed'], packResult('error', error)[1]);
         modules.onEndless = error => {
@@ -71,7 +71,7 @@ export class WorkerMember {
             const [setup] = [info.setup, info.teardown].map(func => func === null ? null : modules.get(func));
             if (setup) {
                 connection.send(['setup']);
-                this.runner.callHook(setup);
+                this.#runner.callHook(setup);
             }
         } catch (error) {
             report(error);
@@ -86,33 +86,33 @@ export class WorkerMember {
         }
         if (info.maxMemory > 0)
             connection.memoryLimit = new MemoryLimit(connection, info.maxMemory);
-        this.becomeIdle();
+        this.#becomeIdle();
         connection.send(['ready']);
         return true;
     }
 
     /** Call it before the host hears that we have nothing to do: its program may end at once. */
-    private becomeIdle(): void {
-        if (this.inbox.info.teardown !== null)
-            this.connection.outliveHost();
+    #becomeIdle(): void {
+        if (this.#inbox.info.teardown !== null)
+            this.#connection.outliveHost();
     }
 
     /** Returns true when we are told to leave, and false when we have asked to be replaced. */
-    private runTasks(): boolean {
-        const {connection, tickets} = this;
-        this.modules.onEndless = error => {
+    #runTasks(): boolean {
+        const connection = this.#connection, tickets = this.#tickets;
+        this.#modules.onEndless = error => {
             connection.sendPayload(['done', 'retire', 'not-loaded'], packResult('error', error)[1]);
             System.exit(0);
         };
 
         for (let task: RunningTask | null = null; (task ??= tickets.waitForTask());) {
             const mayStart = tickets.mayStart(task);
-            const result: Result | null = mayStart ? this.runner.run(task) : null;
-            const mustRetire: boolean = result ? this.isWornOut(task, result) : mayStart;
+            const result: Result | null = mayStart ? this.#runner.run(task) : null;
+            const mustRetire: boolean = result ? this.#isWornOut(task, result) : mayStart;
             // One message gives the result and claims the next task, unless files have to be written first.
             task = result && !mustRetire && !(result[1] instanceof PayloadFiles) ? tickets.takeAtOnce() : null;
             if (!task)
-                this.becomeIdle();
+                this.#becomeIdle();
 
             if (result) {
                 connection.sendPayload(['done', mustRetire ? 'retire' : task?.ticket ?? 0, result[0]], result[1]);
@@ -127,25 +127,25 @@ export class WorkerMember {
         return true;
     }
 
-    private isWornOut({flags}: RunningTask, [outcome]: Result): boolean {
+    #isWornOut({flags}: RunningTask, [outcome]: Result): boolean {
         if (flags & Flag.VITAL && outcome !== 'value')
             return true;
-        if (!(flags & Flag.EACH) && ++this.tasksRun === this.inbox.info.maxTasks)
+        if (!(flags & Flag.EACH) && ++this.#tasksRun === this.#inbox.info.maxTasks)
             return true;
-        return this.connection.memoryLimit?.isExceeded ?? false;
+        return this.#connection.memoryLimit?.isExceeded ?? false;
     }
 
-    private tearDown(func: number): void {
-        const {connection} = this;
+    #tearDown(func: number): void {
+        const connection = this.#connection;
         // The host may be gone before it could kill us for taking too long.
         if (!startTeardownTimer()) {
             connection.dieWithHost();
             connection.poll();
         }
         try {
-            this.runner.callHook(this.modules.get(func));
+            this.#runner.callHook(this.#modules.get(func));
         } catch (error) {
-            warn(`${this.inbox.info.name}: the teardown failed: ${describeFully(error)}`);
+            warn(`${this.#inbox.info.name}: the teardown failed: ${describeFully(error)}`);
         }
     }
 }
