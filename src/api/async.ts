@@ -3,8 +3,13 @@ import type GObject from 'gi://GObject';
 
 import {checkCallback, checkCancellable, wrongType} from './checks.js';
 
-/** Starts one of our `*_async` methods: makes its task, which `begin` completes. Without a callback, returns a Promise. */
-export function startAsync(source: GObject.Object, name: string, args: unknown[], begin: (task: Gio.Task) => void): Promise<boolean> | void {
+/**
+ * Starts one of our `*_async` methods: makes its task, which `begin` completes. Without a callback, returns a
+ * Promise.
+ */
+export function startAsync(
+    source: GObject.Object, name: string, args: unknown[], begin: (task: Gio.Task) => void,
+): Promise<boolean> | void {
     // Gio._promisify puts its callback after whatever arguments it was given, even none.
     const [cancellable, callback] = typeof args[0] === 'function' && args[1] === undefined ? [null, args[0]] : args;
     const checked = checkCancellable(cancellable);

@@ -51,7 +51,9 @@ export class Executor<UserData = unknown> extends GObject.Object {
      * Runs a GTask-style function, which completes `task`. The task's callback is never called from
      * inside this method. A task that is cancelled while it waits still runs.
      */
-    queue<Data>(priority: number, work_func: TaskFunc<Data, unknown>, task: Gio.Task, ...task_data: DataArgs<NoInfer<Data>>): void;
+    queue<Data>(
+        priority: number, work_func: TaskFunc<Data, unknown>, task: Gio.Task, ...task_data: DataArgs<NoInfer<Data>>
+    ): void;
     queue(priority: number, work_func: unknown, task: Gio.Task, task_data?: unknown): void {
         const checked = checkPriority(priority), func = checkFunc('work_func', work_func);
         if (!(task instanceof Gio.Task))
@@ -63,7 +65,8 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
     /** Runs a plain function on a copy of the data. Every failure, a wrong argument too, is a rejection. */
     run<Data, Result, Progress = unknown>(
-        func: WorkFunc<Data, Result, UserData, Progress>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
+        func: WorkFunc<Data, Result, UserData, Progress>,
+        ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
     ): Promise<Result>;
     run(func: unknown, data?: unknown, options?: RunOptions): Promise<unknown> {
         return new Promise((resolve, reject) => {
@@ -76,7 +79,8 @@ export class Executor<UserData = unknown> extends GObject.Object {
      * the first is asked for, and a slow reader pauses the function. A `break` ends it at its next `yield`.
      */
     stream<Data, Item, Progress = unknown>(
-        func: StreamFunc<Data, Item, UserData, Progress>, ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
+        func: StreamFunc<Data, Item, UserData, Progress>,
+        ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
     ): AsyncIterableIterator<Item>;
     stream(func: unknown, data?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
         return openStream(this.#pool, checkFunc('func', func), data, readRunOptions(options));
@@ -165,13 +169,18 @@ export class Executor<UserData = unknown> extends GObject.Object {
         return finishAsync(this, 'drain_async', result);
     }
 
-    /** Lets running tasks finish, fails waiting ones and streams with `CANCELLED`, and resolves when the workers are gone. */
+    /**
+     * Lets running tasks finish, fails waiting ones and streams with `CANCELLED`, and resolves when the workers
+     * are gone.
+     */
     shutdown_async(cancellable?: Gio.Cancellable | null): Promise<boolean>;
     /**
      * Lets running tasks finish, and fails waiting ones and streams with `CANCELLED`. Calls back when the
      * workers are gone, after every task's callback. Cancelling only makes `shutdown_finish` throw.
      */
-    shutdown_async(cancellable: Gio.Cancellable | null, callback: (source: this, result: Gio.AsyncResult) => void): void;
+    shutdown_async(
+        cancellable: Gio.Cancellable | null, callback: (source: this, result: Gio.AsyncResult) => void,
+    ): void;
     shutdown_async(cancellable?: unknown, callback?: unknown): Promise<boolean> | void {
         return startAsync(this, 'shutdown_async', [cancellable, callback], task => {
             this.#shuttingDown.push(task);
@@ -184,7 +193,10 @@ export class Executor<UserData = unknown> extends GObject.Object {
         return finishAsync(this, 'shutdown_async', result);
     }
 
-    /** Kills the workers, and fails every task with `CANCELLED`. Synchronous and repeatable, for an extension's `disable()`. */
+    /**
+     * Kills the workers, and fails every task with `CANCELLED`. Synchronous and repeatable, for an extension's
+     * `disable()`.
+     */
     destroy(): void {
         const {scheduler, loop} = this.#pool;
         const error = cancelledError(`${this.name} was destroyed`);
@@ -228,12 +240,9 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
     static {
         const {READABLE, READWRITE, CONSTRUCT_ONLY} = GObject.ParamFlags;
-        registerType(this, 'Executor', {
-            GTypeFlags: GObject.TypeFlags.ABSTRACT,
-            Properties: {
-                name: GObject.ParamSpec.string('name', 'Name', 'The name of the workers', READWRITE | CONSTRUCT_ONLY, ''),
-                busy: GObject.ParamSpec.boolean('busy', 'Busy', 'Whether a task is waiting or running', READABLE, false),
-            },
-        });
+        const {ParamSpec} = GObject;
+        const name = ParamSpec.string('name', 'Name', 'The name of the workers', READWRITE | CONSTRUCT_ONLY, '');
+        const busy = ParamSpec.boolean('busy', 'Busy', 'Whether a task is waiting or running', READABLE, false);
+        registerType(this, 'Executor', {GTypeFlags: GObject.TypeFlags.ABSTRACT, Properties: {name, busy}});
     }
 }

@@ -54,7 +54,8 @@ type Handler = (...args: never[]) => unknown;
 function unboxing(signal: string, handler: Handler): Handler {
     if (!/^task[-_]failed$/.test(signal) || typeof handler !== 'function')
         return handler;
-    return (...args: unknown[]) => Reflect.apply(handler, undefined, args.map(arg => arg instanceof Primitive ? arg.value : arg));
+    const unbox = (arg: unknown): unknown => arg instanceof Primitive ? arg.value : arg;
+    return (...args: unknown[]) => handler(...args.map(unbox) as never[]);
 }
 
 /** A pool of worker processes, after GLib's GThreadPool. */
@@ -67,7 +68,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     /** The error with which `free` dropped the waiting items. */
     #freeError: GLib.Error | null = null;
 
-    /** An exclusive pool starts its workers at once, without waiting for them. Throws `BAD_DATA` if `user_data` cannot be sent. */
+    /**
+     * An exclusive pool starts its workers at once, without waiting for them. Throws `BAD_DATA` if `user_data`
+     * cannot be sent.
+     */
     constructor(options?: ThreadPoolOptions<Data, UserData>) {
         const checked = checkOptions(options, POOL_OPTIONS);
         const {func = null, item_free_func, max_threads = GLib.get_num_processors(), exclusive = false} = checked;
@@ -104,8 +108,8 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
 
     /** Like `new`, with a function that gets each pushed item that will never run. */
     static new_full<Data, UserData>(
-        func: WorkFunc<Data, unknown, UserData>, user_data: NoInfer<UserData>, item_free_func: ((data: NoInfer<Data>) => void) | null,
-        max_threads: number, exclusive: boolean,
+        func: WorkFunc<Data, unknown, UserData>, user_data: NoInfer<UserData>,
+        item_free_func: ((data: NoInfer<Data>) => void) | null, max_threads: number, exclusive: boolean,
     ): ThreadPool<Data, UserData> {
         workerLimit(max_threads, checkBoolean('exclusive', exclusive)); // Neither has a default here.
         return new ThreadPool({func, user_data, item_free_func, max_threads, exclusive});
@@ -165,7 +169,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         return this.exclusive;
     }
 
-    /** Runs `func` on a copy of the data. Returns true, or throws if it is refused. A later failure emits `task-failed`. */
+    /**
+     * Runs `func` on a copy of the data. Returns true, or throws if it is refused. A later failure emits `task-
+     * failed`.
+     */
     push(data: Data): boolean {
         const func = checkFunc('The pool\'s func', this.#func);
         this.#pool.submit(new PushTask(this.#pool, func, data, this.#onFailure));
@@ -195,7 +202,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         return this.#pool.scheduler.workers.size;
     }
 
-    /** Orders tasks of equal priority, those already waiting too. `compare` runs in this process. Ties keep queue order. */
+    /**
+     * Orders tasks of equal priority, those already waiting too. `compare` runs in this process. Ties keep queue
+     * order.
+     */
     set_sort_function(compare: ((a: Data, b: Data) => number) | null): void {
         this.#pool.scheduler.sortBy(checkCallback('compare', compare) as Compare | null);
     }
@@ -216,8 +226,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         checkBoolean('immediate', immediate);
         if (checkBoolean('wait', wait) && scheduler.isChanging)
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'free() cannot wait inside the sort function');
-        if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0)
-            throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'A frozen pool cannot run its items: raise max_threads, or pass immediate');
+        if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0) {
+            throw ioError(Gio.IOErrorEnum.WOULD_BLOCK,
+                'A frozen pool cannot run its items: raise max_threads, or pass immediate');
+        }
 
         const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
         this.#pool.flushAfter(() => {
@@ -227,7 +239,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         });
     }
 
-    /** Kills the workers, and fails every task with `CANCELLED`. That includes the unused workers that it left, or for the last pool, all. */
+    /**
+     * Kills the workers, and fails every task with `CANCELLED`. That includes the unused workers that it left, or
+     * for the last pool, all.
+     */
     override destroy(): void {
         super.destroy();
         destroyUnused(openPools === 0 ? null : this.#pool.info.id);
@@ -254,13 +269,15 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
             return;
 
         const closedByCaller = this.#pool.scheduler.state !== 'open' && isCancelledError(error);
-        if (GObject.signal_has_handler_pending(this, GObject.signal_lookup('task-failed', ThreadPool.$gtype), 0, false))
+        const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype), {name} = this.#func!;
+        if (GObject.signal_has_handler_pending(this, signal, 0, false))
             emit(this, 'task-failed', box(item), box(error));
         else if (!closedByCaller)
-            warn(`${this.name}: ${this.#func!.name} failed, and nobody listens to task-failed: ${describeFully(error)}`);
+            warn(`${this.name}: ${name} failed, and nobody listens to task-failed: ${describeFully(error)}`);
     }
 
     static {
-        registerType(this, 'ThreadPool', {Signals: {'task-failed': {param_types: [GObject.TYPE_JSOBJECT, GObject.TYPE_JSOBJECT]}}});
+        const param_types = [GObject.TYPE_JSOBJECT, GObject.TYPE_JSOBJECT];
+        registerType(this, 'ThreadPool', {Signals: {'task-failed': {param_types}}});
     }
 }

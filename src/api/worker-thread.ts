@@ -10,7 +10,8 @@ import type {WorkerOptions} from './types.js';
 export class WorkerThread<UserData = unknown> extends Executor<UserData> {
     /** Starts the worker, without waiting for it. Throws `BAD_DATA` if `user_data` cannot be sent. */
     constructor(options?: WorkerOptions<UserData>) {
-        const pool = new Pool({...readWorkerOptions(checkOptions(options, WORKER_OPTIONS)), workers: 1, exclusive: true}, null);
+        const settings = readWorkerOptions(checkOptions(options, WORKER_OPTIONS));
+        const pool = new Pool({...settings, workers: 1, exclusive: true}, null);
         super(pool);
         Object.defineProperty(this, OWNER_ID, {value: pool.info.id});
     }
@@ -20,7 +21,10 @@ export class WorkerThread<UserData = unknown> extends Executor<UserData> {
         return new WorkerThread({name: checkString('name', name)});
     }
 
-    /** False, since this object lives in the caller's process. Sent to its worker, it arrives as a handle that says true. */
+    /**
+     * False, since this object lives in the caller's process. Sent to its worker, it arrives as a handle that says
+     * true.
+     */
     is_in_worker_context(): boolean {
         return false;
     }

@@ -1,7 +1,9 @@
 import GObject from 'gi://GObject';
 
 /** Two extensions may each carry a copy of this library, and a process can use a type name only once. */
-export function registerType(klass: abstract new (...args: never[]) => GObject.Object, name: string, info: object = {}): void {
+export function registerType(
+    klass: abstract new (...args: never[]) => GObject.Object, name: string, info: object = {},
+): void {
     let GTypeName = `GjsWorkers${name}`;
     for (let copy = 2; GObject.type_from_name(GTypeName); copy++)
         GTypeName = `GjsWorkers${name}_${copy}`;

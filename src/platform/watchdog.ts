@@ -8,12 +8,16 @@ import {socketPairs} from './sockets.js';
 const WAIT = 'trap "" INT HUP; read line; kill -s USR2 "$1"';
 const CLOSE_INHERITED = 'for fd in /proc/self/fd/*; do fd=${fd##*/}; [ "$fd" -gt 2 ] && exec {fd}>&-; done';
 
-/** Stands in for `setpriv`: a shell that signals the worker when our end of its input closes. Returns a function that ends it. */
+/**
+ * Stands in for `setpriv`: a shell that signals the worker when our end of its input closes. Returns a function
+ * that ends it.
+ */
 export function startWatchdog(pid: string): () => void {
     // Only bash can close every descriptor that it inherits. For another shell, GLib has to fork the host and do that.
     const bash = findProgram('bash');
     const shell = bash ? [bash, '--norc', '-c', `${CLOSE_INHERITED}; ${WAIT}`] : ['/bin/sh', '-c', WAIT];
-    const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.STDERR_SILENCE | (bash ? Gio.SubprocessFlags.INHERIT_FDS : 0)});
+    const {STDERR_SILENCE, INHERIT_FDS} = Gio.SubprocessFlags;
+    const launcher = new Gio.SubprocessLauncher({flags: STDERR_SILENCE | (bash ? INHERIT_FDS : 0)});
     let sockets: Gio.Socket[] = [], watchdog: Gio.Subprocess | undefined;
     try {
         [sockets] = socketPairs(1);

@@ -97,9 +97,9 @@ export class HostMember implements Process {
     }
 
     call({ticket, func, priority, flags, attempt, payload}: Request): void {
-        const {connection} = this.#process;
+        const {connection} = this.#process, number = this.#owner.functions.numberOf(func);
         this.#define();
-        connection.postPayload(['call', ticket, this.#owner.functions.numberOf(func), priority, flags, attempt], payload);
+        connection.postPayload(['call', ticket, number, priority, flags, attempt], payload);
         connection.send();
     }
 

@@ -127,7 +127,8 @@ export class TaskQueue {
     #sink(task: Task): void {
         const heap = this.#heap;
         for (let left; (left = task.position * 2 + 1) < heap.length;) {
-            const child = left + 1 < heap.length && this.precedes(heap[left + 1], heap[left]) ? heap[left + 1] : heap[left];
+            const isRight = left + 1 < heap.length && this.precedes(heap[left + 1], heap[left]);
+            const child = heap[isRight ? left + 1 : left];
             if (!this.precedes(child, task))
                 return;
             this.#swap(task, child);

@@ -85,9 +85,9 @@ export class Scheduler {
     /** Throws CLOSED or BUSY if a task would be refused now. */
     checkRoom(): void {
         this.checkOpen();
-        const room = this.#limits.queued - this.#changes.length;
+        const {queued} = this.#limits, room = queued - this.#changes.length;
         if (this.#backlog.size >= room && this.countWaiting() >= room)
-            throw ioError(Gio.IOErrorEnum.BUSY, `${this.#limits.queued} tasks are waiting already, which is max_queued`);
+            throw ioError(Gio.IOErrorEnum.BUSY, `${queued} tasks are waiting already, which is max_queued`);
     }
 
     /** Accepts the task, or throws CLOSED, BUSY or SPAWN_FAILED. */

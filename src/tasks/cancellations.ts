@@ -12,8 +12,10 @@ export class Cancellations<Member> {
     }
 
     add(cancellable: Gio.Cancellable, member: Member): void {
-        if (!this.#watched.has(cancellable))
-            this.#watched.set(cancellable, {disconnect: onCancelled(cancellable, () => this.#callback(this.#forget(cancellable))), members: new Set()});
+        if (!this.#watched.has(cancellable)) {
+            const disconnect = onCancelled(cancellable, () => this.#callback(this.#forget(cancellable)));
+            this.#watched.set(cancellable, {disconnect, members: new Set()});
+        }
         this.#watched.get(cancellable)!.members.add(member);
     }
 

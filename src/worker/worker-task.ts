@@ -38,7 +38,8 @@ export class WorkerTask {
         } else if (thrown) {
             task.return_error(thrown.error);
         } else if (!task.#outcome) {
-            task.return_error(workerError(WorkerError.NO_RETURN, `${task.#funcName} ended without returning its task. ${ADVICE}`));
+            const message = `${task.#funcName} ended without returning its task. ${ADVICE}`;
+            task.return_error(workerError(WorkerError.NO_RETURN, message));
             task.#endedWithoutReturn = true;
         }
     }
@@ -66,7 +67,8 @@ export class WorkerTask {
     }
 
     return_new_error_literal(domain: GLib.Quark, code: number, message: string): void {
-        this.return_error(Object.assign(GLib.Error.new_literal(Number(domain), code, message), {stack: new Error().stack}));
+        const error = GLib.Error.new_literal(Number(domain), code, message);
+        this.return_error(Object.assign(error, {stack: new Error().stack}));
     }
 
     return_error_if_cancelled(): boolean {
