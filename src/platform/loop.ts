@@ -1,5 +1,6 @@
 // Every source in the host is made here.
 
+import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {DROPS_CALLBACKS, guard, guardHandlers, repair, sourceRepairs} from './old-collector/host.js';
@@ -22,6 +23,13 @@ export function now(): number {
     return GLib.get_monotonic_time() / 1000;
 }
 
+/** A source that is ready only when it is woken. */
+function createAlarm(priority: number): GLib.Source {
+    const source = new Gio.Cancellable().source_new();
+    source.set_priority(priority);
+    return source;
+}
+
 /** A source that can give way to drawing, and move to another main context. */
 export class Watch {
     readonly #loop: Loop;
@@ -29,7 +37,7 @@ export class Watch {
     readonly #callback: () => void;
     readonly #repair = (): unknown => this.#source!.is_destroyed() && this.attach();
     #source: GLib.Source | null = null;
-    #forced = false;
+    #readyTime = -1;
     readonly #resume = (): unknown => this.#source?.set_priority(GLib.PRIORITY_DEFAULT);
 
     /** `create` is called again whenever the source has to be replaced. */
@@ -48,16 +56,20 @@ export class Watch {
         source.set_name('[gjs-workers]');
         source.set_can_recurse(true); // The user's callback may run a main loop of its own.
         source.set_callback(() => this.#dispatch());
-        if (this.#forced)
-            source.set_ready_time(0);
+        if (this.#readyTime >= 0)
+            source.set_ready_time(this.#readyTime);
         source.attach(this.#loop.context);
     }
 
     /** While set, the callback is due whatever the source waits for. */
     force(forced: boolean): void {
-        if (forced !== this.#forced)
-            this.#source?.set_ready_time(forced ? 0 : -1);
-        this.#forced = forced;
+        if (forced !== (this.#readyTime === 0))
+            this.wakeAt(forced ? 0 : -1);
+    }
+
+    /** In monotonic microseconds, or -1 for never. */
+    wakeAt(time: number): void {
+        this.#source?.set_ready_time(this.#readyTime = time);
     }
 
     /** Waits for a turn. A source that is always ready would starve the host's drawing. */
@@ -93,10 +105,13 @@ export class Loop {
     /** Null until the turn begins. */
     #turnEnd: number | null = null;
     #hasWorked = false;
-    /** Those that wait for a turn, and the sources that bring the next. */
+    /** Those that wait for a turn. */
     readonly awaiting: (() => unknown)[] = [];
-    #idle: Watch | null = null;
-    #idleTimer: Watch | null = null;
+    /**
+     * They bring the next turn: one after the host's drawing, and one if that never ends. They are kept, because
+     * a source that was destroyed slows every turn of the host's main loop until it is collected.
+     */
+    #alarms: {idle: Watch; late: Watch} | null = null;
 
     /** Ask before each step of work, and each value that goes to the user. If not, wait for a turn. */
     hasTime(): boolean {
@@ -112,24 +127,36 @@ export class Loop {
 
     /** Calls back when the host has had a chance to draw, and those before it have had their turns. */
     awaitTurn(callback: () => unknown, isFirst: boolean = false): void {
-        if (!this.awaiting.includes(callback))
-            this.awaiting.splice(isFirst ? 0 : Infinity, 0, callback);
-        this.#idle ??= new Watch(this, GLib.idle_source_new, () => this.#nextTurn()); // It comes after drawing.
-        this.#idleTimer ??= this.after(GIVE_WAY_MS, () => this.#idleIsLate());
+        if (this.awaiting.includes(callback))
+            return;
+        this.awaiting.splice(isFirst ? 0 : Infinity, 0, callback);
+        if (this.awaiting.length > 1)
+            return;
+
+        this.#alarms ??= {
+            idle: new Watch(this, () => createAlarm(GLib.PRIORITY_DEFAULT_IDLE), () => this.#nextTurn()),
+            late: new Watch(this, () => createAlarm(GLib.PRIORITY_DEFAULT), () => this.#idleIsLate()),
+        };
+        this.#alarms.idle.wakeAt(0);
+        this.#setLate();
     }
 
     /** Says whether it was waiting. */
     stopAwaiting(callback: () => unknown): boolean {
-        const index = this.awaiting.indexOf(callback);
-        if (index < 0)
-            return false;
-        this.awaiting.splice(index, 1);
-        if (this.awaiting.length === 0) {
-            this.#idle!.stop();
-            this.#idleTimer!.stop();
-            this.#idle = this.#idleTimer = null;
+        const index = this.awaiting.indexOf(callback), alarms = this.#alarms;
+        if (index >= 0)
+            this.awaiting.splice(index, 1);
+        if (!alarms || this.awaiting.length > 0)
+            return index >= 0;
+
+        const both = Object.values(alarms);
+        if (this.watches.size === both.length) {
+            this.#alarms = null;
+            both.forEach(alarm => alarm.stop());
+        } else if (index >= 0) {
+            both.forEach(alarm => alarm.wakeAt(-1));
         }
-        return true;
+        return index >= 0;
     }
 
     /** Calls back once. */
@@ -180,16 +207,22 @@ export class Loop {
         }
     }
 
+    #setLate(): void {
+        this.#alarms!.late.wakeAt(Math.round(1000 * (now() + GIVE_WAY_MS)));
+    }
+
     #idleIsLate(): void {
         const hasWorked = this.#hasWorked;
         this.#hasWorked = false;
-        this.#idleTimer = this.after(GIVE_WAY_MS, () => this.#idleIsLate());
+        this.#setLate();
         if (!hasWorked)
             this.#nextTurn();
     }
 
     #nextTurn(): void {
         const [callback] = this.awaiting;
+        if (this.awaiting.length > 1)
+            this.#alarms!.idle.wakeAt(0);
         this.stopAwaiting(callback);
         this.#turnEnd = null;
         callback();
