@@ -64,6 +64,15 @@ export function toBytes(binary: Binary): GLib.Bytes {
     return new GLib.Bytes(toArray(binary));
 }
 
+const decoder = new TextDecoder('utf-8', {fatal: true, ignoreBOM: true});
+
+/** The binary is of no use afterwards. */
+export function toText(binary: Binary): string {
+    const array = toArray(binary), text = decoder.decode(array);
+    free(array);
+    return text;
+}
+
 /** Yields after each short step of copying. */
 export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
     const whole = BYTES_METHODS_LEAK ? toArray(binary) : binary;

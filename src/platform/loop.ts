@@ -100,6 +100,8 @@ export class Watch {
 export class Loop {
     readonly watches = new Set<Watch>();
     context: GLib.MainContext | null = null;
+    /** How many have ended. */
+    turns = 0;
     #isBusy = false;
     #repairTimer: Watch | null = null;
     /** Null until the turn begins. */
@@ -214,18 +216,21 @@ export class Loop {
     #idleIsLate(): void {
         const hasWorked = this.#hasWorked;
         this.#hasWorked = false;
-        this.#setLate();
+        if (this.awaiting.length > 0)
+            this.#setLate();
         if (!hasWorked)
             this.#nextTurn();
     }
 
+    /** Nobody may be waiting: a source that GLib has found ready stays so, even if its time is taken back. */
     #nextTurn(): void {
         const [callback] = this.awaiting;
         if (this.awaiting.length > 1)
             this.#alarms!.idle.wakeAt(0);
         this.stopAwaiting(callback);
         this.#turnEnd = null;
-        callback();
+        this.turns++;
+        callback?.();
     }
 
     #moveTo(context: GLib.MainContext | null): void {

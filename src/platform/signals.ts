@@ -7,13 +7,8 @@ import GObject from 'gi://GObject';
 import {guard, guardHandlers, guardJobs, signalRepairs} from './old-collector/host.js';
 import {registerType} from './register-type.js';
 
-const resolved = Promise.resolve();
-
-/** Calls back after the promise jobs that are pending now. It is only for code that is about to settle a promise. */
-export function queueJob(callback: () => void): void {
-    resolved.then(callback);
-    guardJobs();
-}
+/** Call it when promises have been settled from a job, and their handlers are about to run. */
+export {guardJobs};
 
 export function notify(object: GObject.Object, property: string): void {
     guard();

@@ -13,7 +13,7 @@ import {createSource} from '../platform/sockets.js';
 import type {Decoding} from '../values/decode.js';
 
 /** One dispatch handles no more than this many messages. Their promise handlers follow. */
-const MAX_MESSAGES = 64;
+const MAX_MESSAGES = 256;
 
 /** So many slices of a value make about a megabyte of objects. */
 const SLICES_PER_COLLECTION = 16;

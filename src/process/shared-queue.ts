@@ -2,17 +2,16 @@ import {PayloadFiles} from '../channel/files.js';
 import {frame, NOT_ASCII} from '../channel/frames.js';
 import type {Request} from '../channel/messages.js';
 import {MAX_TICKETS, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
-import {sendSome, setSendBuffer, socketPairs} from '../platform/sockets.js';
+import {sendSome, setSendBuffer, socketPairs, wholeWrite} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
 import type {Functions} from './functions.js';
 import type {SharedQueue} from './ports.js';
 import {QueueFile} from './queue-file.js';
 
-/** With the smallest buffer that there is, the kernel takes so many whole or not at all: nobody reads half a ticket. */
-const TICKETS_PER_WRITE = 8;
-
 /** Room for every ticket, even if each is written alone. */
 const BUFFER_BYTES = MAX_TICKETS * 1024;
+
+const PADDING = `${' '.repeat(TICKET_BYTES - 1)}\n`;
 
 /** Null if it is too long for a ticket. */
 function pad(text: string): string | null {
@@ -21,7 +20,8 @@ function pad(text: string): string | null {
         line = text.replaceAll('\u2029', '\\u2029'); // An IOChannel would end the line there.
         extraBytes = new TextEncoder().encode(line).length - line.length;
     }
-    return line.length + extraBytes < TICKET_BYTES ? `${line.padEnd(TICKET_BYTES - extraBytes - 1)}\n` : null;
+    const bytes = line.length + extraBytes;
+    return bytes < TICKET_BYTES ? line + PADDING.slice(bytes) : null;
 }
 
 /** The host's end of a pool's shared queue: see channel/tickets.ts. */
@@ -69,8 +69,11 @@ export class TicketQueue implements SharedQueue {
         if (!this.#file!.commit())
             tickets = tickets.map((_, i) => this.#withoutData(requests[i]));
 
-        for (let first = 0; first < tickets.length; first += TICKETS_PER_WRITE) {
-            if (sendSome(this.#sockets![0], tickets.slice(first, first + TICKETS_PER_WRITE).join('')) === 0)
+        // Nobody may read half a ticket.
+        const [socket] = this.#sockets!;
+        const perWrite = Math.floor(wholeWrite(socket, tickets.length * TICKET_BYTES) / TICKET_BYTES);
+        for (let first = 0; first < tickets.length; first += perWrite) {
+            if (sendSome(socket, tickets.slice(first, first + perWrite).join('')) === 0)
                 return first;
         }
         return tickets.length;

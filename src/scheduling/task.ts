@@ -4,6 +4,10 @@ import type {Payload} from '../channel/payload.js';
 /** How a task ends: as its worker says, or 'dropped' if it never reached one. */
 export type Ending = Outcome | 'dropped';
 
+export function isValue(ending: Ending): boolean {
+    return ending === 'value' || ending === 'boolean' || ending === 'int';
+}
+
 /** An accepted task. Subclasses hand its result to the caller. */
 export abstract class Task implements Request {
     readonly func: FuncRef;

@@ -5,6 +5,7 @@ import {Flag} from '../channel/messages.js';
 import type {FuncRef, TaskInfo} from '../channel/messages.js';
 import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
+import {isValue} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
 import {PoolTask} from './pool.js';
 import type {Pool} from './pool.js';
@@ -23,7 +24,7 @@ function returnTask(pool: Pool, task: QueuedTask, ending: Ending, value: unknown
     if (task.get_completed())
         return warn('A queued Gio.Task was returned by its caller; the worker\'s result is discarded');
 
-    if (ending === 'value' || ending === 'boolean' || ending === 'int') {
+    if (isValue(ending)) {
         task[RESULT] = {value};
         pool.completions.complete(task, ending === 'value' || value as boolean | number);
     } else {

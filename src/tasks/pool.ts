@@ -22,7 +22,7 @@ import {TicketQueue} from '../process/shared-queue.js';
 import {WorkerProcess} from '../process/worker-process.js';
 import type {Services, Totals} from '../scheduling/services.js';
 import {Scheduler} from '../scheduling/scheduler.js';
-import {Task} from '../scheduling/task.js';
+import {isValue, Task} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
 import {Cancellations} from './cancellations.js';
 import {Completions} from './completions.js';
@@ -69,8 +69,10 @@ export abstract class PoolTask extends Task {
 
     override settle(ending: Ending, value: unknown): void {
         if (this.serial && !this.settled) {
-            const hasFailed = ['error', 'not-loaded', 'dropped'].includes(ending) || this.flags & Flag.CANCELLED;
-            this.pool.totals[hasFailed ? 'failed' : 'succeeded']++;
+            if (isValue(ending) && !(this.flags & Flag.CANCELLED))
+                this.pool.totals.succeeded++;
+            else
+                this.pool.totals.failed++;
         }
         super.settle(ending, value);
     }

@@ -1,5 +1,5 @@
 import type {Loop} from '../platform/loop.js';
-import {queueJob} from '../platform/signals.js';
+import {guardJobs} from '../platform/signals.js';
 
 /** A failure that finds no others waiting, and so many with it, need no turn: cancelling rejects at once. */
 const AT_ONCE = 6;
@@ -7,8 +7,10 @@ const AT_ONCE = 6;
 /** With more than this waiting, the next turn is theirs, and no more results are read. */
 const FEW = 8;
 
-/** Each job costs as much as a fifth of a small task. So as handlers prove quick, one job settles up to four. */
-const BATCH = {growsEvery: 8, most: 4};
+/** A job costs a fifth of a small task. So where many handlers fit in a turn, one job settles this share of them. */
+const BATCH = {share: 1 / 8, most: 8};
+
+const resolved = Promise.resolve();
 
 /**
  * Settles a pool's promises in order, and lets their handlers run in between, so that their time counts
@@ -23,7 +25,10 @@ export class Promises {
     /** Whether a job, a turn or the end of `settleAfter` will see to them. */
     #isPlanned = false;
     #needNoTurn = 0;
-    #jobs = 0;
+    /** The last turn in which some were settled, `count` when it began, and how many the turn before had. */
+    #turn = 0;
+    #turnStart = 0;
+    #inTurnBefore = 0;
 
     constructor(loop: Loop) {
         this.#loop = loop;
@@ -43,8 +48,7 @@ export class Promises {
             return;
         this.#isPlanned = true;
         this.#needNoTurn = isFailure ? AT_ONCE : 0;
-        this.#jobs = 0;
-        queueJob(this.#settleSome);
+        resolved.then(this.#settleSome);
     }
 
     /** Runs the action, and then settles all that wait. That leaves no job or source of ours. */
@@ -70,17 +74,28 @@ export class Promises {
         settle(value);
     }
 
+    #batchSize(): number {
+        if (this.#turn !== this.#loop.turns) {
+            this.#turn = this.#loop.turns;
+            this.#inTurnBefore = this.count - this.#turnStart;
+            this.#turnStart = this.count;
+        }
+        const inTurn = Math.max(1, this.#inTurnBefore, this.count - this.#turnStart);
+        return Math.min(inTurn * BATCH.share, BATCH.most);
+    }
+
     readonly #settleSome = (): void => {
         if (!this.isEmpty && this.#needNoTurn-- <= 0 && !this.#loop.hasTime()) {
-            this.#jobs = 0;
+            guardJobs();
             return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
         }
 
-        const batch = Math.min(++this.#jobs / BATCH.growsEvery, BATCH.most);
-        for (let settled = 0; settled < batch && !this.isEmpty; settled++)
+        for (let left = this.#batchSize(); left > 0 && !this.isEmpty; left--)
             this.#settleNext();
         this.#isPlanned = !this.isEmpty;
         if (this.#isPlanned)
-            queueJob(this.#settleSome);
+            resolved.then(this.#settleSome);
+        else
+            guardJobs();
     };
 }

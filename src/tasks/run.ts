@@ -65,12 +65,7 @@ export class RunTask extends OptionsTask {
     }
 
     protected complete(ending: Ending, value: unknown): void {
-        const {scheduler, completions: {promises}} = this.pool;
-        if (ending !== 'value')
-            promises.add(this.#reject, value, true);
-        else if (scheduler.isBusy || !promises.isEmpty)
-            promises.add(this.#resolve, value);
-        else
-            this.#resolve(value); // No other follows it.
+        const isFailure = ending !== 'value';
+        this.pool.completions.promises.add(isFailure ? this.#reject : this.#resolve, value, isFailure);
     }
 }

@@ -1,6 +1,6 @@
 import GLib from 'gi://GLib';
 
-import {toBuffer, toBytes} from '../platform/bytes.js';
+import {toBuffer, toBytes, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {familyNamed} from './families.js';
 import type {Fields, Node, Part, Step} from './format.js';
@@ -25,7 +25,7 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
                 addFields(made[step[1]] as object, fromPart(step[3], made));
                 break;
             case 'text':
-                made[step[1]] = (made[step[1]] ?? '') + step[2];
+                made[step[1]] = (made[step[1]] ?? '') + (typeof step[2] === 'string' ? step[2] : toText(nextBinary!(step[2])));
                 break;
             case 'binary':
                 made[step[1]] = step[3] ? toBytes(nextBinary!(step[2])) : yield* toBuffer(nextBinary!(step[2]));
@@ -34,7 +34,7 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
                 return fromPart(step[1], made);
             }
         }
-        yield line[0][0] !== 'text';
+        yield line.some(([kind]) => kind !== 'text' && kind !== 'binary');
     }
     throw 'it is cut short';
 }

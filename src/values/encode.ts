@@ -22,6 +22,9 @@ const COST = {javascript: 30, other: 400};
 /** Up to this size, a binary goes into the JSON. */
 const BASE64_BYTES = 256;
 
+/** UTF-8 cannot hold one. */
+const LONE_SURROGATE = /\p{Cs}/u;
+
 /** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
 export interface Encoded {
     lines: Step[][];
@@ -237,8 +240,13 @@ class Encoder {
 
     #text(text: string): Node {
         const id = ++this.#lastId;
-        for (let i = 0; i < text.length; i += LINE_SIZE)
-            this.#addStep(['text', id, text.slice(i, i + LINE_SIZE)], Math.min(LINE_SIZE, text.length - i));
+        for (let i = 0; i < text.length; i += LINE_SIZE) {
+            const piece = text.slice(i, i + LINE_SIZE);
+            const bytes = LONE_SURROGATE.test(piece) ? null : new TextEncoder().encode(piece);
+            if (bytes)
+                this.#binaries.push(bytes);
+            this.#addStep(['text', id, bytes?.length ?? piece], piece.length);
+        }
         return ['ref', id];
     }
 

@@ -29,9 +29,10 @@ export type Node =
 export type Step =
     | ['new', id: number, Node]
     | ['items' | 'fields', id: number, family: string, Part]
-    | ['text', id: number, piece: string]
     /** Takes the next of the binaries that travel beside the JSON. */
     | ['binary', id: number, length: number, asBytes: boolean]
+    /** A piece of a long string: the length of the next binary, which has it in UTF-8, or else the piece itself. */
+    | ['text', id: number, piece: number | string]
     /** The last step: the values themselves. */
     | ['values', Part];
 
