@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 import System from 'system';
 
+import {is_in_worker_context} from '../common/identity.js';
 import {countUnseen} from './collector.js';
 
 /** Raw data that travels beside the JSON. */
@@ -80,6 +81,8 @@ export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
         return whole.buffer;
 
     const array = allocate(sizeOf(binary));
+    if (binary instanceof GLib.Bytes && !is_in_worker_context())
+        countUnseen(-array.length); // The engine sees this in the mapping's place.
     for (let offset = 0; offset < array.length; offset += STEP_BYTES) {
         const part = toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset)));
         array.set(part, offset);

@@ -25,7 +25,8 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
                 addFields(made[step[1]] as object, fromPart(step[3], made));
                 break;
             case 'text':
-                made[step[1]] = (made[step[1]] ?? '') + (typeof step[2] === 'string' ? step[2] : toText(nextBinary!(step[2])));
+                made[step[1]] ??= '';
+                made[step[1]] += typeof step[2] === 'string' ? step[2] : toText(nextBinary!(step[2]));
                 break;
             case 'binary':
                 made[step[1]] = step[3] ? toBytes(nextBinary!(step[2])) : yield* toBuffer(nextBinary!(step[2]));

@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
 import {badData, describe} from '../common/errors.js';
+import {is_in_worker_context} from '../common/identity.js';
 import {sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
@@ -252,8 +253,8 @@ class Encoder {
 
     #raw(binary: Binary): Node {
         const length = sizeOf(binary), asBytes = binary instanceof GLib.Bytes;
-        if (asBytes)
-            countUnseen(length); // It may be a copy that was made for us.
+        if (asBytes && is_in_worker_context())
+            countUnseen(length); // A task has usually made it for us alone.
         if (length <= BASE64_BYTES) {
             this.#size += length;
             return ['base64', GLib.base64_encode(toArray(binary)), asBytes];

@@ -1,7 +1,10 @@
 // Pixbufs and textures. Their libraries are loaded only when one arrives.
 
+import type GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
+import {sizeOf} from '../platform/bytes.js';
+import {countUnseen} from '../platform/collector.js';
 import {readOptions, readPixels, requireGdk, trimBytes} from '../platform/gdk.js';
 import {Raw} from './format.js';
 import type {Families} from './format.js';
@@ -15,12 +18,18 @@ function isA(typeName: string): (object: object) => boolean {
     };
 }
 
+/** An image may copy its pixels to give them to us. */
+function rawCopy(bytes: GLib.Bytes): Raw {
+    countUnseen(sizeOf(bytes));
+    return new Raw(bytes);
+}
+
 export const IMAGES: Families = {
     Pixbuf: {
         matches: isA('GdkPixbuf'),
         to(pixbuf: GjsPixbuf) {
             const {colorspace, has_alpha, bits_per_sample, width, height, rowstride} = pixbuf;
-            const pixels = new Raw(trimBytes(pixbuf.read_pixel_bytes(), pixbuf.get_byte_length()));
+            const pixels = rawCopy(trimBytes(pixbuf.read_pixel_bytes(), pixbuf.get_byte_length()));
             return [readOptions(pixbuf), pixels, colorspace, has_alpha, bits_per_sample, width, height, rowstride];
         },
         from(options: Record<string, string>, ...args: unknown[]) {
@@ -34,7 +43,7 @@ export const IMAGES: Families = {
         matches: isA('GdkTexture'),
         to(texture: GjsTexture) {
             const [bytes, format, stride] = readPixels(texture);
-            return [texture.width, texture.height, format, new Raw(bytes), stride];
+            return [texture.width, texture.height, format, rawCopy(bytes), stride];
         },
         from: (...args: unknown[]) => requireGdk().MemoryTexture.new(...args),
     },
