@@ -65,12 +65,12 @@ export function toBytes(binary: Binary): GLib.Bytes {
     return new GLib.Bytes(toArray(binary));
 }
 
-const decoder = new TextDecoder('utf-8', {fatal: true, ignoreBOM: true});
+const decoder = new TextDecoder('utf-8', {fatal: true});
 
-/** The binary is of no use afterwards. */
 export function toText(binary: Binary): string {
     const array = toArray(binary), text = decoder.decode(array);
-    free(array);
+    if (array !== binary)
+        free(array);
     return text;
 }
 

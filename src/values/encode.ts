@@ -23,8 +23,9 @@ const COST = {javascript: 30, other: 400};
 /** Up to this size, a binary goes into the JSON. */
 const BASE64_BYTES = 256;
 
-/** UTF-8 cannot hold one. */
+/** UTF-8 cannot hold a lone surrogate, and a decoder may drop a mark at the start. */
 const LONE_SURROGATE = /\p{Cs}/u;
+const BYTE_ORDER_MARK = '\ufeff';
 
 /** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
 export interface Encoded {
@@ -243,7 +244,8 @@ class Encoder {
         const id = ++this.#lastId;
         for (let i = 0; i < text.length; i += LINE_SIZE) {
             const piece = text.slice(i, i + LINE_SIZE);
-            const bytes = LONE_SURROGATE.test(piece) ? null : new TextEncoder().encode(piece);
+            const needsJson = LONE_SURROGATE.test(piece) || piece[0] === BYTE_ORDER_MARK;
+            const bytes = needsJson ? null : new TextEncoder().encode(piece);
             if (bytes)
                 this.#binaries.push(bytes);
             this.#addStep(['text', id, bytes?.length ?? piece], piece.length);

@@ -19,6 +19,8 @@ const shared = {};
 const VALUES = {
     'primitives': [undefined, null, true, false, 0, -0, NaN, Infinity, -Infinity, 5e-324, 2 ** 53, 0n, -(2n ** 200n)],
     'odd strings': ['', 'a\0b', '\ud800', '\udc00x\ud83d', '\n\r\u2028', '\ufeffé😀', '"\\'],
+    'long strings with odd characters where they are cut': ['\0', '\ufeff', '😀', '\ud800', '\udc00', 'é\n']
+        .flatMap(odd => [32_767, 32_768].map(at => odd + 'x'.repeat(at - odd.length) + odd + odd)),
     'odd arrays': [[undefined], new Array(3), new Array(2 ** 32 - 1), ...[{5: 2}, {extra: 2}, {2: 1, x: 1}].map(more => Object.assign([1], more))],
     'odd keys': [JSON.parse('{"__proto__": {"a": 1}}'), {toJSON: 1, constructor: 2, then: 3, '': 4, 'a\0\ud800': 5}, {a: undefined}, Object.create(null)],
     'odd keys beside special values': [Object.assign(JSON.parse('{"__proto__": null, "toJSON": 1}'), {big: 1n})],
