@@ -20,7 +20,8 @@ const PROBE = /JS callback during garbage collection|offending callback was Sour
 
 /** These start first, so that none of them is left to run alone at the end. */
 const LONG = [
-    'long-waits', 'busy-host', 'leaks', 'slices', 'cpu-priority', 'faults', 'shared-queue', 'stream-ending', 'teardown', 'loading', 'reuse', 'gc',
+    'cpu-priority', 'long-waits', 'busy-host', 'leaks', 'slices', 'memory-limit', 'faults', 'shared-queue', 'slow-handlers', 'races',
+    'stream-ending', 'teardown', 'logging', 'loading', 'reuse', 'gc',
 ];
 
 /** More than the cores, since a file spends part of its time waiting for a worker or a timer. */

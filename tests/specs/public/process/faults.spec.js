@@ -36,6 +36,17 @@ describeBoth('A worker\'s death', make => {
     ])
         it(`by ${what} fails only the running task`, () => expectOnlyVictim(make(), func, data, pattern));
 
+    it('by a corrupt message runs no task twice that it began behind that message', async () => {
+        const executor = make(), log = new Log();
+        const gate = await block(executor);
+        const culprit = executor.run(work.scribble, {text: 'nonsense\n', goOn: true});
+        const results = [culprit, ...range(3).map(id => executor.run(work.step, log.item(id)))].map(outcome);
+        gate.open();
+        spinUntil(() => log.entries.length === 3);
+        expect(await Promise.all(results)).toEqual(Array(4).fill('CRASHED'));
+        expect([await executor.run(work.step, log.item(3)), log.entries]).toEqual([3, range(4)]);
+    });
+
     it('by running out of memory fails only the running task', async () => {
         allowLog(/failed to allocate|out of memory/);
         await expectOnlyVictim(make(wrapper('ulimit -d 600000; ulimit -c 0').options), work.eatMemory, null, /signal|status/);

@@ -161,15 +161,24 @@ describe('Without a turn of the main loop', () => {
     });
 
     it('a ticket that a worker takes to its death is found, and its task runs once', async () => {
-        const pool = newPool({max_threads: 2, exclusive: true}), log = new Log();
-        const gates = [await block(pool), await block(pool)];
-        await until(() => pool.unprocessed() === 0);
-        const results = Promise.all(range(40).map(id => outcome(pool.run(large.fillAfterStep, log.item(id, {length: 30_000})))));
-        await new Promise(resolve => setTimeout(resolve));
-        gates[0].open();
-        // With its socket full, the worker waits with a result in one hand and the next ticket in the other.
-        spinUntil(() => log.entries.length > 0 && pool.unprocessed() === 40 - log.entries.length - 1 && stat(gates[0].pid)[0] === 'S');
-        kill(gates[0].pid);
+        let log, results;
+        // A worker whose main loop is due a turn sends its result without taking a ticket. Then we try again.
+        for (let hasTicket = false; !hasTicket;) {
+            const pool = newPool({max_threads: 2, exclusive: true});
+            const gates = [await block(pool), await block(pool)];
+            await until(() => pool.unprocessed() === 0);
+            log = new Log();
+            results = Promise.all(range(40).map(id => outcome(pool.run(large.fillAfterStep, log.item(id, {length: 30_000})))));
+            await new Promise(resolve => setTimeout(resolve));
+            gates[0].open();
+            // With its socket full, the worker waits with a result in one hand and the next ticket in the other.
+            spinUntil(() => log.entries.length > 0 && stat(gates[0].pid)[0] === 'S');
+            hasTicket = pool.unprocessed() === 40 - log.entries.length - 1 && stat(gates[0].pid)[0] === 'S';
+            if (hasTicket)
+                kill(gates[0].pid);
+            else
+                pool.destroy();
+        }
         expect((await results).filter(result => result === 'CRASHED').length).toBeLessThanOrEqual(1);
         expect(log.entries).toEqual(range(40));
     });

@@ -11,15 +11,17 @@ import {
 const descriptors = () => list('/proc/self/fd').length;
 const hasHandlers = cancellable => GObject.signal_has_handler_pending(cancellable, GObject.signal_lookup('cancelled', Gio.Cancellable), 0, true);
 
+/** Ids count the sources that have been added. */
+function markSources() {
+    const id = GLib.idle_add(0, () => {});
+    GLib.source_remove(id);
+    return id;
+}
+
 /** Returns a function that lists the sources which have been added since, and are still there. */
 function watchSources() {
-    const mark = () => {
-        const id = GLib.idle_add(0, () => {});
-        GLib.source_remove(id);
-        return id;
-    };
-    const first = mark();
-    return () => range(mark() - first, first).flatMap(id => GLib.MainContext.default().find_source_by_id(id)?.get_name() ?? [])
+    const first = markSources();
+    return () => range(markSources() - first, first).flatMap(id => GLib.MainContext.default().find_source_by_id(id)?.get_name() ?? [])
         .filter(name => !name.startsWith('[gjs] '));
 }
 
@@ -76,6 +78,14 @@ describe('Nothing is left', () => {
         expect([done, sources(), hasHandlers(cancellable)]).toEqual([1000, [], false]);
         await until(() => children().length === 0 && descriptors() <= before);
     }, 600_000);
+
+    it('in the main context for each turn, where a destroyed source would slow the app until it is collected', async () => {
+        const pool = newPool({max_threads: 1, exclusive: true});
+        await pool.run(work.echo);
+        const first = markSources();
+        await Promise.all(range(200).map(id => pool.run(work.echo, id).then(() => GLib.usleep(2500))));
+        expect(markSources() - first).toBeLessThan(20);
+    });
 
     it('on a cancellable that many tasks shared', async () => {
         const pool = newPool(), cancellable = new Gio.Cancellable();
