@@ -2,10 +2,10 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {describe} from '../common/errors.js';
-import {free} from '../platform/bytes.js';
+import {borrow, free} from '../platform/bytes.js';
 import {sendSome, wouldBlock} from '../platform/sockets.js';
 import {ReceivedFiles} from './files.js';
-import {borrow, frame, FrameDecoder, maxBytes, NOT_ASCII, writePieces} from './frames.js';
+import {frame, FrameDecoder, maxBytes, NOT_ASCII, writePieces} from './frames.js';
 import type {Parts, Piece} from './frames.js';
 import type {Head} from './messages.js';
 

@@ -35,16 +35,7 @@ export function maxBytes(pieces: Piece[]): number {
     return pieces.map(piece => typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)).reduce((a, b) => a + b);
 }
 
-let scratch: WeakRef<Uint8Array> | undefined;
 const encoder = new TextEncoder();
-
-/** Room for this much, until the next call. Memory that is used again costs no page faults. */
-export function borrow(length: number): Uint8Array {
-    let array = scratch?.deref();
-    if (!array || array.length < length)
-        scratch = new WeakRef(array = allocate(Math.max(length, MAX_LINE_BYTES)));
-    return array;
-}
 
 /** Returns where they end. */
 export function writePieces(pieces: Piece[], target: Uint8Array, start: number): number {

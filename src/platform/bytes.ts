@@ -17,6 +17,7 @@ export const STEP_BYTES = 512 * 1024;
 const BYTES_METHODS_LEAK = System.version < 18200;
 
 const MIN_FREED_BYTES = 4096;
+const SCRATCH_BYTES = 2 * 1024 * 1024;
 
 export function toArray(binary: Binary): Uint8Array {
     return binary instanceof Uint8Array ? binary : binary.toArray();
@@ -29,6 +30,16 @@ export function sizeOf(binary: Binary): number {
 /** Optimised code makes an array of a given length without a buffer, and copies it all when one is first needed. */
 export function allocate(length: number): Uint8Array {
     return new Uint8Array(new ArrayBuffer(length));
+}
+
+let scratch: WeakRef<Uint8Array> | undefined;
+
+/** Room for this much, until the next call. Memory that is used again costs no page faults. */
+export function borrow(length: number): Uint8Array {
+    let array = scratch?.deref();
+    if (!array || array.length < length)
+        scratch = new WeakRef(array = allocate(Math.max(length, SCRATCH_BYTES)));
+    return array;
 }
 
 /** Frees a copy that GJS has made, so that the next one reuses its memory. On old GJS it may be a view. */

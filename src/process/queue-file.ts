@@ -1,10 +1,11 @@
 import GLib from 'gi://GLib';
 
-import {borrow, maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
+import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import type {Place} from '../channel/messages.js';
 import {TempFile} from '../channel/temp-file.js';
 import {epochBytes, FILE_BYTES} from '../channel/tickets.js';
+import {borrow} from '../platform/bytes.js';
 
 /** After the epoch. */
 const DATA_START = 4;
