@@ -76,7 +76,19 @@ export function toBytes(binary: Binary): GLib.Bytes {
     return new GLib.Bytes(toArray(binary));
 }
 
+const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', {fatal: true});
+
+/** Null for text that `toText` would not give back: with a byte order mark first, or with a lone surrogate. */
+export function fromText(text: string): Uint8Array | null {
+    // The first pattern only spares most text the second, which is slow. So is the encoder's own `encode`.
+    if (text[0] === '\ufeff' || (/[\ud800-\udfff]/.test(text) && /\p{Cs}/u.test(text)))
+        return null;
+    const room = borrow(3 * text.length), written = encoder.encodeInto(text, room).written!;
+    const bytes = allocate(written);
+    bytes.set(room.subarray(0, written));
+    return bytes;
+}
 
 export function toText(binary: Binary): string {
     const array = toArray(binary), text = decoder.decode(array);

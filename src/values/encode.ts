@@ -2,7 +2,7 @@ import GLib from 'gi://GLib';
 
 import {badData, describe} from '../common/errors.js';
 import {is_in_worker_context} from '../common/identity.js';
-import {sizeOf, toArray} from '../platform/bytes.js';
+import {fromText, sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
 import {familyNamed, familyOf} from './families.js';
@@ -22,10 +22,6 @@ const COST = {javascript: 30, other: 400};
 
 /** Up to this size, a binary goes into the JSON. */
 const BASE64_BYTES = 256;
-
-/** UTF-8 cannot hold a lone surrogate, and a decoder may drop a mark at the start. */
-const LONE_SURROGATE = /\p{Cs}/u;
-const BYTE_ORDER_MARK = '\ufeff';
 
 /** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
 export interface Encoded {
@@ -243,9 +239,7 @@ class Encoder {
     #text(text: string): Node {
         const id = ++this.#lastId;
         for (let i = 0; i < text.length; i += LINE_SIZE) {
-            const piece = text.slice(i, i + LINE_SIZE);
-            const needsJson = LONE_SURROGATE.test(piece) || piece[0] === BYTE_ORDER_MARK;
-            const bytes = needsJson ? null : new TextEncoder().encode(piece);
+            const piece = text.slice(i, i + LINE_SIZE), bytes = fromText(piece);
             if (bytes)
                 this.#binaries.push(bytes);
             this.#addStep(['text', id, bytes?.length ?? piece], piece.length);
