@@ -14,7 +14,7 @@ export const NOT_ASCII = /[\x80-\uffff]/;
 /** Above any line or binary that we write, since large payloads go through files. */
 export const MAX_LINE_BYTES = 2 * 1024 * 1024;
 
-/** The lines of JSON and the binaries of a payload. */
+/** The lines of JSON and the binaries of a payload. Without lines, the binaries are the values. */
 export interface Parts<Bytes = Binary> {
     lines: string[];
     binaries: Bytes[];
@@ -89,7 +89,7 @@ export class FrameDecoder {
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
         if (typeof first !== 'string')
-            message.push(first);
+            message.push(first.lines.length > 0 ? first : first.binaries);
         return message;
     }
 

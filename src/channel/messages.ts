@@ -93,11 +93,11 @@ export interface TaskInfo {
     returnOnCancel: boolean;
 }
 
-/** Where a task's data is in the queue's file. */
-export interface Place {
-    offset: number;
-    length: number;
-}
+/** How data is written in the queue's file: as JSON, as the bytes of one Uint8Array, or as a message. */
+export const Form = {JSON: 0, BYTES: 1, MESSAGE: 2} as const;
+
+/** Where a task's data is in that file. It was written with others', in a batch that ends at `end`. */
+export type Place = [form: number, offset: number, length: number, batch: number, end: number];
 
 export type Heading = [ticket: number, func: number, priority: number, flags: number, attempt: number];
 
@@ -105,7 +105,7 @@ export type Heading = [ticket: number, func: number, priority: number, flags: nu
  * An entry of the shared queue. It is void unless the queue's epoch is still its own, and its task follows
  * so many calls of `run_on_each`. Without data here, it comes in a 'data' message.
  */
-export type Ticket = [...Heading, epoch: number, calls: number, data?: ReceivedPayload | Place];
+export type Ticket = [...Heading, epoch: number, calls: number, ...[data?: ReceivedPayload] | Place];
 
 /** These belong to the last 'join'. A worker keeps them apart from those of any other: see worker/inbox.ts. */
 export type PoolMessage =

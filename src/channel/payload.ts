@@ -8,6 +8,7 @@ import type {Binary} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
 import type {Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
+import {LINE_SIZE} from '../values/format.js';
 import type {Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
 import type {Parts} from './frames.js';
@@ -29,6 +30,11 @@ function totalSize(binaries: Binary[]): number {
     return binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
 }
 
+function isBareBytes(value: unknown): value is Uint8Array {
+    const isExact = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
+    return isExact && value.byteLength > 0 && value.byteLength <= MAX_INLINE;
+}
+
 /**
  * Throws BAD_DATA, with a path that starts from the value's name. The payload may share memory with
  * the values: write it before they can change, or `copy` or `detach` it.
@@ -40,6 +46,10 @@ export function pack(values: unknown[], names: string[], onLarge?: () => void): 
         return '[]';
     if (values.length === 1 && (first === null || (Number.isInteger(first) && !Object.is(first, -0))))
         return `[${first}]`;
+    if (values.length === 1 && typeof first === 'string' && first.length <= LINE_SIZE)
+        return JSON.stringify(values);
+    if (values.length === 1 && isBareBytes(first))
+        return {lines: [], binaries: [first], size: first.length};
 
     const encoded = encode(values, names, onLarge);
     let lines;

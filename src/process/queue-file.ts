@@ -2,7 +2,6 @@ import GLib from 'gi://GLib';
 
 import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
-import type {Place} from '../channel/messages.js';
 import {TempFile} from '../channel/temp-file.js';
 import {epochBytes, FILE_BYTES} from '../channel/tickets.js';
 import {borrow} from '../platform/bytes.js';
@@ -61,13 +60,13 @@ export class QueueFile {
         this.#room = Math.min(limit - this.#start, MAX_LINE_BYTES);
     }
 
-    /** Null if there is no room. */
-    add(pieces: Piece[]): Place | null {
-        const {end: offset} = this, length = this.#length;
+    /** Returns their length, or 0 if there is no room. */
+    add(pieces: Piece[]): number {
+        const length = this.#length;
         if (length + maxBytes(pieces) > this.#room)
-            return null;
+            return 0;
         this.#length = writePieces(pieces, this.#batch ??= borrow(this.#room), length);
-        return {offset, length: this.#length - length};
+        return this.#length - length;
     }
 
     /** Writes the batch, and says whether that worked. */

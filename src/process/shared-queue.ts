@@ -1,5 +1,7 @@
 import {PayloadFiles} from '../channel/files.js';
 import {frame, NOT_ASCII} from '../channel/frames.js';
+import type {Piece} from '../channel/frames.js';
+import {Form} from '../channel/messages.js';
 import type {Request} from '../channel/messages.js';
 import {MAX_TICKETS, TICKET_BYTES, TicketReader} from '../channel/tickets.js';
 import {sendSome, setSendBuffer, socketPairs, wholeWrite} from '../platform/sockets.js';
@@ -57,17 +59,22 @@ export class TicketQueue implements SharedQueue {
         if (requests.length === 0)
             return 0;
 
-        this.#file!.begin(oldest?.offset);
-        let tickets: string[] = [];
+        const file = this.#file!, batch = this.#lastTicket;
+        // Each is a whole ticket, or the start of a place in the file.
+        const issued: string[] = [];
+        file.begin(oldest?.offset);
         for (const request of requests) {
-            const ticket = this.#issue(request);
-            if (!ticket)
+            const text = this.#issue(request);
+            if (!text)
                 break;
-            tickets.push(ticket);
+            issued.push(text);
         }
-        // The folder is full.
-        if (!this.#file!.commit())
-            tickets = tickets.map((_, i) => this.#withoutData(requests[i]));
+        const isWritten = file.commit(), rest = `,${batch},${file.end}`;
+        const tickets = issued.map((text, i) => {
+            if (text[0] === '[')
+                return text;
+            return isWritten ? this.#format(requests[i], text + rest)! : this.#withoutData(requests[i]);
+        });
 
         // Nobody may read half a ticket.
         const [socket] = this.#sockets!;
@@ -96,7 +103,7 @@ export class TicketQueue implements SharedQueue {
         this.#sockets = this.#reader = this.#file = null;
     }
 
-    /** The text of its ticket, or null if the file has no room for its data. */
+    /** Null if the file has no room for its data. */
     #issue(request: Request): string | null {
         const {payload} = request;
         request.ticket = ++this.#lastTicket;
@@ -104,10 +111,18 @@ export class TicketQueue implements SharedQueue {
         request.needsData = false;
         if (payload instanceof PayloadFiles)
             return this.#withoutData(request);
+        if (typeof payload !== 'string') {
+            return payload.lines.length === 0
+                ? this.#place(Form.BYTES, payload.binaries)
+                : this.#place(Form.MESSAGE, frame(['data'], payload));
+        }
+        const ticket = payload.length < TICKET_BYTES ? this.#format(request, `,${payload}`) : null;
+        return ticket ?? this.#place(Form.JSON, [payload]);
+    }
 
-        const ticket = typeof payload === 'string' ? this.#format(request, `,${payload}`) : null;
-        const place = ticket ? null : this.#file!.add(frame(['data'], payload));
-        return place ? this.#format(request, `,${JSON.stringify(place)}`) : ticket;
+    #place(form: number, pieces: Piece[]): string | null {
+        const offset = this.#file!.end, length = this.#file!.add(pieces);
+        return length > 0 ? `,${form},${offset},${length}` : null;
     }
 
     #withoutData(request: Request): string {

@@ -1,15 +1,12 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {map} from '../channel/files.js';
-import {FrameDecoder} from '../channel/frames.js';
 import type {Place, Ticket} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import {epochBytes, FILE_BYTES, TicketReader} from '../channel/tickets.js';
-import {copyOut, free, hasBytes, slice} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {TicketReader} from '../channel/tickets.js';
 import type {Inbox} from './inbox.js';
 import {collect, isCollectionDue} from './memory.js';
+import {QueueMap} from './queue-map.js';
 import {RunningTask} from './running-task.js';
 import {adopt, watchInput} from './worker-connection.js';
 import type {WorkerConnection} from './worker-connection.js';
@@ -22,6 +19,7 @@ interface Taken {
     task: RunningTask;
     epoch: number;
     calls: number;
+    form: number;
     bytes: Uint8Array | null;
 }
 
@@ -34,12 +32,9 @@ export class TicketTaker {
     readonly #inbox: Inbox;
     readonly #socket: Gio.Socket;
     readonly #reader: TicketReader;
-    readonly #file: Binary;
-    readonly #fileEpoch: Binary;
-    readonly #frames = new FrameDecoder();
+    readonly #file: QueueMap;
     /** Until it is claimed. That has to wait for the calls that come before it, and for its function's definition. */
     #held: Taken | null = null;
-    #epoch = {number: 0, bytes: epochBytes(0)};
     #callsBegun: number;
     #source: GLib.Source | null = null;
     #isWaiting = false;
@@ -55,8 +50,7 @@ export class TicketTaker {
         this.#callsBegun = inbox.info.calls;
         this.#socket = adopt(queue.fds[0]);
         this.#reader = new TicketReader(this.#socket.get_fd(), 1);
-        this.#file = slice(map(queue.fds[1], false), 0, FILE_BYTES);
-        this.#fileEpoch = slice(this.#file, 0, this.#epoch.bytes.length);
+        this.#file = new QueueMap(queue.fds[1]);
         queue.close();
     }
 
@@ -101,17 +95,12 @@ export class TicketTaker {
         if (task !== this.#held?.task)
             return true;
 
-        const {epoch, bytes} = this.#held;
+        const {epoch, form, bytes} = this.#held;
         this.#held = null;
-        if (epoch !== this.#epoch.number)
-            this.#epoch = {number: epoch, bytes: epochBytes(epoch)};
-        if (!hasBytes(this.#fileEpoch, this.#epoch.bytes))
+        if (!this.#file.hasEpoch(epoch))
             return false;
-        if (bytes) {
-            this.#frames.feed(bytes);
-            free(bytes);
-            task.data = this.#frames.next()![1] as ReceivedPayload;
-        }
+        if (bytes)
+            task.data = this.#file.read(form, bytes);
         return true;
     }
 
@@ -129,10 +118,10 @@ export class TicketTaker {
         if (!text)
             return this.#inbox.setTask(null);
 
-        const ticket = JSON.parse(text) as Ticket, place = ticket[7] as Place | undefined;
-        const bytes = place?.offset ? copyOut(slice(this.#file, place.offset, place.length)) : null;
-        const task = new RunningTask(this.#connection, ticket, bytes ? undefined : ticket[7] as ReceivedPayload);
-        this.#held = {task, epoch: ticket[5], calls: ticket[6], bytes};
+        const ticket = JSON.parse(text) as Ticket, data = ticket[7];
+        const bytes = typeof data === 'number' ? this.#file.copy(ticket.slice(7) as Place) : null;
+        const task = new RunningTask(this.#connection, ticket, bytes ? undefined : data as ReceivedPayload);
+        this.#held = {task, epoch: ticket[5], calls: ticket[6], form: data as number, bytes};
         this.#inbox.setTask(task);
     }
 
