@@ -72,10 +72,10 @@ export function sizeMeasures(open, now) {
 
     return {
         ...Object.fromEntries(SWEEPS.map(one => [one.key, () => sweep(one)])),
-        textRate: () => rate('data', 'text', 1024, 4000),
-        accentedRate: () => rate('data', 'accented', 1024, 4000),
-        eightTextRate: () => rate('data', 'text', 1024, 3000, 8),
-        bytesRate: () => rate('data', 'bytes', 1024, 3000),
+        textRate: () => rate('data', 'text', 1024, 12_000),
+        accentedRate: () => rate('data', 'accented', 1024, 12_000),
+        eightTextRate: () => rate('data', 'text', 1024, 12_000, 8),
+        bytesRate: () => rate('data', 'bytes', 1024, 12_000),
         documentRate: () => rate('data', 'text', 16_000, 1500),
         bytesResultRate: () => rate('result', 'bytes', 64 << 10, 750),
         textResultRate: () => rate('result', 'text', 100_000, 600),
