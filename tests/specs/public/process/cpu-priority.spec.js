@@ -45,11 +45,11 @@ describeBoth('update_cpu_priority', make => {
     });
 
     it('keeps the pool\'s own niceness if that is higher, for later workers too', async () => {
-        const executor = make({niceness: 19, max_tasks: 2}), pid = await executor.run(work.pid);
+        const executor = make({niceness: 16, max_tasks: 2}), pid = await executor.run(work.pid);
         executor.update_cpu_priority(null, PRIORITY_LOW);
         await executor.run(work.echo);
         const next = await executor.run(work.pid);
-        expect([next === pid, niceness(next)]).toEqual([false, 19]);
+        expect([next === pid, niceness(next)]).toEqual([false, 16]);
     });
 
     it('leaves alone a thread that is nicer already', async () => {
