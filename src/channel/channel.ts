@@ -120,7 +120,13 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         return true;
     }
 
+    /** At the end: whether the other side called `close`, as one whose process ends does not. */
+    get wasDropped(): boolean {
+        return this.#files.get_socket().get_available_bytes() > 0;
+    }
+
     close(): void {
+        sendSome(this.#files.get_socket(), '!');
         this.#outbox.length = 0;
         this.#takeFiles(Infinity).close();
         this.socket.close();

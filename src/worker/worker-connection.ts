@@ -119,7 +119,8 @@ export class WorkerConnection {
             for (let message; (message = this.#channel.take());)
                 this.#receive(message);
         }
-        if (status === 'closed' && !this.signalSource)
+        // A host that drops us has killed us too, but GLib sends that signal from another thread, so it may be late.
+        if (status === 'closed' && (!this.signalSource || this.#channel.wasDropped))
             System.exit(0);
         this.mustExit ||= status === 'closed';
     }

@@ -1,3 +1,5 @@
+import Gio from 'gi://Gio';
+
 import {ThreadPool} from '../../../../dist/index.js';
 import {Lives, outlast, SETUP, state, TEARDOWN} from '../../../fixtures/features.js';
 import {
@@ -43,6 +45,15 @@ describeBoth('teardown', make => {
         executor.destroy();
         await until(() => children().length === 0);
         expect(lives.events).toEqual(SETUP);
+    });
+
+    it('is not called by destroy(), however late the signal comes', async () => {
+        const lives = new Lives(), executor = make(lives.options());
+        await executor.run(work.echo);
+        const forceExit = spyOn(Gio.Subprocess.prototype, 'force_exit');
+        executor.destroy();
+        await until(() => children().length === 0);
+        expect([forceExit.calls.count(), lives.events]).toEqual([1, SETUP]);
     });
 
     it('is cut short by destroy(), which completes the shutdown', async () => {
