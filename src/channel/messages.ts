@@ -102,7 +102,7 @@ export type Place = [form: number, offset: number, length: number, batch: number
 export type Heading = [ticket: number, func: number, priority: number, flags: number, attempt: number];
 
 /**
- * An entry of the shared queue. It is void unless the queue's epoch is still its own, and its task follows
+ * An entry of the shared queue. It may be void unless the queue's epoch is still its own, and its task follows
  * so many calls of `run_on_each`. Without data here, it comes in a 'data' message.
  */
 export type Ticket = [...Heading, epoch: number, calls: number, ...[data?: ReceivedPayload] | Place];
@@ -116,6 +116,7 @@ export type PoolMessage =
     | ['data', ticket: number, ReceivedPayload]
     | ['cancel', ticket: number]
     | ['read', ticket: number, count: number, size: number]
+    | ['answer', mayStart: boolean]
     /** A call of `run_on_each`. */
     | ['call', ...Heading, ReceivedPayload]
     /** From now on, run a call only if a task has to follow it. */
@@ -143,6 +144,8 @@ export type ToHost<Values = ReceivedPayload> =
     | ['loaded', func: number, ms: number | null]
     /** The worker claims this ticket. Until 'done' or 'back', messages are about its task. */
     | ['took', ticket: number]
+    /** The epoch has changed. It waits to hear whether its claim came in time. */
+    | ['ask']
     /** It will not run the task. */
     | ['back']
     /** It has no more need of the host's files. */

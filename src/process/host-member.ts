@@ -6,6 +6,7 @@ import type {Payload} from '../channel/payload.js';
 import {setupError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Trace} from '../common/log.js';
+import {now} from '../platform/loop.js';
 import type {Loop} from '../platform/loop.js';
 import type {Functions} from './functions.js';
 import type {Values} from './host-connection.js';
@@ -173,6 +174,9 @@ export class HostMember implements Process {
             return events.ended(...result(message[2], message[3]), message[1]);
         case 'took':
             return events.took(message[1]);
+        case 'ask':
+            process.connection.madeWayAt = now();
+            return process.send(['answer', this.#request !== null]);
         case 'back':
             this.#endTask();
             return events.gaveBack();

@@ -25,7 +25,7 @@ type Moves = Partial<Record<Event, State | null>>;
 
 const PREPARING: Moves = {'loaded': null, 'setup-failed': null, 'retire': null};
 const WORKING: Moves = {
-    loaded: null, unpacked: null, excuse: null, progress: null, yield: null, return: null, retire: null,
+    ask: null, loaded: null, unpacked: null, excuse: null, progress: null, yield: null, return: null, retire: null,
 };
 
 const MOVES: Record<State, Moves> = {

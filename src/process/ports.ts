@@ -79,6 +79,6 @@ export interface SharedQueue {
     add(requests: Request[], oldest: Request | undefined): number;
     /** Empties it in one step, and says how many requests it held. They are the last that were added. */
     takeBack(): number;
-    /** No worker starts a task that it had not claimed when this returned, unless it gets a new ticket. */
+    /** No worker starts a task that it had not claimed when this returned, unless it is supplied after all. */
     revoke(): void;
 }

@@ -17,6 +17,8 @@ export class Inbox {
     /** The calls of `run_on_each` that have not begun. */
     readonly calls: ['call', ...Heading, ReceivedPayload][] = [];
     isClosing = false;
+    /** Null until the host has answered our 'ask'. */
+    answer: boolean | null = null;
     /** Null until we are told to leave. */
     mayStay: boolean | null = null;
     /** The task of the last ticket that we took. */
@@ -39,6 +41,9 @@ export class Inbox {
             break;
         case 'call':
             this.calls.push(message);
+            break;
+        case 'answer':
+            this.answer = message[1];
             break;
         case 'closing':
             this.isClosing = true;

@@ -97,7 +97,7 @@ export class TicketTaker {
 
         const {epoch, form, bytes} = this.#held;
         this.#held = null;
-        if (!this.#file.hasEpoch(epoch))
+        if (!this.#file.hasEpoch(epoch) && !this.#ask())
             return false;
         if (bytes)
             task.data = this.#file.read(form, bytes);
@@ -112,6 +112,15 @@ export class TicketTaker {
         }
         this.#source?.destroy();
         this.#socket.close();
+    }
+
+    /** To give back a task that the host has left with us would let later ones overtake it. */
+    #ask(): boolean {
+        const inbox = this.#inbox;
+        inbox.answer = null;
+        this.#connection.send(['ask']);
+        this.#connection.waitUntil(() => inbox.answer !== null);
+        return inbox.answer!;
     }
 
     #take(text: string | null): void {
