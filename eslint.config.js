@@ -4,7 +4,7 @@ import {defineConfig} from 'eslint/config';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const NODE = ['eslint.config.js', 'scripts/**', 'tests/integration/**', 'tests/flatpak/*.js', 'bench/node/**'];
+const NODE = ['eslint.config.js', 'bin/**', 'scripts/**', 'tests/integration/**', 'tests/flatpak/*.js', 'bench/node/**'];
 
 /** A folder of src/ imports only from those after it. */
 const LAYERS = ['api', 'tasks', 'scheduling', 'process', 'worker', 'channel', 'values', 'platform', 'common'];
@@ -15,7 +15,7 @@ const gjs = Object.fromEntries([
 ].map(name => [name, 'readonly']));
 
 export default defineConfig(
-    {ignores: ['dist/', 'dist-extension/', 'build/', 'out/', 'tests/vendor/', 'tests/fixtures/syntax-error.js']},
+    {ignores: ['dist/', 'dist-core/', 'dist-extension/', 'build/', 'out/', 'tests/vendor/', 'tests/fixtures/syntax-error.js']},
     js.configs.recommended,
     {
         plugins: {'@stylistic': stylistic},

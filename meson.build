@@ -29,7 +29,7 @@ endif
 if not meson.is_subproject()
     import('pkgconfig').generate(name: 'gjs-workers', description: 'GThreadPool and GsWorkerThread for GJS',
         dataonly: true, variables: {'moduledir': moduledir})
-    meson.add_dist_script('sh', '-c', 'cd "$0" && cp -R dist dist-extension "$MESON_PROJECT_DIST_ROOT" && cp -R tests/vendor "$MESON_PROJECT_DIST_ROOT/tests"',
+    meson.add_dist_script('sh', '-c', 'cd "$0" && cp -R dist dist-core dist-extension "$MESON_PROJECT_DIST_ROOT" && cp -R tests/vendor "$MESON_PROJECT_DIST_ROOT/tests"',
         meson.current_source_dir())
     subdir('tests')
 endif

@@ -102,8 +102,8 @@ export function needPackages(folder = '.') {
 }
 
 export function isBuildStale() {
-    const built = ['dist/LICENSE', 'dist-extension/LICENSE', 'tests/vendor'].map(name => modified(name));
-    return Math.min(...built) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js');
+    const built = ['dist/LICENSE', 'dist-extension/LICENSE', 'dist-core/LICENSE', 'tests/vendor'].map(name => modified(name));
+    return Math.min(...built) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js', 'scripts/build', 'LICENSE', 'REVIEWING.md');
 }
 
 export function needBuild() {

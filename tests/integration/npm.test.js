@@ -24,7 +24,7 @@ function bundleAndRun(dir, ...flags) {
 
 test('the package passes publint, and holds only what users need', () => {
     run(ROOT, [bin('publint'), 'run', '--strict', tarball]);
-    const others = files.map(file => file.path).filter(name => !/^dist(-extension)?\/.*(\.js|\.d\.ts|LICENSE)$/.test(name));
+    const others = files.map(file => file.path).filter(name => !/^dist(-core|-extension)?\/.*(\.js|\.d\.ts|LICENSE|REVIEWING\.md)$/.test(name));
     assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
 });
 

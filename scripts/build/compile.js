@@ -1,0 +1,33 @@
+// Checks and compiles src/, in memory.
+
+import path from 'node:path';
+
+import ts from 'typescript';
+
+import {fail, ROOT} from '../setup.js';
+import {renameSources, toJavaScript} from './readable.js';
+
+function stopAtErrors(diagnostics) {
+    const format = process.stderr.isTTY ? ts.formatDiagnosticsWithColorAndContext : ts.formatDiagnostics;
+    if (diagnostics.length > 0)
+        fail(format(diagnostics, {getCurrentDirectory: () => ROOT, getCanonicalFileName: name => name, getNewLine: () => '\n'}).trimEnd());
+}
+
+/** Returns a Map from the name of each .js and .d.ts file to its text. After a type error, it exits. */
+export function compile() {
+    const host = {...ts.sys, onUnRecoverableConfigFileDiagnostic: diagnostic => stopAtErrors([diagnostic])};
+    const {options, fileNames, errors} = ts.getParsedCommandLineOfConfigFile(path.join(ROOT, 'tsconfig.json'), {}, host);
+    const program = ts.createProgram(fileNames, {...options, emitDeclarationOnly: true});
+    stopAtErrors([...errors, ...program.getOptionsDiagnostics(), ...program.getSyntacticDiagnostics()]);
+    stopAtErrors([...program.getGlobalDiagnostics(), ...program.getSemanticDiagnostics()]);
+
+    const files = new Map();
+    const keepDeclaration = (file, text) => files.set(path.relative(options.outDir, file), renameSources(file, text));
+    stopAtErrors(program.emit(undefined, keepDeclaration).diagnostics);
+
+    for (const file of fileNames.filter(name => !name.endsWith('.d.ts'))) {
+        const name = path.relative(options.rootDir, file);
+        files.set(name.replace(/\.ts$/, '.js'), toJavaScript(name, program.getSourceFile(file).text, options));
+    }
+    return files;
+}
