@@ -200,7 +200,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     destroy(): void {
         const {scheduler, loop} = this.#pool;
         const error = cancelledError(`${this.name} was destroyed`);
-        loop.spend(-Infinity); // Nothing may wait for a turn, since that takes a source.
+        loop.stopTakingTurns();
         this.#pool.flushAfter(() => scheduler.destroy(error));
     }
 

@@ -3,7 +3,7 @@ import GLib from 'gi://GLib';
 
 import {describe} from '../common/errors.js';
 import type {Trace} from '../common/log.js';
-import {now} from '../platform/loop.js';
+import {now} from '../platform/clock.js';
 import type {Loop} from '../platform/loop.js';
 import {nicenessOf, threadsOf} from '../platform/proc.js';
 import {findProgram} from '../platform/programs.js';

@@ -1,5 +1,5 @@
-import {now} from '../platform/loop.js';
-import type {Loop, Watch} from '../platform/loop.js';
+import {now} from '../platform/clock.js';
+import type {Loop, Timer} from '../platform/loop.js';
 import type {HostConnection} from './host-connection.js';
 
 /**
@@ -15,7 +15,7 @@ export class Deadline {
     readonly #start = now();
     readonly #ms: number;
     readonly #callback: () => void;
-    #timer: Watch | null;
+    #timer: Timer | null;
 
     constructor(connection: HostConnection, loop: Loop, ms: number, callback: () => void) {
         this.#connection = connection;

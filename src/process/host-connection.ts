@@ -6,10 +6,11 @@ import type {ToHost, ToWorker} from '../channel/messages.js';
 import {discard, unpackInSteps} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
+import {now} from '../platform/clock.js';
 import {collectYoung, showUnseen} from '../platform/collector.js';
-import {now, Watch} from '../platform/loop.js';
 import type {Loop} from '../platform/loop.js';
 import {createSource} from '../platform/sockets.js';
+import {Watch} from '../platform/watch.js';
 import type {Decoding} from '../values/decode.js';
 
 /** One dispatch handles no more than this many messages. Their promise handlers follow. */
@@ -64,14 +65,8 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
 
     /** Writes what has been posted: now, as far as that does not block, and the rest from the main loop. */
     send(): void {
-        if (this.#writer || !this.#reader)
-            return;
-        if (this.flush()) {
-            this.#isOwing = false;
-        } else {
-            const create = (): GLib.Source => createSource(this.awaited.get_fd(), GLib.IOCondition.OUT);
-            this.#writer = new Watch(this.#loop, create, () => this.#dispatchWrite());
-        }
+        if (this.#reader && !this.#writer)
+            this.#flush();
     }
 
     /** The worker may be waiting for what has been posted so far. */
@@ -121,11 +116,24 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
 
     #write(): void {
         const isOwing = this.#isOwing;
-        this.#writer!.stop();
-        this.#writer = null;
-        this.send();
+        this.#flush();
         if (isOwing)
             this.madeWayAt = now();
+    }
+
+    /** Does a step of writing, and keeps a watch on the socket that the next step needs. */
+    #flush(): void {
+        const watched = this.awaited;
+        const isDone = this.flush();
+        this.#isOwing &&= !isDone;
+        if (isDone || this.awaited !== watched) {
+            this.#writer?.stop();
+            this.#writer = null;
+        }
+        if (!isDone) {
+            const create = (): GLib.Source => createSource(this.awaited.get_fd(), GLib.IOCondition.OUT);
+            this.#writer ??= new Watch(this.#loop, create, () => this.#dispatchWrite());
+        }
     }
 
     #fill(): void {

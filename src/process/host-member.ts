@@ -6,7 +6,7 @@ import type {Payload} from '../channel/payload.js';
 import {setupError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Trace} from '../common/log.js';
-import {now} from '../platform/loop.js';
+import {now} from '../platform/clock.js';
 import type {Loop} from '../platform/loop.js';
 import type {Functions} from './functions.js';
 import type {Values} from './host-connection.js';

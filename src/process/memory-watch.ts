@@ -1,4 +1,4 @@
-import type {Loop, Watch} from '../platform/loop.js';
+import type {Loop, Timer} from '../platform/loop.js';
 import {residentBytes} from '../platform/proc.js';
 import type {WorkerProcess} from './worker-process.js';
 
@@ -16,7 +16,7 @@ export class MemoryWatch {
     readonly #process: WorkerProcess;
     readonly #limit: number;
     readonly #callback: () => void;
-    #timer: Watch | null = null;
+    #timer: Timer | null = null;
     #isRunning = false;
     #samplesOver = 0;
 

@@ -1,11 +1,10 @@
 // What the scheduler sees of processes. Tests put a model in their place.
 
 import type {Next, Outcome, Request} from '../channel/messages.js';
+import type {Timer} from '../platform/loop.js';
 import type {State} from './life.js';
 
-export interface Timer {
-    stop(): void;
-}
+export type {Timer};
 
 /** How a worker has gone from its pool. */
 export interface Exit {

@@ -2,15 +2,16 @@
 
 import GLib from 'gi://GLib';
 
-import {Loop, now} from '../platform/loop.js';
-import type {Watch} from '../platform/loop.js';
+import {now} from '../platform/clock.js';
+import {Loop} from '../platform/loop.js';
+import type {Timer} from '../platform/loop.js';
 import type {WorkerProcess} from './worker-process.js';
 
 const loop = new Loop();
 
 /** With the id of the pool that each served last, oldest first. Those that are leaving stay until they are gone. */
 const workers = new Map<WorkerProcess, {poolId: string; since: number}>();
-let timer: Watch | null = null;
+let timer: Timer | null = null;
 
 function unused(): WorkerProcess[] {
     return [...workers.keys()].filter(({isAlive}) => isAlive);

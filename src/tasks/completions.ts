@@ -1,8 +1,7 @@
 import type Gio from 'gi://Gio';
-import GLib from 'gi://GLib';
+import type GLib from 'gi://GLib';
 
-import {Watch} from '../platform/loop.js';
-import type {Loop} from '../platform/loop.js';
+import type {Loop, Timer} from '../platform/loop.js';
 import {returnTask} from '../platform/signals.js';
 import {Promises} from './promises.js';
 
@@ -12,19 +11,13 @@ const DEFERRED_MS = 0.4;
 /** A call that ends the dispatch, so that promise handlers run before the next one. */
 const PAUSE = (): void => {};
 
-function createIdle(): GLib.Source {
-    const source = GLib.idle_source_new();
-    source.set_priority(GLib.PRIORITY_DEFAULT);
-    return source;
-}
-
 /** Takes completions to the user: in order, never from inside the call that caused them, and a turn at a time. */
 export class Completions {
     readonly promises: Promises;
 
     readonly #loop: Loop;
     readonly #calls: (() => void)[] = [];
-    #watch: Watch | null = null;
+    #timer: Timer | null = null;
     /** The Gio.Tasks that have been returned, and whose callback GLib has yet to run. */
     #deferred = 0;
     readonly #waiting: (() => void)[] = [];
@@ -36,14 +29,14 @@ export class Completions {
 
     later(call: () => void): void {
         this.#calls.push(call);
-        this.#watch ??= new Watch(this.#loop, createIdle, () => this.#dispatch());
+        this.#plan();
     }
 
     /** Runs the action, and then makes all the calls and settles all the promises now. */
     flushAfter(action: () => void): void {
         this.promises.settleAfter(() => {
             action();
-            while (this.#watch)
+            while (this.#calls.length > 0)
                 this.#deliver();
         });
     }
@@ -77,20 +70,31 @@ export class Completions {
             this.#waiting.splice(0).forEach(call => call());
     };
 
-    #dispatch(): void {
-        while (this.#watch) {
+    #plan(): void {
+        this.#timer ??= this.#loop.after(0, () => {
+            this.#timer = null;
+            this.#dispatch();
+        });
+    }
+
+    readonly #dispatch = (): void => {
+        while (this.#calls.length > 0) {
             if (!this.#loop.hasTime())
-                return this.#watch.giveWay();
+                return this.#loop.awaitTurn(this.#dispatch);
             if (this.#deliver() === PAUSE)
                 return;
         }
-    }
+    };
 
+    /** Makes the first call, and returns it. The rest are planned first, in case it runs a main loop of its own. */
     #deliver(): unknown {
         const call = this.#calls.shift()!;
-        if (this.#calls.length === 0) {
-            this.#watch!.stop();
-            this.#watch = null;
+        if (this.#calls.length > 0) {
+            this.#plan();
+        } else {
+            this.#loop.stopAwaiting(this.#dispatch);
+            this.#timer?.stop();
+            this.#timer = null;
         }
         call();
         return call;

@@ -9,8 +9,9 @@ import {describe, setupError, WorkerError} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
+import {now} from '../platform/clock.js';
 import {showUnseen} from '../platform/collector.js';
-import {Loop, now} from '../platform/loop.js';
+import {Loop} from '../platform/loop.js';
 import {CpuPriority} from '../process/cpu-priority.js';
 import {Functions} from '../process/functions.js';
 import {makePlan, spawnError} from '../process/launch.js';
@@ -225,13 +226,11 @@ export class Pool implements Services, Owner {
 
     changed(): void {
         if (this.scheduler.state === 'closed') {
-            this.loop.close();
             this.queue.close();
             this.#cpuPriority.close();
             discard(this.userData);
-        } else {
-            this.loop.setBusy(this.scheduler.isBusy);
         }
+        this.loop.setBusy(this.scheduler.isBusy);
         for (const observer of this.observers)
             observer();
     }
