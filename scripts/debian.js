@@ -15,7 +15,7 @@ export const GNOMES = Object.keys(SUITES);
 /** A tree that lacks one of these gets it the next time it is used. */
 const PACKAGES = [
     'gjs', 'gnome-shell', 'dbus', 'dbus-daemon', 'libgl1-mesa-dri', 'libegl-mesa0', 'procps',
-    'gir1.2-gtk-4.0', 'gir1.2-gtk-3.0', 'gir1.2-gdkpixbuf-2.0', 'gettext', 'locales', 'libglib2.0-dev-bin',
+    'gir1.2-gtk-4.0', 'gir1.2-gtk-3.0', 'gir1.2-gdkpixbuf-2.0', 'gettext', 'locales', 'libglib2.0-dev-bin', 'busybox',
 ];
 
 /** The variables that reach a command in a tree, where they are set. */

@@ -46,6 +46,7 @@ const INSTALLERS = {
 
 /** How to tell that each is there, and its packages for apt, dnf and pacman. */
 const SYSTEM = {
+    'busybox': [() => has('busybox'), 'busybox', 'busybox', 'busybox'],
     'dbus': [() => has('dbus-daemon'), 'dbus-daemon', 'dbus-daemon', 'dbus'],
     'gjs': [() => has('gjs'), 'gjs', 'gjs', 'gjs'],
     'gtk': [() => succeeds('gjs', '-c', 'imports.gi.versions.Gtk = "4.0"; imports.gi.Gtk;'), 'gir1.2-gtk-4.0', 'gtk4', 'gtk4'],
