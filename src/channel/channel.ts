@@ -100,13 +100,14 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             this.#outbox.push(frame(head, payload));
     }
 
-    /** Puts the sender's clock before the one message that has been posted. */
-    stamp(ms: number): void {
+    /** Puts a reading of a task's clock before the one message that has been posted, or sends it alone. */
+    stamp([ticket, ms]: [number, number]): void {
+        const line = `@${ticket},${ms}\n`;
         const [next] = this.#outbox;
         if (Array.isArray(next))
-            next.unshift(`@${ms}\n`);
+            next[0] = line + next[0];
         else
-            this.#outbox.unshift([`@${ms}\n`]);
+            this.#outbox.unshift([line]);
     }
 
     /** Does a short step of writing, and says whether all is written. */

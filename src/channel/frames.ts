@@ -3,7 +3,7 @@
 //     LENGTH NUL BYTES   one of its binaries
 //     +STEPS             one of its lines of steps
 //     &                  a descriptor has been sent on the other socket
-//     @MILLISECONDS      the sender's clock: see process/deadline.ts
+//     @TICKET,MS         a reading of a task's clock: see worker/task-clock.ts
 
 import {allocate, free, sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
@@ -58,9 +58,8 @@ export function writePieces(pieces: Piece[], target: Uint8Array, start: number):
 export class FrameDecoder {
     /** The number of whole messages not yet taken. */
     length = 0;
-    /** How many descriptors have been sent, and the sender's clock. */
+    /** The number of descriptors that have been announced, and not yet received. */
     descriptors = 0;
-    clock = 0;
 
     readonly #decoder = new TextDecoder('utf-8', {fatal: true});
     /** The lines of messages, each after its parts if it has any. */
@@ -69,6 +68,12 @@ export class FrameDecoder {
     #partial: Uint8Array | null = null;
     /** What is still missing of the last binary. */
     #missing: Uint8Array | null = null;
+    #clockLine = '';
+
+    /** The latest reading of a task's clock. It may belong to a message that has not been taken yet. */
+    get clock(): [ticket: number, ms: number] {
+        return this.#clockLine.slice(1).split(',').map(Number) as [number, number];
+    }
 
     /** Keeps no reference to the chunk. Throws on a stream that is not UTF-8, or whose line is too long. */
     feed(chunk: Uint8Array): void {
@@ -132,7 +137,7 @@ export class FrameDecoder {
         } else if (line[0] === '&') {
             this.descriptors++;
         } else if (line[0] === '@') {
-            this.clock = Number(line.slice(1)) || 0;
+            this.#clockLine = line;
         } else {
             if (this.#parts)
                 this.#received.push(this.#parts);

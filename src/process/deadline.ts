@@ -2,27 +2,32 @@ import {now} from '../platform/clock.js';
 import type {Loop, Timer} from '../platform/loop.js';
 import type {HostConnection} from './host-connection.js';
 
+/** A deadline that has been put off is looked at this many times in each further period of its length. */
+const LOOKS_PER_PERIOD = 4;
+
 /**
- * Calls back when a worker has had so much time of its own, and all that it has sent has been handled.
+ * Calls back when a worker has had so much time of its own. That is the sum of two parts:
  *
- * The worker cannot have been waiting for us since we last made way for it, by reading or by writing. For the
- * time before that we have its own clock, which stands still while it waits, and comes with the messages of
- * a task that has a timeout.
+ * - What the worker's own clock last showed for the task (see worker/task-clock.ts).
+ * - The silence since then. It begins when the host has nothing left to do for the worker: it has read and handled
+ *   every message, and written all that the socket takes. From then on the worker cannot be waiting for the host.
  */
 export class Deadline {
     readonly #connection: HostConnection;
     readonly #loop: Loop;
     readonly #start = now();
     readonly #ms: number;
+    readonly #ticket: number | null;
     readonly #callback: () => void;
     #timer: Timer | null;
 
-    constructor(connection: HostConnection, loop: Loop, ms: number, callback: () => void) {
+    /** Without a task's ticket, only silence counts. */
+    constructor(connection: HostConnection, loop: Loop, ms: number, ticket: number | null, callback: () => void) {
         this.#connection = connection;
         this.#loop = loop;
         this.#ms = ms;
+        this.#ticket = ticket;
         this.#callback = callback;
-        connection.noteOwed();
         this.#timer = loop.after(ms, () => this.#check());
     }
 
@@ -32,14 +37,19 @@ export class Deadline {
     }
 
     #check(): void {
-        const connection = this.#connection, start = this.#start;
-        // Taken first, in case we are held up after we have looked.
+        const connection = this.#connection;
+        // The time is taken first, in case the host stalls after it has looked at the socket.
         const time = now();
         connection.makeWay();
-        const used = Math.max(0, connection.frames.clock - start) + time - Math.max(start, connection.madeWayAt);
-        if (this.#timer && used < this.#ms)
-            this.#timer = this.#loop.after(this.#ms - used, () => this.#check());
+        if (!this.#timer)
+            return;
+
+        const [ticket, clock] = connection.frames.clock;
+        const silence = connection.unhandled > 0 ? 0 : time - Math.max(this.#start, connection.madeWayAt);
+        const left = this.#ms - (ticket === this.#ticket ? clock : 0) - Math.max(0, silence);
+        if (left > 0)
+            this.#timer = this.#loop.after(Math.min(left, this.#ms / LOOKS_PER_PERIOD), () => this.#check());
         else
-            connection.catchUp(() => this.#timer && this.#callback());
+            this.#callback();
     }
 }

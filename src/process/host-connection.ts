@@ -32,7 +32,7 @@ export interface Listener {
 
 /** The host's end of a worker's channel. It hands over messages in order, and rebuilds their values in slices. */
 export class HostConnection extends Channel<ToHost, ToWorker> {
-    /** When we last read, or wrote what we owed: see Deadline. */
+    /** When we last read something, or wrote something late. The worker may have been waiting until then. */
     madeWayAt = 0;
 
     readonly #listener: Listener;
@@ -44,14 +44,14 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     readonly #catchUps: {at: number; callback: () => void}[] = [];
     #handled = 0;
     #isAtEnd = false;
-    #isOwing = false;
 
     constructor(messages: Gio.Socket, files: Gio.Socket, listener: Listener) {
         super(messages, files);
         this.#listener = listener;
     }
 
-    get #pending(): number {
+    /** The number of messages that have been read, and not yet handled. */
+    get unhandled(): number {
         return this.frames.length + (this.#unpacking ? 1 : 0);
     }
 
@@ -69,14 +69,9 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             this.#flush();
     }
 
-    /** The worker may be waiting for what has been posted so far. */
-    noteOwed(): void {
-        this.#isOwing = this.#writer !== null;
-    }
-
     /** Frees a worker that is waiting for us. */
     makeWay(): void {
-        if (this.#isOwing && this.#writer && this.awaited.condition_check(GLib.IOCondition.OUT))
+        if (this.#writer && this.awaited.condition_check(GLib.IOCondition.OUT))
             this.#write();
         this.readAhead();
     }
@@ -84,14 +79,14 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     /** Reads all that has arrived, to be handled in its turn. */
     readAhead(): void {
         this.#fill();
-        this.#reader?.force(this.#pending > 0);
+        this.#reader?.force(this.unhandled > 0);
     }
 
     /** Calls back, perhaps at once, when all that the worker has sent so far has been handled. */
     catchUp(callback: () => void): void {
         this.readAhead();
-        if (this.#reader && this.#pending > 0)
-            this.#catchUps.push({at: this.#handled + this.#pending, callback});
+        if (this.#reader && this.unhandled > 0)
+            this.#catchUps.push({at: this.#handled + this.unhandled, callback});
         else
             callback();
     }
@@ -115,17 +110,14 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     #write(): void {
-        const isOwing = this.#isOwing;
         this.#flush();
-        if (isOwing)
-            this.madeWayAt = now();
+        this.madeWayAt = now();
     }
 
     /** Does a step of writing, and keeps a watch on the socket that the next step needs. */
     #flush(): void {
         const watched = this.awaited;
         const isDone = this.flush();
-        this.#isOwing &&= !isDone;
         if (isDone || this.awaited !== watched) {
             this.#writer?.stop();
             this.#writer = null;
@@ -152,19 +144,19 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     #dispatch(): void {
         if (!this.#loop.hasTime())
             return this.#reader!.giveWay();
-        if (this.#pending === 0)
+        if (this.unhandled === 0)
             this.#fill();
 
         // Set first, in case a callback runs a main loop that waits for the next result.
         this.#reader?.force(this.frames.length > 1);
         const last = this.#handled + MAX_MESSAGES;
-        while (this.#reader && this.#pending > 0) {
+        while (this.#reader && this.unhandled > 0) {
             this.#step();
-            if (this.#pending > 0 && (this.#handled >= last || !this.#loop.hasTime()))
+            if (this.unhandled > 0 && (this.#handled >= last || !this.#loop.hasTime()))
                 break;
         }
-        this.#reader?.force(this.#pending > 0);
-        if (this.#reader && this.#isAtEnd && this.#pending === 0)
+        this.#reader?.force(this.unhandled > 0);
+        if (this.#reader && this.#isAtEnd && this.unhandled === 0)
             this.end();
     }
 

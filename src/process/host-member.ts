@@ -136,7 +136,7 @@ export class HostMember implements Process {
     }
 
     after(ms: number, callback: () => void): Timer {
-        return this.#process.after(ms, callback);
+        return this.#process.after(ms, this.#request?.ticket ?? null, callback);
     }
 
     stop(): void {

@@ -39,7 +39,7 @@ export interface Process {
     hasLoaded(request: Request): boolean;
     /** Calls back, perhaps at once, when all that the worker has sent so far has been reported. */
     catchUp(callback: () => void): void;
-    /** The same, after the worker has had so much time in which it was not waiting for us. */
+    /** Calls back when its task has had so much time of its own. Without a task, that much silence. */
     after(ms: number, callback: () => void): Timer;
     /** Asks it to leave in good order. `exited` follows. */
     stop(): void;

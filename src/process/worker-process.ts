@@ -78,16 +78,16 @@ export class WorkerProcess {
         this.connection.send();
     }
 
-    /** Calls back when the worker has had so much time of its own. */
-    after(ms: number, callback: () => void): Timer {
-        return new Deadline(this.connection, this.#loop, ms, callback);
+    /** Calls back when the worker has had so much time of its own, for this ticket's task or else in silence. */
+    after(ms: number, ticket: number | null, callback: () => void): Timer {
+        return new Deadline(this.connection, this.#loop, ms, ticket, callback);
     }
 
     /** Kills it if it is still in this state after so long. What it says until it is dead still counts. */
     allow(ms: number, complaint: string): void {
         if (this.#reaper)
             return;
-        this.#deadline = this.after(ms, () => {
+        this.#deadline = this.after(ms, null, () => {
             this.#fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`, isCorrupt: false};
             this.#forceExit();
         });

@@ -32,6 +32,11 @@ export class Backlog {
         return this.queue.size + (beyondIdle > 0 ? Math.min(this.#shared.length, beyondIdle) : 0);
     }
 
+    /** Whether the task's ticket is still in the shared queue. */
+    isUntaken(task: Task): boolean {
+        return this.sent.indexOf(task) >= this.sent.length - this.#shared.length;
+    }
+
     add(task: Task, idle: number): void {
         if (this.size === 0)
             this.#window = MAX_TICKETS;

@@ -7,6 +7,11 @@ import type {Task} from './task.js';
 import type {Worker} from './worker.js';
 import type {Workers} from './workers.js';
 
+/** An idle worker may leave a task unclaimed for this much longer than the task's timeout. */
+const CLAIM_GRACE_MS = 5000;
+
+const hasTimeout = (task: Task): boolean => task.timeout > 0;
+
 /** Ends tasks early: it tells their workers, or kills them. */
 export class Interrupts {
     readonly #changes: Changes;
@@ -59,10 +64,36 @@ export class Interrupts {
             worker.process.kill();
         };
         const pauseFirst = (): void => {
-            if (task && worker.task === task)
+            if (worker.task === task)
                 this.#pause.begin(killNow);
         };
         worker.process.catchUp(() => this.#changes.make(pauseFirst));
+    }
+
+    /** A timer that an earlier task left behind can block a worker that seems idle. A timeout has to end that too. */
+    watchIdleWorkers(): void {
+        for (const worker of this.#workers.all) {
+            if (worker.state !== 'idle')
+                continue;
+            const waiting = worker.calls.find(hasTimeout) ?? this.#backlog.sent.find(hasTimeout);
+            if (waiting) {
+                const ms = waiting.timeout + CLAIM_GRACE_MS;
+                worker.timer ??= worker.process.after(ms, () => this.#claimIsLate(worker, waiting));
+            } else {
+                worker.stopTimer();
+            }
+        }
+    }
+
+    /** If the ticket has been taken, we cannot tell by whom. So it is revoked, and the wait begins again. */
+    #claimIsLate(worker: Worker, task: Task): void {
+        this.#changes.make(() => {
+            worker.stopTimer();
+            if (worker.state === 'idle' && (worker.calls.includes(task) || this.#backlog.isUntaken(task)))
+                this.kill(worker, null);
+            else
+                this.#pause.begin(() => {});
+        });
     }
 
     #tellAll(cancelled: Set<Task>): void {

@@ -236,6 +236,7 @@ export class Scheduler {
             this.#dropWaiting(workers.setupError ?? workers.startError);
             workers.setupError = null;
         }
+        this.interrupts.watchIdleWorkers();
         if (backlog.size === 0)
             this.#letIdleGo();
     }

@@ -131,6 +131,7 @@ export class WorkerEvents implements ProcessEvents {
     /** A ticket that has been revoked has no task any more, and the worker gives it back. */
     #begin(ticket: number, now: number): void {
         const worker = this.#worker, {backlog, services, workers, interrupts} = this.#parts;
+        worker.stopTimer();
         const task = worker.task = (ticket < 0 ? worker.calls.shift() : backlog.claim(ticket)) ?? null;
         if (!task)
             return;
@@ -159,6 +160,7 @@ export class WorkerEvents implements ProcessEvents {
     #timedOut(task: Task): void {
         const worker = this.#worker, {interrupts} = this.#parts;
         const error = ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`);
+        task.flags &= ~Flag.PROGRESS; // The kill would otherwise wait for the handlers of a flood of progress.
         // A worker that had skipped a call would differ from the rest.
         if (worker.process.hasLoaded(task) || task.flags & Flag.EACH)
             return interrupts.kill(worker, error);

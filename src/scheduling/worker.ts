@@ -6,7 +6,7 @@ import type {Task} from './task.js';
 export class Worker {
     process!: Process;
     task: Task | null = null;
-    /** For its task's timeout. */
+    /** For its task's timeout or, while it is idle, for that of a task which it ought to claim. */
     timer: Timer | null = null;
     /** The calls of `run_on_each` that it has not begun. */
     readonly calls: Task[] = [];
@@ -32,11 +32,16 @@ export class Worker {
         return this.state === 'idle' && this.calls.length === 0;
     }
 
+    stopTimer(): void {
+        this.timer?.stop();
+        this.timer = null;
+    }
+
     /** Returns the task that it had. */
     clear(): Task | null {
         const {task} = this;
-        this.timer?.stop();
-        this.task = this.timer = null;
+        this.stopTimer();
+        this.task = null;
         return task;
     }
 }

@@ -45,8 +45,8 @@ export abstract class OptionsTask extends PoolTask {
     }
 
     override progress(value: unknown): void {
-        if (!this.settled && this.#onProgress)
-            callUser('A progress callback', this.#onProgress, value);
+        if (!this.settled && this.flags & Flag.PROGRESS)
+            callUser('A progress callback', this.#onProgress!, value);
     }
 }
 

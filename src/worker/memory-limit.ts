@@ -38,7 +38,7 @@ export class MemoryLimit {
     /** A function is about to be called. Its data counts as its own. */
     begin(): void {
         const before = this.#paused;
-        this.#earlier = Math.min(this.#tidy(), before ?? Infinity) - this.#base;
+        this.#earlier = Math.min(this.#tidy(this.#connection.stopClock), before ?? Infinity) - this.#base;
         this.#sending = 0;
         this.#tell();
     }
@@ -52,10 +52,11 @@ export class MemoryLimit {
     }
 
     /** Returns the resident bytes. */
-    #tidy(): number {
+    #tidy(beforeCollecting?: () => void): number {
         const bytes = residentBytes('self');
         if (bytes < this.#collected + this.#limit * GARBAGE_SHARE)
             return bytes;
+        beforeCollecting?.();
         collect();
         return this.#collected = residentBytes('self');
     }

@@ -83,6 +83,10 @@ export class Modules implements WorkerHooks {
         this.#isReused = true;
     }
 
+    has(number: number): boolean {
+        return number in this.#functions;
+    }
+
     /** A failure is left for the first task that needs the function. */
     preload(number: number): void {
         try {

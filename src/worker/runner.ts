@@ -5,7 +5,7 @@ import {ReceivedFiles} from '../channel/files.js';
 import {Flag} from '../channel/messages.js';
 import type {Outcome} from '../channel/messages.js';
 import {discard, pack, unpack} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
+import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
 import type {WorkerConnection} from './worker-connection.js';
 import {importFailed} from './load-failed.js';
@@ -23,9 +23,9 @@ const ERROR = ['error'];
 export type Result = [Outcome | null, Payload];
 
 /** A value that cannot be sent becomes an error. */
-export function packResult(outcome: Outcome, value: unknown): [Outcome, Payload] {
+export function packResult(outcome: Outcome, value: unknown, onLarge?: () => void): [Outcome, Payload] {
     try {
-        return [outcome, pack([value], outcome === 'error' ? ERROR : RESULT)];
+        return [outcome, pack([value], outcome === 'error' ? ERROR : RESULT, onLarge)];
     } catch (refusal) {
         const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
         return packResult('error', workerError(WorkerError.BAD_DATA, describe(refusal) + original));
@@ -78,11 +78,12 @@ export class Runner {
     run(task: RunningTask): Result | null {
         const connection = this.#connection, modules = this.#modules;
         let func: Callable, values: unknown[], context: Context;
-        connection.waited = task.flags & Flag.TIMED ? 0 : null;
         try {
             const start = Date.now();
             if (!(task.flags & Flag.EACH))
-                this.#ioPriority.follow(task.priority);
+                this.#ioPriority.follow(task.priority, connection.stopClock);
+            if (!modules.has(task.func))
+                connection.resumeClock();
             func = modules.get(task.func, task.attempt);
             context = this.#contextFor(task);
             values = this.#takeData(task);
@@ -91,6 +92,7 @@ export class Runner {
                 connection.poll();
             if (task.isCalledOff)
                 throw cancelledError();
+            connection.resumeClock();
         } catch (error) {
             if (!(error instanceof NeedsNewWorker))
                 return packResult('not-loaded', error);
@@ -108,21 +110,27 @@ export class Runner {
     /** The values come after the module, which may register their classes. */
     #takeData(task: RunningTask): unknown[] {
         const connection = this.#connection;
-        connection.waitUntil(() => task.data ?? task.isCalledOff);
+        connection.waitForHost(() => task.data ?? task.isCalledOff);
         if (task.isCalledOff)
             return [];
         if (!(task.data instanceof ReceivedFiles))
-            return unpack(task.data!);
+            return this.#unpack(task.data!);
 
         connection.memoryLimit?.pause();
-        const values = unpack(task.data);
+        const values = this.#unpack(task.data);
         connection.send(['unpacked']);
-        connection.turn(false);
+        connection.poll();
         return values;
     }
 
+    #unpack(payload: ReceivedPayload): unknown[] {
+        if (payload instanceof ReceivedFiles || 'lines' in payload)
+            this.#connection.stopClock();
+        return unpack(payload);
+    }
+
     #contextFor(task: RunningTask): Context {
-        this.#userData ??= unpack(this.#connection.inbox!.userData!);
+        this.#userData ??= this.#unpack(this.#connection.inbox!.userData!);
         return new Context(task, this.#userData[0]);
     }
 
@@ -141,7 +149,7 @@ export class Runner {
         task.end();
         const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
         this.#connection.memoryLimit?.pause();
-        return packResult(outcome, isUnwanted ? null : value);
+        return packResult(outcome, isUnwanted ? null : value, this.#connection.stopClock);
     }
 
     #callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {

@@ -85,11 +85,12 @@ export class IoPriority {
         this.#sign = ioniced ? 0 : null;
     }
 
-    follow(priority: number): void {
+    follow(priority: number, beforeChange: () => void): void {
         const sign = Math.sign(priority);
         if (sign === this.#sign || !this.#ionice)
             return;
 
+        beforeChange();
         this.#sign = sign;
         const level = sign > 0 ? ['-c', '3'] : ['-c', '2', '-n', sign < 0 ? '0' : '4'];
         const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;

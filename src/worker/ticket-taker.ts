@@ -119,7 +119,7 @@ export class TicketTaker {
         const inbox = this.#inbox;
         inbox.answer = null;
         this.#connection.send(['ask']);
-        this.#connection.waitUntil(() => inbox.answer !== null);
+        this.#connection.waitForHost(() => inbox.answer !== null);
         return inbox.answer!;
     }
 

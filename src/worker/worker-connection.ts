@@ -13,6 +13,7 @@ import {ignoreSignal} from '../platform/unix-signals.js';
 import {iterate, OWN_SOURCE} from '../platform/worker-loop.js';
 import {Inbox} from './inbox.js';
 import type {MemoryLimit} from './memory-limit.js';
+import type {TaskClock} from './task-clock.js';
 
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
@@ -45,8 +46,8 @@ export class WorkerConnection {
     inbox: Inbox | null = null;
     /** The host has gone, or has told us to leave while no pool held us. */
     mustExit = false;
-    /** While it is a number, messages come with our clock, which is behind by so many milliseconds of waiting. */
-    waited: number | null = null;
+    /** The clock of the task in hand, if that has a timeout. */
+    clock: TaskClock | null = null;
     /** While there is one, the host's death is an order to leave. Otherwise it ends the process at once. */
     signalSource = 0;
     memoryLimit: MemoryLimit | null = null;
@@ -79,6 +80,26 @@ export class WorkerConnection {
         if (this.signalSource)
             GLib.source_remove(this.signalSource);
         this.signalSource = 0;
+    }
+
+    /** What follows is the library's work and not the task's, and may take long. */
+    readonly stopClock = (): void => {
+        if (this.clock?.stop())
+            this.#flush();
+    };
+
+    resumeClock(): void {
+        if (this.clock?.resume())
+            this.#flush();
+    }
+
+    /** Waits for a message, off the task's clock. The main loop does not run, so no code of the user's can hold us up. */
+    waitForHost(hasArrived: () => unknown): void {
+        while (!hasArrived()) {
+            this.stopClock();
+            this.#channel.socket.condition_wait(GLib.IOCondition.IN, null);
+            this.poll();
+        }
     }
 
     waitUntil(condition: () => unknown): void {
@@ -152,13 +173,13 @@ export class WorkerConnection {
     /** A result is out before the next task starts, which may be slow or may crash. */
     #flush(): void {
         const channel = this.#channel;
-        if (this.waited !== null)
-            channel.stamp(GLib.get_monotonic_time() / 1000 - this.waited);
+        if (this.clock)
+            channel.stamp(this.clock.reading);
         while (!channel.flush()) {
-            const start = GLib.get_monotonic_time();
+            const wasRunning = this.clock?.stop();
             channel.awaited.condition_wait(GLib.IOCondition.OUT, null);
-            if (this.waited !== null)
-                this.waited += (GLib.get_monotonic_time() - start) / 1000;
+            if (wasRunning)
+                this.clock!.resume();
         }
     }
 }

@@ -13,6 +13,7 @@ import type {Result} from './runner.js';
 import type {RunningTask} from './running-task.js';
 import {setProcessName, startTeardownTimer} from './system.js';
 import type {IoPriority} from './system.js';
+import {TaskClock} from './task-clock.js';
 import {TicketTaker} from './ticket-taker.js';
 import type {WorkerConnection} from './worker-connection.js';
 
@@ -106,8 +107,10 @@ export class WorkerMember {
         };
 
         for (let task: RunningTask | null = null; (task ??= tickets.waitForTask());) {
+            connection.clock = task.flags & Flag.TIMED ? new TaskClock(task.ticket) : null;
             const mayStart = tickets.mayStart(task);
             const result: Result | null = mayStart ? this.#runner.run(task) : null;
+            connection.clock?.stop();
             const mustRetire: boolean = result ? this.#isWornOut(task, result) : mayStart;
             // One message gives the result and claims the next task, unless files have to be written first.
             task = result && !mustRetire && !(result[1] instanceof PayloadFiles) ? tickets.takeAtOnce() : null;
@@ -121,6 +124,7 @@ export class WorkerMember {
                     connection.send(['retire']);
                 connection.send(['back']);
             }
+            connection.clock = null;
             if (mustRetire)
                 return false;
         }

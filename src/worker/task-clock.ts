@@ -1,0 +1,38 @@
+import {now} from '../platform/clock.js';
+
+/** What a stopped clock shows. The host thus waits this much longer, but not for ever, for a worker that hangs then. */
+const STOPPED_MS = -60_000;
+
+/**
+ * The time that counts towards a task's timeout: that in which the task's own code runs, to load its module or in
+ * its function. Each message carries a reading, by which the host decides (see process/deadline.ts).
+ */
+export class TaskClock {
+    readonly #ticket: number;
+    #start = now();
+    #stoppedAt: number | null = null;
+
+    constructor(ticket: number) {
+        this.#ticket = ticket;
+    }
+
+    get reading(): [ticket: number, ms: number] {
+        return [this.#ticket, this.#stoppedAt === null ? Math.floor(now() - this.#start) : STOPPED_MS];
+    }
+
+    /** Says whether it was running. */
+    stop(): boolean {
+        const wasRunning = this.#stoppedAt === null;
+        this.#stoppedAt ??= now();
+        return wasRunning;
+    }
+
+    /** Says whether it was stopped. */
+    resume(): boolean {
+        if (this.#stoppedAt === null)
+            return false;
+        this.#start += now() - this.#stoppedAt;
+        this.#stoppedAt = null;
+        return true;
+    }
+}
