@@ -4,6 +4,7 @@ import GObject from 'gi://GObject';
 
 import {cancelledError, describeFully, ioError, isCancelledError} from '../common/errors.js';
 import {callUser, warn} from '../common/log.js';
+import {checkSpareDescriptors} from '../platform/descriptors.js';
 import {registerType} from '../platform/register-type.js';
 import {emit} from '../platform/signals.js';
 import {addUnused, destroyUnused, stopUnused, takeUnused, trimUnused} from '../process/unused.js';
@@ -28,6 +29,20 @@ let openPools = 0;
 
 /** Those of them that keep their own idle workers for `get_max_idle_time()`. */
 const keepingPools = new Set<Pool>();
+
+/** It is reused while it lasts, because only the collector can close a context's descriptor. */
+let lastContext: WeakRef<GLib.MainContext> | undefined;
+
+/** The main context in which `free` waits. Throws if the process has no descriptor for one. */
+function contextForWaiting(): GLib.MainContext {
+    let context = lastContext?.deref();
+    if (!context) {
+        checkSpareDescriptors();
+        context = new GLib.MainContext();
+        lastContext = new WeakRef(context);
+    }
+    return context;
+}
 
 function workerLimit(maxThreads: unknown, exclusive: boolean): number {
     const limit = checkInteger('max_threads', maxThreads, -1, INT_MAX);
@@ -231,11 +246,12 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
                 'A frozen pool cannot run its items: raise max_threads, or pass immediate');
         }
 
+        const context = wait ? contextForWaiting() : null;
         const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
         this.#pool.flushAfter(() => {
             this.#pool.close(error, immediate);
-            if (wait)
-                loop.block(() => scheduler.state === 'closed');
+            if (context)
+                loop.block(context, () => scheduler.state === 'closed');
         });
     }
 

@@ -3,24 +3,34 @@ import GLib from 'gi://GLib';
 
 import {describe} from '../common/errors.js';
 import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
 import {descriptorOf} from '../platform/descriptors.js';
 import {tempFolders} from '../platform/environment.js';
+import {limitOn} from '../platform/proc.js';
+import type {Piece} from './frames.js';
 
 /** What a call of write() costs, in bytes. */
 const CALL_BYTES = 4096;
+
+function exactBytes(pieces: Piece[]): number {
+    const sizes = pieces.map(piece => sizeOf(typeof piece === 'string' ? new TextEncoder().encode(piece) : piece));
+    return sizes.reduce((sum, size) => sum + size, 0);
+}
 
 /** An unlinked private file, written in short steps. A folder that is missing or full gives way to the next. */
 export class TempFile {
     /** Valid from the last `step` until `close`, as is `fd`. */
     stream: Gio.FileIOStream | null = null;
-    #pieces: (Binary | string)[];
+    /** A write past this size would not fail, but kill the process with SIGXFSZ. */
+    readonly maxBytes = limitOn('file size');
+    #pieces: Piece[];
     readonly #failures: string[] = [];
     #piece = 0;
     #offset = 0;
 
-    /** A string is written in one go. */
-    constructor(pieces: (Binary | string)[]) {
+    /** A string is written in one go. Throws if the process may not write so large a file. */
+    constructor(pieces: Piece[]) {
+        if (this.maxBytes < Infinity && exactBytes(pieces) > this.maxBytes)
+            throw new Error(`the limit on the size of files (ulimit -f) is only ${this.maxBytes} bytes`);
         this.#pieces = pieces;
     }
 

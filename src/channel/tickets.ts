@@ -10,9 +10,6 @@ import GLib from 'gi://GLib';
 export const TICKET_BYTES = 256;
 export const MAX_TICKETS = 256;
 
-/** Only the pages that have been written take memory. */
-export const FILE_BYTES = 8 * 1024 * 1024;
-
 /** The epoch as the file has it. */
 export function epochBytes(epoch: number): Uint8Array {
     return new Uint8Array(Uint32Array.of(epoch).buffer);

@@ -1,4 +1,23 @@
 import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+
+import {createSocket} from './sockets.js';
+
+/** To start a program, GLib opens up to four. Another thread may take some meanwhile. */
+const SPARE = 6;
+
+/** Throws if few descriptors are free. Call it before a function of GLib's that would then abort the process. */
+export function checkSpareDescriptors(): void {
+    const socket = createSocket();
+    const copies = new Gio.UnixFDList();
+    try {
+        while (copies.get_length() < SPARE - 1)
+            copies.append(socket.get_fd());
+    } finally {
+        copies.steal_fds().forEach(fd => GLib.close(fd));
+        socket.close();
+    }
+}
 
 /** A close-on-exec copy of a descriptor, which the caller owns. GJS has no other way to dup(). */
 export function duplicate(fd: number): number {

@@ -13,8 +13,6 @@ const GIVE_WAY_MS = 2;
 /** Old GJS finishes a paused sweep by itself within about ten seconds. */
 const REPAIR_MS = 12_000;
 
-let blockingContext: WeakRef<GLib.MainContext> | undefined;
-
 export interface Timer {
     stop(): void;
 }
@@ -120,11 +118,8 @@ export class Loop {
     }
 
     /** Dispatches this pool's sources, and no others, until `isDone` returns true. */
-    block(isDone: () => boolean): void {
+    block(context: GLib.MainContext, isDone: () => boolean): void {
         const outer = this.context;
-        // The context is reused while it lasts, because only the collector can close its descriptor.
-        const context = blockingContext?.deref() ?? new GLib.MainContext();
-        blockingContext = new WeakRef(context);
         this.#moveTo(context);
         try {
             while (!isDone()) {

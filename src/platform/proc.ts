@@ -30,6 +30,17 @@ export function nicenessOf(pid: string): number {
     return Number(readText(`/proc/${pid}/stat`).replace(/^[^]*\) /, '').split(' ')[16]);
 }
 
+/** A size from the process's status, such as VmRSS. */
+export function statusBytes(pid: string, field: string): number {
+    return 1024 * parseInt(readText(`/proc/${pid}/status`).split(`\n${field}:`)[1]);
+}
+
 export function residentBytes(pid: string): number {
-    return 1024 * Number(/^VmRSS:\s*(\d+)/m.exec(readText(`/proc/${pid}/status`))?.[1]);
+    return statusBytes(pid, 'VmRSS');
+}
+
+/** One of this process's limits, such as 'file size', in bytes. It is Infinity if there is none. */
+export function limitOn(resource: string): number {
+    const limit = parseInt(readText('/proc/self/limits').split(`Max ${resource}`)[1]);
+    return Number.isNaN(limit) ? Infinity : limit;
 }

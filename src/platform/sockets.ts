@@ -16,6 +16,10 @@ function listeningAddress(): Gio.SocketAddress {
     return Gio.UnixSocketAddress.new_with_type([...name], snap ? ABSTRACT : ANONYMOUS);
 }
 
+export function createSocket(): Gio.Socket {
+    return Gio.Socket.new(Gio.SocketFamily.UNIX, Gio.SocketType.STREAM, Gio.SocketProtocol.DEFAULT);
+}
+
 /**
  * GJS cannot call socketpair(), so we connect to a listener of our own, which has no file and lives
  * only during this call. Nothing here waits.
@@ -27,16 +31,14 @@ export function socketPairs(count: number): SocketPair[] {
         socket.set_blocking(false);
         return socket;
     };
-    const create = (): Gio.Socket =>
-        open(Gio.Socket.new(Gio.SocketFamily.UNIX, Gio.SocketType.STREAM, Gio.SocketProtocol.DEFAULT));
 
     try {
-        const listener = create();
+        const listener = open(createSocket());
         listener.bind(listeningAddress(), false);
         listener.listen();
 
         const pairs = Array.from({length: count}, (): SocketPair => {
-            const ours = create();
+            const ours = open(createSocket());
             ours.connect(listener.get_local_address(), null);
             for (;;) {
                 // Any local process could have connected first.

@@ -8,6 +8,7 @@ import type {Loop} from '../platform/loop.js';
 import {nicenessOf, threadsOf} from '../platform/proc.js';
 import {findProgram} from '../platform/programs.js';
 import {exists} from '../platform/search-paths.js';
+import {spawn} from '../platform/spawn.js';
 import {describeExit, reap} from './exit.js';
 import type {WorkerProcess} from './worker-process.js';
 
@@ -134,7 +135,7 @@ function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending 
     const threads = threadsOf(pid).filter(thread => nicenessOf(`${pid}/task/${thread}`) < niceness);
     const {INHERIT_FDS, STDOUT_SILENCE, STDERR_SILENCE} = Gio.SubprocessFlags;
     const argv = [program, '--priority', String(niceness), '-p', ...threads];
-    const child = Gio.Subprocess.new(argv, INHERIT_FDS | STDOUT_SILENCE | STDERR_SILENCE);
+    const child = spawn(argv, INHERIT_FDS | STDOUT_SILENCE | STDERR_SILENCE);
     const ended = (): void => done(nicenessOf(pid) !== niceness && `renice ${describeExit(child)}`);
     return reap(child, loop, RENICE_MS, ended);
 }

@@ -12,6 +12,7 @@ import {readHostState} from '../platform/host-state.js';
 import {cannotStart, findInterpreter, findProgram} from '../platform/programs.js';
 import {socketPairs} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
+import {spawn} from '../platform/spawn.js';
 import {startWatchdog} from '../platform/watchdog.js';
 import {giveProgram, programArgs} from './program.js';
 
@@ -75,19 +76,18 @@ export function spawnError(plan: Plan, reason: string): GLib.Error {
 
 /** Throws SPAWN_FAILED. */
 export function launch(plan: Plan): Child {
-    // With INHERIT_FDS and an absolute path, GLib need not fork the host, which takes 20 ms in GNOME Shell.
-    const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.INHERIT_FDS});
     let pairs: SocketPair[] = [];
     try {
         pairs = socketPairs(2);
         const [messages, files] = pairs;
-        launcher.take_fd(duplicate(messages[1].get_fd()), Descriptor.MESSAGES);
-        launcher.take_fd(duplicate(files[1].get_fd()), Descriptor.FILES);
-        giveProgram(launcher);
-        HOST_ONLY.forEach(name => launcher.unsetenv(name));
-        Object.entries(plan.env).forEach(([name, value]) => launcher.setenv(name, value, true));
-
-        const subprocess = launcher.spawnv(plan.argv);
+        // With INHERIT_FDS and an absolute path, GLib need not fork the host, which takes 20 ms in GNOME Shell.
+        const subprocess = spawn(plan.argv, Gio.SubprocessFlags.INHERIT_FDS, launcher => {
+            launcher.take_fd(duplicate(messages[1].get_fd()), Descriptor.MESSAGES);
+            launcher.take_fd(duplicate(files[1].get_fd()), Descriptor.FILES);
+            giveProgram(launcher);
+            HOST_ONLY.forEach(name => launcher.unsetenv(name));
+            Object.entries(plan.env).forEach(([name, value]) => launcher.setenv(name, value, true));
+        });
         const pid = subprocess.get_identifier();
         pairs.forEach(([, theirs]) => theirs.close());
         if (pid && isGnomeShell())
@@ -97,7 +97,5 @@ export function launch(plan: Plan): Child {
     } catch (error) {
         pairs.flat().forEach(socket => socket.close());
         throw spawnError(plan, describe(error));
-    } finally {
-        launcher.close();
     }
 }

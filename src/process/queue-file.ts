@@ -3,8 +3,11 @@ import GLib from 'gi://GLib';
 import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import {TempFile} from '../channel/temp-file.js';
-import {epochBytes, FILE_BYTES} from '../channel/tickets.js';
+import {epochBytes} from '../channel/tickets.js';
 import {borrow} from '../platform/bytes.js';
+
+/** Only the pages that have been written take memory. */
+const FILE_BYTES = 8 * 1024 * 1024;
 
 /** After the epoch. */
 const DATA_START = 4;
@@ -19,6 +22,7 @@ const REUSED_BYTES = 1024 * 1024;
 export class QueueFile {
     epoch = 0;
     readonly #file = new TempFile([epochBytes(0)]);
+    readonly #size = Math.min(FILE_BYTES, this.#file.maxBytes);
     /** The batch starts here, has this length so far, and may grow to `room`. */
     #start = DATA_START;
     #length = 0;
@@ -29,7 +33,7 @@ export class QueueFile {
     constructor() {
         while (!this.#file.step());
         try {
-            this.#file.stream!.truncate(FILE_BYTES, null);
+            this.#file.stream!.truncate(this.#size, null);
         } catch (error) {
             this.close();
             throw error;
@@ -38,6 +42,11 @@ export class QueueFile {
 
     get fd(): number {
         return this.#file.fd;
+    }
+
+    /** Whether the pieces could be added if nothing else were in the file. */
+    canHold(pieces: Piece[]): boolean {
+        return DATA_START + maxBytes(pieces) <= this.#size;
     }
 
     /** Where the next data goes. */
@@ -56,7 +65,7 @@ export class QueueFile {
         const startsOver = oldest === undefined || (oldest <= end && oldest >= REUSED_BYTES);
         this.#start = startsOver ? DATA_START : end;
         this.#length = 0;
-        const limit = oldest !== undefined && oldest > this.#start ? oldest - 1 : FILE_BYTES;
+        const limit = oldest !== undefined && oldest > this.#start ? oldest - 1 : this.#size;
         this.#room = Math.min(limit - this.#start, MAX_LINE_BYTES);
     }
 

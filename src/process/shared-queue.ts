@@ -113,14 +113,16 @@ export class TicketQueue implements SharedQueue {
             return this.#withoutData(request);
         if (typeof payload !== 'string') {
             return payload.lines.length === 0
-                ? this.#place(Form.BYTES, payload.binaries)
-                : this.#place(Form.MESSAGE, frame(['data'], payload));
+                ? this.#place(request, Form.BYTES, payload.binaries)
+                : this.#place(request, Form.MESSAGE, frame(['data'], payload));
         }
         const ticket = payload.length < TICKET_BYTES ? this.#format(request, `,${payload}`) : null;
-        return ticket ?? this.#place(Form.JSON, [payload]);
+        return ticket ?? this.#place(request, Form.JSON, [payload]);
     }
 
-    #place(form: number, pieces: Piece[]): string | null {
+    #place(request: Request, form: number, pieces: Piece[]): string | null {
+        if (!this.#file!.canHold(pieces))
+            return this.#withoutData(request);
         const offset = this.#file!.end, length = this.#file!.add(pieces);
         return length > 0 ? `,${form},${offset},${length}` : null;
     }

@@ -3,8 +3,8 @@ import {FrameDecoder} from '../channel/frames.js';
 import {Form} from '../channel/messages.js';
 import type {Place} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import {epochBytes, FILE_BYTES} from '../channel/tickets.js';
-import {copyOut, free, hasBytes, slice, toText} from '../platform/bytes.js';
+import {epochBytes} from '../channel/tickets.js';
+import {copyOut, free, hasBytes, sizeOf, slice, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 
 /** Each copy has a cost of its own, so with data of up to `small` bytes we copy what follows it, for later tasks. */
@@ -19,7 +19,8 @@ export class QueueMap {
     #window: {batch: number; offset: number; bytes: Uint8Array} | null = null;
 
     constructor(fd: number) {
-        this.#file = slice(map(fd, false), 0, FILE_BYTES);
+        const mapping = map(fd, false);
+        this.#file = slice(mapping, 0, sizeOf(mapping));
         this.#fileEpoch = slice(this.#file, 0, this.#epoch.bytes.length);
     }
 

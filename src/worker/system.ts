@@ -5,6 +5,7 @@ import GLib from 'gi://GLib';
 
 import type {Environment} from '../channel/messages.js';
 import {listFolder, readText, threadsOf} from '../platform/proc.js';
+import {spawn} from '../platform/spawn.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 
 const O_CLOEXEC = 0o2000000;
@@ -70,7 +71,7 @@ export function startTeardownTimer(): boolean {
     const shell = ['/bin/sh', '-c', 'trap \'kill -s KILL "$0"\' TERM; read line', GLib.file_read_link('/proc/self')];
     for (const program of ['timeout', '/usr/bin/timeout']) {
         const argv = [program, TEARDOWN_SECONDS, ...shell];
-        bestEffort(() => (teardownTimer ??= Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDIN_PIPE)));
+        bestEffort(() => (teardownTimer ??= spawn(argv, Gio.SubprocessFlags.STDIN_PIPE)));
     }
     return teardownTimer !== undefined;
 }
@@ -96,6 +97,6 @@ export class IoPriority {
         const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
         // Async Gio reads on other threads, and each thread has its own I/O priority.
         const argv = [this.#ionice, '-t', ...level, '-p'];
-        bestEffort(() => Gio.Subprocess.new([...argv, ...threadsOf('self')], flags).wait(null));
+        bestEffort(() => spawn([...argv, ...threadsOf('self')], flags).wait(null));
     }
 }
