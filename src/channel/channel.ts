@@ -3,6 +3,7 @@ import GLib from 'gi://GLib';
 
 import {describe} from '../common/errors.js';
 import {borrow, free} from '../platform/bytes.js';
+import {countGarbage} from '../platform/collector.js';
 import {sendSome, wouldBlock} from '../platform/sockets.js';
 import {ReceivedFiles} from './files.js';
 import {frame, FrameDecoder, maxBytes, NOT_ASCII, writePieces} from './frames.js';
@@ -147,6 +148,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         this.#input.skip(size, null);
         this.frames.feed(chunk);
         free(chunk);
+        countGarbage(size);
         for (; this.frames.descriptors > 0; this.frames.descriptors--) {
             try {
                 this.#descriptors.push(this.#files.receive_fd(null));

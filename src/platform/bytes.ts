@@ -1,8 +1,7 @@
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import {is_in_worker_context} from '../common/identity.js';
-import {countUnseen} from './collector.js';
+import {countGarbage, countUnseen} from './collector.js';
 
 /** Raw data that travels beside the JSON. */
 export type Binary = Uint8Array | GLib.Bytes;
@@ -29,6 +28,7 @@ export function sizeOf(binary: Binary): number {
 
 /** Optimised code makes an array of a given length without a buffer, and copies it all when one is first needed. */
 export function allocate(length: number): Uint8Array {
+    countGarbage(length);
     return new Uint8Array(new ArrayBuffer(length));
 }
 
@@ -50,7 +50,10 @@ export function free(array: Uint8Array): void {
 
 /** A part of a mapped file, from `slice`, as it is now. */
 export function copyOut(binary: Binary): Uint8Array {
-    return binary instanceof Uint8Array ? binary.slice() : binary.toArray();
+    const array = binary instanceof Uint8Array ? binary.slice() : binary.toArray();
+    countGarbage(array.length);
+    Reflect.deleteProperty(array, 'toString'); // GJS adds its own, which decodes the bytes as UTF-8.
+    return array;
 }
 
 /** Whether a part of a mapped file, from `slice`, now has these bytes. */
@@ -104,8 +107,6 @@ export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
         return whole.buffer;
 
     const array = allocate(sizeOf(binary));
-    if (binary instanceof GLib.Bytes && !is_in_worker_context())
-        countUnseen(-array.length); // The engine sees this in the mapping's place.
     for (let offset = 0; offset < array.length; offset += STEP_BYTES) {
         const part = toArray(slice(binary, offset, Math.min(STEP_BYTES, array.length - offset)));
         array.set(part, offset);

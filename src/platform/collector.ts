@@ -1,21 +1,57 @@
-// Ways to have the collector work in time, and in the host in short steps: System.gc() would stall it.
+// Ways to have the collector work in time. In the host it should work in short steps, since System.gc() stalls it.
+
+import System from 'system';
+
+import {roomLeft} from './room.js';
+
+const MIB = 1024 * 1024;
 
 /** The engine counts a buffer of this size, which takes no real memory while nobody touches it. */
-const BALLAST_BYTES = 64 * 1024 * 1024;
+const BALLAST_BYTES = 64 * MIB;
+
+/** With less room than this, a collection cannot be left to the engine's own time. */
+const AMPLE_BYTES = 256 * MIB;
+
+/** Our garbage may take up this share of the room that is left. */
+const GARBAGE_SHARE = 1 / 4;
 
 /** The engine has room to note 8,192 places where an old object refers to a young one. Neighbours count as one. */
 const PLACES = 8500;
 const SPACING = 3;
 const old: (object | null)[] = [];
 
-let unseenBytes = 0;
+/** Finding out how much room is left takes system calls, so it is done once for so much garbage. */
+const LOOK_BYTES = 2 * MIB;
 
-/** Only the collector frees a GLib.Bytes or a mapping, but it does not see their size, and would let them pile up. */
+let garbageBytes = 0;
+let unseenBytes = 0;
+let nextLookAt = LOOK_BYTES;
+
+/** Counts a copy that the engine knows of. It collects those in good time, unless room is short. */
+export function countGarbage(bytes: number): void {
+    garbageBytes += bytes;
+}
+
+/** Counts a GLib.Bytes or a mapping. The engine does not see their size, and would let them pile up. */
 export function countUnseen(bytes: number): void {
+    garbageBytes += bytes;
     unseenBytes += bytes;
 }
 
-/** Says, once, when so many bytes have been counted. The caller should then bring a collection about. */
+/** Says, once, when room is short and what has been counted may be taking up much of it. */
+export function isOutOfRoom(): boolean {
+    if (garbageBytes < nextLookAt)
+        return false;
+
+    const room = roomLeft(AMPLE_BYTES);
+    const isOut = room < AMPLE_BYTES && garbageBytes >= room * GARBAGE_SHARE;
+    if (isOut)
+        garbageBytes = unseenBytes = 0;
+    nextLookAt = garbageBytes + LOOK_BYTES;
+    return isOut;
+}
+
+/** Says, once, when so many unseen bytes have been counted. */
 export function hasUnseen(limit: number): boolean {
     if (unseenBytes < limit)
         return false;
@@ -23,9 +59,14 @@ export function hasUnseen(limit: number): boolean {
     return true;
 }
 
-/** Shows the engine what has been counted, which makes it start a collection of its own, in slices. */
-export function showUnseen(): void {
-    if (hasUnseen(BALLAST_BYTES))
+/**
+ * For the host, before it makes or takes a message. A large buffer makes the engine start a collection of its own,
+ * in slices. Only where room is short is a stall the lesser evil.
+ */
+export function limitGarbage(): void {
+    if (isOutOfRoom())
+        System.gc();
+    else if (hasUnseen(BALLAST_BYTES))
         void new ArrayBuffer(BALLAST_BYTES);
 }
 

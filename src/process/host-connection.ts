@@ -7,7 +7,7 @@ import {discard, unpackInSteps} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
 import {now} from '../platform/clock.js';
-import {collectYoung, showUnseen} from '../platform/collector.js';
+import {collectYoung, limitGarbage} from '../platform/collector.js';
 import type {Loop} from '../platform/loop.js';
 import {createSource} from '../platform/sockets.js';
 import {Watch} from '../platform/watch.js';
@@ -178,11 +178,11 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     #begin(message: unknown[]): unknown[] | null {
+        limitGarbage();
         const payload = message[message.length - 1] as ReceivedPayload;
         if (typeof payload !== 'object' || payload === null || Array.isArray(payload))
             return message;
 
-        showUnseen();
         this.#unpacking = {message, payload, steps: unpackInSteps(payload)};
         return this.#unpack();
     }

@@ -59,8 +59,8 @@ export class Interrupts {
         const killNow = (): void => {
             if (worker.task !== task)
                 return;
-            if (error)
-                this.#abandon(task!, error);
+            if (task && error)
+                this.#abandon(task, error);
             worker.process.kill();
         };
         const pauseFirst = (): void => {

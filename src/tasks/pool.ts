@@ -10,7 +10,7 @@ import {hostingWorker} from '../common/identity.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {now} from '../platform/clock.js';
-import {showUnseen} from '../platform/collector.js';
+import {limitGarbage} from '../platform/collector.js';
 import {Loop} from '../platform/loop.js';
 import {CpuPriority} from '../process/cpu-priority.js';
 import {Functions} from '../process/functions.js';
@@ -126,7 +126,7 @@ export class Pool implements Services, Owner {
     /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
     pack(values: unknown[], names: string[], isUrgent: boolean = false): Payload {
         this.scheduler.checkRoom();
-        showUnseen();
+        limitGarbage();
         return detach(pack(values, names), isUrgent);
     }
 

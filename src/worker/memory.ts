@@ -1,6 +1,6 @@
 // The collector does not see what mapped files, images and socket reads leave behind, and would let it pile up.
 
-import {hasUnseen} from '../platform/collector.js';
+import {hasUnseen, isOutOfRoom} from '../platform/collector.js';
 import {residentBytes} from '../platform/proc.js';
 import {after, collectGarbage} from '../platform/worker-loop.js';
 
@@ -19,7 +19,7 @@ let notBefore = 0;
 
 /** Ask once or twice for each task or value. */
 export function isCollectionDue(): boolean {
-    return isDue ||= hasUnseen(UNSEEN_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
+    return isDue ||= isOutOfRoom() || hasUnseen(UNSEEN_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
 }
 
 export function collect(): void {

@@ -1,0 +1,29 @@
+import Gio from 'gi://Gio';
+
+import {tempFolders} from './environment.js';
+import {limitOn, statusBytes} from './proc.js';
+
+function freeBytesIn(folder: string): number {
+    try {
+        const info = Gio.File.new_for_path(folder).query_filesystem_info('filesystem::free', null);
+        return Number(info.get_attribute_as_string('filesystem::free'));
+    } catch {
+        return 0;
+    }
+}
+
+/** `field` is the size in the process's status that the limit applies to. */
+function roomUnder(resource: string, field: string): number {
+    const limit = limitOn(resource);
+    return limit < Infinity ? limit - statusBytes('self', field) : limit;
+}
+
+/** How many more bytes of temporary files this process could map. The search for room ends once it has `enough`. */
+export function roomLeft(enough: number): number {
+    let inFolders = 0;
+    for (const folder of tempFolders()) {
+        if (inFolders < enough)
+            inFolders = Math.max(inFolders, freeBytesIn(folder));
+    }
+    return Math.min(inFolders, roomUnder('address space', 'VmSize'), roomUnder('data size', 'VmData'));
+}
