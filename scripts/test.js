@@ -1,14 +1,13 @@
-// Sets up, runs a suite that speaks TAP, and prints its totals: node scripts/test.js specs|integration|flatpak [--gnome 48|50] [FILE…]
+// Sets up, runs a suite that speaks TAP, and prints its totals:
+// node scripts/test.js specs|long|all|integration|flatpak [--gnome 48|50] [FILE…]
 
-import {spawn} from 'node:child_process';
-import {once} from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
-import readline from 'node:readline';
 
 import {needGnome, onGnome, takeGnome} from './debian.js';
 import {needRuntimes} from './flatpak.js';
 import {fail, needBuild, needSystem, ROOT} from './setup.js';
+import {Tally} from './tally.js';
 
 const {gnome, args: [suite, ...files]} = takeGnome(process.argv.slice(2));
 
@@ -26,43 +25,41 @@ function nodeTests(folder) {
     return [process.execPath, '--test', '--test-reporter=tap', '--test-concurrency=1', ...files.length > 0 ? files : all];
 }
 
-/** Each sets its suite up, and returns the command that runs it. */
+/** Gives one command for each list of the runner's flags. */
+function specs(...runs) {
+    const paths = gnome ? files.map(inCheckout) : files;
+    if (gnome)
+        needGnome(gnome);
+    else
+        needSystem('dbus', 'gjs', 'gtk', 'gtk3', 'pixbuf', 'ps');
+    return runs.map(flags => onGnome(gnome, ['gjs', '-m', 'tests/harness/run.js', ...flags, ...paths]));
+}
+
+/** Each sets its suite up, and returns the commands that run it. */
 const SUITES = {
-    specs() {
-        const specs = gnome ? files.map(inCheckout) : files;
-        if (gnome)
-            needGnome(gnome);
-        else
-            needSystem('dbus', 'gjs', 'gtk', 'gtk3', 'pixbuf', 'ps');
-        return onGnome(gnome, ['gjs', '-m', 'tests/harness/run.js', ...specs]);
-    },
+    // A spec that is asked for, by its file or by its name, runs even if it is long.
+    specs: () => specs(files.length > 0 || process.env.SPEC ? [] : ['--quick']),
+    long: () => specs(['--long']),
+    all: () => specs([]),
 
     integration() {
         needSystem('gjs', 'gtk', 'meson', 'pixbuf', 'resources', 'xvfb', 'zip');
-        return nodeTests('tests/integration');
+        return [nodeTests('tests/integration')];
     },
 
     flatpak() {
         needRuntimes();
         needSystem('gjs', 'meson', 'resources');
-        return nodeTests('tests/flatpak');
+        return [nodeTests('tests/flatpak')];
     },
 };
 
-if (gnome && suite !== 'specs')
+if (gnome && ['integration', 'flatpak'].includes(suite))
     fail(`The ${suite} tests take no --gnome.`);
-const argv = SUITES[suite]();
+const commands = SUITES[suite]();
 needBuild();
 
-const child = spawn(argv[0], argv.slice(1), {cwd: ROOT, stdio: ['ignore', 'pipe', 'inherit']});
-const exit = once(child, 'exit');
-let passed = 0, failed = 0;
-for await (const line of readline.createInterface({input: child.stdout})) {
-    console.log(line);
-    passed += line.startsWith('ok ') && !line.includes('# SKIP');
-    failed += line.startsWith('not ok ');
-}
-const [status] = await exit;
-failed ||= Number(status !== 0 || passed === 0);
-console.log(`${passed} passed, ${failed} failed`);
-process.exitCode = failed > 0 ? 1 : 0;
+const tally = new Tally();
+for (const argv of commands)
+    await tally.run(argv, `The suite "${suite}"`);
+tally.finish();

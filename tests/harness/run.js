@@ -1,7 +1,9 @@
 // Runs spec files side by side, each in a gjs of its own, and prints TAP, a file at a time. It reads what the spec
 // and its workers log, so that a warning, a critical or an unhandled rejection fails the spec unless it was expected.
 //
-//     gjs -m tests/harness/run.js [FILE|FOLDER…]
+//     gjs -m tests/harness/run.js [--quick|--long] [FILE|FOLDER…]
+//
+// --quick leaves out the specs that have [long] in their names, and --long runs only those.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
@@ -19,7 +21,7 @@ const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
 const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*old-collector\/host\.js:/;
 
 /** These start first, so that none of them is left to run alone at the end. */
-const LONG = [
+const SLOWEST = [
     'cpu-priority', 'long-waits', 'busy-host', 'leaks', 'slices', 'memory-limit', 'faults', 'shared-queue', 'slow-handlers', 'races',
     'stream-ending', 'teardown', 'logging', 'loading', 'reuse', 'gc',
 ];
@@ -31,20 +33,44 @@ const MOST_AWAKE = Math.min(2 * GLib.get_num_processors(), 16);
 const ASLEEP_MS = 1000;
 const POLL_MS = 50;
 
+/** How long a file may take, and the status with which timeout(1) says that it took longer. */
+const MOST_SECONDS = 600;
+const TIMED_OUT_STATUS = 124;
+
+/** Of a failed spec's output, only the end is shown. Its messages are shown whole. */
+const MOST_OUTPUT_LINES = 60;
+
+const FLAGS = ['--quick', '--long'];
+const flags = System.programArgs.filter(arg => FLAGS.includes(arg));
+const paths = System.programArgs.filter(arg => !FLAGS.includes(arg));
+
 const counts = {passed: 0, failed: 0, skipped: 0};
+const failures = [];
 let number = 0;
+
+function comment(lines) {
+    print(lines.join('\n').replaceAll('\0', '\\0').replace(/^/gm, '# '));
+}
 
 function record(ok, name) {
     counts[!ok ? 'failed' : name.includes(' # SKIP') ? 'skipped' : 'passed']++;
     print(`${ok ? 'ok' : 'not ok'} ${++number} - ${name}`);
 }
 
+/** The text of the lines that a spec's gjs printed as `# KIND: TEXT`. */
+function notesIn(lines, kind) {
+    const prefix = `# ${kind}: `;
+    return lines.filter(line => line.startsWith(prefix)).map(line => line.slice(prefix.length));
+}
+
+const outputIn = lines => lines.filter(line => !line.startsWith('# '));
+
 /** What is wrong with the output of one spec. */
 function audit(lines) {
-    const patterns = kind => lines.filter(line => line.startsWith(`# ${kind}: `)).map(line => new RegExp(line.slice(kind.length + 4)));
+    const patterns = kind => notesIn(lines, kind).map(source => new RegExp(source));
     const expected = patterns('expect-log');
     const allowed = [...expected, ...patterns('allow-log'), PROBE];
-    const text = lines.filter(line => !line.startsWith('# ')).join('\n');
+    const text = outputIn(lines).join('\n');
     const complaints = text.split(/\n(?=.*-(?:WARNING|CRITICAL|ERROR) \*\*)/).filter(entry => COMPLAINT.test(entry));
     return [
         ...complaints.filter(entry => !allowed.some(pattern => pattern.test(entry))).map(entry => `Unexpected: ${entry.trim()}`),
@@ -67,6 +93,7 @@ class Run {
 
     constructor(file) {
         this.file = file;
+        this.name = GLib.path_get_basename(file);
     }
 
     get isRunning() {
@@ -78,7 +105,7 @@ class Run {
     }
 
     start() {
-        const argv = ['timeout', '600', 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), this.file];
+        const argv = ['timeout', String(MOST_SECONDS), 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), this.file, ...flags];
         this.#child = Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE);
         this.#started = this.#lastAwake = now();
     }
@@ -100,27 +127,45 @@ class Run {
     }
 
     report() {
-        const name = GLib.path_get_basename(this.file);
         let lines = [];
-        const conclude = (ok, title) => {
-            const problems = audit(lines);
-            if (!ok || problems.length > 0)
-                print([...ok ? [] : lines.slice(-60), ...problems].join('\n').replace(/^(# )?/gm, '# '));
-            record(ok && problems.length === 0, title);
-            lines = [];
-        };
-
-        for (const line of decode(this.#output).trimEnd().split('\n')) {
+        for (const line of decode(this.#output).split('\n').filter(Boolean)) {
             const result = /^(not )?ok - (.*)/.exec(line);
-            if (result)
-                conclude(!result[1], result[2]);
-            else
+            if (result) {
+                this.#conclude(!result[1], result[2], lines);
+                lines = [];
+            } else {
                 lines.push(line);
+            }
         }
+
         const finished = this.#child.get_successful() && lines.includes('# finished');
+        if (!finished)
+            lines.push(`# failure: Its gjs ${this.#describeEnd()}.`);
         if (!finished || audit(lines).length > 0)
-            conclude(finished, `${name} runs to its end and exits cleanly`);
-        print(`# ${name} took ${this.seconds.toFixed(1)} s`);
+            this.#conclude(finished, notesIn(lines, 'started').at(-1) ?? 'The file runs to its end and exits cleanly', lines);
+        print(`# ${this.name} took ${this.seconds.toFixed(1)} s`);
+    }
+
+    #describeEnd() {
+        if (this.#child.get_if_signaled())
+            return `was killed by signal ${this.#child.get_term_sig()}`;
+        const status = this.#child.get_exit_status();
+        return status === TIMED_OUT_STATUS ? `was stopped after ${MOST_SECONDS} s` : `ended early, with status ${status}`;
+    }
+
+    #conclude(ok, title, lines) {
+        const problems = audit(lines);
+        if (ok && problems.length === 0) {
+            record(true, title);
+            return;
+        }
+
+        const name = `${this.name}: ${title}`;
+        const output = ok ? [] : outputIn(lines).slice(-MOST_OUTPUT_LINES);
+        const messages = [...notesIn(lines, 'failure'), ...problems];
+        comment([...output, ...messages]);
+        record(false, name);
+        failures.push({name, messages});
     }
 }
 
@@ -150,8 +195,8 @@ function runAll(files) {
 }
 
 function rank(file) {
-    const index = LONG.indexOf(GLib.path_get_basename(file).replace('.spec.js', ''));
-    return index < 0 ? LONG.length : index;
+    const index = SLOWEST.indexOf(GLib.path_get_basename(file).replace('.spec.js', ''));
+    return index < 0 ? SLOWEST.length : index;
 }
 
 function specsIn(file) {
@@ -161,8 +206,10 @@ function specsIn(file) {
     return [...entries].flatMap(info => specsIn(entries.get_child(info))).sort();
 }
 
-const given = System.programArgs.map(path => Gio.File.new_for_commandline_arg(path));
+const given = paths.map(path => Gio.File.new_for_commandline_arg(path));
 runAll((given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn));
 print(`1..${number}`);
+// Often only the end of a run is kept, so the messages come again here.
+failures.forEach(({name, messages}) => comment(['', name, ...messages.map(message => message.replace(/^/gm, '    '))]));
 print(`# ${counts.passed} passed, ${counts.failed} failed, ${counts.skipped} skipped`);
 System.exit(counts.failed > 0 || number === 0 ? 1 : 0);

@@ -3,6 +3,7 @@ import {Scheduler} from '../../../../dist/scheduling/scheduler.js';
 import {Flag} from '../../../../dist/channel/messages.js';
 import {FakeServices} from '../../../fixtures/fake-services.js';
 import {codeOf} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {assert, check, fc} from '../../../fixtures/properties.js';
 
 class Item extends Task {
@@ -156,7 +157,8 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
 }
 
 for (const workers of [1, 2, 3, 8]) {
-    describe(`The scheduler of ${workers} workers, under random pushes, cancels, sorts, moves, resizes, recycling, crashes and shutdowns,`, () => {
+    const tag = longUnless(workers === 2);
+    describe(`The scheduler of ${workers} workers, under random pushes, cancels, sorts, moves, resizes, recycling, crashes and shutdowns,${tag}`, () => {
         it('starts the task that a sorted list would, and completes each once', async () => {
             await check(fc.property(options, operations, (...args) => play(true, workers, ...args)), 250);
         });

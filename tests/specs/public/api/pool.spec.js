@@ -174,7 +174,7 @@ describe('set_max_threads', () => {
         expect(await waiting).toBe(1);
     });
 
-    it('grows on demand at -1, up to 64 or the processor count', async () => {
+    it('grows on demand at -1, up to 64 or the processor count [long]', async () => {
         const pool = newPool({func: work.step, max_threads: -1}), gate = new Gate();
         const most = Math.max(64, GLib.get_num_processors());
         range(3).forEach(() => pool.push(gate.item));

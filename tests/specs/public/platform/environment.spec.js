@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, FIXTURES, run, tempPath} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 /** Each `setUp` line runs in a shell where $odd and $other are folders whose names differ in a byte that is not UTF-8. */
 function runOddHost(dir, setUp, ...args) {
@@ -15,7 +16,7 @@ describe('With bytes that are not UTF-8', () => {
     cleanUpAfterEach();
 
     for (const name of ['OLDPWD', 'HOME', 'TMPDIR', 'XDG_CACHE_HOME', 'GI_TYPELIB_PATH', 'LD_LIBRARY_PATH']) {
-        it(`in ${name}, tasks run and the worker has the same bytes`, () => {
+        it(`in ${name}, tasks run and the worker has the same bytes${longUnless(name === 'TMPDIR')}`, () => {
             const dir = tempPath();
             expect(runOddHost(dir, `export ${name}="$odd"`, 'inherit'))
                 .toEqual({variables: [`${name}=${dir}/ren\xe9`], hasSameFolder: true, length: 1 << 21});
@@ -26,7 +27,7 @@ describe('With bytes that are not UTF-8', () => {
         expect(runOddHost(tempPath(), 'cd "$odd"', 'inherit')).toEqual(jasmine.objectContaining({hasSameFolder: true, length: 1 << 21}));
     });
 
-    it('in a variable\'s name, the worker has it, and sees later changes to others', () => {
+    it('in a variable\'s name, the worker has it, and sees later changes to others [long]', () => {
         const setUp = 'set -- env "$(printf \'A\\351\')=1" "$@"';
         expect(runOddHost(tempPath(), setUp, 'inherit').variables).toEqual(['A\xe9=1']);
         expect(runOddHost(tempPath(), setUp, 'changeUnlisted')).toEqual(['a', 'b']);
@@ -43,7 +44,7 @@ describe('With bytes that are not UTF-8', () => {
         expect(runOddHost(tempPath(), `cd "$dir"; ${WRAPPER}; PATH=$odd:$dir:$PATH`, 'interpreter', 'wrapper')).toBe('yes');
     });
 
-    it('in the working directory, relative paths in options start from it', () => {
+    it('in the working directory, relative paths in options start from it [long]', () => {
         expect(runOddHost(tempPath(), `cd "$odd"; ${WRAPPER}`, 'interpreter', './wrapper')).toBe('yes');
         expect(runOddHost(tempPath(), 'cd "$odd"; echo text >a.gresource', 'resource', 'a.gresource')).toMatch(/Cannot load echo.*header/);
     });

@@ -1,13 +1,14 @@
 import System from 'system';
 
 import {cleanUpAfterEach, expectLog, runHost} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const ROUNDS = 400;
 
 describe('The garbage collector', () => {
     cleanUpAfterEach();
 
-    it('drops a bare idle under this kind of load, before GJS 1.82 only', async () => {
+    it('drops a bare idle under this kind of load, before GJS 1.82 only [long]', async () => {
         const affected = System.version < 18200;
         const rounds = affected ? 10 * ROUNDS : ROUNDS; // The loss ends the run, usually within 200.
         if (affected)
@@ -21,7 +22,7 @@ describe('The garbage collector', () => {
         ['heavyHandlers', 'result to heavy promise handlers'],
         ['heavyWorker', 'timer in a heavy work function'],
     ]) {
-        it(`costs no ${what}`, async () => {
+        it(`costs no ${what}${longUnless(scenario === 'heavyHandlers')}`, async () => {
             expect(await runHost(scenario, [String(ROUNDS)])).toBe(ROUNDS);
         });
     }

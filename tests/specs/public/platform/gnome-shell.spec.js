@@ -88,7 +88,7 @@ describe('The descriptor limit of a worker', () => {
         expect((await limitsIn(['app'], 2000, 3000)).worker).toEqual([2000, 3000]);
     });
 
-    it('is the Shell\'s without prlimit, or if the usual one is not allowed', async () => {
+    it('is the Shell\'s without prlimit, or if the usual one is not allowed [long]', async () => {
         expect((await limitsIn(['shell', 'prlimit'], 2000, 3000)).worker).toEqual([2000, 3000]);
         expect((await limitsIn(['shell'], 500, 500)).worker).toEqual([500, 500]);
     });

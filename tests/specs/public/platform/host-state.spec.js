@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, newWorker, read, run, tempPath} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {inside, runScenario, writeFiles} from '../../../fixtures/programs.js';
 
 /** A gettext catalogue. The originals must be sorted. */
@@ -78,7 +79,7 @@ describe('A work module', () => {
     })}/work.js`);
 
     for (const version of [3, 4]) {
-        it(`that names no version gets Gdk ${version} if the host has`, async () => {
+        it(`that names no version gets Gdk ${version} if the host has${longUnless(version === 4)}`, async () => {
             const paths = modules('import Gdk from "gi://Gdk";', 'import Gdk from "./shared.js";', 'const {Gdk} = imports.gi;');
             expect(await runScenario('versions', [`gi://Gdk?version=${version}.0`, ...paths])).toEqual([version, version, version]);
         });

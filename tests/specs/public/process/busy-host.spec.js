@@ -33,7 +33,7 @@ describe('A host that blocks for longer than a timeout', () => {
     });
 
     for (const [texts, length] of [[1, 10], [1, 30_000], [1, 150_000], [40, 100_000]]) {
-        it(`fails no task whose result, of ${texts} × ${length} characters, waits for it`, async () => {
+        it(`fails no task whose result, of ${texts} × ${length} characters, waits for it [long]`, async () => {
             const worker = await readyWorker();
             await worker.run(stalling.setBuffers, 1);
             const result = await outcome(worker.run(stalling.answer, {texts, length}, {timeout, progress: blockAtFirst}));
@@ -41,7 +41,7 @@ describe('A host that blocks for longer than a timeout', () => {
         });
     }
 
-    it('fails no task whose data waits for it', async () => {
+    it('fails no task whose data waits for it [long]', async () => {
         const items = [
             'x'.repeat(1000), 'é'.repeat(30_000), 'x'.repeat(150_000), 'x'.repeat(5_000_000), new Uint8Array(10 << 20),
             range(20).map(() => new GLib.Bytes(new Uint8Array(1 << 20))),
@@ -56,7 +56,7 @@ describe('A host that blocks for longer than a timeout', () => {
         expect(await results).toEqual(items.map(({length}) => length));
     });
 
-    it('fails no stream whose values wait for it, and not for their reader', async () => {
+    it('fails no stream whose values wait for it, and not for their reader [long]', async () => {
         const stream = (await readyWorker()).stream(stalling.count, 900, {timeout});
         await stream.next();
         const rest = readAll(stream);
@@ -64,7 +64,7 @@ describe('A host that blocks for longer than a timeout', () => {
         expect((await rest).join()).toBe(range(899, 1).join());
     });
 
-    it('still ends a task that hangs after it has waited', async () => {
+    it('still ends a task that hangs after it has waited [long]', async () => {
         const worker = await readyWorker();
         expect(await outcome(worker.run(stalling.answer, {reports: 900, hangs: true}, {timeout, progress: blockAtFirst}))).toBe('TIMED_OUT');
     });
@@ -73,13 +73,13 @@ describe('A host that blocks for longer than a timeout', () => {
 describe('A timeout', () => {
     cleanUpAfterEach();
 
-    it('ends a task that reports progress for ever, and so often waits for the host', async () => {
+    it('ends a task that reports progress for ever, and so often waits for the host [long]', async () => {
         const worker = await readyWorker();
         await worker.run(stalling.setBuffers, 1);
         expect(await outcome(worker.run(stalling.reportForEver, null, {timeout: 300, progress() {}}))).toBe('TIMED_OUT');
     });
 
-    it('counts the pauses of a stream for its reader', async () => {
+    it('counts the pauses of a stream for its reader [long]', async () => {
         const worker = await readyWorker(), pid = await worker.run(work.pid), stream = worker.stream(stalling.count, 5000, {timeout});
         await stream.next();
         await until(() => !isRunning(pid));
@@ -90,7 +90,7 @@ describe('A timeout', () => {
 describe('The half second above max_memory', () => {
     cleanUpAfterEach();
 
-    it('leaves out the time in which the worker waits for the host', async () => {
+    it('leaves out the time in which the worker waits for the host [long]', async () => {
         const limit = 120 << 20, worker = await readyWorker({max_memory: limit}), pid = await worker.run(work.pid);
         const resident = 1024 * Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))[1]);
         const data = {bytes: limit - resident + (12 << 20), reports: 900};

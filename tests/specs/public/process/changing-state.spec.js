@@ -1,5 +1,6 @@
 import {children, cleanUpAfterEach, isRunning, kill, newPool, newWorker, outcome, range} from '../../../fixtures/helpers.js';
 import {changes, History} from '../../../fixtures/history.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const CHANGES = 30;
 
@@ -41,14 +42,14 @@ describe('Every worker sees every change exactly once', () => {
         'an exclusive pool': options => newPool({...options, max_threads: 2, exclusive: true}),
     };
     for (const [name, make] of Object.entries(MAKERS)) {
-        it(`in ${name} whose workers are killed`, async () => {
+        it(`in ${name} whose workers are killed${longUnless(name === 'an exclusive pool')}`, async () => {
             const history = new History();
             await expectEveryChangeOnce(make(history.options()), history, killNowAndThen);
             expect(history.pids.length).toBeGreaterThan(2);
         });
 
         for (const hasTeardown of [false, true]) {
-            it(`in ${name} whose workers are recycled, ${hasTeardown ? 'with' : 'without'} a teardown`, async () => {
+            it(`in ${name} whose workers are recycled, ${hasTeardown ? 'with' : 'without'} a teardown [long]`, async () => {
                 const history = new History(), options = {...history.options(), max_tasks: 20};
                 await expectEveryChangeOnce(make(hasTeardown ? options : {...options, teardown: null}), history, () => {});
                 expect(history.pids.length).toBeGreaterThan(4);

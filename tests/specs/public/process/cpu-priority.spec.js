@@ -32,7 +32,7 @@ describeBoth('update_cpu_priority', make => {
         });
     }
 
-    it('reaches a worker that is starting, whatever its niceness, and later ones', async () => {
+    it('reaches a worker that is starting, whatever its niceness, and later ones [long]', async () => {
         for (const options of [{}, {niceness: 3}]) {
             const executor = make({...options, max_tasks: 2}), first = executor.run(work.pid);
             executor.update_cpu_priority(null, PRIORITY_LOW);
@@ -210,7 +210,7 @@ describe('A pool\'s requests to RealtimeKit', () => {
         return {pool, pids};
     }
 
-    it('are at most 12 in 20 s, and the rest wait their turn, unless they have become needless', async () => {
+    it('are at most 12 in 20 s, and the rest wait their turn, unless they have become needless [long]', async () => {
         const needless = await restoreOften(1, 13);
         needless.pool.update_cpu_priority(kit.bus, PRIORITY_LOW);
 

@@ -1,12 +1,13 @@
 import {ENDINGS, endProgram} from '../../../fixtures/endings.js';
 import {SETUP, TEARDOWN} from '../../../fixtures/features.js';
 import {cleanUpAfterEach, Gate} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {startProgram, writeFiles} from '../../../fixtures/programs.js';
 
 const IN_GOOD_ORDER = [...SETUP, ...TEARDOWN, 'flushed'];
 
 for (const how of Object.keys(ENDINGS)) {
-    describe(`When a program ${how}`, () => {
+    describe(`When a program ${how}${longUnless(how === 'is killed')}`, () => {
         cleanUpAfterEach();
 
         for (const [tools, hidden] of [['with setpriv', ''], ['without setpriv', 'setpriv']]) {
@@ -30,7 +31,7 @@ describe('System.exit(3) gives that status', () => {
     cleanUpAfterEach();
 
     for (const calls of ['free(false, true)', 'free(true, true)', 'free(false, false)', 'free(true, false)', 'destroy()']) {
-        it(`straight after push() and ${calls}`, async () => {
+        it(`straight after push() and ${calls}${longUnless(calls === 'destroy()')}`, async () => {
             const folder = writeFiles({
                 'work.js': 'export const double = n => 2 * n;',
                 'main.js': `

@@ -4,6 +4,7 @@ import {
     allowLog, block, children, cleanUpAfterEach, codeOf, describeBoth, failure, Gate, isRunning, kill, Log, newPool, newWorker, outcome,
     queue, range, read, runHost, spinUntil, tempPath, thrown, until, work, writeProgram,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 /** An interpreter that counts its starts, and does this before it becomes gjs. */
 function wrapper(before) {
@@ -33,8 +34,10 @@ describeBoth('A worker\'s death', make => {
         ['SIGTERM', work.step, {die: 15}, /SIGTERM/],
         ['dying halfway through a message', work.scribble, {text: '["done","value",["hal', die: true}, /SIGKILL/],
         ['a corrupt message', work.scribble, {text: 'nonsense\n'}, /corrupt message/],
-    ])
-        it(`by ${what} fails only the running task`, () => expectOnlyVictim(make(), func, data, pattern));
+    ]) {
+        const tag = longUnless(['exit', 'SIGKILL', 'a corrupt message'].includes(what));
+        it(`by ${what} fails only the running task${tag}`, () => expectOnlyVictim(make(), func, data, pattern));
+    }
 
     it('by a corrupt message runs no task twice that it began behind that message', async () => {
         const executor = make(), log = new Log();
@@ -47,7 +50,7 @@ describeBoth('A worker\'s death', make => {
         expect([await executor.run(work.step, log.item(3)), log.entries]).toEqual([3, range(4)]);
     });
 
-    it('by running out of memory fails only the running task', async () => {
+    it('by running out of memory fails only the running task [long]', async () => {
         allowLog(/failed to allocate|out of memory/);
         await expectOnlyVictim(make(wrapper('ulimit -d 600000; ulimit -c 0').options), work.eatMemory, null, /signal|status/);
     });
@@ -78,7 +81,7 @@ describeBoth('A worker\'s death', make => {
         }
     });
 
-    it('in task after task is never taken for a failure to start', async () => {
+    it('in task after task is never taken for a failure to start [long]', async () => {
         const executor = make();
         const results = [...range(6).map(() => executor.run(work.exit, 1)), executor.run(work.echo, 'alive')];
         expect(await Promise.all(results.map(outcome))).toEqual([...range(6).map(() => 'CRASHED'), 'alive']);
@@ -136,7 +139,7 @@ describe('A fault', () => {
         expect([await gate.done, await shutdown, children()]).toEqual(['CRASHED', true, []]);
     });
 
-    it('of a stopped worker does not hold up a shutdown', async () => {
+    it('of a stopped worker does not hold up a shutdown [long]', async () => {
         const worker = newWorker();
         kill(await worker.run(work.pid), 'STOP');
         expect([await worker.shutdown_async(), children()]).toEqual([true, []]);

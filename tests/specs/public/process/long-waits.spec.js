@@ -19,14 +19,14 @@ function runAll(...names) {
 describe('A host that blocks for longer than a worker gets', () => {
     cleanUpAfterEach();
 
-    it('to start or to load modules loses no worker and no task, whether they are ready or wait for it', async () => {
+    it('to start or to load modules loses no worker and no task, whether they are ready or wait for it [long]', async () => {
         const [waiting, {ranIn, loadedIn}, ...pushed] = await runAll('startWithLargeData', 'preload', 'pushAndFree', 'pushAndFreeWithSetup');
         expect(waiting).toEqual({isFirstWorker: true});
         expect([loadedIn.length, ranIn]).toEqual([1, loadedIn]);
         expect(pushed).toEqual(range(2).map(() => ({failures: [], ran: range(250).join()})));
     });
 
-    it('to leave kills none, whether it has left or waits for the host', async () => {
+    it('to leave kills none, whether it has left or waits for the host [long]', async () => {
         const [tornDown, starting, unused] = await runAll('teardown', 'leaveWhileStarting', 'becomeUnused');
         expect(tornDown).toEqual([...SETUP, ...TEARDOWN]);
         expect([[], [...SETUP, ...TEARDOWN]]).toContain(starting);
@@ -37,7 +37,7 @@ describe('A host that blocks for longer than a worker gets', () => {
 describe('When a program ends, a worker whose teardown', () => {
     cleanUpAfterEach();
 
-    it('spins or blocks is killed after 10 s, with and without setpriv', async () => {
+    it('spins or blocks is killed after 10 s, with and without setpriv [long]', async () => {
         const cases = [
             ['just ends', '', {spin: true}], ['is killed', '', new Gate().item],
             ['calls System.exit', 'setpriv', new Gate().item], ['is killed', 'setpriv', new Gate().item],

@@ -59,7 +59,7 @@ describeBoth('make_user_data', make => {
         });
     }
 
-    it('is called anew for the worker after a crash, a timeout and kill_on_cancel', async () => {
+    it('is called anew for the worker after a crash, a timeout and kill_on_cancel [long]', async () => {
         const executor = make({make_user_data: new Counter().make}), cancellable = new Gio.Cancellable();
         expect(await executor.run(work.userData)).toBe(1);
         expect([await outcome(executor.run(work.step, {die: 9})), await executor.run(work.userData)]).toEqual(['CRASHED', 2]);

@@ -3,6 +3,7 @@ import 'gi://GdkPixbuf';
 import {work_module} from '../../../../dist/index.js';
 import {readAll} from '../../../fixtures/features.js';
 import {codeOf, describeBoth, failure, Gate, outcome, range, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const memory = work_module('../../../fixtures/memory.js', import.meta.url);
 
@@ -15,7 +16,7 @@ const LONG_MS = 800;
 const FOR_EVER_MS = 600_000;
 
 describeBoth('What max_memory does not hold against a task', make => {
-    it('is the copies of what a generator has yielded', async () => {
+    it('is the copies of what a generator has yielded [long]', async () => {
         let count = 0;
         for await (const pixbuf of make({max_memory: 250 * MiB}).stream(memory.pixbufs, 250))
             count += pixbuf.get_width() === 1000;
@@ -23,20 +24,20 @@ describeBoth('What max_memory does not hold against a task', make => {
     });
 
     for (const name of ['hold', 'holdAsync']) {
-        it(`is the garbage of earlier tasks, for ${name}`, async () => {
+        it(`is the garbage of earlier tasks, for ${name} [long]`, async () => {
             const executor = make({max_memory: 200 * MiB});
             const tasks = range(4).map(() => outcome(executor.run(memory[name], {size: 100 * MiB, ms: LONG_MS})));
             expect(await Promise.all(tasks)).toEqual([1, 1, 1, 1]);
         });
     }
 
-    it('is the encoding of a result of 500,000 records', async () => {
+    it('is the encoding of a result of 500,000 records [long]', async () => {
         const executor = make({max_memory: 250 * MiB});
         const [records, next] = await Promise.all([executor.run(memory.makeDated, 500_000), executor.run(work.echo, 1)]);
         expect([records.length, records.every(({id, made}, i) => id === i && made.getTime() === i), next]).toEqual([500_000, true, 1]);
     });
 
-    it('is an encoding that certainly stays above the limit, on any engine', async () => {
+    it('is an encoding that certainly stays above the limit, on any engine [long]', async () => {
         expect(await outcome(make({max_memory: 150 * MiB}).run(memory.makeCostly, {size: 160 * MiB, ms: LONG_MS}))).toEqual({value: 1});
     });
 });
@@ -45,7 +46,7 @@ describeBoth('max_memory still', make => {
     const expectKilled = error => expect([codeOf(error), error.message]).toEqual(['CRASHED', jasmine.stringMatching(/max_memory/)]);
 
     for (const name of ['hold', 'holdAsync']) {
-        it(`kills ${name} if it stays above the limit itself, after a task that left garbage, and runs the next`, async () => {
+        it(`kills ${name} if it stays above the limit itself, after a task that left garbage, and runs the next${longUnless(name === 'hold')}`, async () => {
             const executor = make({max_memory: 150 * MiB}), before = executor.run(memory.hold, {size: 60 * MiB, ms: 0});
             const hog = failure(executor.run(memory[name], {size: 160 * MiB, ms: FOR_EVER_MS})), after = executor.run(work.echo, 2);
             expectKilled(await hog);

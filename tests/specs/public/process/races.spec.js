@@ -5,6 +5,7 @@ import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {
     block, cleanUpAfterEach, FIXTURES, Gate, kill, Log, newPool, nextTurn, outcome, range, stat, tempPath, until, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {runProgram} from '../../../fixtures/programs.js';
 
 const stalling = work_module('../../../fixtures/stalling.js', import.meta.url);
@@ -13,7 +14,7 @@ describe('A worker that is told to leave as it looks for a task', () => {
     cleanUpAfterEach();
 
     for (const point of range(12, 1)) {
-        it(`runs the right function in its next pool, after a stall at its I/O call ${point}`, async () => {
+        it(`runs the right function in its next pool, after a stall at its I/O call ${point}${longUnless(point <= 2)}`, async () => {
             const pool = newPool({max_threads: 2}), path = tempPath();
             const stalled = await block(pool), other = await block(pool);
             stalled.open();
@@ -56,7 +57,7 @@ describe('Tasks whose results wait for a blocked host', () => {
 
     for (const [size, bytes] of [['the least', 1], ['1 MiB', 1 << 20], ['4 MiB', 4 << 20]]) {
         for (const [how, ending] of [['kill_on_cancel', 'CANCELLED'], ['a kill from outside', 'CRASHED']]) {
-            it(`run once, with socket buffers of ${size}, when ${how} ends another worker`, async () => {
+            it(`run once, with socket buffers of ${size}, when ${how} ends another worker${longUnless(bytes === 1 && ending === 'CRASHED')}`, async () => {
                 const pool = newPool({max_threads: 2, exclusive: true}), log = new Log(), cancellable = new Gio.Cancellable();
                 const victim = await block(pool, {cancellable, kill_on_cancel: true});
                 expect(await pool.run(stalling.setBuffers, bytes)).toBeGreaterThan(0);
@@ -82,7 +83,7 @@ describe('Tasks whose results wait for a blocked host', () => {
 describe('A start that failed for lack of descriptors', () => {
     cleanUpAfterEach();
 
-    it('fails no task later, when a worker retires and another can be started', async () => {
+    it('fails no task later, when a worker retires and another can be started [long]', async () => {
         const wrapper = ['sh', '-c', 'ulimit -n 64; exec "$@"', 'sh'];
         expect(await runProgram(`${FIXTURES}/stalling-host.js`, ['spawnError'], {wrapper})).toEqual(range(10));
     });

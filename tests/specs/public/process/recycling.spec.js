@@ -45,7 +45,7 @@ describeBoth('max_tasks', make => {
         expect(lives.events.filter(event => !life().includes(event))).toEqual([0, 1, 'urgent', 3]);
     });
 
-    it('of 1 gives each task a new worker, and never counts as a failed start', async () => {
+    it('of 1 gives each task a new worker, and never counts as a failed start [long]', async () => {
         const executor = make({max_tasks: 1});
         expect(await Promise.all(range(5).map(() => executor.run(work.countCalls)))).toEqual([1, 1, 1, 1, 1]);
     });
@@ -68,7 +68,7 @@ describeBoth('max_tasks', make => {
 describe('max_tasks in a pool', () => {
     cleanUpAfterEach();
 
-    it('holds for each of several workers', async () => {
+    it('holds for each of several workers [long]', async () => {
         const lives = new Lives(), pool = newPool({...lives.options(), max_threads: 3, max_tasks: 20});
         expect(await Promise.all(range(150).map(id => pool.run(state.task, {id})))).toEqual(range(150));
         await pool.shutdown_async();
@@ -103,7 +103,7 @@ describeBoth('max_memory', make => {
         expect(lives.byWorker).toEqual([[...SETUP, 'gate'], [...SETUP, 2]]);
     });
 
-    it('kills a stream likewise, after its values', async () => {
+    it('kills a stream likewise, after its values [long]', async () => {
         const executor = make({...new Lives().options(), max_memory: LIMIT});
         expect(await readAll(executor.stream(state.tasks, [{id: 1}, {id: 2}, {...new Gate().item, keep: LIMIT}]))).toEqual([1, 2, 'CRASHED']);
     });

@@ -55,7 +55,7 @@ describeBoth('setup', make => {
         expect(lives.byWorker).toEqual([['setup'], ['setup'], [...SETUP, ...TEARDOWN]]);
     });
 
-    it('that rejects, is missing or is a generator fails tasks and says why, as does such a teardown', async () => {
+    it('that rejects, is missing or is a generator fails tasks and says why, as does such a teardown [long]', async () => {
         const options = new Lives().options({setup: {fail: true}});
         for (const [hooks, reason] of [
             [{setup: state.openLater}, /item setup failed/], [{setup: state.missing}, /missing/], [{setup: null, teardown: state.absent}, /absent/],
@@ -149,7 +149,7 @@ describe('setup in a pool of several', () => {
     });
 
     for (const exclusive of [false, true]) {
-        it(`that throws in all of them is tried again by the next task, with exclusive: ${exclusive}`, async () => {
+        it(`that throws in all of them is tried again by the next task, with exclusive: ${exclusive} [long]`, async () => {
             const lives = new Lives(), gate = new Gate(), unless = tempPath();
             const pool = newPool({...lives.options({setup: {...gate.item, fail: true, unless}}), max_threads: 3, exclusive});
             const tasks = range(6).map(id => outcome(pool.run(state.task, {id})));

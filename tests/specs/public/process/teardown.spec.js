@@ -5,6 +5,7 @@ import {Lives, outlast, SETUP, state, TEARDOWN} from '../../../fixtures/features
 import {
     children, cleanUpAfterEach, describeBoth, expectLog, Gate, isRunning, newPool, newWorker, outcome, range, until, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 describeBoth('teardown', make => {
     for (const name of ['close', 'closeLater']) {
@@ -31,7 +32,7 @@ describeBoth('teardown', make => {
         ['rejects', 'closeLater', {fail: true}, /teardown failed.*item teardown failed/],
         ['crashes', 'close', {die: 9}, /SIGKILL.*teardown/],
     ]) {
-        it(`that ${how} is logged, and fails neither a task nor the shutdown`, async () => {
+        it(`that ${how} is logged, and fails neither a task nor the shutdown${longUnless(how === 'throws')}`, async () => {
             expectLog(pattern);
             const lives = new Lives(), executor = make({...lives.options({teardown: item}), teardown: state[name], max_tasks: 2});
             expect(await Promise.all(range(3).map(id => executor.run(state.task, {id})))).toEqual(range(3));
@@ -71,7 +72,7 @@ describe('A worker that is leaving', () => {
     cleanUpAfterEach();
 
     // All at once, since each takes 10 s.
-    it('is killed if its setup or teardown hangs, but one that stays may take longer to set up', async () => {
+    it('is killed if its setup or teardown hangs, but one that stays may take longer to set up [long]', async () => {
         expectLog(/had not left after 10 s/);
         const slow = new Gate(), staying = newWorker(new Lives().options({setup: slow.item})).run(state.getState);
         await slow.entered();
@@ -98,7 +99,7 @@ describe('teardown in a pool', () => {
     cleanUpAfterEach();
 
     for (const [immediate, wait] of [[false, false], [false, true], [true, false], [true, true]]) {
-        it(`runs in each worker on free(${immediate}, ${wait})`, async () => {
+        it(`runs in each worker on free(${immediate}, ${wait})${longUnless(!immediate && wait)}`, async () => {
             const lives = new Lives(), pool = newPool({...lives.options(), teardown: state.closeLater, max_threads: 2, exclusive: true});
             await until(() => lives.count('setup done') === 2);
             pool.free(immediate, wait);
@@ -129,7 +130,7 @@ describe('A shared pool with state', () => {
 
     const eachOption = () => [{setup: work.echo}, {teardown: work.echo}, {max_tasks: 100}, {max_memory: 2 ** 32}];
 
-    it('takes no unused worker, and leaves none', async () => {
+    it('takes no unused worker, and leaves none [long]', async () => {
         const plain = newPool(), unused = await plain.run(work.pid);
         await plain.shutdown_async();
         for (const options of eachOption()) {
@@ -140,7 +141,7 @@ describe('A shared pool with state', () => {
         }
     });
 
-    it('keeps an idle worker for longer than other pools, and through stop_unused_threads()', async () => {
+    it('keeps an idle worker for longer than other pools, and through stop_unused_threads() [long]', async () => {
         ThreadPool.set_max_idle_time(0);
         const pools = eachOption().map(newPool), pids = () => Promise.all(pools.map(pool => pool.run(work.pid))), before = await pids();
         await newPool().run(work.echo);

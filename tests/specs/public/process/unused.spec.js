@@ -51,7 +51,7 @@ describe('Unused workers', () => {
         expect([ThreadPool.get_num_unused_threads(), children()]).toEqual([0, []]);
     });
 
-    it('obey the limit, also when it is lowered', async () => {
+    it('obey the limit, also when it is lowered [long]', async () => {
         ThreadPool.set_max_unused_threads(3);
         const pids = await leaveUnused(4);
         expect(ThreadPool.get_num_unused_threads()).toBe(3);
@@ -74,7 +74,7 @@ describe('Unused workers', () => {
         expect(ThreadPool.get_num_unused_threads()).toBe(0);
     });
 
-    it('stop on request, again and again, and keep the limit', async () => {
+    it('stop on request, again and again, and keep the limit [long]', async () => {
         const stop = spyOn(GLib.ThreadPool, 'stop_unused_threads').and.callThrough();
         for (const round of range(3, 1)) {
             await leaveUnused(2);

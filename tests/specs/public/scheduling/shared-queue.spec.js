@@ -5,11 +5,12 @@ import {work_module} from '../../../../dist/index.js';
 import {
     block, children, cleanUpAfterEach, Gate, isRunning, kill, Log, newPool, outcome, queue, range, spinUntil, stat, until, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const large = work_module('../../../fixtures/large.js', import.meta.url);
 
 for (const workers of [2, 3, 8]) {
-    describe(`Sending tasks ahead to ${workers} workers`, () => {
+    describe(`Sending tasks ahead to ${workers} workers${longUnless(workers === 2)}`, () => {
         cleanUpAfterEach();
         let pool, log, gates, items, results, cancellables;
 
@@ -109,7 +110,7 @@ for (const workers of [2, 3, 8]) {
             expect(gates.map(({pid}) => isRunning(pid))).toEqual(gates.map((_, i) => i > 1));
         });
 
-        it('runs no task twice, and fails at most one for each worker that is killed in a flood', async () => {
+        it('runs no task twice, and fails at most one for each worker that is killed in a flood [long]', async () => {
             pool = newPool({max_threads: workers});
             log = new Log();
             const KILLS = 6, COUNT = 6000;
@@ -160,7 +161,7 @@ describe('Without a turn of the main loop', () => {
         expect([(await results).every(result => result === text), log.entries]).toEqual([true, range(40)]);
     });
 
-    it('a ticket that a worker takes to its death is found, and its task runs once', async () => {
+    it('a ticket that a worker takes to its death is found, and its task runs once [long]', async () => {
         let log, results;
         // A worker whose main loop is due a turn sends its result without taking a ticket. Then we try again.
         for (let hasTicket = false; !hasTicket;) {

@@ -68,7 +68,7 @@ describe('Sorting and move_to_front', () => {
         expect(pool.move_to_front(item)).toBeFalse();
     });
 
-    it('needs only logarithmically many comparisons for each operation', () => {
+    it('needs only logarithmically many comparisons for each operation [long]', () => {
         pool = newPool({func: work.echo, max_threads: 0});
         let comparisons = 0;
         range(50_000).forEach(id => pool.push(id));

@@ -1,8 +1,9 @@
 // A slow machine only puts fewer rows between two frames, so nothing here depends on its speed.
 
 import {generators} from '../../../fixtures/features.js';
-import {CALLBACKS, COUNT, DROPS, ITERATORS, pileUp, startWorker, View} from '../../../fixtures/handlers.js';
+import {CALLBACKS, COUNT, DROPS, ITERATORS, pileUp, QUICK_WAYS, startWorker, View} from '../../../fixtures/handlers.js';
 import {cleanUpAfterEach, FIXTURES, Gate, Log, newPool, range, until, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {runProgram} from '../../../fixtures/programs.js';
 
 const MOST_UNDRAWN = 12;
@@ -16,7 +17,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
     cleanUpAfterEach();
 
     for (const [name, start] of Object.entries({...CALLBACKS, ...ITERATORS, ...DROPS})) {
-        it(`in ${name}`, async () => {
+        it(`in ${name}${longUnless(QUICK_WAYS.includes(name))}`, async () => {
             const view = new View(), executor = await start(view.build);
             await expectFrames(view);
             await executor.drain_async();
@@ -58,7 +59,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view);
     });
 
-    it('in then of run, with results from several workers', async () => {
+    it('in then of run, with results from several workers [long]', async () => {
         const view = new View(), log = new Log(), gate = new Gate(), pool = newPool({max_threads: 4, exclusive: true});
         range(4).forEach(() => pool.run(work.step, gate.item));
         await gate.entered(4);
@@ -76,7 +77,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view, 2 * COUNT);
     });
 
-    it('under a top-level await', async () => {
+    it('under a top-level await [long]', async () => {
         const {run, stream, map} = await runProgram(`${FIXTURES}/slow-host.js`);
         expect(Math.max(run.mostUndrawn, stream.mostUndrawn, map.mostUndrawn)).toBeLessThanOrEqual(MOST_UNDRAWN);
     });

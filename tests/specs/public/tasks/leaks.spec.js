@@ -7,6 +7,7 @@ import {ThreadPool, WorkerThread} from '../../../../dist/index.js';
 import {
     block, children, cleanUpAfterEach, list, newPool, newWorker, nextTurn, outcome, queue, range, run, tempPath, until, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const descriptors = () => list('/proc/self/fd').length;
 const hasHandlers = cancellable => GObject.signal_has_handler_pending(cancellable, GObject.signal_lookup('cancelled', Gio.Cancellable), 0, true);
@@ -56,28 +57,31 @@ describe('Nothing is left', () => {
         await until(() => children().length === 0 && descriptors() <= before); // GLib has one for each child until it is reaped.
     });
 
-    it('after 1,000 cycles of create, work, and destroy() or shutdown', async () => {
-        await newWorker().shutdown_async();
-        const before = descriptors(), sources = watchSources(), cancellable = new Gio.Cancellable();
-        let cycles = 0, done = 0;
-        async function cycle(i) {
-            const executor = i % 2 ? WorkerThread.new('cycle') : new ThreadPool({max_threads: 1, exclusive: i % 4 === 0});
-            const first = executor.run(work.echo, i, {cancellable, timeout: 1e6});
-            const rest = [executor.run(work.later, i, {cancellable}), queue(executor, work.stepTask, {}, {cancellable})].map(outcome);
-            if (await first === i)
-                done++;
-            await (i % 3 ? executor.destroy() : executor.shutdown_async());
-            await Promise.all(rest);
-        }
-        await Promise.all(range(GLib.get_num_processors() + 1).map(async () => {
-            while (cycles < 1000)
-                await cycle(cycles++);
-        }));
-        newPool().destroy();
+    // Twelve cycles cross each kind of executor with each ending.
+    for (const [shown, count] of [['12', 12], ['1,000', 1000]]) {
+        it(`after ${shown} cycles of create, work, and destroy() or shutdown${longUnless(count === 12)}`, async () => {
+            await newWorker().shutdown_async();
+            const before = descriptors(), sources = watchSources(), cancellable = new Gio.Cancellable();
+            let cycles = 0, done = 0;
+            async function cycle(i) {
+                const executor = i % 2 ? WorkerThread.new('cycle') : new ThreadPool({max_threads: 1, exclusive: i % 4 === 0});
+                const first = executor.run(work.echo, i, {cancellable, timeout: 1e6});
+                const rest = [executor.run(work.later, i, {cancellable}), queue(executor, work.stepTask, {}, {cancellable})].map(outcome);
+                if (await first === i)
+                    done++;
+                await (i % 3 ? executor.destroy() : executor.shutdown_async());
+                await Promise.all(rest);
+            }
+            await Promise.all(range(GLib.get_num_processors() + 1).map(async () => {
+                while (cycles < count)
+                    await cycle(cycles++);
+            }));
+            newPool().destroy();
 
-        expect([done, sources(), hasHandlers(cancellable)]).toEqual([1000, [], false]);
-        await until(() => children().length === 0 && descriptors() <= before);
-    }, 600_000);
+            expect([done, sources(), hasHandlers(cancellable)]).toEqual([count, [], false]);
+            await until(() => children().length === 0 && descriptors() <= before);
+        }, 600_000);
+    }
 
     it('in the main context for each turn, where a destroyed source would slow the app until it is collected', async () => {
         const pool = newPool({max_threads: 1, exclusive: true});

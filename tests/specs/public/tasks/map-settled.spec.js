@@ -3,6 +3,7 @@ import GLib from 'gi://GLib';
 
 import {readAll} from '../../../fixtures/features.js';
 import {block, cleanUpAfterEach, codeOf, describeBoth, Gate, Log, newPool, outcome, range, until, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const fulfilled = (value, item) => ({status: 'fulfilled', value, item});
 
@@ -12,7 +13,7 @@ const ending = result => result.status === 'fulfilled' ? result.value : codeOf(r
 for (const ordered of [true, false]) {
     const options = {settled: true, ordered};
 
-    describeBoth(`A settled map with ordered: ${ordered}`, make => {
+    describeBoth(`A settled map with ordered: ${ordered}${longUnless(ordered)}`, make => {
         it('yields a status, a value or a reason, and the caller\'s own item', async () => {
             const items = [{id: 0}, {id: 1, fail: true}, {}], results = await readAll(make().map(work.step, items, options));
             expect(results).toEqual([

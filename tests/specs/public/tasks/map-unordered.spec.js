@@ -2,6 +2,7 @@ import Gio from 'gi://Gio';
 
 import {readAll} from '../../../fixtures/features.js';
 import {cleanUpAfterEach, describeBoth, Gate, Log, newPool, range, until, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const UNORDERED = {ordered: false};
 
@@ -53,7 +54,7 @@ describe('map with ordered: false on two workers', () => {
     cleanUpAfterEach();
 
     for (const [name, wrap] of [['an array', items => items], ['an async input', slowly]]) {
-        it(`lets any number of items of ${name} pass a slow one`, async () => {
+        it(`lets any number of items of ${name} pass a slow one${longUnless(name === 'an array')}`, async () => {
             const gate = new Gate(), seen = [];
             for await (const id of newPool({max_threads: 2}).map(work.step, wrap([gate.item, ...range(200).map(id => ({id}))]), UNORDERED)) {
                 if (seen.push(id) === 200)

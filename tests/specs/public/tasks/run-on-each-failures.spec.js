@@ -2,6 +2,7 @@ import {work_module} from '../../../../dist/index.js';
 import {Lives, outlast, SETUP, state} from '../../../fixtures/features.js';
 import {block, cleanUpAfterEach, codeOf, describeBoth, failure, Gate, isRunning, nextTurn, outcome, until, work} from '../../../fixtures/helpers.js';
 import {bringUp, changes, History, outcomeSoFar, startPool} from '../../../fixtures/history.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const broken = work_module('../../../fixtures/throws.js', import.meta.url);
 
@@ -17,7 +18,8 @@ const FAILURES = {
 
 describeBoth('run_on_each with make_user_data', make => {
     for (const [how, [call, expected]] of Object.entries(FAILURES)) {
-        it(`rejects if the function ${how}, and a new worker with the change takes the waiting tasks`, async () => {
+        const tag = longUnless(['throws', 'crashes'].includes(how));
+        it(`rejects if the function ${how}, and a new worker with the change takes the waiting tasks${tag}`, async () => {
             const history = new History(), executor = make(history.options()), gate = await block(executor);
             history.ids.push(1);
             const error = failure(call(executor)), later = [executor.run(work.pid), executor.run(changes.getIds)];
@@ -36,7 +38,7 @@ describeBoth('run_on_each with make_user_data', make => {
         expect([await failed, await next, await later]).toEqual([jasmine.any(RangeError), [], [1, 2]]);
     });
 
-    it('never counts a failure as a failed start', async () => {
+    it('never counts a failure as a failed start [long]', async () => {
         const history = new History(), executor = make(history.options());
         for (const id of [1, 2, 3, 4]) {
             await executor.run(work.echo);
@@ -108,7 +110,7 @@ describe('run_on_each that fails in one worker of several', () => {
     });
 
     for (const order of [[0, 1], [1, 0]]) {
-        it(`rejects with the error that came first, from worker ${order[0]}`, async () => {
+        it(`rejects with the error that came first, from worker ${order[0]} [long]`, async () => {
             const history = new History(), gate = new Gate(), {pool, pids} = await startPool(history, 2), [first, second] = order.map(i => pids[i]);
             const call = failure(history.add(pool, {id: 1, only: {[first]: {fail: true}, [second]: {gate: gate.path, die: 9}}}));
             await until(() => !isRunning(first));
@@ -118,7 +120,7 @@ describe('run_on_each that fails in one worker of several', () => {
         });
     }
 
-    it('by a timeout gives a worker that starts it later its own time', async () => {
+    it('by a timeout gives a worker that starts it later its own time [long]', async () => {
         const history = new History(), {pool, pids} = await startPool(history, 2), gate = await block(pool), idle = pids.find(pid => pid !== gate.pid);
         const call = outcome(history.add(pool, {id: 1, only: {[idle]: {gate: new Gate().path}}}, {timeout: 1000}));
         await until(() => !isRunning(idle));

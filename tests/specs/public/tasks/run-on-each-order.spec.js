@@ -125,7 +125,7 @@ describe('The turn of run_on_each in a pool', () => {
         expect((await call).length).toBe(2);
     });
 
-    it('comes before later tasks in workers that were stopped while both arrived', async () => {
+    it('comes before later tasks in workers that were stopped while both arrived [long]', async () => {
         const history = new History(), {pool, pids} = await startPool(history, 3);
         pids.forEach(pid => kill(pid, 'STOP'));
         const rounds = range(10).map(id => Promise.all([

@@ -109,7 +109,7 @@ describeBoth('run', make => {
         expect([await waiting, await gate.done, await executor.run(work.pid)]).toEqual(['CANCELLED', 'gate', gate.pid]);
     });
 
-    it('counts the timeout from the task\'s start', async () => {
+    it('counts the timeout from the task\'s start [long]', async () => {
         const executor = make();
         await executor.run(work.echo);
         const first = outcome(executor.run(work.step, {spin: true}, {timeout: 1500}));
@@ -119,14 +119,14 @@ describeBoth('run', make => {
     it('does not time out a task that ended while the host was busy', async () => {
         const executor = make(), gate = new Gate();
         const pid = await executor.run(work.pid);
+        gate.open(); // It is open beforehand, so that the worker sleeps only once the task has ended.
         const timed = outcome(executor.run(work.step, gate.item, {timeout: 1}));
-        gate.open();
         const state = () => run('grep', 'State', `/proc/${pid}/status`);
         spinUntil(() => gate.pids.length > 0 && state().includes('sleeping') && run('cat', `/proc/${pid}/wchan`).match(/poll|^0$/));
         expect([await timed, await executor.run(work.pid)]).toEqual(['gate', pid]);
     });
 
-    it('keeps moving after any order of cancels', async () => {
+    it('keeps moving after any order of cancels [long]', async () => {
         const executor = make();
         for (const order of [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]]) {
             const cancellables = order.map(() => new Gio.Cancellable()), gate = new Gate();

@@ -2,6 +2,7 @@ import Gio from 'gi://Gio';
 
 import {generators, readAll} from '../../../fixtures/features.js';
 import {block, children, cleanUpAfterEach, describeBoth, Gate, Log, newPool, outcome, range, read, until, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const DONE = {done: true, value: undefined};
 
@@ -179,7 +180,7 @@ describe('An open stream of a pool', () => {
     cleanUpAfterEach();
 
     for (const [immediate, wait] of [[false, false], [false, true], [true, false], [true, true]]) {
-        it(`is cancelled by free(${immediate}, ${wait})`, async () => {
+        it(`is cancelled by free(${immediate}, ${wait})${longUnless(immediate && wait)}`, async () => {
             const pool = newPool({max_threads: 1}), {stream, last} = await paused(pool);
             const waiting = readAll(pool.stream(generators.numbers, {})), task = outcome(pool.run(work.echo, 'ran'));
             pool.free(immediate, wait);
@@ -198,7 +199,7 @@ describe('An open stream of a pool', () => {
         expect(await readAll(stream)).toEqual(range(2999, 1));
     });
 
-    it('can feed map, given a second worker', async () => {
+    it('can feed map, given a second worker [long]', async () => {
         const pool = newPool({max_threads: 2});
         expect(await readAll(pool.map(work.echo, pool.stream(generators.numbers, {count: 2000})))).toEqual(range(2000));
     });

@@ -2,13 +2,14 @@ import GLib from 'gi://GLib';
 
 import {generators, readAll} from '../../../fixtures/features.js';
 import {block, describeBoth, failure, Gate, Log, nextTurn, outcome, queue, range, until, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const DONE = {done: true, value: undefined};
 const MIB = 1 << 20;
 
 describeBoth('stream', make => {
     for (const name of ['numbers', 'asyncNumbers']) {
-        it(`gives every value of ${name} in order, and then stays done`, async () => {
+        it(`gives every value of ${name} in order, and then stays done${longUnless(name === 'numbers')}`, async () => {
             const executor = make(), stream = executor.stream(generators[name], {count: 5000});
             expect(await readAll(stream)).toEqual(range(5000));
             expect([await stream.next(), executor.busy]).toEqual([DONE, false]);
@@ -73,7 +74,7 @@ describeBoth('stream', make => {
     });
 
     for (const [what, size, room] of [['1,024 values', 0, 1024], ['4 MiB', MIB, 4], ['one larger value', 20 * MIB, 1]]) {
-        it(`pauses with ${what} unread, and makes one more for each read`, async () => {
+        it(`pauses with ${what} unread, and makes one more for each read${longUnless(size === MIB)}`, async () => {
             const executor = make(), log = new Log(), stream = executor.stream(generators.numbers, {size, log: log.path});
             for (const read of [1, 2, 3]) {
                 await stream.next();
@@ -85,7 +86,7 @@ describeBoth('stream', make => {
         });
     }
 
-    it('loses nothing to a slow reader', async () => {
+    it('loses nothing to a slow reader [long]', async () => {
         const executor = make();
         for (const [count, size] of [[2500, 1], [300, 40_000], [3, 9 * MIB]]) {
             const seen = [];

@@ -7,6 +7,7 @@ import {dump} from '../../../fixtures/dump.js';
 import {
     cleanUpAfterEach, codeOf, describeBoth, failure, FIXTURES, newWorker, own, queue, range, run, tempPath, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {check, fc} from '../../../fixtures/properties.js';
 import {expectBadData, expectRefused} from '../../../fixtures/values.js';
 
@@ -95,7 +96,7 @@ describe('An instance of a registered class', () => {
         await expectRefused(newWorker(), box, 'to_worker_data()[0]');
     });
 
-    it('arrives equal inside random values', async () => {
+    it('arrives equal inside random values [long]', async () => {
         const worker = newWorker();
         const {tree} = fc.letrec(tie => ({
             tree: fc.oneof({maxDepth: 5}, fc.jsonValue({maxDepth: 1}), fc.bigInt(), fc.array(tie('tree'), {maxLength: 3}).map(items => Stack.from(items)),
@@ -145,7 +146,7 @@ describe('A class that only the sender has registered', () => {
     });
 
     for (const how of ['return', 'large', 'throw', 'progress']) {
-        it(`fails that task in the host: ${how}`, async () => {
+        it(`fails that task in the host: ${how}${longUnless(how === 'return')}`, async () => {
             const worker = newWorker(), pid = await worker.run(work.pid);
             await expectBadData(worker.run(classes.makeStranger, how, {progress: () => fail('It arrived')}), 'only in the worker');
             expect(await worker.run(work.pid)).toBe(pid);
@@ -171,7 +172,7 @@ describe('A class that only the sender has registered', () => {
 describe('register_class', () => {
     cleanUpAfterEach();
 
-    it('keeps the classes of two copies of the library apart', async () => {
+    it('keeps the classes of two copies of the library apart [long]', async () => {
         const folder = tempPath();
         GLib.mkdir_with_parents(folder, 0o700);
         run('cp', '-r', `${FIXTURES}/../../dist`, folder);

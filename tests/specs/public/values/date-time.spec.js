@@ -22,7 +22,7 @@ describe('A GLib.DateTime keeps its instant and offset', () => {
         await expectToArrive(newWorker({env: {TZ: 'XXX+9'}}), [...times, GLib.DateTime.new_now_local()]);
     });
 
-    it('for random ones', async () => {
+    it('for random ones [long]', async () => {
         const worker = newWorker();
         const zone = fc.oneof(
             fc.integer({min: -86_399, max: 86_399}).map(offset => GLib.TimeZone.new_offset(offset)),

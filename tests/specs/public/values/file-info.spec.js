@@ -66,7 +66,7 @@ describe('A Gio.FileInfo', () => {
         loop.remove_attribute('test::self');
     });
 
-    it('arrives equal with random attributes', async () => {
+    it('arrives equal with random attributes [long]', async () => {
         const worker = newWorker(), text = fc.string({unit: 'binary'}).filter(each => !each.includes('\0'));
         const values = {
             string: text, byte_string: text, stringv: fc.array(text), boolean: fc.boolean(), uint32: fc.nat(2 ** 32 - 1), int32: fc.integer(),

@@ -64,7 +64,7 @@ describe('A Gio.Icon', () => {
     it('keeps names that GLib\'s own serialisation would add to, or reorder', () =>
         expectToArrive(newWorker(), [themed('a-symbolic-symbolic'), Gio.ThemedIcon.new_from_names(['a', 'b-symbolic'])]));
 
-    it('arrives equal for random ones', async () => {
+    it('arrives equal for random ones [long]', async () => {
         const worker = newWorker();
         const name = fc.string({unit: fc.constantFrom('a', 'b', '-', '-symbolic', 'é', ' ', '/', '.'), minLength: 1, maxLength: 5});
         const simple = fc.oneof(

@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, codeOf, failure, newPool, newWorker, range, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {nest} from '../../../fixtures/work.js';
 
 const MiB = 1 << 20;
@@ -9,7 +10,7 @@ describe('Limits', () => {
     cleanUpAfterEach();
 
     for (const kind of ['array', 'object', 'map', 'tagged array', 'error']) {
-        it(`allow 1,000 levels of ${kind}s, and refuse more, both ways`, async () => {
+        it(`allow 1,000 levels of ${kind}s, and refuse more, both ways${longUnless(kind === 'array')}`, async () => {
             const worker = newWorker();
             let depth = 0;
             for (let value = await worker.run(work.echo, nest([kind, 1000])); value; value = value[0] ?? value.get?.(0))
@@ -25,7 +26,7 @@ describe('Limits', () => {
         });
     }
 
-    it('refuse a message over 512 MiB, in one piece or in many, both ways', async () => {
+    it('refuse a message over 512 MiB, in one piece or in many, both ways [long]', async () => {
         const worker = newWorker();
         const text = 'x'.repeat(MiB);
         const attempts = [
@@ -37,7 +38,7 @@ describe('Limits', () => {
         expect(await worker.run(work.echo, 1)).toBe(1);
     });
 
-    it('allow a message just under 512 MiB', async () => {
+    it('allow a message just under 512 MiB [long]', async () => {
         expect(await newWorker().run(work.length, new Uint8Array(511 * MiB))).toBe(511 * MiB);
     });
 
@@ -50,7 +51,7 @@ describe('Limits', () => {
     });
 
     for (const max_threads of [1, 2]) {
-        it(`never deadlock with large messages in both directions, on ${max_threads}`, async () => {
+        it(`never deadlock with large messages in both directions, on ${max_threads}${longUnless(max_threads === 2)}`, async () => {
             const pool = newPool({max_threads});
             const makers = [
                 () => 'é'.repeat(30_000), () => 'x'.repeat(2 * MiB), () => new Uint8Array(4 * MiB), () => new GLib.Bytes(new Uint8Array(2 * MiB)),

@@ -3,6 +3,7 @@ import GLib from 'gi://GLib';
 import {work_module} from '../../../../dist/index.js';
 import {HookedError} from '../../../fixtures/failing.js';
 import {cleanUpAfterEach, failure, FIXTURES, newWorker, read, run} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const failing = work_module(`${FIXTURES}/failing.js`);
 const SOURCE = read(`${FIXTURES}/failing.js`).split('\n');
@@ -23,11 +24,11 @@ describe('What is printed', () => {
             // A class that has no constructor of its own still has that frame.
             const made = `${kind}\\n(PlainError@\\S*/failing\\.js.*\\n)?${frame(kind, MAKERS[kind])}`;
 
-            it(`by ${way} starts with the worker's frames: ${kind}`, () => {
+            it(`by ${way} starts with the worker's frames: ${kind}${longUnless(kind === 'plain')}`, () => {
                 expect(printed(way, 'fail', kind)).toMatch(new RegExp(`JS ERROR: \\S+ ${made}${frame('fail', 'throw MAKERS')}`));
             });
 
-            it(`by ${way} starts with them for a cause too: ${kind}`, () => {
+            it(`by ${way} starts with them for a cause too: ${kind}${longUnless(kind === 'plain')}`, () => {
                 const outer = frame('failWithCause', '\'outer\'');
                 expect(printed(way, 'failWithCause', kind)).toMatch(new RegExp(`JS ERROR: Error: outer\\n${outer}[^]*Caused by: \\S+ ${made}${outer}`));
             });
@@ -56,7 +57,7 @@ describe('What is printed', () => {
         expect(printed('logError', 'overflow')).toMatch(/too much recursion\n(overflow@file:\S*\/failing\.js:\d+.*\n){100}/);
     });
 
-    it('is still right once the decoder has been optimised', () => {
+    it('is still right once the decoder has been optimised [long]', () => {
         const frames = `${frame('plain', 'plain:')}${frame('makeErrors', 'makeErrors')}`;
         expect(printed('many', '20000').match(new RegExp(`TypeError: plain\\n${frames}`, 'g'))?.length).toBe(20);
     });

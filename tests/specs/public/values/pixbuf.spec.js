@@ -57,7 +57,7 @@ describe('A GdkPixbuf.Pixbuf', () => {
         expect([[...copy.get_pixels()], copy.get_option('orientation')]).toEqual([pixels, '6']);
     });
 
-    it('of 4,000 × 3,000 arrives equal, and its receiver can draw on it', async () => {
+    it('of 4,000 × 3,000 arrives equal, and its receiver can draw on it [long]', async () => {
         const worker = newWorker(), size = {width: 4000, height: 3000};
         const pixbuf = await roundTrip(worker, await worker.run(images.makePixbuf, size));
         expect(dump(pixbuf) === dump(makePixbuf(size))).toBe(true);
@@ -74,7 +74,7 @@ describe('A GdkPixbuf.Pixbuf', () => {
         expect((await Promise.all(results)).map((pixbuf, i) => dump(pixbuf) === before[i])).toEqual([true, true, true, true]);
     });
 
-    it('arrives equal for random sizes, padding and parts', async () => {
+    it('arrives equal for random sizes, padding and parts [long]', async () => {
         const worker = newWorker(), side = fc.integer({min: 1, max: 150});
         const shape = fc.record({width: side, height: side, alpha: fc.boolean(), padding: fc.nat(9), seed: fc.nat()});
         await check(fc.asyncProperty(shape, fc.option(fc.tuple(fc.nat(), fc.nat())), async (whole, corner) => {

@@ -5,9 +5,10 @@ import System from 'system';
 import {work_module} from '../../../../dist/index.js';
 import {dump} from '../../../fixtures/dump.js';
 import {
-    children, cleanUpAfterEach, describeBoth, failure, list, Log, newPool, nextTurn, outcome, range, spinUntil, until, work,
+    block, children, cleanUpAfterEach, describeBoth, failure, Gate, list, newPool, nextTurn, outcome, range, spinUntil, until, work,
 } from '../../../fixtures/helpers.js';
 import {make as makeShape, Marker, shapeNames} from '../../../fixtures/large.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const large = work_module('../../../fixtures/large.js', import.meta.url);
 const COUNT = 60_000;
@@ -36,7 +37,7 @@ function reset() {
 describeBoth('A large value', make => {
     afterEach(reset);
 
-    it('arrives equal both ways, whatever its shape', async () => {
+    it('arrives equal both ways, whatever its shape [long]', async () => {
         const executor = make();
         for (const name of shapeNames) {
             const expected = dump(makeShape(name));
@@ -61,7 +62,7 @@ describeBoth('A large value', make => {
         },
     };
     for (const [way, receive] of Object.entries(ways)) {
-        it(`is rebuilt in slices that give way to drawing, as ${way}`, async () => {
+        it(`is rebuilt in slices that give way to drawing, as ${way}${longUnless(way === 'a result')}`, async () => {
             const arrivals = watchArrivals();
             const rows = await receive(make());
             expect([rows.length, rows.at(-1).id, arrivals.length]).toEqual([COUNT, COUNT - 1, COUNT / 1000]);
@@ -70,7 +71,7 @@ describeBoth('A large value', make => {
         });
     }
 
-    it('keeps its place among the worker\'s completions, and holds up a drain and a shutdown', async () => {
+    it('keeps its place among the worker\'s completions, and holds up a drain and a shutdown [long]', async () => {
         const executor = make(), order = [], busy = new Set();
         watchArrivals(() => busy.add(executor.busy));
         [[large.marked, COUNT], [work.echo, 1], [large.marked, 2000], [work.echo, 2]].forEach((task, id) => executor.run(...task).then(() => order.push(id)));
@@ -83,7 +84,7 @@ describeBoth('A large value', make => {
         expect(order.at(-1)).toBe(COUNT);
     });
 
-    it('does not time out while it is rebuilt', async () => {
+    it('does not time out while it is rebuilt [long]', async () => {
         const executor = make();
         const pid = await executor.run(work.pid);
         await executor.run(large.marked, 1);
@@ -92,7 +93,8 @@ describeBoth('A large value', make => {
     });
 
     for (const kill_on_cancel of [false, true]) {
-        it(`is dropped by a cancel in the middle, which leaves nothing and kills nobody (kill_on_cancel ${kill_on_cancel})`, async () => {
+        const tag = longUnless(kill_on_cancel);
+        it(`is dropped by a cancel in the middle, which leaves nothing and kills nobody (kill_on_cancel ${kill_on_cancel})${tag}`, async () => {
             const executor = make(), cancellable = new Gio.Cancellable();
             const pid = await executor.run(work.pid), descriptors = list('/proc/self/fd').length;
             const arrivals = watchArrivals(id => id === 2000 && cancellable.cancel());
@@ -103,7 +105,7 @@ describeBoth('A large value', make => {
     }
 
     for (const place of ['between slices', 'inside a slice']) {
-        it(`is dropped by destroy() ${place}, which leaves nothing`, async () => {
+        it(`is dropped by destroy() ${place}, which leaves nothing${longUnless(place === 'inside a slice')}`, async () => {
             await make().shutdown_async(); // GLib opens a few descriptors of its own, once.
             const descriptors = list('/proc/self/fd').length, executor = make();
             const destroy = () => executor.destroy();
@@ -122,13 +124,20 @@ describe('A large value from one worker', () => {
     afterEach(reset);
 
     it('does not hold up another worker\'s results', async () => {
-        const pool = newPool({max_threads: 2, exclusive: true}), log = new Log();
-        let small = null, smallFirst = false;
-        watchArrivals(() => {
-            small ??= pool.run(work.step, log.item('small')).then(() => (smallFirst = true));
-            spinUntil(() => log.entries.length > 0);
+        // The small task has its worker beforehand. Otherwise the one that has just sent the large value could take it.
+        const pool = newPool({max_threads: 2, exclusive: true}), small = await block(pool), later = new Gate();
+        let smallFirst = false;
+        small.done.then(() => (smallFirst = true));
+        watchArrivals(id => {
+            if (id > 0)
+                return;
+            small.open();
+            // A worker has sent its result by the time that it is in its next task.
+            spinUntil(() => later.pids.includes(small.pid));
         });
-        await pool.run(large.marked, COUNT);
+        const rows = pool.run(large.marked, COUNT);
+        range(2).forEach(() => outcome(pool.run(work.step, later.item)));
+        await rows;
         expect(smallFirst).toBeTrue();
     });
 });

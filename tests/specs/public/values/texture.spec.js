@@ -4,6 +4,7 @@ import {work_module} from '../../../../dist/index.js';
 import {dump} from '../../../fixtures/dump.js';
 import {cleanUpAfterEach, newWorker, run, work} from '../../../fixtures/helpers.js';
 import {makePixbuf, makeTexture, noise} from '../../../fixtures/images.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {check, fc} from '../../../fixtures/properties.js';
 import {expectBadData, expectRefused, expectToArrive, optional, roundTrip, runImageHost} from '../../../fixtures/values.js';
 
@@ -30,12 +31,12 @@ describe('A Gdk.Texture', () => {
         Gdk.Texture.new_from_bytes(makeTexture({width: 7, height: 5, format: 'R16G16B16A16'}).save_to_png_bytes()),
     ]));
 
-    it('of 4,000 × 3,000 arrives equal', async () => {
+    it('of 4,000 × 3,000 arrives equal [long]', async () => {
         const size = {width: 4000, height: 3000, format: 'R8G8B8'};
         expect(dump(await newWorker().run(images.makeTexture, size))).toBe(dump(makeTexture(size)));
     });
 
-    it('arrives equal for random sizes, padding and formats', async () => {
+    it('arrives equal for random sizes, padding and formats [long]', async () => {
         const worker = newWorker(), side = fc.integer({min: 1, max: 100});
         const shape = fc.record({width: side, height: side, format: fc.constantFrom(...FORMATS), padding: fc.nat(3), seed: fc.nat()});
         await check(fc.asyncProperty(shape, async each => await roundTrip(worker, makeTexture(each)) instanceof Gdk.Texture), 100);
@@ -95,7 +96,7 @@ describe('A Gdk.Texture', () => {
     });
 
     for (const host of ['gtk3', 'gtk3 as a module', 'gtk3 to come', 'shell']) {
-        it(`fails its task in a host that cannot load GTK 4, where a pixbuf still arrives: ${host}`, async () => {
+        it(`fails its task in a host that cannot load GTK 4, where a pixbuf still arrives: ${host}${longUnless(host === 'shell')}`, async () => {
             if (host !== 'shell')
                 needGtk3();
             expect(await runImageHost('refuse', host)).toEqual({isBadData: true, message: jasmine.stringMatching(/Gdk.Texture/), width: 3, hasGtk4: false});

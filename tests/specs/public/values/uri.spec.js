@@ -28,7 +28,7 @@ describe('A GLib.Uri', () => {
 
     it('keeps escapes that are not UTF-8', () => expectToArrive(newWorker(), [GLib.Uri.parse('file:///%FF', ENCODED)]));
 
-    it('arrives equal for random parts and flags', async () => {
+    it('arrives equal for random parts and flags [long]', async () => {
         const worker = newWorker();
         const part = fc.string({unit: fc.constantFrom('a', 'B', '.', '..', '%2F', '%25', '%3A', '%40', '%3B', '%C3%A9', '%20', ':', ';', '='), maxLength: 5});
         const text = fc.tuple(fc.option(part), fc.constantFrom('host', 'HOST:80', '[::1]:8', ''), part, part, fc.option(part), fc.option(part))

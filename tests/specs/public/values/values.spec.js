@@ -5,6 +5,7 @@ import GObject from 'gi://GObject';
 import {work_module, WorkerThread} from '../../../../dist/index.js';
 import {dump} from '../../../fixtures/dump.js';
 import {block, codeOf, failure, range, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {assert, check, fc} from '../../../fixtures/properties.js';
 
 const {inspect} = work_module('../../../fixtures/dump.js', import.meta.url);
@@ -81,7 +82,7 @@ describe('Values', () => {
     }
 
     for (const [kind, values] of Object.entries(VALUES)) {
-        it(`arrive equal both ways: ${kind}`, async () => {
+        it(`arrive equal both ways: ${kind}${longUnless(kind !== 'large values')}`, async () => {
             for (const value of [...values, values])
                 await expectAsync(roundTrip(value)).toBeResolved();
             expect({}.a).toBeUndefined();

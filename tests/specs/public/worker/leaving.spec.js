@@ -1,5 +1,6 @@
 import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {block, cleanUpAfterEach, Gate, isRunning, newPool, newWorker, range, read, tempPath, until} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {inside, runScenario, startScenario, writeFiles} from '../../../fixtures/programs.js';
 
 const LINES = range(10).map(line => `${line}\n`).join('');
@@ -39,7 +40,7 @@ describe('A worker that leaves in good order flushes what its modules hold', () 
         }],
     };
     for (const [title, [make, end]] of Object.entries(WAITED_FOR)) {
-        it(`before the call completes, when ${title}`, async () => {
+        it(`before the call completes, when ${title}${longUnless(title === 'a WorkerThread is shut down')}`, async () => {
             const executor = make();
             await write(executor);
             await end(executor);
@@ -68,7 +69,7 @@ describe('A worker that leaves in good order flushes what its modules hold', () 
         })],
     };
     for (const [title, [options, end]] of Object.entries(LATER)) {
-        it(`when ${title}`, async () => {
+        it(`when ${title}${longUnless(title === 'it is unused for too long')}`, async () => {
             const pool = newPool({max_threads: 1, ...options}), pid = await write(pool);
             await end(pool);
             await until(() => !isRunning(pid));

@@ -5,6 +5,7 @@ import {work_module} from '../../../../dist/index.js';
 import {
     allowLog, cleanUpAfterEach, failure, FIXTURES, Gate, isRunning, Log, newPool, newWorker, nextTurn, outcome, queue, until, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {writeFiles} from '../../../fixtures/programs.js';
 
 const WORK = JSON.stringify(GLib.filename_to_uri(`${FIXTURES}/work.js`, null));
@@ -23,7 +24,7 @@ const close = gate => GLib.unlink(`${gate.path}.open`);
 describe('A module that is slow to load', () => {
     cleanUpAfterEach();
 
-    it('is loaded by a replacement on no task\'s clock', async () => {
+    it('is loaded by a replacement on no task\'s clock [long]', async () => {
         const gate = new Gate(), slow = gatedModule(gate), worker = newWorker(), clock = newWorker();
         gate.open();
         await worker.run(slow.echo);
@@ -81,7 +82,7 @@ describe('A load that hangs', () => {
     });
 
     // These share a spec because each takes seconds.
-    it('is ended after a timeout, and in a replacement, so that other tasks run', async () => {
+    it('is ended after a timeout, and in a replacement, so that other tasks run [long]', async () => {
         async function forTask(isAsync) {
             const gate = new Gate(), worker = newWorker();
             const first = await outcome(worker.run(gatedModule(gate, isAsync).echo, 1, {timeout: 50}));
@@ -124,7 +125,7 @@ describe('After a load has failed, a later task', () => {
         'an import lacked a name': [{'work.js': 'export {f} from "./lib.js";', 'lib.js': ''}, {'lib.js': GOOD}],
     };
     for (const [cause, [before, after]] of Object.entries(CAUSES)) {
-        it(`tries again, where ${cause}`, async () => {
+        it(`tries again, where ${cause}${longUnless(cause.startsWith('the module read'))}`, async () => {
             allowLog(/Unhandled promise rejection/); // GJS's own, for an import that fails.
             const dir = writeFiles(before), {f} = work_module(`${dir}/work.js`), worker = newWorker({env: {NEEDED: `${dir}/needed`}});
             expect([await outcome(worker.run(f)), await outcome(worker.run(f))]).toEqual(['LOAD_FAILED', 'LOAD_FAILED']);

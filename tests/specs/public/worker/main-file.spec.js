@@ -3,6 +3,7 @@ import Gio from 'gi://Gio';
 import {work_module, WorkerError} from '../../../../dist/index.js';
 import {startBus} from '../../../fixtures/bus.js';
 import {cleanUpAfterEach, newWorker, outcome, read, run} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {runProgram, writeFiles} from '../../../fixtures/programs.js';
 
 /** `ask()` prints what becomes of a task. So that a fault cannot fill the machine, the tenth process to load this gives up. */
@@ -60,10 +61,10 @@ describe('A program that is its own work module', () => {
         'is an application': `${application('Gio.ApplicationFlags.NON_UNIQUE')} app.run([]);`,
     };
     for (const [shape, start] of Object.entries(SHAPES))
-        it(`gets LOAD_FAILED with the reason if it ${shape}`, () => expectResult({'main.js': head() + start}, ENDLESS));
+        it(`gets LOAD_FAILED with the reason if it ${shape}${longUnless(start === START)}`, () => expectResult({'main.js': head() + start}, ENDLESS));
 
     for (const method of ['run', 'runAsync']) {
-        it(`gets it if it is a unique application, which ${method}() in a worker would activate again`, () => {
+        it(`gets it if it is a unique application, which ${method}() in a worker would activate again [long]`, () => {
             if (!Gio.Application.prototype[method])
                 pending(`this GJS has no ${method}()`);
             bus = startBus();
@@ -74,7 +75,7 @@ describe('A program that is its own work module', () => {
     it('gets it if the work module imports the main file', () =>
         expectResult({'main.js': head('"./work.js"') + START, 'work.js': 'export {twice} from "./main.js";'}, ENDLESS));
 
-    it('gets it if a launcher imports it', () => expectResult({'main.js': 'import "./app.js";', 'app.js': head() + START}, ENDLESS));
+    it('gets it if a launcher imports it [long]', () => expectResult({'main.js': 'import "./app.js";', 'app.js': head() + START}, ENDLESS));
 
     it('works if it guards its start', () => expectResult({'main.js': `${head()}if (!is_in_worker_context()) { ${START} }`}, 42));
 

@@ -2,6 +2,7 @@ import GLib from 'gi://GLib';
 
 import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {cleanUpAfterEach, isRunning, newPool, outcome, run, until} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {inside, writeFiles} from '../../../fixtures/programs.js';
 
 /** Runs one task in a shared pool of its own. */
@@ -30,7 +31,7 @@ describe('The next shared pool', () => {
         'an import with an odd name': ['it\'s (1).js', {'work.js': 'export * from "./it\'s (1).js";'}],
     };
     for (const [title, [edited, others]] of Object.entries(SHAPES)) {
-        it(`runs the new code after an edit of ${title}`, async () => {
+        it(`runs the new code after an edit of ${title}${longUnless(title === 'an import of an import')}`, async () => {
             const dir = writeFiles({...others, [edited]: value(1)}), {f} = work_module(`${dir}/work.js`);
             expect(await once(f)).toBe(1);
             writeFiles({[edited]: value(2)}, dir);
@@ -78,7 +79,7 @@ describe('The next shared pool', () => {
         'another working directory', 'a new variable', 'a variable less', 'another locale', 'a pushed main context',
         'an interval', 'a distant timeout', 'an endless idle', 'a file monitor',
     ]) {
-        it(`does not get a worker in which a task has left ${what}`, async () => {
+        it(`does not get a worker in which a task has left ${what}${longUnless(['a new variable', 'an interval'].includes(what))}`, async () => {
             const pid = await once(inside.leaveBehind, what);
             expect([pid, isRunning(pid), ThreadPool.get_num_unused_threads()]).toEqual([jasmine.any(Number), false, 0]);
         });
