@@ -9,6 +9,9 @@ const MIB = 1024 * 1024;
 /** The engine counts a buffer of this size, which takes no real memory while nobody touches it. */
 const BALLAST_BYTES = 64 * MIB;
 
+/** One value alone, which is probably still in use, does not cause a collection in the host. */
+const MOST_FOR_ONE = 48 * MIB;
+
 /** With less room than this, a collection cannot be left to the engine's own time. */
 const AMPLE_BYTES = 256 * MIB;
 
@@ -35,7 +38,7 @@ export function countGarbage(bytes: number): void {
 /** Counts a GLib.Bytes or a mapping. The engine does not see their size, and would let them pile up. */
 export function countUnseen(bytes: number): void {
     garbageBytes += bytes;
-    unseenBytes += bytes;
+    unseenBytes += Math.min(bytes, MOST_FOR_ONE);
 }
 
 /** Says, once, when room is short and what has been counted may be taking up much of it. */
