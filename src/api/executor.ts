@@ -12,6 +12,7 @@ import {Mapping} from '../tasks/map.js';
 import type {Pool} from '../tasks/pool.js';
 import {RunTask} from '../tasks/run.js';
 import type {Callback} from '../tasks/run.js';
+import {readStats} from '../tasks/stats.js';
 import {openStream} from '../tasks/stream-reader.js';
 import {finishAsync, startAsync} from './async.js';
 import {checkBoolean, wrongType} from './checks.js';
@@ -130,8 +131,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
 
     /** Counts of workers and tasks, and the time that tasks have taken, in a new object. */
     get_stats(): Stats {
-        const {scheduler, totals} = this.#pool, waiting = scheduler.countWaiting();
-        return {workers: scheduler.workers.size, running: scheduler.countUnfinished() - waiting, waiting, ...totals};
+        return readStats(this.#pool);
     }
 
     /**
@@ -200,6 +200,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     destroy(): void {
         const {scheduler, loop} = this.#pool;
         const error = cancelledError(`${this.name} was destroyed`);
+        this.#pool.destroyError = error;
         loop.stopTakingTurns();
         this.#pool.flushAfter(() => scheduler.destroy(error));
     }

@@ -75,6 +75,11 @@ export class FrameDecoder {
         return this.#clockLine.slice(1).split(',').map(Number) as [number, number];
     }
 
+    /** The text of the messages that have not been taken. */
+    get lines(): string[] {
+        return this.#received.filter(entry => typeof entry === 'string');
+    }
+
     /** Keeps no reference to the chunk. Throws on a stream that is not UTF-8, or whose line is too long. */
     feed(chunk: Uint8Array): void {
         for (let used = 0; used < chunk.length;) {

@@ -29,8 +29,6 @@ interface PendingTimer extends Timer {
 export class Loop {
     readonly watches = new Set<Watch>();
     context: GLib.MainContext | null = null;
-    /** The number of turns that have ended. */
-    turns = 0;
     /** The callbacks that wait for a turn, in order. */
     readonly awaiting: (() => unknown)[] = [];
 
@@ -201,7 +199,6 @@ export class Loop {
         this.stopAwaiting(callback);
         if (this.#turnEnd !== Infinity)
             this.#turnEnd = null;
-        this.turns++;
         callback?.();
     }
 

@@ -82,6 +82,14 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         this.#reader?.force(this.unhandled > 0);
     }
 
+    /** The first few words of each unhandled message. */
+    peek(): string[][] {
+        const lines = this.frames.lines;
+        if (this.#unpacking)
+            lines.unshift(JSON.stringify(this.#unpacking.message.slice(0, -1)));
+        return lines.map(line => line.slice(0, 50).match(/[\w-]+/g) ?? []);
+    }
+
     /** Calls back, perhaps at once, when all that the worker has sent so far has been handled. */
     catchUp(callback: () => void): void {
         this.readAhead();

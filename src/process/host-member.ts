@@ -131,6 +131,14 @@ export class HostMember implements Process {
         return this.#loaded.has(this.#owner.functions.numberOf(func));
     }
 
+    readAhead(): void {
+        this.#process.connection.readAhead();
+    }
+
+    peek(): string[][] {
+        return this.#process.connection.peek();
+    }
+
     catchUp(callback: () => void): void {
         this.#process.connection.catchUp(callback);
     }

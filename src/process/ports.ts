@@ -37,6 +37,10 @@ export interface Process {
     acknowledge(request: Request, count: number, size: number): void;
     /** Whether the request's function has been loaded. */
     hasLoaded(request: Request): boolean;
+    /** Reads what has arrived, to be handled in its turn. */
+    readAhead(): void;
+    /** The first few words of each message that has been read, and not yet handled. */
+    peek(): string[][];
     /** Calls back, perhaps at once, when all that the worker has sent so far has been reported. */
     catchUp(callback: () => void): void;
     /** Calls back when its task has had so much time of its own. Without a task, that much silence. */

@@ -27,17 +27,18 @@ export interface Limits {
 export class Scheduler {
     /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
     state: 'open' | 'draining' | 'stopping' | 'closed' = 'open';
+    /** The number of tasks that have been accepted. */
+    accepted = 0;
+    readonly backlog: Backlog;
     readonly workers: Workers;
     readonly interrupts: Interrupts;
 
     readonly #services: Services;
     readonly #limits: Limits;
     readonly #changes = new Changes(() => this.#balance(), () => this.#services.changed());
-    readonly #backlog: Backlog;
     readonly #pause: Pause;
     #dropError: unknown = null;
     #sendLimit = Infinity;
-    #serial = 0;
     #promotions = 0;
 
     constructor(services: Services, limits: Limits) {
@@ -52,14 +53,14 @@ export class Scheduler {
         const interrupts = new Interrupts(changes, backlog, workers, pause);
         this.#services = services;
         this.#limits = limits;
-        this.#backlog = backlog;
+        this.backlog = backlog;
         this.workers = workers;
         this.#pause = pause;
         this.interrupts = interrupts;
     }
 
     get isBusy(): boolean {
-        return this.#backlog.size > 0 || this.workers.all.some(({task, calls}) => task || calls.length > 0);
+        return this.backlog.size > 0 || this.workers.all.some(({task, calls}) => task || calls.length > 0);
     }
 
     /** True while the comparator may be on the stack. */
@@ -67,13 +68,19 @@ export class Scheduler {
         return this.#changes.length > 0;
     }
 
+    /** Whether a new task would be refused with BUSY. */
+    get isFull(): boolean {
+        const room = this.#limits.queued - this.#changes.length;
+        return this.state === 'open' && this.backlog.size >= room && this.countWaiting() >= room;
+    }
+
     countWaiting(): number {
-        return this.#backlog.countWaiting(this.workers.idle);
+        return this.backlog.countWaiting(this.workers.idle);
     }
 
     /** The tasks that are waiting or running, without calls of `run_on_each`. */
     countUnfinished(): number {
-        return this.#backlog.size + this.workers.count(({task}) => task?.serial);
+        return this.backlog.size + this.workers.count(({task}) => task?.serial);
     }
 
     /** Throws CLOSED if a task would be refused for that. */
@@ -85,9 +92,8 @@ export class Scheduler {
     /** Throws CLOSED or BUSY if a task would be refused now. */
     checkRoom(): void {
         this.checkOpen();
-        const {queued} = this.#limits, room = queued - this.#changes.length;
-        if (this.#backlog.size >= room && this.countWaiting() >= room)
-            throw ioError(Gio.IOErrorEnum.BUSY, `${queued} tasks are waiting already, which is max_queued`);
+        if (this.isFull)
+            throw ioError(Gio.IOErrorEnum.BUSY, `${this.#limits.queued} tasks are waiting already, which is max_queued`);
     }
 
     /** Accepts the task, or throws CLOSED, BUSY or SPAWN_FAILED. */
@@ -101,12 +107,12 @@ export class Scheduler {
                 throw workers.startError;
         }
 
-        task.serial = ++this.#serial;
+        task.serial = ++this.accepted;
         task.queuedAt = this.#services.now();
         this.#services.trace?.(`${task.func.name} #${task.serial} is queued at priority ${task.priority}`);
         this.#changes.make(() => {
             const {idle} = workers;
-            this.#backlog.add(task, idle);
+            this.backlog.add(task, idle);
             // Behind the tasks that idle workers get, the rest wait for the main loop, so that until then the
             // caller can take them back for certain. But as in GLib, a pushed item does not, nor does a new pool.
             if (idle > 0 && !(task.flags & Flag.NO_RESULT) && !workers.all.some(({state}) => isStarting(state)))
@@ -142,12 +148,12 @@ export class Scheduler {
     sortBy(compare: Compare | null): void {
         this.#changes.make(() => {
             this.#takeBack();
-            this.#backlog.queue.sortBy(compare);
+            this.backlog.queue.sortBy(compare);
         });
     }
 
     moveToFront(item: unknown): boolean {
-        const {queue, sent} = this.#backlog;
+        const {queue, sent} = this.backlog;
         // Inside the comparator the move has to wait, and this is the best answer there is.
         let found = this.isChanging && (queue.find(item) !== undefined || sent.some(task => task.item === item));
         this.#changes.make(() => {
@@ -181,7 +187,7 @@ export class Scheduler {
 
     /** Kills the workers, and fails every task with this error. */
     destroy(error: unknown): void {
-        const {workers} = this, backlog = this.#backlog;
+        const {workers} = this, backlog = this.backlog;
         this.state = 'closed';
         this.#dropError = error;
         this.#changes.make(() => {
@@ -211,17 +217,17 @@ export class Scheduler {
     }
 
     #takeBack(): void {
-        this.#backlog.takeBack(this.workers.idle);
+        this.backlog.takeBack(this.workers.idle);
     }
 
     #dropWaiting(error: unknown): void {
-        const tasks = this.#backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial);
+        const tasks = this.backlog.queue.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial);
         this.#failLater(tasks, 'dropped', error);
     }
 
     /** Brings the workers in line with the limit and the work, and tops up the shared queue. */
     #balance(): void {
-        const {workers} = this, backlog = this.#backlog, limits = this.#limits, pause = this.#pause;
+        const {workers} = this, backlog = this.backlog, limits = this.#limits, pause = this.#pause;
         pause.update();
         if (this.#dropError)
             this.#dropWaiting(this.#dropError);
@@ -243,7 +249,7 @@ export class Scheduler {
 
     /** Returns how many workers there are then. */
     #resize(): number {
-        const {workers} = this, backlog = this.#backlog, limits = this.#limits, {size} = workers;
+        const {workers} = this, backlog = this.backlog, limits = this.#limits, {size} = workers;
         // While a ticket is out, a worker that seems idle may have it.
         if (size > limits.workers && backlog.sent.length === 0) {
             workers.shrinkTo(limits.workers);

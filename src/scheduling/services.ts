@@ -5,7 +5,6 @@ import type {Process, ProcessEvents, SharedQueue, Timer} from '../process/ports.
 /** The figures of `get_stats` that add up. */
 export interface Totals {
     succeeded: number;
-    failed: number;
     workers_started: number;
     wait_ms: number;
     run_ms: number;

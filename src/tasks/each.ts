@@ -52,7 +52,14 @@ export function runOnEach(
             return;
         unwatch();
         discard(payload);
-        promises.add(errors.length > 0 ? reject : resolve, errors.length > 0 ? errors[0] : results);
+        promises.add(() => {
+            if (pool.hasStopped(cancellable))
+                reject(pool.destroyError ?? cancelledError());
+            else if (errors.length > 0)
+                reject(errors[0]);
+            else
+                resolve(results);
+        });
     }
 
     try {

@@ -3,7 +3,7 @@ import {cancelledError, isCancelledError} from '../common/errors.js';
 import {Cancellations} from './cancellations.js';
 import type {Pool} from './pool.js';
 import {RunTask} from './run.js';
-import type {Callback, RunSettings} from './run.js';
+import type {RunSettings} from './run.js';
 
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
@@ -31,6 +31,8 @@ export class Mapping {
     #iterator!: Iterator<unknown> | AsyncIterator<unknown>;
     #isAsync = false;
     #input: 'open' | 'reading' | 'ended' = 'open';
+    /** An item that has been read, and waits for room under `max_queued`. */
+    #held: {item: unknown} | null = null;
     #stopped = false;
     /** It has waited for a turn, and has yet to give a result in it. */
     #hasTurn = false;
@@ -48,11 +50,15 @@ export class Mapping {
         this.#isAsync = typeof openAsync === 'function';
         this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
 
-        const {cancellable} = this.#settings, {loop, completions} = this.#pool;
+        const {cancellable} = this.#settings, pool = this.#pool, {loop, completions} = pool;
+        // A map that begins after destroy() is refused, like any other task.
+        const destroyedBefore = pool.destroyError;
         try {
             for (;;) {
                 if (cancellable?.is_cancelled())
                     throw cancelledError();
+                if (pool.destroyError && !destroyedBefore)
+                    throw pool.destroyError;
 
                 this.#readAhead();
                 const slot = this.#slots[0];
@@ -61,7 +67,7 @@ export class Mapping {
                 if (slot?.state === 'value' && (this.#hasTurn || loop.hasTime()))
                     yield this.#takeFirst();
                 else if (slot?.state === 'value')
-                    this.#hasTurn = await new Promise(resolve => completions.promises.add(resolve as Callback, true));
+                    this.#hasTurn = await new Promise(resolve => completions.promises.add(() => resolve(true)));
                 else if (slot || this.#input !== 'ended')
                     await this.#news();
                 else
@@ -81,23 +87,35 @@ export class Mapping {
         return value;
     }
 
-    /** Waits for a result, an item or a cancellation. With tasks under way, a cancellation comes through them. */
+    /** Waits for a result, an item, room in the queue or a stop. With tasks under way, a stop comes through them. */
     #news(): Promise<void> {
         const news = new Promise<void>(resolve => (this.#wake = resolve));
-        const {cancellable} = this.#settings;
-        if (!cancellable || this.#slots.length > 0)
+        const {cancellable} = this.#settings, pool = this.#pool;
+        if (this.#slots.length > 0 && !this.#held)
             return news;
-        if (cancellable.is_cancelled())
+
+        const onChange = (): void => {
+            if (pool.destroyError || (this.#held && !pool.scheduler.isFull))
+                this.#wake();
+        };
+        pool.observers.add(onChange);
+        if (cancellable?.is_cancelled())
             this.#wake();
-        this.#cancellations.add(cancellable, this);
-        return news.then(() => this.#cancellations.delete(cancellable, this));
+        if (cancellable)
+            this.#cancellations.add(cancellable, this);
+        return news.then(() => {
+            pool.observers.delete(onChange);
+            if (cancellable)
+                this.#cancellations.delete(cancellable, this);
+        });
     }
 
     #readAhead(): void {
         const {scheduler, settings} = this.#pool;
         const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
         const limit = Math.min(wanted, settings.maxQueued);
-        while (this.#input === 'open' && !this.#stopped && this.#slots.length < limit) {
+        this.#startHeld();
+        while (this.#input === 'open' && !this.#held && !this.#stopped && this.#slots.length < limit) {
             try {
                 const next = this.#iterator.next();
                 if (this.#isAsync)
@@ -122,9 +140,17 @@ export class Mapping {
     #accept({done, value: item}: IteratorResult<unknown>): void {
         if (done)
             this.#input = 'ended';
-        if (done || this.#stopped)
+        else
+            this.#held = {item};
+        this.#startHeld();
+    }
+
+    #startHeld(): void {
+        if (!this.#held || this.#stopped || this.#pool.scheduler.isFull)
             return;
 
+        const {item} = this.#held;
+        this.#held = null;
         const {settled} = this.#settings;
         const slot: Slot = {task: null, state: 'pending', value: undefined};
         const resolve = (value: unknown): void =>

@@ -5,7 +5,7 @@ import {Flag} from '../channel/messages.js';
 import type {FuncRef} from '../channel/messages.js';
 import {detach, discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import {describe, setupError, WorkerError} from '../common/errors.js';
+import {cancelledError, describe, setupError, WorkerError} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
@@ -59,23 +59,35 @@ function packUserData(value: unknown): Payload {
 export abstract class PoolTask extends Task {
     cancellable: Gio.Cancellable | null = null;
     protected readonly pool: Pool;
+    #hasSucceeded = false;
 
     constructor(pool: Pool, func: FuncRef, priority: number, item: unknown, payload: Payload) {
         super(func, priority, item, payload);
         this.pool = pool;
     }
 
+    /** Whether the caller must get nothing more from it, not even a result that is in the host already. */
+    get isStopped(): boolean {
+        return this.serial > 0 && this.pool.hasStopped(this.cancellable);
+    }
+
     /** Called after the scheduler has been told. */
     cancelled?(): void;
 
     override settle(ending: Ending, value: unknown): void {
-        if (this.serial && !this.settled) {
-            if (isValue(ending) && !(this.flags & Flag.CANCELLED))
-                this.pool.totals.succeeded++;
-            else
-                this.pool.totals.failed++;
+        if (!this.settled && isValue(ending) && !(this.flags & Flag.CANCELLED)) {
+            this.#hasSucceeded = true;
+            this.pool.totals.succeeded++;
         }
         super.settle(ending, value);
+    }
+
+    /** Returns the error that its caller gets in place of the result. It then counts as failed. */
+    protected withdrawResult(): GLib.Error {
+        if (this.#hasSucceeded)
+            this.pool.totals.succeeded--;
+        this.#hasSucceeded = false;
+        return this.pool.destroyError ?? cancelledError();
     }
 
     override release(): void {
@@ -91,7 +103,7 @@ export class Pool implements Services, Owner {
     readonly info: Owner['info'];
     readonly userData: Payload;
     readonly trace: Trace | null;
-    readonly totals: Totals = {succeeded: 0, failed: 0, workers_started: 0, wait_ms: 0, run_ms: 0};
+    readonly totals: Totals = {succeeded: 0, workers_started: 0, wait_ms: 0, run_ms: 0};
     readonly loop = new Loop();
     readonly completions = new Completions(this.loop);
     readonly functions = new Functions();
@@ -102,6 +114,9 @@ export class Pool implements Services, Owner {
     readonly streams = new Set<PoolTask>();
     /** Called after each change of the scheduler's state. */
     readonly observers = new Set<() => void>();
+
+    /** Null until `destroy()`. */
+    destroyError: GLib.Error | null = null;
 
     readonly #unused: UnusedWorkers | null;
     readonly #processes = new Set<WorkerProcess>();
@@ -142,6 +157,11 @@ export class Pool implements Services, Owner {
             task.release();
             throw error;
         }
+    }
+
+    /** Whether `destroy()`, or this cancellable, has stopped the work. */
+    hasStopped(cancellable: Gio.Cancellable | null): boolean {
+        return this.destroyError !== null || Boolean(cancellable?.is_cancelled());
     }
 
     cancel(tasks: PoolTask[]): void {

@@ -7,28 +7,21 @@ const AT_ONCE = 6;
 /** With more than this waiting, the next turn is theirs, and no more results are read. */
 const FEW = 8;
 
-/** A job costs a fifth of a small task. So where many handlers fit in a turn, one job settles this share of them. */
-const BATCH = {share: 1 / 8, most: 8};
-
 const resolved = Promise.resolve();
 
 /**
- * Settles a pool's promises in order, and lets their handlers run in between, so that their time counts
- * towards the turn. From a promise job it is also cheaper: the engine records the stack for each.
+ * Settles a pool's promises in order, one in each promise job. So each one's handlers run before the next is settled:
+ * their time counts towards the turn, and if they stop the pool, no other result is on its way.
  */
 export class Promises {
     /** How many have been settled. */
     count = 0;
 
     readonly #loop: Loop;
-    readonly #waiting: [settle: (value: unknown) => void, value: unknown][] = [];
+    readonly #waiting: (() => void)[] = [];
     /** Whether a job, a turn or the end of `settleAfter` will see to them. */
     #isPlanned = false;
     #needNoTurn = 0;
-    /** The last turn in which some were settled, `count` when it began, and how many the turn before had. */
-    #turn = 0;
-    #turnStart = 0;
-    #inTurnBefore = 0;
 
     constructor(loop: Loop) {
         this.#loop = loop;
@@ -42,8 +35,8 @@ export class Promises {
         return this.#loop.awaiting.includes(this.#settleSome);
     }
 
-    add(settle: (value: unknown) => void, value?: unknown, isFailure: boolean = false): void {
-        this.#waiting.push([settle, value]);
+    add(settle: () => void, isFailure: boolean = false): void {
+        this.#waiting.push(settle);
         if (this.#isPlanned)
             return;
         this.#isPlanned = true;
@@ -69,19 +62,8 @@ export class Promises {
     }
 
     #settleNext(): void {
-        const [settle, value] = this.#waiting.shift()!;
         this.count++;
-        settle(value);
-    }
-
-    #batchSize(): number {
-        if (this.#turn !== this.#loop.turns) {
-            this.#turn = this.#loop.turns;
-            this.#inTurnBefore = this.count - this.#turnStart;
-            this.#turnStart = this.count;
-        }
-        const inTurn = Math.max(1, this.#inTurnBefore, this.count - this.#turnStart);
-        return Math.min(inTurn * BATCH.share, BATCH.most);
+        this.#waiting.shift()!();
     }
 
     readonly #settleSome = (): void => {
@@ -90,7 +72,7 @@ export class Promises {
             return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
         }
 
-        for (let left = this.#batchSize(); left > 0 && !this.isEmpty; left--)
+        if (!this.isEmpty)
             this.#settleNext();
         this.#isPlanned = !this.isEmpty;
         if (this.#isPlanned)

@@ -45,7 +45,7 @@ export abstract class OptionsTask extends PoolTask {
     }
 
     override progress(value: unknown): void {
-        if (!this.settled && this.flags & Flag.PROGRESS)
+        if (!this.settled && this.flags & Flag.PROGRESS && !this.isStopped)
             callUser('A progress callback', this.#onProgress!, value);
     }
 }
@@ -66,6 +66,14 @@ export class RunTask extends OptionsTask {
 
     protected complete(ending: Ending, value: unknown): void {
         const isFailure = ending !== 'value';
-        this.pool.completions.promises.add(isFailure ? this.#reject : this.#resolve, value, isFailure);
+        this.pool.completions.promises.add(() => {
+            if (this.isStopped)
+                this.#reject(this.withdrawResult());
+            else if (isFailure)
+                this.#reject(value);
+            else
+                this.#resolve(value);
+            value = null; // See Task.end.
+        }, isFailure);
     }
 }

@@ -64,7 +64,7 @@ class StreamTask extends OptionsTask {
         this.pool.streams.delete(this);
         if (ending !== 'value')
             this.#failure = {error};
-        if (isCancelledError(error) && (this.flags & Flag.CANCELLED || this.pool.scheduler.state === 'closed'))
+        if (isCancelledError(error) && this.flags & Flag.CANCELLED)
             this.#values.length = 0;
         this.#serveReaders();
     }
@@ -77,11 +77,11 @@ class StreamTask extends OptionsTask {
         return {done: false, value};
     }
 
-    /** Once it is cancelled, it has none. */
+    /** Once it is stopped, it has none. */
     #hasValue(): boolean {
-        if (this.#state === 'open' && this.cancellable?.is_cancelled()) {
+        if (this.#state === 'open' && this.isStopped) {
             this.#values.length = 0;
-            this.#failure = {error: cancelledError()};
+            this.#failure = {error: this.withdrawResult()};
         }
         return this.#values.length > 0;
     }
@@ -95,7 +95,7 @@ class StreamTask extends OptionsTask {
         if (this.#isServing || this.#readers.length === 0 || (this.#values.length === 0 && !this.#isOver))
             return;
         this.#isServing = true;
-        this.pool.completions.promises.add(this.#serveReader, null, this.#values.length === 0);
+        this.pool.completions.promises.add(this.#serveReader, this.#values.length === 0);
     }
 
     readonly #serveReader = (): void => {
