@@ -66,6 +66,8 @@ function withoutErased(name, text) {
 
 /** Makes the comments name the files that ship, and not their sources. */
 export function renameSources(name, text) {
+    if (!text.includes('.ts'))
+        return text;
     return editGaps(name, text, gap => gap.replace(/(?<=\w)(?<!\.d)\.ts\b/g, '.js'));
 }
 

@@ -71,9 +71,33 @@ export function repository() {
     const dir = folder();
     for (const name of run(ROOT, ['git', 'ls-files', '-coz', '--exclude-standard']).split('\0').filter(file => fs.existsSync(path.join(ROOT, file)) && file))
         fs.cpSync(path.join(ROOT, name), path.join(dir, name));
+    return commitAll(dir);
+}
+
+/** Makes a folder a git repository, with one commit of what git does not ignore. */
+export function commitAll(dir) {
     for (const args of [['init', '-q'], ['add', '.'], ['-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '-qm', 'Test']])
         run(dir, ['git', ...args]);
     return dir;
+}
+
+export function clone(source, ...flags) {
+    const dir = folder();
+    run(dir, ['git', 'clone', '-q', ...flags, source, '.']);
+    return dir;
+}
+
+/** Runs `npm pack` on the build that is there. Returns the tarball's path, and the paths of its files. */
+export function pack() {
+    const dir = folder();
+    const [{filename, files}] = JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', dir]));
+    return {tarball: path.join(dir, filename), names: files.map(file => file.path)};
+}
+
+/** A Map from the path of each file below a folder to its text. */
+export function textsIn(dir) {
+    const names = fs.readdirSync(dir, {recursive: true}).filter(name => fs.statSync(path.join(dir, name)).isFile());
+    return new Map(names.sort().map(name => [name, fs.readFileSync(path.join(dir, name), 'utf8')]));
 }
 
 export const WORK = 'export const twice = n => 2 * n;\n';
