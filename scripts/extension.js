@@ -16,7 +16,7 @@ for (const old of [folder, zip])
     fs.rmSync(old, {recursive: true, force: true});
 
 fs.cpSync(source, folder, {recursive: true});
-fs.cpSync(path.join(ROOT, 'dist-extension'), path.join(folder, 'gjs-workers'), {recursive: true, filter: file => !file.endsWith('.d.ts')});
+step([process.execPath, 'bin/gjs-workers.js', 'vendor', path.join(folder, 'gjs-workers')], {stdio: ['ignore', 'ignore', 2]});
 step(['zip', '-qr', zip, '.'], {cwd: folder});
 console.log(`Install it with these, logging out and in between them:
     gnome-extensions install --force ${path.relative(process.env.INIT_CWD ?? '.', zip)}

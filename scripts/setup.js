@@ -104,7 +104,7 @@ export function needPackages(folder = '.') {
 
 export function isBuildStale() {
     const built = ['dist/LICENSE', 'dist-extension/LICENSE', 'dist-core/LICENSE', 'tests/vendor'].map(name => modified(name));
-    return Math.min(...built) < modified('src', 'types', 'tsconfig.json', 'scripts/build.js', 'scripts/build', 'LICENSE', 'REVIEWING.md');
+    return Math.min(...built) < modified('src', 'types', 'tsconfig.json', 'package-lock.json', 'scripts/build.js', 'scripts/build', 'LICENSE', 'REVIEWING.md');
 }
 
 export function needBuild() {

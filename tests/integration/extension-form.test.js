@@ -1,4 +1,4 @@
-// dist-extension/, whose workers start from its own files.
+// dist-extension/, copied by hand. Its workers start from its own files.
 
 import assert from 'node:assert/strict';
 import fs from 'node:fs';

@@ -7,15 +7,23 @@ import path from 'node:path';
 import {test} from 'node:test';
 
 import {blocksOf, followPage} from '../../scripts/pages.js';
-import {attempt, ENV, folder, ROOT, run} from './helpers.js';
+import {attempt, ENV, folder, pack, ROOT, run, textsIn, write} from './helpers.js';
 
-const SECTION = 'docs/extension.md#In TypeScript';
+const PAGE = 'docs/extension.md';
+const BUNDLING = `${PAGE}#With a bundler`;
 const HASH = '089c9768ecb6d71c';
-const KEEP_OUT = "--alias:gjs-workers=./gjs-workers/index.js '--external:./gjs-workers/*'";
+const KEEP_OUT = "'--external:./gjs-workers/*'";
+const ALIAS = '--alias:gjs-workers=./gjs-workers/index.js';
 
-const packed = folder(), dir = folder();
-const [{filename}] = JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', packed]));
-followPage(SECTION, dir, {...ENV, GJS_WORKERS: path.join(packed, filename)});
+const dir = folder(), env = {...ENV, GJS_WORKERS: pack().tarball};
+for (const section of [`${PAGE}#Install the package`, `${PAGE}#In TypeScript`, BUNDLING])
+    followPage(section, dir, env);
+
+// The same extension, for those who import the library by its package's name.
+const source = fs.readFileSync(path.join(dir, 'src/extension.ts'), 'utf8');
+write(dir, {'by-name/extension.ts': source.replace('./gjs-workers/index.js', 'gjs-workers')});
+fs.copyFileSync(path.join(dir, 'src/work.ts'), path.join(dir, 'by-name/work.ts'));
+const BY_NAME = {'src/extension.ts src/work.ts': 'by-name/extension.ts by-name/work.ts'};
 
 /** Stands in for the Shell: it enables the extension, and prints its notification or its error. */
 const shell = folder({
@@ -34,12 +42,12 @@ const shell = folder({
 });
 run(shell, ['glib-compile-resources', 'shell.xml']);
 
-const enable = () => run(shell, ['gjs', 'start.js', path.join(dir, 'build/extension.js')], {timeout: 60_000}).trim();
-const built = name => fs.readFileSync(path.join(dir, 'build', name), 'utf8');
+const enable = (built = 'bundle') => run(shell, ['gjs', 'start.js', path.join(dir, built, 'extension.js')], {timeout: 60_000}).trim();
+const bundled = name => fs.readFileSync(path.join(dir, 'bundle', name), 'utf8');
 
-/** Runs the page's build again, with parts of its commands replaced. */
+/** Runs the page's bundler again, with parts of its commands replaced. */
 function rebuild(changes) {
-    let commands = blocksOf(SECTION).findLast(({language}) => language === 'sh').text.replace('npx tsc\n', '');
+    let commands = blocksOf(BUNDLING).findLast(({language}) => language === 'sh').text.replace(/^npm install.*/, 'rm -r bundle');
     for (const [from, to] of Object.entries(changes)) {
         assert.ok(commands.includes(from), from);
         commands = commands.replace(from, to);
@@ -50,23 +58,59 @@ function rebuild(changes) {
 /** The error has this text, and the page's table quotes it. */
 function assertExplained(message, text) {
     assert.ok(message.includes(text), message);
-    assert.match(fs.readFileSync(path.join(ROOT, 'docs/extension.md'), 'utf8'), new RegExp(`^\\| .*"${text}" \\|`, 'm'));
+    assert.match(fs.readFileSync(path.join(ROOT, PAGE), 'utf8'), new RegExp(`^\\| .*"${text}" \\|`, 'm'));
 }
 
-test('as written, it works, and none of the library is in its own files', () => {
-    assert.equal(enable(), HASH);
+test('with plain tsc, it works, and what ships has no types', () => {
+    assert.equal(enable('build'), HASH);
     assert.deepEqual(fs.readdirSync(path.join(dir, 'build')).sort(), ['extension.js', 'gjs-workers', 'metadata.json', 'work.js']);
-    assert.doesNotMatch(built('extension.js'), /WORKER_SCRIPT|registerClass/);
+    assert.deepEqual([...textsIn(path.join(dir, 'build')).keys()].filter(name => name.endsWith('.ts')), []);
 });
 
-test('without the alias, it works too, with a program in a string', () => {
-    rebuild({[KEEP_OUT]: ''});
+test('with plain tsc, a wrong argument is a type error', () => {
+    write(dir, {'src/wrong.ts': source.replace("'alpha'", '5')});
+    const {status, stdout} = attempt(dir, ['npx', 'tsc', '--noEmit']);
+    fs.rmSync(path.join(dir, 'src/wrong.ts'));
+    assert.notEqual(status, 0);
+    assert.match(stdout, /^src\/wrong\.ts[^]*'number' is not assignable to parameter of type 'string'/);
+});
+
+function assertKeptOut() {
     assert.equal(enable(), HASH);
-    assert.match(built('extension.js'), /WORKER_SCRIPT/);
+    assert.deepEqual(fs.readdirSync(path.join(dir, 'bundle')).sort(), ['extension.js', 'gjs-workers', 'metadata.json', 'work.js']);
+    assert.doesNotMatch(bundled('extension.js'), /WORKER_SCRIPT|registerClass/);
+}
+
+test('bundled as written, it works, and none of the library is in its own files', () => {
+    assertKeptOut();
+});
+
+test('the same holds for an import by name, with the alias that the page gives', () => {
+    assert.ok(fs.readFileSync(path.join(ROOT, PAGE), 'utf8').includes(ALIAS));
+    rebuild({...BY_NAME, [KEEP_OUT]: `${ALIAS} ${KEEP_OUT}`});
+    assertKeptOut();
+});
+
+test('the same holds for a dist-extension that is copied by hand', () => {
+    const [command] = /npx gjs-workers vendor.*/.exec(blocksOf(BUNDLING)[0].text);
+    const byHand = "cp -R node_modules/gjs-workers/dist-extension bundle/gjs-workers && find bundle -name '*.d.ts' -delete";
+    rebuild({...BY_NAME, [KEEP_OUT]: `${ALIAS} ${KEEP_OUT}`, [command]: byHand});
+    assertKeptOut();
+});
+
+test('without the alias, an import by name works too, with a program in a string', () => {
+    rebuild({...BY_NAME, [KEEP_OUT]: ''});
+    assert.equal(enable(), HASH);
+    assert.match(bundled('extension.js'), /WORKER_SCRIPT/);
+});
+
+test('a bundled copy says that it was bundled', () => {
+    rebuild({[KEEP_OUT]: ''});
+    assertExplained(enable(), 'dist-extension has been bundled');
 });
 
 test('a bundled dist-extension says that it was bundled', () => {
-    rebuild({[KEEP_OUT]: '--alias:gjs-workers=./node_modules/gjs-workers/dist-extension/index.js'});
+    rebuild({...BY_NAME, [KEEP_OUT]: '--alias:gjs-workers=./node_modules/gjs-workers/dist-extension/index.js'});
     assertExplained(enable(), 'dist-extension has been bundled');
 });
 

@@ -3,11 +3,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {attempt, bin, folder, program, repository, ROOT, run, WORK, write} from './helpers.js';
+import {attempt, bin, folder, pack, program, repository, ROOT, run, WORK, write} from './helpers.js';
 
-const packed = folder();
-const [{filename, files}] = JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', packed]));
-const tarball = path.join(packed, filename);
+const {tarball, names} = pack();
 
 function project(source) {
     const dir = folder({'package.json': '{"type": "module"}', 'main.js': program('gjs-workers'), 'work.js': WORK});
@@ -24,12 +22,12 @@ function bundleAndRun(dir, ...flags) {
 
 test('the package passes publint, and holds only what users need', () => {
     run(ROOT, [bin('publint'), 'run', '--strict', tarball]);
-    const others = files.map(file => file.path).filter(name => !/^dist(-core|-extension)?\/.*(\.js|\.d\.ts|LICENSE|REVIEWING\.md)$/.test(name));
+    const others = names.filter(name => !/^(bin|dist|dist-core|dist-extension)\/.*(\.js|\.d\.ts|LICENSE|REVIEWING\.md)$/.test(name));
     assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
 });
 
 test('the shipped code has short lines, and imports only GLib, GObject, Gio and built-ins', () => {
-    for (const {path: name} of files.filter(file => file.path.endsWith('.js'))) {
+    for (const name of names.filter(each => /^dist.*\.js$/.test(each))) {
         const text = fs.readFileSync(path.join(ROOT, name), 'utf8');
         assert.doesNotMatch(text, /^.{200}/m, name);
         for (const [, specifier] of text.matchAll(/^(?:import|export) .* from '(.*)'/gm))
@@ -43,8 +41,20 @@ test('installed from the tarball, it brings no other package, and runs a task', 
     assert.equal(run(dir, ['gjs', '-m', 'direct.js']), '42\n');
 });
 
-test('installed from a git URL, it builds itself, and runs a task', () => {
-    assert.equal(bundleAndRun(project(`git+file://${repository()}`)), '42\n');
+test('it names the @girs packages that its types need, as optional peers', () => {
+    const {peerDependencies, peerDependenciesMeta} = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
+    const declarations = names.filter(name => name.endsWith('.d.ts')).map(name => fs.readFileSync(path.join(ROOT, name), 'utf8')).join('');
+    const needed = Array.from(declarations.matchAll(/['"]gi:\/\/(\w+)/g), ([, namespace]) => `@girs/${namespace.toLowerCase()}-2.0`);
+    assert.deepEqual(Object.keys(peerDependencies), [...new Set(['@girs/gjs', ...needed])].sort());
+    assert.deepEqual(Object.keys(peerDependencies).filter(name => !peerDependenciesMeta[name]?.optional), []);
+});
+
+test('installed from a git URL, it builds itself, brings no other package, vendors itself, and runs a task', () => {
+    const dir = write(project(`git+file://${repository()}`), {'vendored.js': program('./lib/index.js')});
+    assert.deepEqual(fs.readdirSync(path.join(dir, 'node_modules')).filter(name => name[0] !== '.'), ['gjs-workers']);
+    run(dir, ['npx', '--no-install', 'gjs-workers', 'vendor', 'lib']);
+    assert.equal(bundleAndRun(dir), '42\n');
+    assert.equal(run(dir, ['gjs', '-m', 'vendored.js']), '42\n');
 });
 
 test('bundled and minified, it runs a task without node_modules', () => {

@@ -1,0 +1,106 @@
+#!/usr/bin/env node
+// The package's command. It exits with 0 on success, 1 on a refusal, a failure or a difference, and 2 on a wrong call.
+
+import fs from 'node:fs';
+import path from 'node:path';
+import {parseArgs} from 'node:util';
+
+import {differences, writeCopy} from './copy.js';
+import {Failure} from './failure.js';
+import {libraryFiles, VERSION} from './library.js';
+
+const USAGE = 'Usage: gjs-workers vendor DIR [--core] [--types] [--check]';
+
+const HELP = `${USAGE}
+
+Writes the library into DIR, as ordinary modules for a GNOME Shell extension to ship.
+Import it from DIR/index.js.
+
+    --core      Write only the core: WorkerThread, without pools, streams and the other features.
+    --types     Add the .d.ts files, for tsc.
+    --check     Write nothing. Exit with 1 unless DIR is exactly what the same call would write.
+    --help      Print this text.
+    --version   Print the library's version.
+
+DIR must be new, empty, or a copy that this command wrote. Such a copy is replaced, with any edits
+that were made to it. Any other folder is refused, and so is a copy to which files have been added.`;
+
+const FLAG = {type: 'boolean', default: false};
+const OPTIONS = {core: FLAG, types: FLAG, check: FLAG, help: {...FLAG, short: 'h'}, version: FLAG};
+
+function wrongCall(message) {
+    return new Failure(`${message}\n${USAGE}`, 2);
+}
+
+function parse(args) {
+    try {
+        return parseArgs({args, options: OPTIONS, allowPositionals: true});
+    } catch (error) {
+        throw wrongCall(error.message);
+    }
+}
+
+function folderOf([command, dir, ...rest]) {
+    if (command !== 'vendor')
+        throw wrongCall(command === undefined ? 'A command is missing.' : `There is no command "${command}".`);
+    if (!dir || rest.length > 0)
+        throw wrongCall('vendor takes one folder.');
+    return dir;
+}
+
+/** A word as one would type it in a shell. */
+function quote(word) {
+    return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** `gnome-extensions pack` puts each extra source at the top of the zip, so a nested copy needs its top folder named. */
+function extraSource(dir) {
+    for (let inner = path.resolve(dir); inner !== path.dirname(inner); inner = path.dirname(inner)) {
+        if (fs.existsSync(path.join(inner, '../metadata.json')))
+            return path.basename(inner);
+    }
+    return path.basename(path.resolve(dir));
+}
+
+function describe({core, types}) {
+    return `${core ? 'the core' : 'the whole'} of gjs-workers ${VERSION}${types ? ' with its types' : ''}`;
+}
+
+function check(dir, files, flags) {
+    const lines = differences(dir, files);
+    if (lines.length > 0)
+        throw new Failure(`${dir} differs from ${describe(flags)}:\n${lines.map(line => `    ${line}`).join('\n')}`);
+    console.log(`${dir} is exactly ${describe(flags)}.`);
+}
+
+function write(dir, files, flags) {
+    writeCopy(dir, files);
+    console.log(`Wrote ${describe(flags)} into ${dir}: ${files.size} files. Import it from ${path.join(dir, 'index.js')}.
+gnome-extensions pack leaves out the library and your work module unless they are named. With a work.js, it needs:
+    --extra-source=${quote(extraSource(dir))} --extra-source=work.js`);
+}
+
+async function main(args) {
+    const {values: flags, positionals} = parse(args);
+    if (flags.help || flags.version) {
+        console.log(flags.help ? HELP : VERSION);
+        return;
+    }
+
+    const dir = folderOf(positionals);
+    const files = await libraryFiles(flags);
+    if (flags.check)
+        check(dir, files, flags);
+    else
+        write(dir, files, flags);
+}
+
+try {
+    await main(process.argv.slice(2));
+} catch (error) {
+    // An error from the system names the call and the file. Any other is a bug, and needs its stack.
+    if (!(error instanceof Failure) && !error.syscall)
+        throw error;
+    console.error(`gjs-workers: ${error.message}`);
+    process.exitCode = error.exitCode ?? 1;
+}
