@@ -31,5 +31,7 @@ if not meson.is_subproject()
         dataonly: true, variables: {'moduledir': moduledir})
     meson.add_dist_script('sh', '-c', 'cd "$0" && cp -R dist dist-core dist-extension "$MESON_PROJECT_DIST_ROOT" && cp -R tests/vendor "$MESON_PROJECT_DIST_ROOT/tests"',
         meson.current_source_dir())
+    # An app may commit the unpacked archive, and this file would keep the built folders out of that commit.
+    meson.add_dist_script('sh', '-c', 'rm "$MESON_PROJECT_DIST_ROOT/.gitignore"')
     subdir('tests')
 endif

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {attempt, ENV, folder, program, programs, releaseArchive, repository, run, WORK, write} from './helpers.js';
+import {attempt, clone, commitAll, ENV, folder, program, programs, releaseArchive, repository, run, WORK, write} from './helpers.js';
 
 const archive = releaseArchive();
 
@@ -21,6 +21,7 @@ function unpack(dir = folder()) {
 test('the release archive builds, runs specs and installs without npm', () => {
     const source = unpack(), prefix = folder();
     assert.ok(fs.existsSync(`${source}/dist-extension/worker/main.js`));
+    assert.ok(fs.existsSync(`${source}/dist-core/worker/main.js`));
     run(source, ['meson', 'setup', 'build', `--prefix=${prefix}`], WITHOUT_NPM);
     assert.match(run(source, ['meson', 'test', '-C', 'build', 'order', 'frames'], WITHOUT_NPM), /^Ok: +2 /m);
     run(source, ['meson', 'install', '-C', 'build'], WITHOUT_NPM);
@@ -45,16 +46,35 @@ test('meson test uses the bundled runner where the installed jasmine cannot run'
     assert.match(run(source, ['meson', 'test', '-C', 'build', '-v', 'frames'], options), /harness\/run\.js[^]*^Ok: +1 /m);
 });
 
-test('as a subproject, it installs beside the app', () => {
-    const prefix = folder();
+function appWithSubproject() {
     const app = write(folder(), {'main.js': program('./gjs-workers/index.js'), 'work.js': WORK, 'meson.build': `
         project('app')
         subproject('gjs-workers', default_options: ['moduledir=share/app/gjs-workers'])
         install_data('main.js', 'work.js', install_dir: 'share/app')`});
     unpack(path.join(app, 'subprojects/gjs-workers'));
+    return app;
+}
+
+function installAndRun(app) {
+    const prefix = folder();
     run(app, ['meson', 'setup', 'build', `--prefix=${prefix}`], WITHOUT_NPM);
     run(app, ['meson', 'install', '-C', 'build'], WITHOUT_NPM);
-    assert.equal(run(prefix, ['gjs', '-m', 'share/app/main.js']), '42\n');
+    return run(prefix, ['gjs', '-m', 'share/app/main.js']);
+}
+
+test('as a subproject, it installs beside the app', () => {
+    assert.equal(installAndRun(appWithSubproject()), '42\n');
+});
+
+test('an app that commits the subproject builds in a fresh clone', () => {
+    assert.equal(installAndRun(clone(commitAll(appWithSubproject()))), '42\n');
+});
+
+test('the vendor command works from the archive, whatever the dates of its files', () => {
+    const source = unpack(), app = folder({'main.js': program('./lib/index.js'), 'work.js': WORK});
+    fs.utimesSync(`${source}/dist-core/LICENSE`, 0, 0);
+    run(app, [process.execPath, `${source}/bin/gjs-workers.js`, 'vendor', 'lib', '--core']);
+    assert.equal(run(app, ['gjs', '-m', 'main.js']), '42\n');
 });
 
 test('a checkout without its tools says what to run, and downloads nothing', () => {
