@@ -96,9 +96,6 @@ export class ReceivedFiles {
     }
 
     * decode(): Decoding {
-        if (this.failure)
-            throw this.failure;
-
         let ownFiles = 0, rest: GLib.Bytes | undefined, offset = 0;
         return yield* decode(this.#lines(), length => {
             if (getsOwnFile(length, ownFiles))

@@ -116,9 +116,16 @@ function* parse(lines: string[]): Generator<Step[]> {
         yield JSON.parse(line);
 }
 
+/** Throws BAD_DATA if some of its files did not come. */
+export function checkArrived(payload: ReceivedPayload): void {
+    if (payload instanceof ReceivedFiles && payload.failure)
+        throw badData('a large message', payload.failure);
+}
+
 /** Throws BAD_DATA if the values did not make it across. */
 export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): Decoding {
     const isLarge = payload instanceof ReceivedFiles;
+    checkArrived(payload);
     try {
         if (isLarge)
             return yield* payload.decode();

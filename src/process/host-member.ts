@@ -1,9 +1,8 @@
 import type {PayloadFiles} from '../channel/files.js';
-import {Flag} from '../channel/messages.js';
 import type {Outcome, PoolInfo, Request, ToHost} from '../channel/messages.js';
 import {discard, MAX_WRITTEN_EARLY} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import {setupError} from '../common/errors.js';
+import {setupError, WorkerError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {now} from '../platform/clock.js';
@@ -97,10 +96,10 @@ export class HostMember implements Process {
         this.#process.connection.send();
     }
 
-    call({ticket, func, priority, flags, attempt, payload}: Request): void {
+    call({ticket, func, priority, flags, attempt, payload, needsData}: Request): void {
         const {connection} = this.#process, number = this.#owner.functions.numberOf(func);
         this.#define();
-        connection.postPayload(['call', ticket, number, priority, flags, attempt], payload);
+        connection.postPayload(['call', ticket, number, priority, flags, attempt], needsData ? 'null' : payload);
         connection.send();
     }
 
@@ -190,9 +189,7 @@ export class HostMember implements Process {
             return events.gaveBack();
         case 'unpacked':
             // Then the worker lets go last, and it is not the host that waits while the kernel frees them.
-            if (this.#request && !(this.#request.flags & Flag.EACH))
-                discard(this.#request.payload);
-            return;
+            return discard(this.#request?.payload);
         case 'excuse':
             this.#memoryWatch!.excused = message[1];
             return;
@@ -215,12 +212,18 @@ export class HostMember implements Process {
         case 'ready':
             return this.#progressed(message[0]);
         case 'setup-failed':
-            return events.setupFailed(setupError('The setup', result('error', message[1])[1]));
+            return events.setupFailed(this.#explain(result('error', message[1])[1]));
         case 'retire':
             return events.retired();
         case 'unused':
             return this.#exited({state: 'leaving', how: 'became unused'});
         }
+    }
+
+    /** In a pool without hooks, only its user data can keep a worker from getting ready. */
+    #explain(error: unknown): unknown {
+        const {setup, teardown} = this.#owner.info;
+        return setup === null && teardown === null && error instanceof WorkerError ? error : setupError('The setup', error);
     }
 
     #endTask(): void {

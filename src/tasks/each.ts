@@ -1,6 +1,7 @@
+import {PayloadFiles} from '../channel/files.js';
 import {Flag} from '../channel/messages.js';
 import type {FuncRef} from '../channel/messages.js';
-import {detach, discard, pack} from '../channel/payload.js';
+import {copy, discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {onCancelled} from '../platform/signals.js';
@@ -17,8 +18,15 @@ class EachTask extends Task {
     protected readonly complete: OnEnd;
 
     constructor(func: FuncRef, payload: Payload, onEnd: OnEnd) {
-        super(func, 0, null, payload);
+        // Files are written when a worker comes to the call, so that those which wait hold no descriptors.
+        const needsData = payload instanceof PayloadFiles;
+        super(func, 0, null, needsData ? new PayloadFiles(payload.lines, payload.binaries, payload.size) : payload);
+        this.needsData = needsData;
         this.complete = onEnd;
+    }
+
+    override release(): void {
+        discard(this.payload);
     }
 }
 
@@ -29,7 +37,7 @@ export function runOnEach(
     const {scheduler, settings, completions: {promises}} = pool;
     scheduler.checkOpen();
     pool.numberOf(func);
-    const payload = detach(pack([data], DATA), true);
+    const payload = copy(pack([data], DATA));
     const flags = Flag.EACH | (timeout ? Flag.TIMED : 0) | (settings.makeUserData ? Flag.VITAL : 0);
     const results: unknown[] = [], errors: unknown[] = [];
     // One for each worker, and one for this function.
@@ -51,7 +59,6 @@ export function runOnEach(
         if (--unfinished > 0)
             return;
         unwatch();
-        discard(payload);
         promises.add(() => {
             if (pool.hasStopped(cancellable))
                 reject(pool.destroyError ?? cancelledError());

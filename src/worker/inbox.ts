@@ -3,7 +3,7 @@ import type {Definition, Heading, PoolInfo, PoolMessage} from '../channel/messag
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 
-export type TaskMessage = Extract<PoolMessage, ['data' | 'cancel' | 'read', ...unknown[]]>;
+export type TaskMessage = Extract<PoolMessage, ['cancel' | 'read', ...unknown[]]>;
 
 /**
  * All that the host has said since one 'join'. The next 'join' gets a new one, and the host sends that only
@@ -22,9 +22,9 @@ export class Inbox {
     /** Null until we are told to leave. */
     mayStay: boolean | null = null;
     /** The task of the last ticket that we took. */
-    task: {readonly ticket: number; data?: ReceivedPayload; receive(message: TaskMessage): void} | null = null;
-    /** Files that the host has sent ahead, by ticket. */
-    readonly #ahead = new Map<number, ReceivedPayload>();
+    task: {readonly ticket: number; receive(message: TaskMessage): void} | null = null;
+    /** The data that was too large for the shared queue, by ticket. It may come before the task is claimed, or after. */
+    readonly data = new Map<number, ReceivedPayload>();
 
     constructor(info: PoolInfo, queue: ReceivedFiles) {
         this.info = info;
@@ -42,6 +42,9 @@ export class Inbox {
         case 'call':
             this.calls.push(message);
             break;
+        case 'data':
+            this.data.set(message[1], message[2]);
+            break;
         case 'answer':
             this.answer = message[1];
             break;
@@ -54,33 +57,27 @@ export class Inbox {
         default:
             if (message[1] === this.task?.ticket)
                 this.task.receive(message);
-            else if (message[0] === 'data')
-                this.#ahead.set(message[1], message[2]);
         }
     }
 
     /** We have taken this task's ticket, or have found the queue empty. */
     setTask(task: Inbox['task']): void {
-        discard(this.task?.data); // It may have come after its task had failed.
         this.task = task;
-        if (this.#ahead.size === 0)
-            return;
+        // Data follows its ticket, so what we have for an earlier one is for a task that has gone.
+        this.dropDataBefore(task?.ticket ?? Infinity);
+    }
 
-        // Data follows its ticket, so what we have for an earlier one is for a ticket that has gone.
-        for (const [ticket, payload] of this.#ahead) {
-            if (ticket > (task?.ticket ?? Infinity))
-                continue;
-            this.#ahead.delete(ticket);
-            if (ticket === task?.ticket)
-                task.data = payload;
-            else
+    dropDataBefore(ticket: number): void {
+        for (const [other, payload] of this.data) {
+            if (other < ticket) {
                 discard(payload);
+                this.data.delete(other);
+            }
         }
     }
 
     close(): void {
         this.setTask(null);
         discard(this.userData);
-        this.calls.forEach(call => discard(call.at(-1)));
     }
 }

@@ -4,7 +4,7 @@ import GLib from 'gi://GLib';
 import {ReceivedFiles} from '../channel/files.js';
 import {Flag} from '../channel/messages.js';
 import type {Outcome} from '../channel/messages.js';
-import {discard, pack, unpack} from '../channel/payload.js';
+import {pack, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
 import type {WorkerConnection} from './worker-connection.js';
@@ -99,7 +99,7 @@ export class Runner {
             // No other worker can run a call in our place.
             return task.flags & Flag.EACH ? packResult('not-loaded', importFailed(task.definition, error.cause)) : null;
         } finally {
-            discard(task.data);
+            connection.inbox!.dropDataBefore(task.ticket + 1);
             task.data = undefined;
         }
         return modules.whileCalling(() => task.flags & Flag.GTASK
@@ -110,7 +110,7 @@ export class Runner {
     /** The values come after the module, which may register their classes. */
     #takeData(task: RunningTask): unknown[] {
         const connection = this.#connection;
-        connection.waitForHost(() => task.data ?? task.isCalledOff);
+        connection.waitForHost(() => (task.data ??= connection.inbox!.data.get(task.ticket)) ?? task.isCalledOff);
         if (task.isCalledOff)
             return [];
         if (!(task.data instanceof ReceivedFiles))

@@ -79,9 +79,7 @@ export class RunningTask {
     }
 
     receive(message: TaskMessage): void {
-        if (message[0] === 'data') {
-            this.data = message[2];
-        } else if (message[0] === 'read') {
+        if (message[0] === 'read') {
             this.unread.count -= message[2];
             this.unread.size -= message[3];
         } else if (!this.#ended) {

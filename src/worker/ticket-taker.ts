@@ -151,6 +151,7 @@ export class TicketTaker {
             return null;
         const [, ...call] = this.#inbox.calls.shift()!;
         this.#callsBegun++;
+        this.#inbox.dropDataBefore(0);
         return new RunningTask(this.#connection, call, call[5]);
     }
 

@@ -2,6 +2,7 @@ import System from 'system';
 
 import {PayloadFiles} from '../channel/files.js';
 import {Flag} from '../channel/messages.js';
+import {checkArrived} from '../channel/payload.js';
 import {describeFully} from '../common/errors.js';
 import {CURRENT_OWNER} from '../common/identity.js';
 import {warn} from '../common/log.js';
@@ -68,6 +69,7 @@ export class WorkerMember {
             System.exit(0);
         };
         try {
+            checkArrived(this.#inbox.userData!);
             // Loaded now, so that a wrong name shows before any state is at stake.
             const [setup] = [info.setup, info.teardown].map(func => func === null ? null : modules.get(func));
             if (setup) {
