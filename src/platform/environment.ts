@@ -3,7 +3,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {readText} from './proc.js';
+import {readText, stampOf} from './proc.js';
 
 /** What `read` gives, or the fallback if that is not UTF-8. */
 export function textOr<T>(read: () => T, fallback: T): T {
@@ -41,6 +41,13 @@ function variableKey(name: string): string {
         // New GJS quotes the bytes. Old GJS does not, but only C code could change them to other such bytes.
         return `${name} ${error}`;
     }
+}
+
+/** A process reads its time zone once, from this file, and so misses a later change. */
+export function timeZoneKey(env: Record<string, string>): string | null {
+    const variable = (name: string): string | null => env[name] ?? getVariable(name);
+    const folder = Gio.File.new_for_path(variable('TZDIR') || '/usr/share/zoneinfo');
+    return stampOf(folder.resolve_relative_path(variable('TZ')?.replace(/^:/, '') || '/etc/localtime'));
 }
 
 /** Equal keys mean the same variables and working directory. If the variables cannot be listed, no two are equal. */

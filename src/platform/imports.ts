@@ -4,7 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
-const IMPORTS_ONLY_ASCII = System.version >= 18200 && System.version < 18600;
+const IMPORTS_ONLY_ASCII = System.version >= 18102 && System.version < 18600;
 const openFolders = new Map<string, GLib.IOChannel>();
 
 /** A URI for the same file that GJS can import. Throws the reason if there is none. */
@@ -21,11 +21,17 @@ export function importable(uri: string): string {
     return `file:///proc/${GLib.file_read_link('/proc/self')}/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
 }
 
-/** GJS remembers that a module has failed. Under another spelling of its URI, it runs the module again. */
-export function respell(uri: string, failures: number): string {
+/**
+ * GJS remembers that a module has failed. Under another spelling of its URI, it runs the module again. Where there is
+ * no safe spelling, the same error comes back, and the worker is replaced.
+ */
+export function respell(uri: string, failures: number, hasImports: boolean): string {
     if (failures === 0)
         return uri;
-    if (System.version < 18200)
+    if (System.version >= 18190)
+        return `${uri}?failures=${failures}`;
+    if (System.version < 17801)
         return uri.replace(/\/[^/]*$/, name => '/.'.repeat(failures) + name);
-    return `${uri}?failures=${failures}`;
+    // These versions tidy every URI, so it takes another path. Files imported from there would be loaded twice.
+    return hasImports ? uri : uri.replace(/^file:\/\//, scheme => scheme + '/proc/self/root'.repeat(failures));
 }

@@ -3,12 +3,26 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-/** Empty if the file cannot be read. */
-export function readText(path: string): string {
+/** The result is empty if the file cannot be read. */
+export function readBytes(path: string): Uint8Array {
     try {
-        return new TextDecoder().decode(GLib.file_get_contents(path)[1]);
+        return GLib.file_get_contents(path)[1];
     } catch {
-        return '';
+        return new Uint8Array();
+    }
+}
+
+export function readText(path: string): string {
+    return new TextDecoder().decode(readBytes(path));
+}
+
+/** Text that changes when the file is replaced or written to. It is null if there is no such file. */
+export function stampOf(file: Gio.File): string | null {
+    try {
+        const info = file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
+        return `${info.get_etag()} ${info.get_attribute_as_string('unix::inode')}`;
+    } catch {
+        return null;
     }
 }
 

@@ -2,6 +2,7 @@ import GLib from 'gi://GLib';
 
 import {WorkerError, workerError} from '../common/errors.js';
 import {getVariable, resolvePath} from './environment.js';
+import {readBytes} from './proc.js';
 import {typelibFolder} from './repository.js';
 
 const USUAL_DIRS = ['/usr/bin', '/bin', '/usr/local/bin'];
@@ -20,8 +21,24 @@ function placesFor(name: string): string[] {
 }
 
 /** The absolute path of a program, from PATH or the usual folders. */
-export function findProgram(name: string): string | null {
-    return placesFor(name).find(isProgram) ?? null;
+export function findProgram(name: string, isSuitable: (path: string) => boolean = () => true): string | null {
+    return placesFor(name).find(path => isProgram(path) && isSuitable(path)) ?? null;
+}
+
+const busyBoxes = new Map<string, boolean>();
+
+/** BusyBox has tools with the usual names and fewer options. To run one would print its usage, so we look inside. */
+export function isBusyBox(path: string): boolean {
+    if (!busyBoxes.has(path)) {
+        const bytes = readBytes(path);
+        const word = new TextEncoder().encode('busybox');
+        let at = bytes.indexOf(word[0]);
+        while (at >= 0 && word.some((byte, i) => bytes[at + i] !== byte))
+            at = bytes.indexOf(word[0], at + 1);
+        if (bytes.length > 0)
+            busyBoxes.set(path, at >= 0);
+    }
+    return busyBoxes.get(path) ?? false;
 }
 
 function ownProgram(): string[] {

@@ -134,7 +134,7 @@ function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending 
 
     const threads = threadsOf(pid).filter(thread => nicenessOf(`${pid}/task/${thread}`) < niceness);
     const {INHERIT_FDS, STDOUT_SILENCE, STDERR_SILENCE} = Gio.SubprocessFlags;
-    const argv = [program, '--priority', String(niceness), '-p', ...threads];
+    const argv = [program, String(niceness), '-p', ...threads];
     const child = spawn(argv, INHERIT_FDS | STDOUT_SILENCE | STDERR_SILENCE);
     const ended = (): void => done(nicenessOf(pid) !== niceness && `renice ${describeExit(child)}`);
     return reap(child, loop, RENICE_MS, ended);

@@ -6,10 +6,10 @@ import type {Environment} from '../channel/messages.js';
 import {describe} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
-import {environmentKey} from '../platform/environment.js';
+import {environmentKey, timeZoneKey} from '../platform/environment.js';
 import {isGnomeShell, moveToScope} from '../platform/gnome-shell.js';
 import {readHostState} from '../platform/host-state.js';
-import {cannotStart, findInterpreter, findProgram} from '../platform/programs.js';
+import {cannotStart, findInterpreter, findProgram, isBusyBox} from '../platform/programs.js';
 import {socketPairs} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
 import {spawn} from '../platform/spawn.js';
@@ -47,11 +47,11 @@ export interface Child {
 
 /**
  * Each tool sets one thing that GJS cannot, and then becomes the next program, so there is still one
- * process. `plain` leaves out those that BusyBox has under the same name with other options.
+ * process. `plain` leaves out those that a pool can do without, in case one of them is at fault.
  * Throws SPAWN_FAILED.
  */
 export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boolean): Plan {
-    const setpriv = plain ? null : findProgram('setpriv');
+    const setpriv = plain ? null : findProgram('setpriv', path => !isBusyBox(path));
     const ionice = findProgram('ionice');
     const ioniced = ionice !== null && !plain;
     const nice = niceness === 0 ? null : findProgram('nice');
@@ -66,7 +66,7 @@ export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boo
         findInterpreter(interpreter), ...programArgs(),
     ];
     const environment = {host: readHostState(env), ionice, ioniced, loading: hostingWorker()?.loading ?? []};
-    const key = JSON.stringify([argv, environment, environmentKey(), Object.entries(env).sort()]);
+    const key = JSON.stringify([argv, environment, environmentKey(), timeZoneKey(env), Object.entries(env).sort()]);
     return {interpreter, env, niceness, key, argv, environment, diesWithHost: setpriv !== null};
 }
 

@@ -199,7 +199,7 @@ export class Pool implements Services, Owner {
         this.#lastPlan = plan;
         try {
             this.queue.open();
-            const process = this.#unused?.take(plan.key) ?? new WorkerProcess(plan);
+            const process = this.#unused?.take(plan.key) ?? this.#launch(plan);
             this.#processes.add(process);
             return new HostMember(process, this, events, userData);
         } catch (error) {
@@ -259,6 +259,15 @@ export class Pool implements Services, Owner {
     numberOf(func: FuncRef): number {
         hostingWorker()?.checkModule(func.uri);
         return this.functions.numberOf(func);
+    }
+
+    /** A tool may be there, and yet be forbidden to run. */
+    #launch(plan: Plan): WorkerProcess {
+        try {
+            return new WorkerProcess(plan);
+        } catch {
+            return new WorkerProcess(makePlan(plan, true));
+        }
     }
 
     /** Null without `make_user_data`. Throws LOAD_FAILED. */

@@ -138,15 +138,15 @@ export class Modules implements WorkerHooks {
             }
             if (this.#thrown.has(uri) && this.#sources.haveChanged(uri))
                 throw new NeedsNewWorker('', {cause: this.#thrown.get(uri)!.error});
-            this.#sources.prepare(uri, this.#thrown.has(uri), versions);
-            this.#modules.set(uri, {exports: this.#import(definition), ms: Date.now() - start});
+            const hasImports = this.#sources.prepare(uri, this.#thrown.has(uri), versions);
+            this.#modules.set(uri, {exports: this.#import(definition, hasImports), ms: Date.now() - start});
         }
         return this.#modules.get(uri)!;
     }
 
-    #import(definition: Definition): Record<string, unknown> {
+    #import(definition: Definition, hasImports: boolean): Record<string, unknown> {
         const {uri} = definition, before = this.#thrown.get(uri);
-        const specifier = respell(importable(uri), before?.count ?? 0);
+        const specifier = respell(importable(uri), before?.count ?? 0, hasImports);
         // To run an application would activate the host's again, which would start another worker.
         const application = Gio.Application.prototype, {run, runAsync} = application;
         application.run = application.runAsync = (): never => this.#failAsEndless();

@@ -1,9 +1,9 @@
 import GLib from 'gi://GLib';
+import System from 'system';
 
 import {environmentKey} from '../platform/environment.js';
 import {consoleLogDomain, setLocale} from '../platform/host-state.js';
 import {nicenessOf} from '../platform/proc.js';
-import {OWN_SOURCE} from '../platform/worker-loop.js';
 import type {WorkerConnection} from './worker-connection.js';
 
 /** GLib cannot list sources, so we try each id. Past this many, a new worker is cheaper. */
@@ -17,6 +17,11 @@ function processState(): string {
     const locale = [setLocale(null), GLib.get_charset(), GLib.DateTime.new_from_unix_utc(0)!.format('%c %A %B')];
     const hasOwnContext = Boolean(GLib.MainContext.get_thread_default());
     return JSON.stringify([environmentKey(), locale, consoleLogDomain(), nicenessOf('self'), hasOwnContext]);
+}
+
+/** Before 1.79.1, GJS gives no name to the timer of its collector. */
+function mayBeCollectorsTimer(source: GLib.Source): boolean {
+    return System.version < 17901 && !source.get_name() && source.get_priority() === GLib.PRIORITY_LOW;
 }
 
 function nextSourceId(): number {
@@ -39,7 +44,7 @@ export class Reuse {
         this.#connection.dieWithHost();
         if (isShared) {
             this.#state = processState();
-            this.#firstSourceId = nextSourceId();
+            this.#firstSourceId ||= nextSourceId();
         }
     }
 
@@ -55,13 +60,23 @@ export class Reuse {
     }
 
     #hasSources(): boolean {
-        const context = GLib.MainContext.default(), end = nextSourceId();
-        for (let id = this.#firstSourceId; id < end; id++) {
-            const source = id === this.#connection.signalSource ? null : context.find_source_by_id(id);
-            const name = source?.get_name() ?? '';
-            if ((source && name !== OWN_SOURCE && !name.startsWith('[gjs] ')) || end - id > MAX_SOURCE_IDS)
+        const context = GLib.MainContext.default();
+        // After any callback GJS has exactly one such timer, so a second is the user's.
+        context.invoke_full(GLib.PRIORITY_HIGH, () => GLib.SOURCE_REMOVE);
+        let timers = 0;
+        const end = nextSourceId();
+        if (end > MAX_SOURCE_IDS)
+            return true;
+
+        for (let id = 1; id < end; id++) {
+            const source = context.find_source_by_id(id);
+            if (!source || id === this.#connection.signalSource)
+                continue;
+            if (mayBeCollectorsTimer(source))
+                timers++;
+            else if (id >= this.#firstSourceId && !source.get_name()?.startsWith('[gjs'))
                 return true;
         }
-        return false;
+        return timers > 1;
     }
 }

@@ -3,6 +3,8 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {stampOf} from '../platform/proc.js';
+
 /** It may also find one in a comment, which only makes us read a file too many. */
 const IMPORT = /(\*\/?\s*)?\b(?:from|import)\s*\(?\s*(['"`])((?:\.\.?\/|file:|resource:).*?)\2/g;
 
@@ -26,17 +28,6 @@ function read(uri: string): string {
 
 function checksum(text: string): string | null {
     return GLib.compute_checksum_for_data(GLib.ChecksumType.MD5, text);
-}
-
-/** Only a file that has been replaced or written to gets another. */
-function stampOf(path: string): string | null {
-    try {
-        const file = Gio.File.new_for_path(path);
-        const info = file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
-        return `${info.get_etag()} ${info.get_attribute_as_string('unix::inode')}`;
-    } catch {
-        return null;
-    }
 }
 
 /** The module, and all that it imports by a literal path. */
@@ -85,11 +76,11 @@ export class Sources {
     readonly #resources = new Map<string, string | null>();
 
     addResource(path: string): void {
-        this.#resources.set(path, stampOf(path));
+        this.#resources.set(path, stampOf(Gio.File.new_for_path(path)));
     }
 
-    /** Call it before a module is imported. Throws the reason why it must not be. */
-    prepare(uri: string, isRetry: boolean, hostVersions: Record<string, string>): void {
+    /** Call it before a module is imported. Says whether it imports other files, or throws why it must not be loaded. */
+    prepare(uri: string, isRetry: boolean, hostVersions: Record<string, string>): boolean {
         const sources = collect(uri, true, new Map());
         if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
             throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it ' +
@@ -109,10 +100,11 @@ export class Sources {
             if (names.has(name) && !all.includes(`gi://${name}?`))
                 imports.gi.versions[name] ??= version;
         }
+        return sources.size > 1;
     }
 
     haveChanged(except?: string): boolean {
-        return [...this.#resources].some(([path, stamp]) => stampOf(path) !== stamp) ||
+        return [...this.#resources].some(([path, stamp]) => stampOf(Gio.File.new_for_path(path)) !== stamp) ||
             [...this.#checksums].some(([uri, sum]) => uri !== except && checksum(read(uri)) !== sum);
     }
 }

@@ -5,6 +5,7 @@ import GLib from 'gi://GLib';
 
 import type {Environment} from '../channel/messages.js';
 import {listFolder, readText, threadsOf} from '../platform/proc.js';
+import {isBusyBox} from '../platform/programs.js';
 import {spawn} from '../platform/spawn.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 
@@ -97,6 +98,12 @@ export class IoPriority {
         const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
         // Async Gio reads on other threads, and each thread has its own I/O priority.
         const argv = [this.#ionice, '-t', ...level, '-p'];
-        bestEffort(() => spawn([...argv, ...threadsOf('self')], flags).wait(null));
+        const run = (...threads: string[]): unknown => spawn([...argv, ...threads], flags).wait(null);
+        bestEffort(() => {
+            if (isBusyBox(argv[0]))
+                threadsOf('self').forEach(thread => run(thread));
+            else
+                run(...threadsOf('self'));
+        });
     }
 }
