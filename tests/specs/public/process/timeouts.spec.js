@@ -1,0 +1,151 @@
+import GLib from 'gi://GLib';
+
+import {work_module} from '../../../../dist/index.js';
+import {generators, outlast, readAll} from '../../../fixtures/features.js';
+import {DRAWING_PRIORITY} from '../../../fixtures/handlers.js';
+import {cleanUpAfterEach, Gate, isRunning, newPool, newWorker, outcome, until, work} from '../../../fixtures/helpers.js';
+import {makeRecords} from '../../../fixtures/timed.js';
+
+const timed = work_module('../../../fixtures/timed.js', import.meta.url);
+
+/** One that has started and loaded the module, so that neither is on a task's clock. */
+async function readyWorker() {
+    const worker = newWorker();
+    await worker.run(timed.nap, {ms: 0});
+    return worker;
+}
+
+/** Holds the main loop for so long in each turn, until the promise has settled. */
+function whileBusy(ms, priority, promise) {
+    const id = GLib.idle_add(priority, () => {
+        GLib.usleep(1000 * ms);
+        return GLib.SOURCE_CONTINUE;
+    });
+    return promise.finally(() => GLib.source_remove(id));
+}
+
+/** The limit is several times what is wanted, and only tells "late" from "never". */
+function unlessEndless(promise) {
+    let id;
+    const limit = new Promise(resolve => (id = setTimeout(resolve, 25_000, 'still running')));
+    return Promise.race([promise, limit]).finally(() => clearTimeout(id));
+}
+
+function nextSourceId() {
+    const id = GLib.idle_add(GLib.PRIORITY_LOW, () => GLib.SOURCE_REMOVE);
+    GLib.source_remove(id);
+    return id;
+}
+
+describe('A timeout does not count', () => {
+    cleanUpAfterEach();
+
+    it('the time that a busy host takes to send the data [long]', async () => {
+        const worker = await readyWorker(), bytes = new GLib.Bytes(new Uint8Array(20 << 20));
+        expect(await whileBusy(50, GLib.PRIORITY_DEFAULT, outcome(worker.run(timed.nap, {ms: 600, bytes}, {timeout: 1000})))).toBe('rested');
+    });
+
+    it('the unpacking of user_data [long]', async () => {
+        const worker = newWorker({user_data: makeRecords(500_000)});
+        expect(await outcome(worker.run(timed.lastOfUserData, null, {timeout: 250}))).toBe(499_999);
+        expect(worker.get_stats().workers_started).toBe(1);
+    });
+
+    it('the unpacking of the data [long]', async () => {
+        const worker = await readyWorker(), records = makeRecords(300_000);
+        expect(await outcome(worker.run(timed.lastOfData, records, {timeout: 250}))).toBe(299_999);
+        expect(await outcome(worker.run_on_each(timed.lastOfData, records, {timeout: 250}))).toEqual([299_999]);
+    });
+
+    it('the packing of the result [long]', async () => {
+        const worker = await readyWorker();
+        await worker.run(timed.keepRecords, 300_000);
+        expect(await outcome(worker.run(timed.giveRecords, null, {timeout: 250}).then(({length}) => length))).toBe(300_000);
+    });
+
+    it('the time of the tasks before or after its own', async () => {
+        const worker = await readyWorker();
+        const naps = [[400, {}], [0, {timeout: 300}], [400, {}], [0, {timeout: 300}], [400, {timeout: 60_000}]];
+        expect(await Promise.all(naps.map(([ms, options]) => outcome(worker.run(timed.nap, {ms}, options))))).toEqual(Array(5).fill('rested'));
+    });
+});
+
+describe('A timeout ends', () => {
+    cleanUpAfterEach();
+
+    it('an endless task that follows tasks with a far longer one', async () => {
+        const worker = await readyWorker();
+        await worker.run(work.echo, null, {timeout: 600_000});
+        expect(await unlessEndless(outcome(worker.run(work.step, {spin: true}, {timeout: 50})))).toBe('TIMED_OUT');
+    });
+
+    it('an endless loop whose progress a drawing host cannot keep up with [long]', async () => {
+        const worker = await readyWorker(), options = {timeout: 500, progress: () => GLib.usleep(300)};
+        expect(await whileBusy(16, DRAWING_PRIORITY, unlessEndless(outcome(worker.run(timed.reportForEver, null, options))))).toBe('TIMED_OUT');
+    });
+
+    it('an endless stream whose values a drawing host cannot keep up with [long]', async () => {
+        const worker = await readyWorker();
+        const read = async () => {
+            const stream = worker.stream(timed.yieldForEver, null, {timeout: 500});
+            while (!(await stream.next()).done)
+                GLib.usleep(300);
+        };
+        expect(await whileBusy(16, DRAWING_PRIORITY, unlessEndless(outcome(read())))).toBe('TIMED_OUT');
+    });
+});
+
+describe('A worker that is blocked in a timer from an earlier task', () => {
+    cleanUpAfterEach();
+
+    async function blockInTimer(executor) {
+        const gate = new Gate();
+        await executor.run(timed.leaveBlockingTimer, gate.path);
+        GLib.file_set_contents(`${gate.path}.armed`, '');
+        gate.pid = await gate.entered();
+        return gate;
+    }
+
+    it('does not keep a task with a timeout from running [long]', async () => {
+        const executors = [newPool({max_threads: 4}), newPool({max_threads: 1}), newWorker()];
+        await Promise.all(executors.map(async (executor, index) => {
+            const {pid} = await blockInTimer(executor);
+            const result = await unlessEndless(outcome(executor.run(work.echo, index, {timeout: 500})));
+            expect(result).toBe(index);
+            // With room for only one worker, the blocked one has to go.
+            if (result > 0)
+                await until(() => !isRunning(pid));
+        }));
+    });
+
+    it('is kept if it comes back a little after that timeout [long]', async () => {
+        const worker = newWorker(), gate = await blockInTimer(worker);
+        const result = outcome(worker.run(work.pid, null, {timeout: 500}));
+        await outlast(1000);
+        gate.open();
+        expect(await result).toBe(gate.pid);
+    });
+});
+
+describe('A timeout makes no source for each task', () => {
+    cleanUpAfterEach();
+
+    const COUNT = 200;
+    const METHODS = {
+        run: (worker, options) => worker.run(work.echo, 1, options),
+        run_on_each: (worker, options) => worker.run_on_each(work.echo, 1, options),
+        stream: (worker, options) => readAll(worker.stream(generators.each, [1], options)),
+        map: (worker, options) => readAll(worker.map(work.echo, [1], options)),
+    };
+
+    for (const [method, call] of Object.entries(METHODS)) {
+        it(`of ${method}`, async () => {
+            const worker = newWorker();
+            await call(worker, {});
+            const before = nextSourceId();
+            for (let i = 0; i < COUNT; i++)
+                await call(worker, {timeout: 600_000});
+            expect(nextSourceId() - before).toBeLessThan(COUNT / 2);
+        });
+    }
+});
