@@ -61,17 +61,18 @@ export function sizeMeasures(open, now) {
         return median(times) / count * 1000;
     }
 
-    async function sweep({kind, direction}) {
+    /** The cost at each size. The arguments come from the command line. */
+    async function sweep(kind, direction, ...sizes) {
         const run = await start(2);
         await DIRECTIONS[direction](run, kind, SWEEP_SIZES[0])(3000, IN_FLIGHT);
         const costs = [];
-        for (const size of SWEEP_SIZES)
+        for (const size of sizes.map(Number))
             costs.push(await cost(DIRECTIONS[direction](run, kind, size), size));
         return costs;
     }
 
     return {
-        ...Object.fromEntries(SWEEPS.map(one => [one.key, () => sweep(one)])),
+        sweep,
         textRate: () => rate('data', 'text', 1024, 12_000),
         accentedRate: () => rate('data', 'accented', 1024, 12_000),
         eightTextRate: () => rate('data', 'text', 1024, 12_000, 8),

@@ -1,5 +1,6 @@
-// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [MEASURE…]
-// --sweep runs the sweeps of sizes instead of the table, and --all runs both. --against adds the build in DIR/dist.
+// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [--sizes N,…] [MEASURE…]
+// --sweep runs the sweeps of sizes instead of the table, and --all runs both. --against adds the build in DIR.
+// --sizes gives the sweeps other sizes, in bytes, and prints each point.
 // Each sample comes from a new process, and the contenders take turns.
 
 import {execFileSync} from 'node:child_process';
@@ -10,20 +11,24 @@ import {parseArgs} from 'node:util';
 
 import {median} from '../bench/measures.js';
 import {chart, table} from '../bench/node/report.js';
-import {ROWS, SWEEP_ROWS} from '../bench/node/rows.js';
+import {ROWS, sweepRows} from '../bench/node/rows.js';
 import {sweepPlot, sweepPoints, sweepTable} from '../bench/node/sweep.js';
+import {SWEEP_SIZES} from '../bench/sizes.js';
 import {needGnome, onGnome, takeGnome} from './debian.js';
 import {attempt, fail, needBuild, needPackages, needSystem, ROOT, succeeds} from './setup.js';
 
 const options = {
     rounds: {type: 'string', default: '7'}, against: {type: 'string'}, sweep: {type: 'boolean'}, all: {type: 'boolean'}, debian: {type: 'boolean'},
+    sizes: {type: 'string'},
 };
 const chosen = takeGnome(process.argv.slice(2));
-const {values: {rounds, against, sweep, all, debian}, positionals: keys} = parseArgs({args: chosen.args, options, allowPositionals: true});
+const {values: {rounds, against, sweep, all, debian, sizes}, positionals: keys} = parseArgs({args: chosen.args, options, allowPositionals: true});
 const gnome = chosen.gnome ?? (debian && '48');
+const SWEEP_ROWS = sweepRows(sizes?.split(',').map(Number).sort((a, b) => a - b) ?? SWEEP_SIZES);
 const known = [...ROWS, ...SWEEP_ROWS].map(row => row.key);
-if (!(rounds >= 1) || keys.some(key => !known.includes(key)))
-    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [${known.join('|')}]…`);
+const hasGoodSizes = sizes === undefined || /^[1-9]\d*(,[1-9]\d*)*$/.test(sizes);
+if (!(rounds >= 1) || !hasGoodSizes || keys.some(key => !known.includes(key)))
+    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [--sizes N,…] [${known.join('|')}]…`);
 
 needSystem('gjs', 'gtk');
 needBuild();
@@ -56,30 +61,41 @@ function copyOther(folder) {
     fs.rmSync(to, {recursive: true, force: true});
     copy(ROOT, 'bench');
     copy(ROOT, 'tests/fixtures/os.js');
-    copy(from, 'dist');
+    ['dist', 'dist-extension'].filter(name => fs.existsSync(path.join(from, name))).forEach(name => copy(from, name));
     copy(fs.existsSync(path.join(from, 'examples/checksums')) ? from : ROOT, 'examples/checksums');
     return 'out/against';
 }
 
-const commands = {
-    ours: gjs('-m', 'bench/gjs/ours.js'),
-    other: against && gjs('-m', `${copyOther(against)}/bench/gjs/ours.js`),
-    piscina: [process.execPath, 'bench/node/piscina.js'],
-    bare: gjs('-m', 'bench/gjs/bare.js'),
-    c: compileC() && ['out/bench-c'],
-};
+const otherRoot = against && copyOther(against);
+const hasC = compileC();
+
+/** The command of each contender that is there. `program` is the file that measures a build of ours. */
+function commandsFor({program = 'ours'}) {
+    const ours = gjs('-m', `bench/gjs/${program}.js`);
+    return {
+        ours,
+        baseline: ours,
+        other: otherRoot && gjs('-m', `${otherRoot}/bench/gjs/${program}.js`),
+        piscina: [process.execPath, 'bench/node/piscina.js'],
+        bare: gjs('-m', 'bench/gjs/bare.js'),
+        c: hasC && ['out/bench-c'],
+    };
+}
 
 /** One contender's figure for a row. `shared` has this round's measures that several rows read. */
-function sample(name, {key, from, repeat}, shared) {
-    const measure = which => JSON.parse(output([...commands[name], which]));
+function sample(name, row, shared) {
+    const {key, measure, instead, from, repeat} = row;
+    const args = instead?.[name] ?? measure ?? [from?.[0] ?? key];
+    const take = () => JSON.parse(output([...commandsFor(row)[name], ...args.map(String)]));
     if (from)
-        return (shared[`${name} ${from[0]}`] ??= measure(from[0]))[from[1]];
-    return repeat ? median(Array.from({length: repeat}, () => measure(key))) : measure(key);
+        return (shared[`${name} ${args}`] ??= take())[from[1]];
+    return repeat ? median(Array.from({length: repeat}, take)) : take();
 }
 
 /** A contender that fails is out of that row, and the rest go on. */
 function takeTurns(row, round, shared) {
-    const names = ['ours', 'other', ...row.peers ?? []].filter(name => commands[name] && row.samples[name] !== null);
+    const takesPart = name => commandsFor(row)[name] && row.instead?.[name] !== null && row.samples[name] !== null;
+    const names = ['ours', 'other', ...row.peers ?? []].filter(takesPart);
     for (const name of round % 2 ? names.reverse() : names) {
         try {
             (row.samples[name] ??= []).push(sample(name, row, shared));
@@ -97,7 +113,8 @@ function save(name, what, text) {
 }
 
 const choose = (rows, isAll) => rows.filter(row => isAll || keys.includes(row.key)).map(row => ({...row, samples: {}}));
-const results = choose(ROWS, all || !sweep && keys.length === 0), sweeps = choose(SWEEP_ROWS, all || sweep);
+const results = choose(ROWS, all || !sweep && !sizes && keys.length === 0);
+const sweeps = choose(SWEEP_ROWS, all || sweep || sizes && keys.length === 0);
 for (let round = 0; round < rounds; round++) {
     console.error(`Round ${round + 1} of ${rounds}`);
     const shared = {};
@@ -116,6 +133,8 @@ if (results.length > 0) {
 }
 if (sweeps.length > 0) {
     console.log(`\n${sweepTable(sweeps)}`);
+    if (sizes)
+        console.log(`\n${sweepPoints(sweeps)}`);
     save('sweep.svg', 'The plot is', sweepPlot(sweeps));
     save('sweep.md', 'Its points are', `${sweepPoints(sweeps)}\n`);
 }

@@ -5,13 +5,11 @@ import GLib from 'gi://GLib';
 
 import {check, measures, median, SPIN_ROUNDS} from '../measures.js';
 import json from './bare-json.js';
-import {main, now, privateMemory, sleep} from './tools.js';
-
-const spawn = (...args) => Gio.Subprocess.new([GLib.find_program_in_path('gjs'), ...args],
-    Gio.SubprocessFlags.STDIN_PIPE | Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.INHERIT_FDS);
+import sweep from './bare-sweep.js';
+import {besideThis, main, now, privateMemory, residentMemory, sleep, spawnGjs} from './tools.js';
 
 function startWorker() {
-    const child = spawn('-m', GLib.filename_from_uri(import.meta.url.replace(/\.js$/, '-worker.js'))[0]);
+    const child = spawnGjs('-m', besideThis('bare-worker.js'));
     const input = child.get_stdin_pipe(), output = child.get_stdout_pipe();
     const waiting = [], encoder = new TextEncoder(), decoder = new TextDecoder();
     let partial = '';
@@ -36,7 +34,7 @@ const all = measures(data => call(0, 'echo', data), now);
 
 /** Starts a gjs that does nothing but print a line, and then `rest`. */
 function startBare(rest) {
-    const child = spawn('-c', `print(1); ${rest}`);
+    const child = spawnGjs('-c', `print(1); ${rest}`);
     check(child.get_stdout_pipe().read_bytes(1, null).toArray().length === 1);
     return child;
 }
@@ -44,6 +42,7 @@ function startBare(rest) {
 main({
     ...all,
     ...json,
+    ...sweep,
 
     speedUp: () => all.speedUp(GLib.get_num_processors(),
         (size, count) => Promise.all(Array.from({length: count}, (_, i) => call(i % size, 'spin', SPIN_ROUNDS)))),
@@ -55,11 +54,11 @@ main({
         return median(times);
     },
 
-    async memory() {
+    async idleMemory() {
         const child = startBare('new imports.gi.GLib.MainLoop(null, false).run();');
         await sleep(300);
-        const size = privateMemory(child.get_identifier());
+        const sizes = {private: privateMemory(child.get_identifier()), resident: residentMemory(child.get_identifier())};
         child.force_exit();
-        return size;
+        return sizes;
     },
 });

@@ -6,6 +6,7 @@ import readers from './ours/readers.js';
 import stalls from './ours/stalls.js';
 import streams from './ours/streams.js';
 import tasks from './ours/tasks.js';
+import timeouts from './ours/timeouts.js';
 import {main} from './tools.js';
 
-main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...readers, ...memory, ...peaks});
+main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...readers, ...memory, ...peaks, ...timeouts});

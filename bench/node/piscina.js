@@ -16,5 +16,6 @@ const all = {
     ...pairMeasures((name, data) => open('../work.js', 2).run(data, {name}), now),
     ...sizeMeasures(threads => (name, data) => open('../payloads.js', threads).run(data, {name}), now),
 };
-console.log(JSON.stringify(await all[process.argv[2]]()));
+const [measure, ...args] = process.argv.slice(2);
+console.log(JSON.stringify(await all[measure](...args)));
 await pool.destroy();

@@ -11,7 +11,7 @@ const score = (samples, against) => median(samples.ours.map((value, round) => ag
 
 export function verdict({atMost, atLeast}, figure) {
     const isMet = figure <= (atMost ?? Infinity) && figure >= (atLeast ?? -Infinity);
-    return `${atMost ? '≤' : '≥'} ${atMost ?? atLeast}: ${isMet ? 'met' : '**missed**'}`;
+    return `${atMost === undefined ? '≥' : '≤'} ${atMost ?? atLeast}: ${isMet ? 'met' : '**missed**'}`;
 }
 
 function cell(values, unit) {
@@ -37,19 +37,27 @@ export function markdown(head, lines) {
     return [head, head.map(() => '---'), ...lines].map(cells => `| ${cells.join(' | ')} |`).join('\n');
 }
 
+/** A row's ratio and its verdict. Both are empty if the contender that they need was not run. */
+function judge(row) {
+    const {samples, against, atMost, atLeast} = row;
+    if (against && !(against in samples))
+        return ['', ''];
+    const figure = samples.ours && samples[against ?? 'ours'] ? score(samples, against) : NaN;
+    return [against ? `${number(figure)} × ${NAMES[against]}` : '', (atMost ?? atLeast) === undefined ? '' : verdict(row, figure)];
+}
+
+/** A row, and one more for each further target whose contender was run. */
+function withFurtherTargets(row) {
+    const further = (row.also ?? []).filter(({against}) => against in row.samples);
+    return [row, ...further.map(target => ({...row, ...target}))];
+}
+
 export function table(results) {
     const names = Object.keys(NAMES).filter(name => results.some(({samples}) => name in samples));
     const hasOther = names.includes('other');
-    const lines = results.flatMap(row => row.also ? [row, {...row, ...row.also}] : row).map(row => {
-        const {samples, against} = row;
-        const figure = samples.ours && samples[against ?? 'ours'] ? score(samples, against) : NaN;
-        return [
-            row.title, ...names.map(name => cell(samples[name], row.unit)),
-            against ? `${number(figure)} × ${NAMES[against]}` : '',
-            row.atMost ?? row.atLeast ? verdict(row, figure) : '',
-            ...hasOther ? [change(row)] : [],
-        ];
-    });
+    const lines = results.flatMap(withFurtherTargets).map(row => [
+        row.title, ...names.map(name => cell(row.samples[name], row.unit)), ...judge(row), ...hasOther ? [change(row)] : [],
+    ]);
     return markdown(['Measure', ...names.map(name => NAMES[name]), 'Ratio', 'Target', ...hasOther ? ['Change'] : []], lines);
 }
 

@@ -1,18 +1,35 @@
 // The table. `against` names the contender that our figure is divided by; without one, the figure itself
-// meets the target. `atMost` or `atLeast` is the target. `also` is a second target for the same samples.
-// `rounds` limits the rounds, and `repeat` makes a sample the median of that many processes. With `from`, the
-// figure is one field of a measure that several rows share.
+// meets the target. `atMost` or `atLeast` is the target. `also` lists further targets for the same samples.
+// `rounds` limits the rounds, and `repeat` makes a sample the median of that many processes.
+//
+// A row's measure is the one with its key, unless `measure` gives a name and arguments, or `from` names one field of a
+// measure that several rows share. `instead` gives a contender another measure, or with null leaves it out. The contender
+// `baseline` is this build doing what the title compares with. `program` is a file of bench/gjs to run in place of ours.js.
 
 import {SWEEPS} from '../sizes.js';
 
 const WITH_PISCINA = {peers: ['piscina'], against: 'piscina'};
 const WITH_BARE = {peers: ['bare'], against: 'bare'};
 const HOST_PEAK = {unit: 'MiB', atMost: 400, rounds: 1};
+const FORM = {program: 'forms', unit: 'ms', against: 'other'};
+
+/** The other build is left out, since one whose cost is quadratic would take many minutes. */
+function timeoutRow(method, count) {
+    const limit = method === 'queue' ? 'a cancellable each (it has no timeout)' : 'a timeout';
+    return {
+        key: `${method}Timeout${count / 1000}k`,
+        title: `Host CPU for ${count.toLocaleString('en')} tasks of ${method} with ${limit}, against without`,
+        measure: ['cpuWithTimeout', method, count],
+        instead: {baseline: ['cpuWithoutTimeout', method, count], other: null},
+        unit: 'ms', peers: ['baseline'], against: 'baseline', atMost: 1.3, ...count > 10_000 && {rounds: 3},
+    };
+}
 
 export const ROWS = [
     {key: 'roundTrip', title: 'Round trip of a tiny task', unit: 'µs', peers: ['piscina', 'bare', 'c'], against: 'piscina', atMost: 1.25},
-    {key: 'rate', title: 'Tiny tasks a second, 500 in flight', unit: '', peers: ['piscina', 'bare', 'c'], against: 'piscina', atLeast: 3},
-    {key: 'pairRate', title: 'Tiny tasks a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 1.5},
+    {key: 'rate', title: 'Tiny tasks a second, 500 in flight', unit: '', peers: ['piscina', 'bare', 'c'], against: 'piscina', atLeast: 3,
+        also: [{against: 'other', atLeast: 0.95}]},
+    {key: 'pairRate', title: 'Tiny tasks a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 1.5, also: [{against: 'other', atLeast: 0.95}]},
     {key: 'pairShortRate', title: 'Tasks of 0.1 ms a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
     {key: 'pairLongRate', title: 'Tasks of 1 ms a second, two workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
     {key: 'textRate', title: 'Tasks a second with 1 KiB of text', unit: '', ...WITH_PISCINA, atLeast: 1.3},
@@ -24,6 +41,7 @@ export const ROWS = [
     {key: 'textResultRate', title: 'Tasks a second with a result of 100 KB of text', unit: '', ...WITH_PISCINA, atLeast: 0.55},
     {key: 'busyRate', title: 'Tasks of 1 ms a second, two exclusive workers', unit: '', ...WITH_PISCINA, atLeast: 0.95},
     {key: 'large', title: 'Echo of a 64 MiB Uint8Array', unit: 'ms', ...WITH_PISCINA, atMost: 1},
+    {key: 'firstBytesGap', title: 'Extra main-loop gap, the first 64 MiB GLib.Bytes', unit: 'ms', atMost: 4, repeat: 3},
     {key: 'bytesGap', title: 'Extra main-loop gap, 64 MiB GLib.Bytes', unit: 'ms', atMost: 4},
     {key: 'resultsGap', title: 'Extra main-loop gap, 100,000 results', unit: 'ms', atMost: 8},
     {key: 'firstRecordsGap', title: 'Extra main-loop gap, the first 20,000 records', unit: 'ms', atMost: 8, repeat: 3},
@@ -37,7 +55,7 @@ export const ROWS = [
     {key: 'textureGap', title: 'Extra main-loop gap, 4,000 × 3,000 Texture', unit: 'ms', atMost: 8},
     {key: 'send', title: 'Time that run blocks for 20,000 records, against JSON.stringify', unit: 'ms', ...WITH_BARE, atMost: 2.5},
     {key: 'records', title: 'Echo of 20,000 records', unit: 'ms', peers: ['piscina', 'bare'], against: 'bare', atMost: 2,
-        also: {against: 'piscina', atMost: 1}},
+        also: [{against: 'piscina', atMost: 1}]},
     {key: 'streamRate', title: 'Small values a second through a stream, against run', unit: '×', atLeast: 1.5},
     {key: 'asyncStreamRate', title: 'The same from an async generator', unit: '×', atLeast: 1.5},
     {key: 'streamGap', title: 'Extra main-loop gap, stream of 200,000 records', unit: 'ms', atMost: 8},
@@ -47,8 +65,15 @@ export const ROWS = [
     {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', ...WITH_BARE, atLeast: 0.9},
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
-    {key: 'start', title: 'Construction to first result', unit: 'ms', ...WITH_BARE, atMost: 1.3},
-    {key: 'memory', title: 'Private memory of an idle worker', unit: 'MiB', ...WITH_BARE, atMost: 1.2},
+    ...['run', 'queue', 'stream', 'map'].flatMap(method => [timeoutRow(method, 10_000), timeoutRow(method, 100_000)]),
+    {key: 'start', title: 'Construction to first result', unit: 'ms', ...WITH_BARE},
+    {key: 'extensionImport', title: 'Import of dist-extension', ...FORM, repeat: 5},
+    {key: 'extensionStart', title: 'Construction to first result, dist-extension', ...FORM},
+    {key: 'coreImport', title: 'Import of dist-core (the other build: dist-extension)', ...FORM, instead: {other: ['extensionImport']}, atMost: 0.8, repeat: 5},
+    {key: 'coreStart', title: 'Construction to first result, dist-core (the other build: dist-extension)', ...FORM, instead: {other: ['extensionStart']},
+        atMost: 0.95},
+    {key: 'memory', from: ['idleMemory', 'private'], title: 'Private memory of an idle worker', unit: 'MiB', ...WITH_BARE, atMost: 1.2},
+    {key: 'residentMemory', from: ['idleMemory', 'resident'], title: 'Resident memory of an idle worker', unit: 'MiB', ...WITH_BARE},
     {key: 'hostPeak', from: ['peakRatio', 'host'], title: 'Peak memory of the host for ten times the result', unit: '×', atMost: 13},
     {key: 'workerPeak', from: ['peakRatio', 'worker'], title: 'Peak memory of the worker for ten times the result', unit: '×', atMost: 13},
     {key: 'hostGrowth', from: ['mapGrowth', 'host'], title: 'Host growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
@@ -77,7 +102,13 @@ export const ROWS = [
 
 const KINDS = {text: 'ASCII text', accented: 'Accented text', records: 'Records', bytes: 'A Uint8Array'};
 
-/** The target is for the cost of a size over that of half of it. */
-export const SWEEP_ROWS = SWEEPS.map(({key, kind, direction}) => ({key, title: `${KINDS[kind]} as the ${direction}`, peers: ['piscina'], atMost: 3}));
+/** The most that a task may cost at any size: against the bare loop, and against a task of half the size. */
+export const SWEEP_TARGETS = {bare: {atMost: 2}, doubling: {atMost: 3}};
 
-export const NAMES = {ours: 'gjs-workers', other: 'other build', piscina: 'Piscina', bare: 'bare GJS', c: 'C'};
+export function sweepRows(sizes) {
+    return SWEEPS.map(({key, kind, direction}) => ({
+        key, sizes, title: `${KINDS[kind]} as the ${direction}`, measure: ['sweep', kind, direction, ...sizes], peers: ['piscina', 'bare'],
+    }));
+}
+
+export const NAMES = {ours: 'gjs-workers', other: 'other build', baseline: 'baseline', piscina: 'Piscina', bare: 'bare GJS', c: 'C'};

@@ -1,9 +1,8 @@
 // Turns the sweeps into a Markdown table and a plot. A sample is the cost of a task, in µs, at each size.
 
 import {median} from '../measures.js';
-import {SWEEP_SIZES} from '../sizes.js';
 import {COLOURS, markdown, number, svg, verdict} from './report.js';
-import {NAMES} from './rows.js';
+import {NAMES, SWEEP_TARGETS} from './rows.js';
 
 function bytes(size) {
     const [unit, name] = [[1e6, 'MB'], [1e3, 'kB'], [1, 'B']].find(([least]) => size >= least);
@@ -11,31 +10,38 @@ function bytes(size) {
 }
 
 /** The median of the rounds at each size. */
-const curve = samples => SWEEP_SIZES.map((_, step) => median(samples.map(costs => costs[step])));
+const curve = samples => samples[0].map((_, step) => median(samples.map(costs => costs[step])));
 
-/** The rounds' median of one cost over another. */
-const ratios = (samples, ratioOf) => SWEEP_SIZES.map((_, step) => median(samples.map((costs, round) => ratioOf(costs, step, round))));
+/** At each size, the rounds' median of one contender's cost over another's. */
+const ratios = (samples, others) => curve(samples.map((costs, round) => costs.map((cost, step) => cost / others[round][step])));
 
-const doublings = samples => ratios(samples, (costs, step) => step === 0 ? 0 : costs[step] / costs[step - 1]);
-const at = (values, value) => `${number(value)} × at ${bytes(SWEEP_SIZES[values.indexOf(value)])}`;
-const highest = values => at(values, Math.max(...values));
+/** The same for a cost over that of half the size. It is 0 where half the size was not measured. */
+function doublings(samples, sizes) {
+    return ratios(samples, samples.map(costs => sizes.map(size => costs[sizes.indexOf(size / 2)] ?? Infinity)));
+}
 
-function line({title, samples, atMost}, hasOther) {
-    if (!samples.ours || !samples.piscina)
+function line({title, samples, sizes}, hasOther) {
+    if (!samples.ours || !samples.piscina || !samples.bare)
         return [title, '**failed**'];
-    const speeds = ratios(samples.ours, (costs, step, round) => samples.piscina[round][step] / costs[step]);
-    const steps = doublings(samples.ours);
+
+    const at = (values, value) => value > 0 ? `${number(value)} × at ${bytes(sizes[values.indexOf(value)])}` : '';
+    const highest = values => at(values, Math.max(...values));
+    const judged = (values, target) => highest(values) ? [highest(values), verdict(target, Math.max(...values))] : ['', ''];
+    const speeds = ratios(samples.piscina, samples.ours);
     const cells = [
         title, at(speeds, Math.min(...speeds)), highest(speeds), `${speeds.filter(speed => speed >= 1).length} of ${speeds.length}`,
-        highest(steps), verdict({atMost}, Math.max(...steps)),
+        ...judged(ratios(samples.ours, samples.bare), SWEEP_TARGETS.bare),
+        ...judged(doublings(samples.ours, sizes), SWEEP_TARGETS.doubling),
     ];
-    return hasOther ? [...cells, samples.other ? highest(doublings(samples.other)) : '**failed**'] : cells;
+    return hasOther ? [...cells, samples.other ? highest(doublings(samples.other, sizes)) : '**failed**'] : cells;
 }
 
 export function sweepTable(results) {
     const hasOther = results.some(({samples}) => 'other' in samples);
-    const head = ['Sweep', 'Lowest speed against Piscina', 'Highest', 'Sizes ahead', 'Worst cost of doubling', 'Target'];
-    return markdown(hasOther ? [...head, `Worst of the ${NAMES.other}`] : head, results.map(row => line(row, hasOther)));
+    const head = [
+        'Sweep', 'Lowest speed against Piscina', 'Highest', 'Sizes ahead', 'Worst time against bare GJS', 'Target', 'Worst cost of doubling', 'Target',
+    ];
+    return markdown(hasOther ? [...head, `Worst doubling of the ${NAMES.other}`] : head, results.map(row => line(row, hasOther)));
 }
 
 /** Every cost, for finding where a curve bends. */
@@ -43,7 +49,7 @@ export function sweepPoints(results) {
     const columns = results.flatMap(({key, samples}) => Object.entries(samples).filter(([, rounds]) => rounds)
         .map(([name, rounds]) => [`${key}, ${NAMES[name]}`, curve(rounds)]));
     return markdown(['µs a task', ...columns.map(([title]) => title)],
-        SWEEP_SIZES.map((size, step) => [bytes(size), ...columns.map(([, costs]) => number(costs[step]))]));
+        results[0].sizes.map((size, step) => [bytes(size), ...columns.map(([, costs]) => number(costs[step]))]));
 }
 
 const PANEL = {width: 380, height: 230, left: 62, top: 30, plotWidth: 295, plotHeight: 170};
@@ -64,9 +70,9 @@ function grid() {
     });
 }
 
-function panel({title, samples}, index) {
+function panel({title, samples, sizes}, index) {
     const lines = Object.entries(samples).filter(([, rounds]) => rounds).reverse().map(([name, rounds]) => {
-        const points = curve(rounds).map((cost, step) => `${xOf(SWEEP_SIZES[step])},${yOf(cost)}`);
+        const points = curve(rounds).map((cost, step) => `${xOf(sizes[step])},${yOf(cost)}`);
         return `<polyline points="${points.join(' ')}" fill="none" stroke="${COLOURS[name]}" stroke-width="2"/>`;
     });
     return [

@@ -5,7 +5,7 @@ import System from 'system';
 import {children, read} from '../../../tests/fixtures/os.js';
 import {check, median} from '../../measures.js';
 import {countRecords, isRecord} from '../../values.js';
-import {privateMemory, sleep} from '../tools.js';
+import {privateMemory, residentMemory, sleep} from '../tools.js';
 import {echo, theWorker, values, work} from './worker.js';
 
 const hostMemory = () => System.gc() ?? privateMemory('self');
@@ -64,9 +64,9 @@ export default {
     mapGrowth: () => growth(theWorker().map(work.echo, new Array(1_000_000).keys()), 1_000_000),
     streamGrowth: () => growth(readSlowly(200_000), 200_000),
 
-    async memory() {
+    async idleMemory() {
         await echo(0);
         await sleep(300);
-        return workerMemory();
+        return {private: workerMemory(), resident: residentMemory(children()[0])};
     },
 };

@@ -2,7 +2,7 @@
 
 import GLib from 'gi://GLib';
 
-import {check, checkLarge, makeLarge, makeRecords, median, medianOf} from '../../measures.js';
+import {check, checkLarge, makeLarge, makeRecords, medianOf} from '../../measures.js';
 import * as local from '../../values.js';
 import {extraGap, typicalGap} from '../gap.js';
 import {now} from '../tools.js';
@@ -21,7 +21,15 @@ async function imageGap(kind) {
     return typicalGap(3, () => theWorker().run(images[`make${kind}`]), checks[`check${kind}`]);
 }
 
+async function bytesGap(runs) {
+    const bytes = new GLib.Bytes(makeLarge());
+    await echo(0);
+    return typicalGap(runs, () => echo(bytes), result => checkLarge(result.toArray()));
+}
+
 export default {
+    firstBytesGap: () => bytesGap(1),
+    bytesGap: () => bytesGap(3),
     firstRecordsGap: () => valueGap('makeRecords', 20_000, 1),
     firstNestedGap: () => valueGap('makeNested', 20_000, 1),
     recordsGap: () => valueGap('makeRecords', 20_000),
@@ -42,15 +50,6 @@ export default {
             check(await counted === records.length);
             return blocked;
         });
-    },
-
-    async bytesGap() {
-        const bytes = new GLib.Bytes(makeLarge());
-        await echo(0);
-        const gaps = [];
-        for (let result; gaps.length < 3; checkLarge(result.toArray()))
-            gaps.push(await extraGap(async () => (result = await echo(bytes))));
-        return median(gaps);
     },
 
     async resultsGap() {
