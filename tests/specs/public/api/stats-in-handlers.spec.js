@@ -3,6 +3,7 @@ import Gio from 'gi://Gio';
 import {generators} from '../../../fixtures/features.js';
 import {pileUp} from '../../../fixtures/handlers.js';
 import {block, cleanUpAfterEach, Log, newPool, newWorker, outcome, queue, range, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const COUNT = 200;
 
@@ -63,7 +64,7 @@ describe('The statistics add up, and no more tasks run than there are workers,',
     cleanUpAfterEach();
 
     for (const [name, make] of [['a WorkerThread', newWorker], ['a pool of two', () => newPool({max_threads: 2})]]) {
-        it(`in the handlers of run, and of notify::busy, on ${name}`, async () => {
+        it(`in the handlers of run, and of notify::busy, on ${name}${longUnless(make === newWorker)}`, async () => {
             const watcher = await watch(make());
             watcher.executor.connect('notify::busy', watcher.look);
             await watcher.runAll();
@@ -92,7 +93,7 @@ describe('The statistics add up, and no more tasks run than there are workers,',
         watcher.expectRight(COUNT + 120);
     });
 
-    it('in the handlers of task-failed', async () => {
+    it('in the handlers of task-failed [long]', async () => {
         const watcher = await watch(onePool()), pool = watcher.executor;
         pool.connect('task-failed', watcher.look);
         await watcher.giveAll(item => pool.push(item));
@@ -100,7 +101,7 @@ describe('The statistics add up, and no more tasks run than there are workers,',
         watcher.expectRight(67);
     });
 
-    it('in item_free_func', async () => {
+    it('in item_free_func [long]', async () => {
         const watcher = await watch(onePool({item_free_func: () => watcher.look()})), pool = watcher.executor;
         const gate = await block(pool);
         watcher.accepted += 21;
@@ -111,7 +112,7 @@ describe('The statistics add up, and no more tasks run than there are workers,',
         watcher.expectRight(20);
     });
 
-    it('when workers die or are recycled', async () => {
+    it('when workers die or are recycled [long]', async () => {
         const watcher = await watch(newWorker({max_tasks: 15}));
         watcher.accepted += 30;
         await Promise.all(range(30).map(id => watcher.executor.run(work.step, {id, die: id === 5 && 9}).then(watcher.look, watcher.look)));
@@ -119,7 +120,7 @@ describe('The statistics add up, and no more tasks run than there are workers,',
     });
 
     for (const how of ['a cancel', 'shutdown_async', 'destroy()']) {
-        it(`after ${how} from a handler`, async () => {
+        it(`after ${how} from a handler${longUnless(how === 'a cancel')}`, async () => {
             const watcher = await watch(newWorker()), worker = watcher.executor, cancellable = new Gio.Cancellable();
             const stop = {'a cancel': () => cancellable.cancel(), 'shutdown_async': () => worker.shutdown_async(), 'destroy()': () => worker.destroy()}[how];
             watcher.accepted++;

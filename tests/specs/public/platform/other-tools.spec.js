@@ -1,6 +1,7 @@
 import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, FIXTURES, run, tempPath} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {startProgram} from '../../../fixtures/programs.js';
 
 function newFolder() {
@@ -34,7 +35,7 @@ describe('With BusyBox\'s tools first in PATH', () => {
         expect(await withBusyBox('firstCalls')).toEqual([[1], [2, 2]]);
     });
 
-    it('niceness is added', async () => {
+    it('niceness is added [long]', async () => {
         expect(await withBusyBox('addedNiceness')).toBe(2);
     });
 
@@ -42,7 +43,7 @@ describe('With BusyBox\'s tools first in PATH', () => {
         expect(await withBusyBox('lowered')).toEqual([15]);
     });
 
-    it('every thread gets the I/O class of its task', async () => {
+    it('every thread gets the I/O class of its task [long]', async () => {
         const classes = await withBusyBox('ioClasses', GLib.find_program_in_path('ionice'));
         expect(classes).toEqual([['best-effort: prio 4'], ['idle'], ['best-effort: prio 0']]);
     });
@@ -52,7 +53,7 @@ describe('A tool that is there but may not be run', () => {
     cleanUpAfterEach();
 
     for (const name of ['setpriv', 'ionice']) {
-        it(`keeps no task from running, if it is ${name}`, async () => {
+        it(`keeps no task from running, if it is ${name}${longUnless(name === 'setpriv')}`, async () => {
             // A script whose interpreter is not executable gives EACCES, even to root.
             const folder = newFolder();
             GLib.file_set_contents(`${folder}/interpreter`, '');

@@ -7,7 +7,7 @@ const under = (limit, ...args) => runProgram(`${FIXTURES}/descriptors-host.js`, 
 describe('A host with few descriptors', () => {
     cleanUpAfterEach();
 
-    it('runs 12 tasks on fewer workers than 12, or fails them with SPAWN_FAILED', async () => {
+    it('runs 12 tasks on fewer workers than 12, or fails them with SPAWN_FAILED [long]', async () => {
         const {first, later} = await under(32, 'manyWorkers');
         expect(first.filter((result, id) => result !== id && result !== 'SPAWN_FAILED')).toEqual([]);
         expect([first.length, later]).toEqual([12, 'later']);

@@ -18,8 +18,8 @@ describe('Under a limit on the size of files', () => {
 
     for (const [limit, size, kinds, isQuick] of [
         [0, 10, ['string'], true],
-        [64 * KIB, 100_000, ['string'], true],
-        [4 * MIB, 10, ['string'], true],
+        [64 * KIB, 100_000, ['string'], false],
+        [4 * MIB, 10, ['string'], false],
         [4 * MIB, 5_000_000, ['Uint8Array'], true],
         [MIB, 2_000_000, ['string', 'Uint8Array', 'GLib.Bytes'], false],
         [16 * MIB, 20_000_000, ['string', 'Uint8Array', 'GLib.Bytes'], false],
@@ -34,12 +34,12 @@ describe('Under a limit on the size of files', () => {
         });
     }
 
-    it('values that are well within it arrive by every route', async () => {
+    it('values that are well within it arrive by every route [long]', async () => {
         const {results} = await under(16 * MIB, 'everyRoute', 3_000_000, 'Uint8Array');
         expect(Object.values(results)).toEqual(Array(5).fill(3_000_000));
     });
 
-    it('waiting tasks whose data adds up to more run, or fail with the limit named', async () => {
+    it('waiting tasks whose data adds up to more run, or fail with the limit named [long]', async () => {
         for (const result of await under(4 * MIB, 'manyWaiting'))
             expectSizeOrLimit(result, 40_000, 'a task');
     });

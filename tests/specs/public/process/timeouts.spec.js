@@ -4,6 +4,7 @@ import {work_module} from '../../../../dist/index.js';
 import {generators, outlast, readAll} from '../../../fixtures/features.js';
 import {DRAWING_PRIORITY} from '../../../fixtures/handlers.js';
 import {cleanUpAfterEach, Gate, isRunning, newPool, newWorker, outcome, until, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {makeRecords} from '../../../fixtures/timed.js';
 
 const timed = work_module('../../../fixtures/timed.js', import.meta.url);
@@ -63,7 +64,7 @@ describe('A timeout does not count', () => {
         expect(await outcome(worker.run(timed.giveRecords, null, {timeout: 250}).then(({length}) => length))).toBe(300_000);
     });
 
-    it('the time of the tasks before or after its own', async () => {
+    it('the time of the tasks before or after its own [long]', async () => {
         const worker = await readyWorker();
         const naps = [[400, {}], [0, {timeout: 300}], [400, {}], [0, {timeout: 300}], [400, {timeout: 60_000}]];
         expect(await Promise.all(naps.map(([ms, options]) => outcome(worker.run(timed.nap, {ms}, options))))).toEqual(Array(5).fill('rested'));
@@ -139,7 +140,7 @@ describe('A timeout makes no source for each task', () => {
     };
 
     for (const [method, call] of Object.entries(METHODS)) {
-        it(`of ${method}`, async () => {
+        it(`of ${method}${longUnless(method === 'run')}`, async () => {
             const worker = newWorker();
             await call(worker, {});
             const before = nextSourceId();

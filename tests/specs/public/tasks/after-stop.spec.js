@@ -72,7 +72,7 @@ describe('What has reached the host', () => {
         });
 
         for (const place of Object.keys(PLACES)) {
-            it(`from ${method} is not delivered after destroy() from ${place}${longUnless(method === 'run' || place === 'a slow handler')}`, async () => {
+            it(`from ${method} is not delivered after destroy() from ${place}${longUnless(place === 'a quick handler')}`, async () => {
                 const worker = newWorker();
                 await expectNothingAfterStop(worker, method, place, () => worker.destroy());
             });

@@ -2,6 +2,7 @@ import Gio from 'gi://Gio';
 
 import {readAll} from '../../../fixtures/features.js';
 import {block, cleanUpAfterEach, Log, newPool, newWorker, nextTurn, outcome, range, work} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 /** Occupies the one worker and fills the queue. Then it begins a map, which finds no room. */
 async function mapOnFullQueue(options) {
@@ -16,7 +17,7 @@ describe('A map under max_queued', () => {
     cleanUpAfterEach();
 
     for (const max_queued of [1, 16]) {
-        it(`of ${max_queued} runs every item, beside other maps, and keeps to the limit`, async () => {
+        it(`of ${max_queued} runs every item, beside other maps, and keeps to the limit${longUnless(max_queued === 16)}`, async () => {
             const pool = newPool({max_threads: 2, max_queued});
             let mostWaiting = 0;
             function* items() {
@@ -56,7 +57,7 @@ describe('A map under max_queued', () => {
         expect(await results).toEqual(['CANCELLED']);
     });
 
-    it('ends if the pool is shut down as it waits', async () => {
+    it('ends if the pool is shut down as it waits [long]', async () => {
         const {worker, gate, results} = await mapOnFullQueue({settled: true});
         const shutdown = worker.shutdown_async();
         gate.open();

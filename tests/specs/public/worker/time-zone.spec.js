@@ -13,7 +13,7 @@ describe('A new shared pool has the new time zone', () => {
             pending('tzdata is not installed');
     });
 
-    it('after /etc/localtime has been linked to another', async () => {
+    it('after /etc/localtime has been linked to another [long]', async () => {
         const etc = tempPath();
         run('mkdir', etc);
         run('cp', '/etc/ld.so.cache', '/etc/passwd', etc);
