@@ -69,8 +69,9 @@ export class Reuse {
             return true;
 
         for (let id = 1; id < end; id++) {
-            const source = context.find_source_by_id(id);
-            if (!source || id === this.#connection.signalSource)
+            // A reference to the signal's source would keep the signal caught after the source is removed.
+            const source = id === this.#connection.signalSource ? null : context.find_source_by_id(id);
+            if (!source)
                 continue;
             if (mayBeCollectorsTimer(source))
                 timers++;
