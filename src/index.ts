@@ -1,7 +1,7 @@
 export {propagate_value} from './api/propagate-value.js';
-export {register_class} from './api/register-class.js';
-export {ThreadPool} from './api/thread-pool.js';
-export {work_module} from './api/work-module.js';
+export {register_class} from './features/values/register-class.js';
+export {ThreadPool} from './features/thread-pool/thread-pool.js';
+export {work_module} from './api/references.js';
 export {WorkerThread} from './api/worker-thread.js';
 export {WorkerError} from './common/errors.js';
 export {is_in_worker_context} from './common/identity.js';
@@ -10,5 +10,5 @@ export type {
     EachOptions, MapOptions, RunOptions, SettledResult, Stats, StreamFunc, TaskFunc, ThreadPoolOptions, WorkContext,
     WorkerOptions, WorkerTask, WorkFunc, WorkModule,
 } from './api/types.js';
-export type {WorkModuleOptions} from './api/work-module.js';
+export type {WorkModuleOptions} from './api/references.js';
 export type {WorkerHandle} from './common/identity.js';

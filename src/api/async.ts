@@ -1,7 +1,7 @@
 import Gio from 'gi://Gio';
 import type GObject from 'gi://GObject';
 
-import {checkCallback, checkCancellable, wrongType} from './checks.js';
+import {checkCallback, checkCancellable, wrongType} from '../common/checks.js';
 
 /**
  * Starts one of our `*_async` methods: makes its task, which `begin` completes. Without a callback, returns a

@@ -6,28 +6,28 @@ import {cancelledError} from '../common/errors.js';
 import {registerType} from '../platform/register-type.js';
 import {notify} from '../platform/signals.js';
 import {Cancellations} from '../tasks/cancellations.js';
-import {runOnEach} from '../tasks/each.js';
+import {runOnEach} from '../features/each/host.js';
 import {queueTask, RESULT} from '../tasks/gio-task.js';
-import {Mapping} from '../tasks/map.js';
-import type {Pool} from '../tasks/pool.js';
+import {Mapping} from '../features/map/mapping.js';
+import type {Backend} from '../tasks/backend.js';
 import {RunTask} from '../tasks/run.js';
 import type {Callback} from '../tasks/run.js';
-import {readStats} from '../tasks/stats.js';
-import {openStream} from '../tasks/stream-reader.js';
+import {readStats} from '../features/stats/host.js';
+import {openStream} from '../features/stream/host.js';
 import {finishAsync, startAsync} from './async.js';
-import {checkBoolean, wrongType} from './checks.js';
+import {checkBoolean, wrongType} from '../common/checks.js';
 import {checkPriority, readRunOptions, RUN_OPTIONS} from './options.js';
 import type {
     DataArgs, EachOptions, ItemsFor, MapOptions, RunOptions, SettledResult, Stats, StreamFunc, TaskFunc, WorkFunc,
 } from './types.js';
-import {checkFunc} from './work-module.js';
+import {checkFunc} from './references.js';
 
 /** What WorkerThread and ThreadPool have in common. Waiting tasks start in (priority, queue order) order. */
 export class Executor<UserData = unknown> extends GObject.Object {
     /** The workers' name in `ps` and in debug output. Construct-only. */
     declare readonly name: string;
 
-    readonly #pool: Pool;
+    readonly #backend: Backend;
     readonly #draining = new Set<Gio.Task>();
     readonly #shuttingDown: Gio.Task[] = [];
     readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => this.#finishDrains(tasks));
@@ -36,16 +36,16 @@ export class Executor<UserData = unknown> extends GObject.Object {
     #drainCheck: (() => void) | null = null;
 
     /** @internal */
-    constructor(pool: Pool) {
-        super({name: pool.settings.name});
-        this.#pool = pool;
-        pool.observers.add(() => this.#changed());
-        pool.scheduler.setLimit(pool.settings.workers);
+    constructor(backend: Backend) {
+        super({name: backend.settings.name});
+        this.#backend = backend;
+        backend.observers.add(() => this.#changed());
+        backend.scheduler.setLimit(backend.settings.workers);
     }
 
     /** Whether a task is waiting or running. It notifies. */
     get busy(): boolean {
-        return this.#pool.scheduler.isBusy;
+        return this.#backend.scheduler.isBusy;
     }
 
     /**
@@ -61,7 +61,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
             throw wrongType('task', 'a Gio.Task', task);
         if (Reflect.has(task, RESULT) || task.get_completed())
             throw new TypeError('task has been queued or returned before');
-        queueTask(this.#pool, checked, func, task, task_data);
+        queueTask(this.#backend, checked, func, task, task_data);
     }
 
     /** Runs a plain function on a copy of the data. Every failure, a wrong argument too, is a rejection. */
@@ -71,7 +71,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     ): Promise<Result>;
     run(func: unknown, data?: unknown, options?: RunOptions): Promise<unknown> {
         return new Promise((resolve, reject) => {
-            new RunTask(this.#pool, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
+            new RunTask(this.#backend, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
         });
     }
 
@@ -84,7 +84,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
         ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
     ): AsyncIterableIterator<Item>;
     stream(func: unknown, data?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
-        return openStream(this.#pool, checkFunc('func', func), data, readRunOptions(options));
+        return openStream(this.#backend, checkFunc('func', func), data, readRunOptions(options));
     }
 
     /** Like `map` without `settled`, but each item gives its outcome, and one that fails ends nothing else. */
@@ -115,7 +115,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
         const {ordered = true, settled = false} = options ?? {};
         checkBoolean('ordered', ordered);
         checkBoolean('settled', settled);
-        return new Mapping(this.#pool, ref, {...settings, ordered, settled}).results(iterable);
+        return new Mapping(this.#backend, ref, {...settings, ordered, settled}).results(iterable);
     }
 
     /** Runs a plain function once in each worker that the pool has, before every later task, and gives the results. */
@@ -125,13 +125,13 @@ export class Executor<UserData = unknown> extends GObject.Object {
     run_on_each(func: unknown, data?: unknown, options?: EachOptions): Promise<unknown[]> {
         return new Promise((resolve, reject) => {
             const ref = checkFunc('func', func), settings = readRunOptions(options, ['timeout', 'cancellable']);
-            runOnEach(this.#pool, ref, data, settings, resolve as Callback, reject);
+            runOnEach(this.#backend, ref, data, settings, resolve as Callback, reject);
         });
     }
 
     /** Counts of workers and tasks, and the time that tasks have taken, in a new object. */
     get_stats(): Stats {
-        return readStats(this.#pool);
+        return readStats(this.#backend);
     }
 
     /**
@@ -141,12 +141,12 @@ export class Executor<UserData = unknown> extends GObject.Object {
     update_cpu_priority(system_bus_connection: Gio.DBusConnection | null, priority: number): void {
         if (system_bus_connection !== null && !(system_bus_connection instanceof Gio.DBusConnection))
             throw wrongType('system_bus_connection', 'a Gio.DBusConnection or null', system_bus_connection);
-        this.#pool.updateCpuPriority(system_bus_connection, checkPriority(priority) !== GLib.PRIORITY_DEFAULT);
+        this.#backend.updateCpuPriority(system_bus_connection, checkPriority(priority) !== GLib.PRIORITY_DEFAULT);
     }
 
     /** The number of tasks that are waiting. Running ones do not count. */
     unprocessed(): number {
-        return this.#pool.scheduler.countWaiting();
+        return this.#backend.scheduler.countWaiting();
     }
 
     /** Resolves once nothing is waiting or running. Cancelling ends the wait, and leaves the tasks alone. */
@@ -184,7 +184,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
     shutdown_async(cancellable?: unknown, callback?: unknown): Promise<boolean> | void {
         return startAsync(this, 'shutdown_async', [cancellable, callback], task => {
             this.#shuttingDown.push(task);
-            this.#pool.close(cancelledError(`${this.name} was shut down`), true);
+            this.#backend.close(cancelledError(`${this.name} was shut down`), true);
         });
     }
 
@@ -198,15 +198,15 @@ export class Executor<UserData = unknown> extends GObject.Object {
      * `disable()`.
      */
     destroy(): void {
-        const {scheduler, loop} = this.#pool;
+        const {scheduler, loop} = this.#backend;
         const error = cancelledError(`${this.name} was destroyed`);
-        this.#pool.destroyError = error;
+        this.#backend.destroyError = error;
         loop.stopTakingTurns();
-        this.#pool.flushAfter(() => scheduler.destroy(error));
+        this.#backend.flushAfter(() => scheduler.destroy(error));
     }
 
     #changed(): void {
-        const {scheduler, completions} = this.#pool;
+        const {scheduler, completions} = this.#backend;
         if (this.#wasBusy !== scheduler.isBusy) {
             this.#wasBusy = !this.#wasBusy;
             this.#drainCheck = null;
@@ -235,7 +235,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
                 continue;
             if (task.get_cancellable())
                 this.#drainCancellations.delete(task.get_cancellable()!, task);
-            this.#pool.completions.complete(task, true);
+            this.#backend.completions.complete(task, true);
         }
     }
 

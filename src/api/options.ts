@@ -1,13 +1,13 @@
 import GLib from 'gi://GLib';
 
-import type {Settings} from '../tasks/pool.js';
+import type {Settings} from '../tasks/backend.js';
 import type {RunSettings} from '../tasks/run.js';
 import {
     checkBoolean, checkCallback, checkCancellable, checkInteger, checkOptions, checkString, INT_MAX, INT_MIN,
     wrongType,
-} from './checks.js';
+} from '../common/checks.js';
 import type {RunOptions, WorkerOptions} from './types.js';
-import {checkFunc} from './work-module.js';
+import {checkFunc} from './references.js';
 
 export const WORKER_OPTIONS = [
     'name', 'interpreter', 'env', 'niceness', 'max_queued', 'user_data', 'make_user_data', 'setup', 'teardown',

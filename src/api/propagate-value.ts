@@ -3,7 +3,7 @@ import type GLib from 'gi://GLib';
 
 import {RESULT} from '../tasks/gio-task.js';
 import type {QueuedTask} from '../tasks/gio-task.js';
-import {wrongType} from './checks.js';
+import {wrongType} from '../common/checks.js';
 
 /**
  * Returns the result of a task that was given to `queue`, or throws its error. Like GLib's own

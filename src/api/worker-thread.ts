@@ -1,6 +1,6 @@
 import {OWNER_ID} from '../common/identity.js';
-import {checkOptions, checkString} from './checks.js';
-import {Pool} from '../tasks/pool.js';
+import {checkOptions, checkString} from '../common/checks.js';
+import {Backend} from '../tasks/backend.js';
 import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
 import {registerType} from '../platform/register-type.js';
@@ -11,9 +11,9 @@ export class WorkerThread<UserData = unknown> extends Executor<UserData> {
     /** Starts the worker, without waiting for it. Throws `BAD_DATA` if `user_data` cannot be sent. */
     constructor(options?: WorkerOptions<UserData>) {
         const settings = readWorkerOptions(checkOptions(options, WORKER_OPTIONS));
-        const pool = new Pool({...settings, workers: 1, exclusive: true}, null);
-        super(pool);
-        Object.defineProperty(this, OWNER_ID, {value: pool.info.id});
+        const backend = new Backend({...settings, workers: 1, exclusive: true}, null);
+        super(backend);
+        Object.defineProperty(this, OWNER_ID, {value: backend.info.id});
     }
 
     /** Starts a worker with this name, without waiting for it. */

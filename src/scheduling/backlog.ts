@@ -1,6 +1,6 @@
-import {MAX_TICKETS} from '../channel/tickets.js';
+import {MAX_TICKETS} from '../shared-queue/ticket.js';
 import type {SharedQueue} from '../process/ports.js';
-import {TaskQueue} from './queue.js';
+import {TaskHeap} from './task-heap.js';
 import type {Task} from './task.js';
 
 /**
@@ -9,7 +9,7 @@ import type {Task} from './task.js';
  */
 export class Backlog {
     /** Those that have not been sent. */
-    readonly queue = new TaskQueue();
+    readonly queue = new TaskHeap();
     /** In order: those that a worker has taken but not yet claimed, and then those in the shared queue. */
     readonly sent: Task[] = [];
 

@@ -2,7 +2,7 @@ import {Flag} from '../channel/messages.js';
 import {cancelledError} from '../common/errors.js';
 import type {Backlog} from './backlog.js';
 import type {Changes} from './changes.js';
-import type {Pause} from './pause.js';
+import type {Revoker} from './revoker.js';
 import type {Task} from './task.js';
 import type {Worker} from './worker.js';
 import type {Workers} from './workers.js';
@@ -17,13 +17,13 @@ export class Interrupts {
     readonly #changes: Changes;
     readonly #backlog: Backlog;
     readonly #workers: Workers;
-    readonly #pause: Pause;
+    readonly #revoker: Revoker;
 
-    constructor(changes: Changes, backlog: Backlog, workers: Workers, pause: Pause) {
+    constructor(changes: Changes, backlog: Backlog, workers: Workers, revoker: Revoker) {
         this.#changes = changes;
         this.#backlog = backlog;
         this.#workers = workers;
-        this.#pause = pause;
+        this.#revoker = revoker;
     }
 
     /** A GTask-style task still runs, and is told. Any other fails at once. */
@@ -65,7 +65,7 @@ export class Interrupts {
         };
         const pauseFirst = (): void => {
             if (worker.task === task)
-                this.#pause.begin(killNow);
+                this.#revoker.begin(killNow);
         };
         worker.process.catchUp(() => this.#changes.make(pauseFirst));
     }
@@ -92,7 +92,7 @@ export class Interrupts {
             if (worker.state === 'idle' && (worker.calls.includes(task) || this.#backlog.isUntaken(task)))
                 this.kill(worker, null);
             else
-                this.#pause.begin(() => {});
+                this.#revoker.begin(() => {});
         });
     }
 

@@ -6,8 +6,8 @@ import {isLeaving, isStarting} from '../process/life.js';
 import {Backlog} from './backlog.js';
 import {Changes} from './changes.js';
 import {Interrupts} from './interrupts.js';
-import {Pause} from './pause.js';
-import type {Compare} from './queue.js';
+import {Revoker} from './revoker.js';
+import type {Compare} from './task-heap.js';
 import type {Services} from './services.js';
 import type {Ending, Task} from './task.js';
 import {WorkerEvents} from './worker-events.js';
@@ -36,7 +36,7 @@ export class Scheduler {
     readonly #services: Services;
     readonly #limits: Limits;
     readonly #changes = new Changes(() => this.#balance(), () => this.#services.changed());
-    readonly #pause: Pause;
+    readonly #revoker: Revoker;
     #dropError: unknown = null;
     #sendLimit = Infinity;
     #promotions = 0;
@@ -45,17 +45,17 @@ export class Scheduler {
         const changes = this.#changes;
         const backlog = new Backlog(services.queue, tasks => this.#offer(tasks));
         const workers: Workers = new Workers(services, {
-            eventsFor: worker => new WorkerEvents({services, changes, backlog, workers, pause, interrupts}, worker),
+            eventsFor: worker => new WorkerEvents({services, changes, backlog, workers, revoker, interrupts}, worker),
             added: worker => worker.process.offer(backlog.sent),
             wake: () => changes.make(() => {}),
         });
-        const pause = new Pause(changes, backlog, workers);
-        const interrupts = new Interrupts(changes, backlog, workers, pause);
+        const revoker = new Revoker(changes, backlog, workers);
+        const interrupts = new Interrupts(changes, backlog, workers, revoker);
         this.#services = services;
         this.#limits = limits;
         this.backlog = backlog;
         this.workers = workers;
-        this.#pause = pause;
+        this.#revoker = revoker;
         this.interrupts = interrupts;
     }
 
@@ -227,13 +227,13 @@ export class Scheduler {
 
     /** Brings the workers in line with the limit and the work, and tops up the shared queue. */
     #balance(): void {
-        const {workers} = this, backlog = this.backlog, limits = this.#limits, pause = this.#pause;
-        pause.update();
+        const {workers} = this, backlog = this.backlog, limits = this.#limits, revoker = this.#revoker;
+        revoker.update();
         if (this.#dropError)
             this.#dropWaiting(this.#dropError);
 
         const size = this.#resize();
-        if (backlog.queue.size > 0 && size > 0 && size <= limits.workers && !pause.isOn)
+        if (backlog.queue.size > 0 && size > 0 && size <= limits.workers && !revoker.isOn)
             backlog.send(size, this.#sendLimit);
         this.#sendLimit = Infinity;
 

@@ -8,7 +8,7 @@ import type {Exit, ProcessEvents} from '../process/ports.js';
 import type {Backlog} from './backlog.js';
 import type {Changes} from './changes.js';
 import type {Interrupts} from './interrupts.js';
-import type {Pause} from './pause.js';
+import type {Revoker} from './revoker.js';
 import type {Services} from './services.js';
 import type {Task} from './task.js';
 import type {Worker} from './worker.js';
@@ -23,7 +23,7 @@ export interface Parts {
     readonly changes: Changes;
     readonly backlog: Backlog;
     readonly workers: Workers;
-    readonly pause: Pause;
+    readonly revoker: Revoker;
     readonly interrupts: Interrupts;
 }
 
@@ -109,7 +109,7 @@ export class WorkerEvents implements ProcessEvents {
     }
 
     exited(exit: Exit): void {
-        const {changes, services, workers, pause} = this.#parts;
+        const {changes, services, workers, revoker} = this.#parts;
         const fail = (tasks: Task[]): void => {
             for (const task of tasks)
                 changes.addEffect(() => task.end('error', this.#crashed(exit.how, task)));
@@ -117,7 +117,7 @@ export class WorkerEvents implements ProcessEvents {
         changes.make(() => {
             const task = this.#finish(services.now());
             workers.exited(this.#worker, exit);
-            pause.begin(() => {}, exit.isCorrupt ? fail : null);
+            revoker.begin(() => {}, exit.isCorrupt ? fail : null);
             fail(task ? [task] : []);
             for (const call of this.#worker.calls)
                 changes.addEffect(() => call.end('dropped', null));

@@ -7,8 +7,8 @@ import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import {isValue} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
-import {PoolTask} from './pool.js';
-import type {Pool} from './pool.js';
+import {CallerTask} from './backend.js';
+import type {Backend} from './backend.js';
 
 /**
  * A queued task's result lives in this property of its wrapper. Gio.Task's own `return_value` can
@@ -20,17 +20,17 @@ export type QueuedTask = Gio.Task & {[RESULT]?: 'pending' | 'taken' | {value?: u
 
 const NAMES = ['task_data', 'source_object', 'task'];
 
-function returnTask(pool: Pool, task: QueuedTask, ending: Ending, value: unknown): void {
+function returnTask(backend: Backend, task: QueuedTask, ending: Ending, value: unknown): void {
     if (task.get_completed())
         return warn('A queued Gio.Task was returned by its caller; the worker\'s result is discarded');
 
     if (isValue(ending)) {
         task[RESULT] = {value};
-        pool.completions.complete(task, ending === 'value' || value as boolean | number);
+        backend.completions.complete(task, ending === 'value' || value as boolean | number);
     } else {
         const error = value instanceof GLib.Error ? value : badData('the task', describe(value));
         task[RESULT] = {error};
-        pool.completions.complete(task, error);
+        backend.completions.complete(task, error);
     }
 }
 
@@ -44,16 +44,16 @@ function sourceData(task: Gio.Task): unknown {
 }
 
 /** A task from `queue`. */
-class GioTask extends PoolTask {
+class GioTask extends CallerTask {
     #task: Gio.Task | null;
 
     /** Throws if the task is refused before it is queued. */
-    constructor(pool: Pool, func: FuncRef, priority: number, task: Gio.Task, data: unknown) {
+    constructor(backend: Backend, func: FuncRef, priority: number, task: Gio.Task, data: unknown) {
         const info: TaskInfo = {
             name: task.get_name(), priority: task.get_priority() || priority,
             checkCancellable: task.get_check_cancellable(), returnOnCancel: task.get_return_on_cancel(),
         };
-        super(pool, func, priority, data, pool.pack([data, sourceData(task), info], NAMES));
+        super(backend, func, priority, data, backend.pack([data, sourceData(task), info], NAMES));
         const cancellable = task.get_cancellable(), wasCancelled = cancellable?.is_cancelled();
         this.#task = task;
         this.cancellable = wasCancelled ? null : cancellable;
@@ -65,28 +65,28 @@ class GioTask extends PoolTask {
         if (!this.#task?.get_return_on_cancel())
             return;
         const settle = (): void => this.settle('error', cancelledError());
-        if (this.pool.loop.hasTime())
+        if (this.backend.loop.hasTime())
             settle();
         else
-            this.pool.later(settle);
+            this.backend.later(settle);
     }
 
     protected complete(ending: Ending, value: unknown): void {
         const task = this.#task!;
         this.#task = null;
-        returnTask(this.pool, task, ending, value);
+        returnTask(this.backend, task, ending, value);
     }
 }
 
 /** Every failure goes through the task. */
-export function queueTask(pool: Pool, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
+export function queueTask(backend: Backend, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
     task[RESULT] = 'pending';
     try {
-        const queued = new GioTask(pool, func, priority, task, data), wasCancelled = queued.flags & Flag.CANCELLED;
-        pool.submit(queued);
+        const queued = new GioTask(backend, func, priority, task, data), wasCancelled = queued.flags & Flag.CANCELLED;
+        backend.submit(queued);
         if (wasCancelled)
             queued.cancelled(); // GLib calls a cancelled task's callback from an idle, so not from here.
     } catch (error) {
-        pool.later(() => returnTask(pool, task, 'dropped', error));
+        backend.later(() => returnTask(backend, task, 'dropped', error));
     }
 }

@@ -6,8 +6,8 @@ import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
 import type {Ending} from '../scheduling/task.js';
-import {PoolTask} from './pool.js';
-import type {Pool} from './pool.js';
+import {CallerTask} from './backend.js';
+import type {Backend} from './backend.js';
 
 export const DATA = ['data'];
 
@@ -21,11 +21,11 @@ export interface RunSettings {
 }
 
 /** A task that has the options of `run`. */
-export abstract class OptionsTask extends PoolTask {
+export abstract class OptionsTask extends CallerTask {
     readonly #onProgress: RunSettings['progress'];
 
-    constructor(pool: Pool, func: FuncRef, data: unknown, payload: Payload, settings: RunSettings) {
-        super(pool, func, settings.priority, data, payload);
+    constructor(backend: Backend, func: FuncRef, data: unknown, payload: Payload, settings: RunSettings) {
+        super(backend, func, settings.priority, data, payload);
         this.cancellable = settings.cancellable;
         this.#onProgress = settings.progress;
         this.timeout = settings.timeout;
@@ -38,7 +38,7 @@ export abstract class OptionsTask extends PoolTask {
         try {
             if (this.cancellable?.is_cancelled())
                 throw cancelledError();
-            this.pool.submit(this);
+            this.backend.submit(this);
         } catch (error) {
             this.end('dropped', error);
         }
@@ -58,15 +58,15 @@ export class RunTask extends OptionsTask {
     readonly #reject: Callback;
 
     /** Throws if the task is refused before it is queued. */
-    constructor(pool: Pool, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
-        super(pool, func, data, pool.pack([data], DATA), settings);
+    constructor(backend: Backend, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
+        super(backend, func, data, backend.pack([data], DATA), settings);
         this.#resolve = resolve;
         this.#reject = reject;
     }
 
     protected complete(ending: Ending, value: unknown): void {
         const isFailure = ending !== 'value';
-        this.pool.completions.promises.add(() => {
+        this.backend.completions.promises.add(() => {
             if (this.isStopped)
                 this.#reject(this.withdrawResult());
             else if (isFailure)

@@ -1,9 +1,9 @@
 import {Handle, OWNER_ID} from '../common/identity.js';
-import {classes, classFamily, hasHooks} from './classes.js';
+import {classes, classFamily, hasHooks} from '../features/values/classes.js';
 import type {Families, Family} from './format.js';
-import {GIO} from './gio.js';
+import {GIO} from '../features/values/gio.js';
 import {GLIB} from './glib.js';
-import {IMAGES} from './images.js';
+import {IMAGES} from '../features/values/images.js';
 import {JAVASCRIPT} from './javascript.js';
 
 const FAMILIES: Families = {

@@ -8,10 +8,10 @@ import {WORKER_HOOKS} from '../common/identity.js';
 import {makeExitImmediate} from '../platform/worker-loop.js';
 import {WorkerConnection} from './worker-connection.js';
 import {adoptHostState} from './host-state.js';
-import {WorkerMember} from './worker-member.js';
-import {collectAfterStart} from './memory.js';
+import {TaskLoop} from './task-loop.js';
+import {collectAfterStart} from './garbage.js';
 import {Modules} from './modules.js';
-import {Reuse} from './reuse.js';
+import {Reuse} from '../features/reuse/worker.js';
 import {IoPriority, prepareProcess} from './system.js';
 
 /** The status of a worker whose files were updated just as it started. */
@@ -39,5 +39,5 @@ for (let isUseful = true; isUseful;) {
     if (!inbox)
         break;
     reuse.join(inbox.info.isShared);
-    isUseful = new WorkerMember(connection, inbox, modules, ioPriority).serve() && reuse.becomeUnused();
+    isUseful = new TaskLoop(connection, inbox, modules, ioPriority).serve() && reuse.becomeUnused();
 }

@@ -5,7 +5,7 @@ import type {Definition} from '../channel/messages.js';
 import {describe} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
 import {importable, respell} from '../platform/imports.js';
-import {OWN_CLASSES} from '../values/classes.js';
+import {OWN_CLASSES} from '../features/values/classes.js';
 import type {WorkerConnection} from './worker-connection.js';
 import {importFailed, loadFailed} from './load-failed.js';
 import {Sources} from './sources.js';

@@ -12,7 +12,7 @@ import {importFailed} from './load-failed.js';
 import {NeedsNewWorker} from './modules.js';
 import type {Callable, Modules} from './modules.js';
 import {RunningTask} from './running-task.js';
-import {isGenerator, runStream} from './stream-writer.js';
+import {isGenerator, runStream} from '../features/stream/worker.js';
 import type {IoPriority} from './system.js';
 import {WorkerTask} from './worker-task.js';
 

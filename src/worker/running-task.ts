@@ -7,7 +7,7 @@ import {copy, pack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {after, cancel} from '../platform/worker-loop.js';
 import type {TaskMessage} from './inbox.js';
-import {collect, isCollectionDue} from './memory.js';
+import {collect, isCollectionDue} from './garbage.js';
 import type {WorkerConnection} from './worker-connection.js';
 
 /** This many progress values go out at any rate. After that, one a millisecond: the latest. */

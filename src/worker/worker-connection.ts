@@ -12,7 +12,7 @@ import {createSource, setSendBuffer} from '../platform/sockets.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 import {iterate, OWN_SOURCE} from '../platform/worker-loop.js';
 import {Inbox} from './inbox.js';
-import type {MemoryLimit} from './memory-limit.js';
+import type {MemoryLimit} from '../features/memory-limit/worker.js';
 import type {TaskClock} from './task-clock.js';
 
 /** How long work may go on before the worker's own sources get a turn. */

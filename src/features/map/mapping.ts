@@ -1,0 +1,216 @@
+import type {FuncRef} from '../../channel/messages.js';
+import {cancelledError, isCancelledError} from '../../common/errors.js';
+import {Cancellations} from '../../tasks/cancellations.js';
+import type {Backend} from '../../tasks/backend.js';
+import {RunTask} from '../../tasks/run.js';
+import type {RunSettings} from '../../tasks/run.js';
+
+const MIN_READ_AHEAD = 32;
+const READ_AHEAD_PER_WORKER = 4;
+
+type Input = Iterable<unknown> | AsyncIterable<unknown>;
+
+interface Slot {
+    task: RunTask | null;
+    state: 'pending' | 'value' | 'error';
+    value: unknown;
+}
+
+export interface MapSettings extends RunSettings {
+    ordered: boolean;
+    settled: boolean;
+}
+
+/** One call of `map`: reads the input a bounded way ahead, and keeps the results in its order, or as they come. */
+export class Mapping {
+    readonly #backend: Backend;
+    readonly #func: FuncRef;
+    readonly #settings: MapSettings;
+    readonly #slots: Slot[] = [];
+    readonly #cancellations = new Cancellations<this>(() => this.#wake());
+    #iterator!: Iterator<unknown> | AsyncIterator<unknown>;
+    #isAsync = false;
+    #input: 'open' | 'reading' | 'ended' = 'open';
+    /** An item that has been read, and waits for room under `max_queued`. */
+    #held: {item: unknown} | null = null;
+    #stopped = false;
+    /** It has waited for a turn, and has yet to give a result in it. */
+    #hasTurn = false;
+    #wake: () => void = () => {};
+
+    constructor(backend: Backend, func: FuncRef, settings: MapSettings) {
+        this.#backend = backend;
+        this.#func = func;
+        this.#settings = settings;
+    }
+
+    /** Starts nothing until the first result is asked for. */
+    async* results(input: Input): AsyncGenerator<unknown, void> {
+        const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
+        this.#isAsync = typeof openAsync === 'function';
+        this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
+
+        const {cancellable} = this.#settings, backend = this.#backend, {loop, completions} = backend;
+        // A map that begins after destroy() is refused, like any other task.
+        const destroyedBefore = backend.destroyError;
+        try {
+            for (;;) {
+                if (cancellable?.is_cancelled())
+                    throw cancelledError();
+                if (backend.destroyError && !destroyedBefore)
+                    throw backend.destroyError;
+
+                this.#readAhead();
+                const slot = this.#slots[0];
+                if (slot?.state === 'error')
+                    throw slot.value;
+                if (slot?.state === 'value' && (this.#hasTurn || loop.hasTime()))
+                    yield this.#takeFirst();
+                else if (slot?.state === 'value')
+                    this.#hasTurn = await new Promise(resolve => completions.promises.add(() => resolve(true)));
+                else if (slot || this.#input !== 'ended')
+                    await this.#news();
+                else
+                    return;
+            }
+        } finally {
+            this.#stopAfter(-1);
+            await this.#closeInput();
+        }
+    }
+
+    #takeFirst(): unknown {
+        const slot = this.#slots.shift()!;
+        const {value} = slot;
+        this.#hasTurn = false;
+        slot.value = null; // See Task.end.
+        return value;
+    }
+
+    /** Waits for a result, an item, room in the queue or a stop. With tasks under way, a stop comes through them. */
+    #news(): Promise<void> {
+        const news = new Promise<void>(resolve => (this.#wake = resolve));
+        const {cancellable} = this.#settings, backend = this.#backend;
+        if (this.#slots.length > 0 && !this.#held)
+            return news;
+
+        const onChange = (): void => {
+            if (backend.destroyError || (this.#held && !backend.scheduler.isFull))
+                this.#wake();
+        };
+        backend.observers.add(onChange);
+        if (cancellable?.is_cancelled())
+            this.#wake();
+        if (cancellable)
+            this.#cancellations.add(cancellable, this);
+        return news.then(() => {
+            backend.observers.delete(onChange);
+            if (cancellable)
+                this.#cancellations.delete(cancellable, this);
+        });
+    }
+
+    #readAhead(): void {
+        const {scheduler, settings} = this.#backend;
+        const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
+        const limit = Math.min(wanted, settings.maxQueued);
+        this.#startHeld();
+        while (this.#input === 'open' && !this.#held && !this.#stopped && this.#slots.length < limit) {
+            try {
+                const next = this.#iterator.next();
+                if (this.#isAsync)
+                    this.#awaitItem(next);
+                else
+                    this.#accept(next as IteratorResult<unknown>);
+            } catch (error) {
+                this.#inputFailed(error);
+            }
+        }
+    }
+
+    /** The consumer gets finished results meanwhile: the input may be waiting for it. */
+    #awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
+        this.#input = 'reading';
+        Promise.resolve(next).then(result => {
+            this.#input = 'open';
+            this.#accept(result);
+        }).catch(error => this.#inputFailed(error)).then(() => this.#wake());
+    }
+
+    #accept({done, value: item}: IteratorResult<unknown>): void {
+        if (done)
+            this.#input = 'ended';
+        else
+            this.#held = {item};
+        this.#startHeld();
+    }
+
+    #startHeld(): void {
+        if (!this.#held || this.#stopped || this.#backend.scheduler.isFull)
+            return;
+
+        const {item} = this.#held;
+        this.#held = null;
+        const {settled} = this.#settings;
+        const slot: Slot = {task: null, state: 'pending', value: undefined};
+        const resolve = (value: unknown): void =>
+            this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
+        const reject = (reason: unknown): void => {
+            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isCancelledError(reason));
+            if (settled && !isClosed)
+                this.#finish(slot, 'value', {status: 'rejected', reason, item});
+            else
+                this.#finish(slot, 'error', reason);
+        };
+        this.#slots.push(slot);
+        try {
+            slot.task = new RunTask(this.#backend, this.#func, item, this.#settings, resolve, reject);
+            slot.task.start();
+        } catch (error) {
+            reject(error);
+        }
+    }
+
+    #finish(slot: Slot, state: Slot['state'], value: unknown): void {
+        Object.assign(slot, {task: null, state, value});
+        if (!this.#settings.ordered)
+            this.#moveUp(slot);
+        if (state === 'error')
+            this.#stopAfter(this.#slots.indexOf(slot));
+        this.#wake();
+    }
+
+    /** Puts a slot that has finished before all that are pending. */
+    #moveUp(slot: Slot): void {
+        const from = this.#slots.indexOf(slot), to = this.#slots.findIndex(({state}) => state === 'pending');
+        if (to >= 0 && to < from)
+            this.#slots.splice(to, 0, ...this.#slots.splice(from, 1));
+    }
+
+    #inputFailed(error: unknown): void {
+        this.#input = 'ended';
+        this.#slots.push({task: null, state: 'error', value: error});
+    }
+
+    /** Reads no more, and cancels the tasks after this place. Earlier results are still wanted. */
+    #stopAfter(index: number): void {
+        this.#stopped = true;
+        const tasks = this.#slots.slice(index + 1).flatMap(slot => {
+            const {task} = slot;
+            slot.task = null;
+            return task ?? [];
+        });
+        if (tasks.length > 0)
+            this.#backend.cancel(tasks);
+    }
+
+    async #closeInput(): Promise<void> {
+        if (this.#input === 'ended')
+            return;
+
+        // An input that is being read closes only when that read ends, which may be never.
+        const closing = (async (): Promise<unknown> => this.#iterator.return?.())().catch(() => {});
+        if (this.#input === 'open')
+            await closing;
+    }
+}

@@ -1,0 +1,68 @@
+// Idle workers that no pool holds. GLib.ThreadPool's settings say how many stay, and for how long.
+
+import GLib from 'gi://GLib';
+
+import {now} from '../../platform/clock.js';
+import {Loop} from '../../platform/loop.js';
+import type {Timer} from '../../platform/loop.js';
+import type {WorkerProcess} from '../../process/worker-process.js';
+
+const loop = new Loop();
+
+/** With the id of the pool that each served last, oldest first. Those that are leaving stay until they are gone. */
+const workers = new Map<WorkerProcess, {poolId: string; since: number}>();
+let timer: Timer | null = null;
+
+function unused(): WorkerProcess[] {
+    return [...workers.keys()].filter(({isAlive}) => isAlive);
+}
+
+/** Applies the current settings, and returns how many workers are left. */
+export function trimUnused(): number {
+    timer?.stop();
+    timer = null;
+
+    const max = GLib.ThreadPool.get_max_unused_threads();
+    const idleTime = GLib.ThreadPool.get_max_idle_time() || Infinity;
+    unused().forEach((worker, i, all) => {
+        const left = workers.get(worker)!.since + idleTime - now();
+        if (left <= 0 || (max >= 0 && all.length - i > max))
+            worker.leave(false);
+        else if (left < Infinity)
+            timer ??= loop.after(left, trimUnused);
+    });
+    return unused().length;
+}
+
+export function addUnused(worker: WorkerProcess, poolId: string): void {
+    const exited = (): void => {
+        workers.delete(worker);
+        trimUnused();
+    };
+    worker.reportTo(loop, {exited});
+    workers.set(worker, {poolId, since: now()});
+    trimUnused();
+}
+
+/** The most recent worker that was launched with the same plan. */
+export function takeUnused(key: string): WorkerProcess | undefined {
+    const worker = unused().reverse().find(({plan}) => plan.key === key);
+    if (worker && workers.delete(worker))
+        trimUnused();
+    return worker;
+}
+
+/** Lets them all leave in good order. */
+export function stopUnused(): void {
+    unused().forEach(worker => worker.leave(false));
+    trimUnused();
+}
+
+/** Kills those that served this pool last, or with null, all. */
+export function destroyUnused(poolId: string | null): void {
+    for (const [worker, entry] of workers) {
+        if ((poolId === null || entry.poolId === poolId) && workers.delete(worker))
+            worker.destroy();
+    }
+    trimUnused();
+}

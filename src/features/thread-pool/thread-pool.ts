@@ -1,0 +1,299 @@
+import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
+import GObject from 'gi://GObject';
+
+import {cancelledError, describeFully, ioError, isCancelledError} from '../../common/errors.js';
+import {callUser, warn} from '../../common/log.js';
+import {checkSpareDescriptors} from '../../platform/descriptors.js';
+import {registerType} from '../../platform/register-type.js';
+import {emit} from '../../platform/signals.js';
+import {addUnused, destroyUnused, stopUnused, takeUnused, trimUnused} from '../reuse/unused.js';
+import type {Compare} from '../../scheduling/task-heap.js';
+import type {Ending} from '../../scheduling/task.js';
+import {Backend} from '../../tasks/backend.js';
+import {PushTask} from './push.js';
+import type {OnFailure} from './push.js';
+import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
+import {Executor} from '../../api/executor.js';
+import {readWorkerOptions, WORKER_OPTIONS} from '../../api/options.js';
+import type {ThreadPoolOptions, WorkFunc} from '../../api/types.js';
+import {checkFunc} from '../../api/references.js';
+
+const POOL_OPTIONS = ['func', 'item_free_func', 'max_threads', 'exclusive', ...WORKER_OPTIONS];
+
+/** How far a pool with `max_threads` -1 grows, unless there are more processors. */
+const ON_DEMAND_WORKERS = 64;
+
+/** Pools that have not closed. Unused workers stop when the last is destroyed. */
+let openPools = 0;
+
+/** Those of them that keep their own idle workers for `get_max_idle_time()`. */
+const keepingPools = new Set<Backend>();
+
+/** It is reused while it lasts, because only the collector can close a context's descriptor. */
+let lastContext: WeakRef<GLib.MainContext> | undefined;
+
+/** The main context in which `free` waits. Throws if the process has no descriptor for one. */
+function contextForWaiting(): GLib.MainContext {
+    let context = lastContext?.deref();
+    if (!context) {
+        checkSpareDescriptors();
+        context = new GLib.MainContext();
+        lastContext = new WeakRef(context);
+    }
+    return context;
+}
+
+function workerLimit(maxThreads: unknown, exclusive: boolean): number {
+    const limit = checkInteger('max_threads', maxThreads, -1, INT_MAX);
+    if (limit === -1 && exclusive)
+        throw new RangeError('max_threads cannot be -1 on an exclusive pool');
+    return limit === -1 ? Math.max(ON_DEMAND_WORKERS, GLib.get_num_processors()) : limit;
+}
+
+/** A signal can carry any JS object, but no primitive. `connect` takes these out again. */
+class Primitive {
+    readonly value: unknown;
+
+    constructor(value: unknown) {
+        this.value = value;
+    }
+}
+
+function box(value: unknown): unknown {
+    return Object(value) === value ? value : new Primitive(value);
+}
+
+type Handler = (...args: never[]) => unknown;
+
+function unboxing(signal: string, handler: Handler): Handler {
+    if (!/^task[-_]failed$/.test(signal) || typeof handler !== 'function')
+        return handler;
+    const unbox = (arg: unknown): unknown => arg instanceof Primitive ? arg.value : arg;
+    return (...args: unknown[]) => handler(...args.map(unbox) as never[]);
+}
+
+/** A pool of worker processes, after GLib's GThreadPool. */
+export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<UserData> {
+    readonly #backend: Backend;
+    readonly #func: WorkFunc<Data, unknown, UserData> | null;
+    readonly #itemFreeFunc: ((data: never) => void) | null;
+    readonly #onFailure: OnFailure = (item, ending, error) => this.#pushFailed(item, ending, error);
+    #maxThreads: number;
+    /** The error with which `free` dropped the waiting items. */
+    #freeError: GLib.Error | null = null;
+
+    /**
+     * An exclusive pool starts its workers at once, without waiting for them. Throws `BAD_DATA` if `user_data`
+     * cannot be sent.
+     */
+    constructor(options?: ThreadPoolOptions<Data, UserData>) {
+        const checked = checkOptions(options, POOL_OPTIONS);
+        const {func = null, item_free_func, max_threads = GLib.get_num_processors(), exclusive = false} = checked;
+        if (func !== null)
+            checkFunc('func', func);
+        const itemFreeFunc = checkCallback('item_free_func', item_free_func);
+        const workers = workerLimit(max_threads, checkBoolean('exclusive', exclusive));
+        const backend = new Backend({...readWorkerOptions(checked), workers, exclusive}, {take: takeUnused, add: addUnused});
+
+        super(backend);
+        this.#backend = backend;
+        this.#func = func;
+        this.#itemFreeFunc = itemFreeFunc;
+        this.#maxThreads = max_threads;
+
+        openPools++;
+        if (!exclusive && !backend.info.isShared)
+            keepingPools.add(backend);
+        const countClosed = (): void => {
+            if (backend.scheduler.state === 'closed' && backend.observers.delete(countClosed)) {
+                openPools--;
+                keepingPools.delete(backend);
+            }
+        };
+        backend.observers.add(countClosed);
+    }
+
+    /** Makes a pool whose `push` runs `func`. */
+    static new<Data, UserData>(
+        func: WorkFunc<Data, unknown, UserData>, user_data: NoInfer<UserData>, max_threads: number, exclusive: boolean,
+    ): ThreadPool<Data, UserData> {
+        return ThreadPool.new_full(func, user_data, null, max_threads, exclusive);
+    }
+
+    /** Like `new`, with a function that gets each pushed item that will never run. */
+    static new_full<Data, UserData>(
+        func: WorkFunc<Data, unknown, UserData>, user_data: NoInfer<UserData>,
+        item_free_func: ((data: NoInfer<Data>) => void) | null, max_threads: number, exclusive: boolean,
+    ): ThreadPool<Data, UserData> {
+        workerLimit(max_threads, checkBoolean('exclusive', exclusive)); // Neither has a default here.
+        return new ThreadPool({func, user_data, item_free_func, max_threads, exclusive});
+    }
+
+    /** Sets how many unused workers, and unused GLib threads, are kept. -1 means no limit. */
+    static set_max_unused_threads(max_threads: number): void {
+        GLib.ThreadPool.set_max_unused_threads(checkInteger('max_threads', max_threads, -1, INT_MAX));
+        trimUnused();
+    }
+
+    /** How many unused workers are kept, or -1 for no limit. */
+    static get_max_unused_threads(): number {
+        return GLib.ThreadPool.get_max_unused_threads();
+    }
+
+    /** Sets the milliseconds after which an unused worker, or GLib thread, stops. 0 means never. */
+    static set_max_idle_time(interval: number): void {
+        GLib.ThreadPool.set_max_idle_time(checkInteger('interval', interval, 0, 2 ** 32 - 1));
+        trimUnused();
+        keepingPools.forEach(backend => backend.scheduler.workers.retrim());
+    }
+
+    /** The milliseconds after which an unused worker stops, or 0 for never. */
+    static get_max_idle_time(): number {
+        return GLib.ThreadPool.get_max_idle_time();
+    }
+
+    /** Stops the unused workers, and GLib's unused threads. */
+    static stop_unused_threads(): void {
+        GLib.ThreadPool.stop_unused_threads();
+        stopUnused();
+    }
+
+    /** The number of idle workers that no pool holds. */
+    static get_num_unused_threads(): number {
+        return trimUnused();
+    }
+
+    /** The function that `push` runs. */
+    get func(): WorkFunc<Data, unknown, UserData> | null {
+        return this.#func;
+    }
+
+    /** The user data as it was given. Workers have copies. */
+    get user_data(): UserData {
+        return this.#backend.settings.userData as UserData;
+    }
+
+    /** Whether the pool starts all its workers at once, and keeps them. */
+    get exclusive(): boolean {
+        return this.#backend.settings.exclusive;
+    }
+
+    /** The same as `exclusive`. */
+    get_exclusive(): boolean {
+        return this.exclusive;
+    }
+
+    /**
+     * Runs `func` on a copy of the data. Returns true, or throws if it is refused. A later failure emits `task-
+     * failed`.
+     */
+    push(data: Data): boolean {
+        const func = checkFunc('The pool\'s func', this.#func);
+        this.#backend.submit(new PushTask(this.#backend, func, data, this.#onFailure));
+        return true;
+    }
+
+    /**
+     * Sets the most workers at a time: 0 freezes the pool, and -1 grows it on demand. Running tasks are
+     * never interrupted. Returns false, and changes nothing, on a pool that was freed or shut down.
+     */
+    set_max_threads(max_threads: number): boolean {
+        const limit = workerLimit(max_threads, this.exclusive);
+        if (this.#backend.scheduler.state !== 'open')
+            return false;
+        this.#maxThreads = max_threads;
+        this.#backend.scheduler.setLimit(limit);
+        return true;
+    }
+
+    /** The limit as it was set. */
+    get_max_threads(): number {
+        return this.#maxThreads;
+    }
+
+    /** The number of workers that the pool holds: starting, busy or idle. */
+    get_num_threads(): number {
+        return this.#backend.scheduler.workers.size;
+    }
+
+    /**
+     * Orders tasks of equal priority, those already waiting too. `compare` runs in this process. Ties keep queue
+     * order.
+     */
+    set_sort_function(compare: ((a: Data, b: Data) => number) | null): void {
+        this.#backend.scheduler.sortBy(checkCallback('compare', compare) as Compare | null);
+    }
+
+    /** Makes this waiting item (by identity) start next. Returns false if it is not waiting. */
+    move_to_front(data: Data): boolean {
+        return this.#backend.scheduler.moveToFront(data);
+    }
+
+    /**
+     * Accepts no more tasks, cancels streams, and lets the workers go.
+     *
+     * @param immediate give waiting items to `item_free_func`, instead of running them
+     * @param wait block until that is done. Never do this in GNOME Shell.
+     */
+    free(immediate: boolean, wait: boolean): void {
+        const {scheduler, loop} = this.#backend;
+        checkBoolean('immediate', immediate);
+        if (checkBoolean('wait', wait) && scheduler.isChanging)
+            throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'free() cannot wait inside the sort function');
+        if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0) {
+            throw ioError(Gio.IOErrorEnum.WOULD_BLOCK,
+                'A frozen pool cannot run its items: raise max_threads, or pass immediate');
+        }
+
+        const context = wait ? contextForWaiting() : null;
+        const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
+        this.#backend.flushAfter(() => {
+            this.#backend.close(error, immediate);
+            if (context)
+                loop.block(context, () => scheduler.state === 'closed');
+        });
+    }
+
+    /**
+     * Kills the workers, and fails every task with `CANCELLED`. That includes the unused workers that it left, or
+     * for the last pool, all.
+     */
+    override destroy(): void {
+        super.destroy();
+        destroyUnused(openPools === 0 ? null : this.#backend.info.id);
+    }
+
+    /** `task-failed` is emitted when a pushed item fails. Without a handler, the failure is logged. */
+    override connect(signal: 'task-failed', handler: (pool: this, data: Data, error: unknown) => void): number;
+    override connect(signal: string, handler: (pool: this, pspec: GObject.ParamSpec) => void): number;
+    override connect(signal: string, handler: Handler): number {
+        return super.connect(signal, unboxing(signal, handler));
+    }
+
+    /** Like `connect`, for a handler that runs after the others. */
+    override connect_after(signal: 'task-failed', handler: (pool: this, data: Data, error: unknown) => void): number;
+    override connect_after(signal: string, handler: (pool: this, pspec: GObject.ParamSpec) => void): number;
+    override connect_after(signal: string, handler: Handler): number {
+        return super.connect_after(signal, unboxing(signal, handler));
+    }
+
+    #pushFailed(item: unknown, ending: Ending, error: unknown): void {
+        if (ending !== 'error' && this.#itemFreeFunc)
+            callUser('item_free_func', this.#itemFreeFunc, item as never);
+        if (error !== null && error === this.#freeError)
+            return;
+
+        const closedByCaller = this.#backend.scheduler.state !== 'open' && isCancelledError(error);
+        const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype), {name} = this.#func!;
+        if (GObject.signal_has_handler_pending(this, signal, 0, false))
+            emit(this, 'task-failed', box(item), box(error));
+        else if (!closedByCaller)
+            warn(`${this.name}: ${name} failed, and nobody listens to task-failed: ${describeFully(error)}`);
+    }
+
+    static {
+        const param_types = [GObject.TYPE_JSOBJECT, GObject.TYPE_JSOBJECT];
+        registerType(this, 'ThreadPool', {Signals: {'task-failed': {param_types}}});
+    }
+}

@@ -1,0 +1,91 @@
+import GLib from 'gi://GLib';
+
+import {sizeOf, slice, toBytes} from '../../platform/bytes.js';
+import {textOr} from '../../platform/environment.js';
+import {isGnomeShell} from '../../platform/gnome-shell.js';
+
+/** Loads Gdk 4, or throws the reason why this process cannot. */
+export function requireGdk(): GjsGdk {
+    const {versions} = imports.gi, before = versions.Gdk;
+    try {
+        versions.Gdk ??= '4.0';
+        const Gdk: GjsGdk | null = isGnomeShell() || versions.Gdk !== '4.0' ? null : Reflect.get(imports.gi, 'Gdk');
+        if (Gdk?.MemoryTexture)
+            return Gdk;
+    } catch {
+        // It is not installed, or GTK 3 is loaded.
+    } finally {
+        versions.Gdk = before;
+    }
+    throw 'it is a Gdk.Texture, and the receiving process cannot use GTK 4. Send a GdkPixbuf.Pixbuf';
+}
+
+type Pixels = [bytes: GLib.Bytes, format: number, stride: number];
+
+/** The options that change how a picture looks. */
+const MAIN_OPTIONS = ['orientation', 'icc-profile', 'x-dpi', 'y-dpi'];
+
+/** GJS cannot list the options if one is not UTF-8. That is usually a JPEG's comment. */
+export function readOptions(pixbuf: GjsPixbuf): Record<string, string> {
+    const list = (owner: GjsPixbuf): Record<string, string> | null => textOr(() => ({...owner.get_options()}), null);
+    const all = list(pixbuf);
+    if (all)
+        return all;
+
+    const other = pixbuf.scale_simple(1, 1, 0);
+    pixbuf.copy_options(other);
+    other.remove_option('comment');
+    const main = MAIN_OPTIONS.map(key => [key, textOr(() => pixbuf.get_option(key), null)]);
+    return list(other) ?? Object.fromEntries(main.filter(([, value]) => value));
+}
+
+/**
+ * Leaves out what follows the last pixel, without reading it. GTK counts a whole last row for the texture of a
+ * sub-pixbuf, and that can end past the allocation.
+ */
+export function trimBytes(bytes: GLib.Bytes, length: number): GLib.Bytes {
+    return sizeOf(bytes) > length ? toBytes(slice(bytes, 0, length)) : bytes;
+}
+
+/**
+ * Before GTK 4.10, only a TIFF file has a texture's exact pixels. GTK writes them uncompressed, between the header
+ * and the tags.
+ */
+function readTiff(texture: GjsTexture): Pixels {
+    const file = texture.save_to_tiff_bytes().toArray();
+    const view = new DataView(file.buffer);
+    const isLittle = file[0] === 0x49;
+    const short = (at: number): number => view.getUint16(at, isLittle);
+    const long = (at: number): number => view.getUint32(at, isLittle);
+    const tags: Record<number, number> = {};
+    for (let i = 0, at = long(4) + 2; i < short(long(4)); i++, at += 12)
+        tags[short(at)] = short(short(at + 2) === 3 && long(at + 4) > 2 ? long(at + 8) : at + 8);
+
+    const {258: bits, 277: channels, 338: alpha, 339: type} = tags;
+    const stride = texture.width * channels * bits / 8;
+    const name = 'RGBA'.slice(0, channels).replace(/./g, `$&${bits}`) +
+        (type === 3 ? '_FLOAT' : '') + (alpha === 1 ? '_PREMULTIPLIED' : '');
+    return [new GLib.Bytes(file.subarray(8, 8 + stride * texture.height)), requireGdk().MemoryFormat[name], stride];
+}
+
+/** The pixels, without any loss. Throws the reason if they would not make the same picture. */
+export function readPixels(texture: GjsTexture): Pixels {
+    const {ColorState, MemoryFormat, TextureDownloader} = requireGdk();
+    if (!texture.get_format)
+        return readTiff(texture);
+    if (ColorState && !texture.get_color_state!().equal(ColorState.get_srgb()))
+        throw 'it is a Gdk.Texture whose color state is not sRGB';
+
+    // A name gives the bits of each channel, as in R8G8B8. That of a video format ends in its subsampling, as in _420.
+    const format = texture.get_format();
+    const name = Object.keys(MemoryFormat).find(key => MemoryFormat[key] === format)!;
+    if (/_4\d\d/.test(name))
+        throw 'it is a Gdk.Texture in a video format';
+    // It is too high for a name such as ARGB2101010, and then nothing is left out.
+    const bits = name.match(/\d+/g)!.reduce((sum, each) => sum + Number(each), 0);
+
+    const downloader = new TextureDownloader(texture);
+    downloader.set_format(format);
+    const [bytes, stride] = downloader.download_bytes();
+    return [trimBytes(bytes, stride * (texture.height - 1) + texture.width * bits / 8), format, stride];
+}

@@ -1,0 +1,96 @@
+// Gio's values.
+
+import Gio from 'gi://Gio';
+
+import {describe} from '../../common/errors.js';
+import {instancesOf} from '../../values/format.js';
+import type {Families} from '../../values/format.js';
+
+/** By Gio.FileAttributeType: how the getter's and the setter's names end. */
+const ATTRIBUTE_TYPES = [
+    'invalid', 'string', 'byte_string', 'boolean', 'uint32', 'int32', 'uint64', 'int64', 'object', 'stringv',
+];
+
+type Attribute = [name: string, type: 'string', status: Gio.FileAttributeStatus, value: string];
+const PER_ATTRIBUTE = 4;
+
+/** GLib logs a critical if it is asked to serialise a type that cannot be, and cannot read every other type back. */
+const SERIALISABLE_ICONS = ['GFileIcon', 'GVfsIcon'];
+
+function readAttribute(info: Gio.FileInfo, name: string): unknown[] {
+    const type = ATTRIBUTE_TYPES[info.get_attribute_type(name)];
+    try {
+        // A number cannot hold every 64-bit value.
+        const value = info[`get_attribute_${type.endsWith('64') ? 'as_string' : type as 'string'}`](name);
+        return [name, type, info.get_attribute_status(name), value];
+    } catch (error) {
+        throw `GJS cannot read its attribute ${name} (${describe(error)})`;
+    }
+}
+
+function makeThemedIcon(names: string[], use_default_fallbacks: boolean): Gio.ThemedIcon {
+    return new Gio.ThemedIcon({names, use_default_fallbacks});
+}
+
+/** New GJS does not reveal the names that an icon was given. GLib adds fallbacks, then at most a variant of each. */
+function themedIconState(icon: Gio.ThemedIcon): Parameters<typeof makeThemedIcon> {
+    const {names, use_default_fallbacks} = icon;
+    for (let count = use_default_fallbacks ? 1 : Math.ceil(names.length / 2); count <= names.length; count++) {
+        const given = names.slice(0, count);
+        const copy = makeThemedIcon(given, use_default_fallbacks);
+        if (copy.names.length === names.length && copy.equal(icon) && copy.to_string() === icon.to_string())
+            return [given, use_default_fallbacks];
+    }
+    throw 'it is a Gio.ThemedIcon that cannot be made again from its names';
+}
+
+export const GIO: Families = {
+    File: instancesOf<Gio.File>(Gio.File, {to: file => [file.get_uri()], from: Gio.File.new_for_uri}),
+
+    FileInfo: instancesOf<Gio.FileInfo>(Gio.FileInfo, {
+        to: info => info.list_attributes(null)!.flatMap(name => readAttribute(info, name)),
+        from(...state: unknown[]) {
+            const info = new Gio.FileInfo();
+            for (let i = 0; i < state.length; i += PER_ATTRIBUTE) {
+                const [name, type, status, value] = state.slice(i, i + PER_ATTRIBUTE) as Attribute;
+                info[`set_attribute_${type}`](name, type.endsWith('64') ? BigInt(value) as never : value);
+                if (status !== Gio.FileAttributeStatus.UNSET)
+                    info.set_attribute_status(name, status);
+            }
+            return info;
+        },
+        path: (state, i) => `.get_attribute_object(${JSON.stringify(state[i - i % PER_ATTRIBUTE])})`,
+    }),
+
+    BytesIcon: instancesOf<Gio.BytesIcon>(Gio.BytesIcon, {to: icon => [icon.bytes], from: Gio.BytesIcon.new}),
+
+    ThemedIcon: instancesOf<Gio.ThemedIcon>(Gio.ThemedIcon, {to: themedIconState, from: makeThemedIcon}),
+
+    Emblem: instancesOf<Gio.Emblem>(Gio.Emblem, {
+        to: emblem => [emblem.get_icon(), emblem.get_origin()],
+        from: Gio.Emblem.new_with_origin,
+        path: () => '.get_icon()',
+    }),
+
+    // GLib adds an emblem in front of those with the same hash, so its own serialisation can change their order.
+    EmblemedIcon: instancesOf<Gio.EmblemedIcon>(Gio.EmblemedIcon, {
+        to: icon => [icon.get_icon(), ...icon.get_emblems()],
+        from(base: Gio.Icon, ...emblems: Gio.Emblem[]) {
+            const icon = Gio.EmblemedIcon.new(base, null);
+            emblems.reverse().forEach(emblem => icon.add_emblem(emblem));
+            return icon;
+        },
+        path: (_state, i) => i === 0 ? '.get_icon()' : `.get_emblems()[${i - 1}]`,
+    }),
+
+    Icon: instancesOf<Gio.Icon>(Gio.Icon, {
+        to(icon) {
+            const {$gtype} = icon.constructor as typeof Gio.ThemedIcon;
+            const variant = SERIALISABLE_ICONS.includes($gtype.name) ? icon.serialize() : null;
+            if (!variant || !icon.equal(Gio.Icon.deserialize(variant)))
+                throw `it is a ${icon.constructor.name} that cannot be serialised exactly`;
+            return [variant];
+        },
+        from: (variant: Parameters<typeof Gio.Icon.deserialize>[0]) => Gio.Icon.deserialize(variant)!,
+    }),
+};

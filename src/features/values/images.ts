@@ -1,0 +1,50 @@
+// Pixbufs and textures. Their libraries are loaded only when one arrives.
+
+import type GLib from 'gi://GLib';
+import GObject from 'gi://GObject';
+
+import {sizeOf} from '../../platform/bytes.js';
+import {countUnseen} from '../../platform/collector.js';
+import {readOptions, readPixels, requireGdk, trimBytes} from './gdk.js';
+import {Raw} from '../../values/format.js';
+import type {Families} from '../../values/format.js';
+
+/** An instance can exist only if its type does, so this loads nothing. */
+function isA(typeName: string): (object: object) => boolean {
+    return object => {
+        const type = GObject.type_from_name(typeName);
+        return Boolean(type) && object instanceof GObject.Object &&
+            GObject.type_is_a((object.constructor as typeof GObject.Object).$gtype, type);
+    };
+}
+
+/** An image may copy its pixels to give them to us. */
+function rawCopy(bytes: GLib.Bytes): Raw {
+    countUnseen(sizeOf(bytes));
+    return new Raw(bytes);
+}
+
+export const IMAGES: Families = {
+    Pixbuf: {
+        matches: isA('GdkPixbuf'),
+        to(pixbuf: GjsPixbuf) {
+            const {colorspace, has_alpha, bits_per_sample, width, height, rowstride} = pixbuf;
+            const pixels = rawCopy(trimBytes(pixbuf.read_pixel_bytes(), pixbuf.get_byte_length()));
+            return [readOptions(pixbuf), pixels, colorspace, has_alpha, bits_per_sample, width, height, rowstride];
+        },
+        from(options: Record<string, string>, ...args: unknown[]) {
+            const pixbuf: GjsPixbuf = Reflect.get(imports.gi, 'GdkPixbuf').Pixbuf.new_from_bytes(...args);
+            Object.entries(options).forEach(([key, value]) => pixbuf.set_option(key, value));
+            return pixbuf;
+        },
+    },
+
+    Texture: {
+        matches: isA('GdkTexture'),
+        to(texture: GjsTexture) {
+            const [bytes, format, stride] = readPixels(texture);
+            return [texture.width, texture.height, format, rawCopy(bytes), stride];
+        },
+        from: (...args: unknown[]) => requireGdk().MemoryTexture.new(...args),
+    },
+};
