@@ -13,6 +13,7 @@ import {now} from '../platform/clock.js';
 import {limitGarbage} from '../platform/collector.js';
 import {Loop} from '../platform/loop.js';
 import {CpuPriority} from '../features/cpu-priority/host.js';
+import {useAllValues} from '../features/values/families.js';
 import {Functions} from '../process/functions.js';
 import {makePlan, spawnError} from '../process/launch.js';
 import type {LaunchOptions, Plan} from '../process/launch.js';
@@ -126,6 +127,7 @@ export class Backend implements Services, Owner {
 
     /** Starts nothing. Throws BAD_DATA if the user data cannot be sent. */
     constructor(settings: Settings, unused: UnusedWorkers | null) {
+        useAllValues();
         const {name, workers, exclusive, maxQueued, maxTasks, maxMemory} = this.settings = settings;
         const [setup, teardown] = [settings.setup, settings.teardown].map(func => func && this.numberOf(func));
         const hasState = settings.setup || settings.teardown || settings.makeUserData || maxTasks || maxMemory;

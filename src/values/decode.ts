@@ -2,7 +2,7 @@ import GLib from 'gi://GLib';
 
 import {toBuffer, toBytes, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
-import {familyNamed} from './families.js';
+import {catalogue} from './families.js';
 import type {Fields, Node, Part, Step} from './format.js';
 import {define} from './javascript.js';
 
@@ -19,7 +19,7 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
                 made[step[1]] = fromNode(step[2], made);
                 break;
             case 'items':
-                familyNamed(step[2]).add!(made[step[1]] as object, fromPart(step[3], made));
+                catalogue.named(step[2]).add!(made[step[1]] as object, fromPart(step[3], made));
                 break;
             case 'fields':
                 addFields(made[step[1]] as object, fromPart(step[3], made));
@@ -69,7 +69,7 @@ function fromNode(node: Node, made: unknown[]): unknown {
         return fromPart(node[1], made);
     case 'object': {
         const [, name, state, items, fields] = node;
-        const family = familyNamed(name), object = family.from(...state ? fromPart<never[]>(state, made) : []);
+        const family = catalogue.named(name), object = family.from(...state ? fromPart<never[]>(state, made) : []);
         if (items)
             family.add!(object, fromPart(items, made));
         if (fields)

@@ -5,7 +5,7 @@ import {is_in_worker_context} from '../common/identity.js';
 import {fromText, sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
-import {familyNamed, familyOf} from './families.js';
+import {catalogue} from './families.js';
 import {LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw} from './format.js';
 import type {Family, Fields, Node, Part, Step} from './format.js';
 import {define, JAVASCRIPT, keyPath} from './javascript.js';
@@ -131,7 +131,7 @@ class Encoder {
 
         const start = this.#size, isKnown = this.#known?.has(object);
         const frame: Frame = {object, family: this.#familyOf(object), state: null, depth, id: 0};
-        const {to, items, path, hasFields} = familyNamed(frame.family);
+        const {to, items, path, hasFields} = catalogue.named(frame.family);
         this.#size += frame.family in JAVASCRIPT ? COST.javascript : COST.other;
         if (to) {
             const state = to(object, part => this.#known?.has(part) || this.#isRepeated(part));
@@ -220,7 +220,7 @@ class Encoder {
         if (prototype === Object.prototype)
             return 'Object';
         if (!(this.#families ??= new Map()).has(prototype))
-            this.#families.set(prototype, familyOf(object, prototype));
+            this.#families.set(prototype, catalogue.nameOf(object));
         return this.#families.get(prototype)!;
     }
 

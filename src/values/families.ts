@@ -1,12 +1,20 @@
+// A family says how one kind of object is copied to another process. This file finds the family of an object that is
+// sent, and the family of a name that arrives. The core has the families that are listed here. The whole library puts
+// a larger catalogue in their place.
+
+import {CORE_ADVICE} from '../common/errors.js';
 import {Handle, OWNER_ID} from '../common/identity.js';
-import {classes, classFamily, hasHooks} from '../features/values/classes.js';
 import type {Families, Family} from './format.js';
-import {GIO} from '../features/values/gio.js';
 import {GLIB} from './glib.js';
-import {IMAGES} from '../features/values/images.js';
 import {JAVASCRIPT} from './javascript.js';
 
-const FAMILIES: Families = {
+export interface Catalogue {
+    /** The name of the family of an object that is not a plain one. Throws the reason if it cannot be sent. */
+    nameOf(object: object): string;
+    named(name: string): Family;
+}
+
+export const CORE_FAMILIES: Families = {
     Handle: {
         matches: object => OWNER_ID in object,
         to: (handle: Handle) => [handle[OWNER_ID], handle.name],
@@ -14,44 +22,42 @@ const FAMILIES: Families = {
     },
     ...JAVASCRIPT,
     ...GLIB,
-    ...IMAGES, // These are icons too.
-    ...GIO,
 };
 
-/** Those of registered classes are added as they are met. */
-const byName = new Map(Object.entries(FAMILIES));
-
-export function familyNamed(name: string): Family {
-    if (!byName.has(name)) {
-        const space = name.indexOf(' ');
-        byName.set(name, classFamily(name.slice(space + 1), FAMILIES[name.slice(0, space)]));
-    }
-    return byName.get(name)!;
-}
-
-/** Built-in and introspected types keep their state out of our reach. They have a read-only tag or a GType. */
-function hasHiddenState(object: object): boolean {
+/**
+ * Says who keeps an object's state where we cannot read it, if anybody does. An introspected type has a GType, and one
+ * that is built into the JavaScript engine, such as Promise, has a read-only tag.
+ */
+export function keeperOfState(object: object): 'introspection' | 'engine' | null {
+    let keeper: 'engine' | null = null;
     for (let owner = object; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
         const type = owner !== object && Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
-        const tag = Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag);
-        if (tag?.writable === false || (type && Object.hasOwn(type, '$gtype')))
-            return true;
+        if (type && Object.hasOwn(type, '$gtype'))
+            return 'introspection';
+        if (Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.writable === false)
+            keeper = 'engine';
     }
-    return false;
+    return keeper;
 }
 
-/** The name of the family of an object that has a prototype of its own. Throws the reason if it has none. */
-export function familyOf(object: object, prototype: object): string {
-    const {names, byName: types} = classes(), className = names.get(prototype);
-    if (className !== undefined && hasHooks(types.get(className)!))
-        return `Hooks ${className}`;
-
-    const name = Array.isArray(object) ? 'Sparse' : Object.keys(FAMILIES).find(key => FAMILIES[key].matches(object));
-    if (className !== undefined && (name ? !(name in JAVASCRIPT) : hasHiddenState(object))) {
-        throw `it is a ${className}, which keeps its state out of reach: ` +
-            'give it to_worker_data() and from_worker_data()';
-    }
-    if (!name && hasHiddenState(object))
-        throw `it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}`;
-    return (name ?? 'Object') + (className === undefined ? '' : ` ${className}`);
+/** The name of the first family that takes the object. With none, it can only travel as its own properties. */
+export function findFamily(families: Families, object: object): string | undefined {
+    return Array.isArray(object) ? 'Sparse' : Object.keys(families).find(name => families[name].matches(object));
 }
+
+/** The reason to give for an object whose type cannot be sent. */
+export function refusalOf(object: object): string {
+    return `it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}`;
+}
+
+/** The slot that the whole library fills. */
+export const catalogue: Catalogue = {
+    nameOf(object) {
+        const name = findFamily(CORE_FAMILIES, object);
+        const keeper = name ? null : keeperOfState(object);
+        if (keeper)
+            throw keeper === 'engine' ? refusalOf(object) : `${refusalOf(object)}. ${CORE_ADVICE}`;
+        return name ?? 'Object';
+    },
+    named: name => CORE_FAMILIES[name],
+};

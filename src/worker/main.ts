@@ -11,6 +11,7 @@ import {adoptHostState} from './host-state.js';
 import {TaskLoop} from './task-loop.js';
 import {collectAfterStart} from './garbage.js';
 import {Modules} from './modules.js';
+import {useAllValues} from '../features/values/families.js';
 import {Reuse} from '../features/reuse/worker.js';
 import {IoPriority, prepareProcess} from './system.js';
 
@@ -18,6 +19,7 @@ import {IoPriority, prepareProcess} from './system.js';
 const OTHER_BUILD = 78;
 
 makeExitImmediate();
+useAllValues();
 const connection = new WorkerConnection();
 prepareProcess();
 

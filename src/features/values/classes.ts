@@ -1,27 +1,13 @@
 // The classes that were given to `register_class`. An instance belongs to the family that it would have
 // anyway, or to 'Hooks', and that family's name is followed by a space and the class's name.
 
-import {hostingWorker} from '../../common/identity.js';
 import {callWithStack} from '../../platform/stack.js';
 import type {Family} from '../../values/format.js';
 import {define, stackOf} from '../../values/javascript.js';
+import {classes} from './registry.js';
+import type {Class} from './registry.js';
 
-export interface Class {
-    readonly prototype: object & {to_worker_data?: unknown};
-    from_worker_data?: unknown;
-}
-
-export interface Classes {
-    byName: Map<string, Class>;
-    names: Map<object, string>;
-}
-
-export const OWN_CLASSES: Classes = {byName: new Map(), names: new Map()};
-
-/** A work module registers with its own copy of the library, so in a worker all copies share the worker's. */
-export function classes(): Classes {
-    return hostingWorker()?.classes as Classes | undefined ?? OWN_CLASSES;
-}
+export {OWN_CLASSES} from './registry.js';
 
 export function hasHooks(type: Class): boolean {
     return typeof type.prototype.to_worker_data === 'function' && typeof type.from_worker_data === 'function';

@@ -1,6 +1,6 @@
-import {is_in_worker_context} from '../../common/identity.js';
-import {classes} from './classes.js';
 import {checkString, wrongType} from '../../common/checks.js';
+import {is_in_worker_context} from '../../common/identity.js';
+import {classes} from './registry.js';
 
 /**
  * Makes instances of exactly this class arrive as instances. Call it on both sides. A `to_worker_data()` method

@@ -1,0 +1,59 @@
+// The whole library's catalogue of values: those of the core, the rest of GLib's, Gio's, images, and the classes that
+// were given to `register_class`.
+//
+// An instance of such a class belongs to the family that it would have anyway, or to 'Hooks' if the class has
+// `to_worker_data()` and `from_worker_data()`. A space and the name of the class follow the name of that family.
+
+import {catalogue, CORE_FAMILIES, findFamily, keeperOfState, refusalOf} from '../../values/families.js';
+import type {Families, Family} from '../../values/format.js';
+import {JAVASCRIPT} from '../../values/javascript.js';
+import {classFamily, hasHooks} from './classes.js';
+import {GIO} from './gio.js';
+import {MORE_GLIB} from './glib.js';
+import {IMAGES} from './images.js';
+import {classes} from './registry.js';
+
+/** An image is a Gio.Icon too, so the images have to be tried before Gio's families. */
+const FAMILIES: Families = {...CORE_FAMILIES, ...MORE_GLIB, ...IMAGES, ...GIO};
+
+/** The families of registered classes are added to this as they are met. */
+const familiesByName = new Map(Object.entries(FAMILIES));
+
+function named(name: string): Family {
+    if (!familiesByName.has(name)) {
+        const space = name.indexOf(' ');
+        const base = FAMILIES[name.slice(0, space)];
+        familiesByName.set(name, classFamily(name.slice(space + 1), base));
+    }
+    return familiesByName.get(name)!;
+}
+
+function nameOfRegistered(object: object, className: string): string {
+    if (hasHooks(classes().byName.get(className)!))
+        return `Hooks ${className}`;
+
+    const base = findFamily(FAMILIES, object);
+    const isOutOfReach = base ? !(base in JAVASCRIPT) : keeperOfState(object);
+    if (isOutOfReach) {
+        throw `it is a ${className}, which keeps its state out of reach: ` +
+            'give it to_worker_data() and from_worker_data()';
+    }
+    return `${base ?? 'Object'} ${className}`;
+}
+
+function nameOf(object: object): string {
+    const className = classes().names.get(Object.getPrototypeOf(object));
+    if (className !== undefined)
+        return nameOfRegistered(object, className);
+
+    const name = findFamily(FAMILIES, object);
+    if (!name && keeperOfState(object))
+        throw refusalOf(object);
+    return name ?? 'Object';
+}
+
+/** Lets this copy of the library send and receive every kind of value. To call it again does no harm. */
+export function useAllValues(): void {
+    catalogue.nameOf = nameOf;
+    catalogue.named = named;
+}
