@@ -48,17 +48,13 @@ export function free(array: Uint8Array): void {
         Reflect.get(array.buffer, 'transfer')?.call(array.buffer, 0);
 }
 
-/** A part of a mapped file, from `slice`, as it is now. */
-export function copyOut(binary: Binary): Uint8Array {
-    const array = binary instanceof Uint8Array ? binary.slice() : binary.toArray();
+/** Copies a part of a mapped file, as it is now. */
+export function copyOut(file: Binary, offset: number, length: number): Uint8Array {
+    const part = slice(file, offset, length);
+    const array = part instanceof Uint8Array ? part.slice() : part.toArray();
     countGarbage(array.length);
     Reflect.deleteProperty(array, 'toString'); // GJS adds its own, which decodes the bytes as UTF-8.
     return array;
-}
-
-/** Whether a part of a mapped file, from `slice`, now has these bytes. */
-export function hasBytes(binary: Binary, bytes: Uint8Array): boolean {
-    return binary instanceof Uint8Array ? binary.every((byte, i) => byte === bytes[i]) : binary.equal(bytes);
 }
 
 /** Copies nothing. */

@@ -5,8 +5,11 @@ export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
 const SOL_SOCKET = 1, SO_SNDBUF = 7;
 
-/** Linux splits a write that is over half the buffer less 64 bytes, or over 32 KiB. No buffer is under 4,608 bytes. */
-const WHOLE_BYTES = {least: 2048, most: 16384};
+/**
+ * A socket takes a write of this size whole or not at all. Linux splits only a write that is over half the socket's
+ * buffer less 64 bytes, and no buffer is under 4,608 bytes.
+ */
+export const WHOLE_WRITE_BYTES = 2048;
 
 /** The kernel picks a name, except in a snap, which may bind only names that begin with its own. */
 function listeningAddress(): Gio.SocketAddress {
@@ -75,17 +78,6 @@ export function sendSome(socket: Gio.Socket, bytes: Uint8Array | string): number
     } catch (error) {
         return wouldBlock(error) ? 0 : bytes.length;
     }
-}
-
-/** A size that the socket takes whole or not at all, as near to the wanted one as can be. */
-export function wholeWrite(socket: Gio.Socket, wanted: number): number {
-    try {
-        if (wanted > WHOLE_BYTES.least)
-            return Math.min(socket.get_option(SOL_SOCKET, SO_SNDBUF)[1] / 2 - 64, WHOLE_BYTES.most);
-    } catch {
-        // As below.
-    }
-    return WHOLE_BYTES.least;
 }
 
 /** Asks for room for this much unread data. */

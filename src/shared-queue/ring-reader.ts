@@ -1,59 +1,69 @@
+// A worker's end of the shared queue's file, which ring-writer.ts explains. The worker maps the file, and reads from
+// it the queue's epoch and the data of its tasks.
+
 import {map} from '../channel/files.js';
 import {FrameDecoder} from '../channel/frames.js';
 import {Form} from '../channel/messages.js';
 import type {Place} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import {epochBytes} from './ticket.js';
-import {copyOut, free, hasBytes, sizeOf, slice, toText} from '../platform/bytes.js';
+import {copyOut, free, sizeOf, slice, toArray, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
+import {EPOCH_BYTES} from './ticket.js';
 
-/** Each copy has a cost of its own, so with data of up to `small` bytes we copy what follows it, for later tasks. */
-const WINDOW = {small: 4096, bytes: 32 * 1024};
+/**
+ * Each copy from the file has a fixed cost, which matters for small data. So when a task has no more than SMALL_BYTES,
+ * we copy up to WINDOW_BYTES of its batch, and the tasks that follow it find their data in that window.
+ */
+const SMALL_BYTES = 4096;
+const WINDOW_BYTES = 32 * 1024;
 
-/** The worker's end of the shared queue's file: see shared-queue/ring-writer.ts. */
 export class RingReader {
     readonly #file: Binary;
-    readonly #fileEpoch: Binary;
+    /** The part of the file that holds the epoch. */
+    readonly #epoch: Binary;
     readonly #frames = new FrameDecoder();
-    #epoch = {number: 0, bytes: epochBytes(0)};
     #window: {batch: number; offset: number; bytes: Uint8Array} | null = null;
 
     constructor(fd: number) {
         const mapping = map(fd, false);
         this.#file = slice(mapping, 0, sizeOf(mapping));
-        this.#fileEpoch = slice(this.#file, 0, this.#epoch.bytes.length);
+        this.#epoch = slice(this.#file, 0, EPOCH_BYTES);
     }
 
+    /** Whether the queue is in this epoch at this very moment. */
     hasEpoch(epoch: number): boolean {
-        if (epoch !== this.#epoch.number)
-            this.#epoch = {number: epoch, bytes: epochBytes(epoch)};
-        return hasBytes(this.#fileEpoch, this.#epoch.bytes);
+        return new Uint32Array(toArray(this.#epoch).buffer, 0, 1)[0] === epoch;
     }
 
-    /** Call it before the ticket is claimed. Until then, its data and the rest of its batch stay as they are. */
+    /** Copies a task's data. Call it before the ticket is claimed: after that, the host may write over the batch. */
     copy([, offset, length, batch, end]: Place): Uint8Array {
-        if (length > WINDOW.small)
-            return copyOut(slice(this.#file, offset, length));
+        if (length > SMALL_BYTES)
+            return copyOut(this.#file, offset, length);
 
         let window = this.#window;
         if (window?.batch !== batch || offset + length > window.offset + window.bytes.length) {
-            const bytes = copyOut(slice(this.#file, offset, Math.min(end - offset, WINDOW.bytes)));
+            const bytes = copyOut(this.#file, offset, Math.min(end - offset, WINDOW_BYTES));
             window = this.#window = {batch, offset, bytes};
         }
-        return window.bytes.subarray(offset - window.offset, offset - window.offset + length);
+        const start = offset - window.offset;
+        return window.bytes.subarray(start, start + length);
     }
 
-    /** Only for a copy whose ticket has not been revoked: any other may have been written over. */
+    /** Turns a copy into a payload. The ticket must not have been revoked, or the copy may hold another task's data. */
     read(form: number, bytes: Uint8Array): ReceivedPayload {
-        const isOwn = bytes.length > WINDOW.small;
+        const isInWindow = bytes.length <= SMALL_BYTES;
         if (form === Form.BYTES)
-            return [isOwn ? bytes : bytes.slice()];
+            return [isInWindow ? bytes.slice() : bytes];
 
-        if (form === Form.MESSAGE)
-            this.#frames.feed(bytes);
-        const payload = form === Form.JSON ? JSON.parse(toText(bytes)) : this.#frames.next()![1];
-        if (isOwn)
+        const payload = form === Form.JSON ? JSON.parse(toText(bytes)) : this.#readMessage(bytes);
+        if (!isInWindow)
             free(bytes);
         return payload;
+    }
+
+    #readMessage(bytes: Uint8Array): ReceivedPayload {
+        this.#frames.feed(bytes);
+        const [, payload] = this.#frames.next()!;
+        return payload as ReceivedPayload;
     }
 }

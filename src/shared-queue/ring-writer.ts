@@ -1,30 +1,31 @@
+// The host's end of the shared queue's file, which holds the epoch and the data that is too large for tickets.
+//
+// The data is written in the order of the tickets, and starts over at the front of the file when there is room there,
+// so it forms a ring. A worker copies a task's data before it claims the ticket. Everything before the data of the
+// oldest unclaimed ticket is therefore free.
+//
+// The data of the tickets that are queued together is a batch. It is gathered in memory, and written with one call.
+
 import GLib from 'gi://GLib';
 
 import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import {TempFile} from '../channel/temp-file.js';
-import {epochBytes} from './ticket.js';
 import {borrow} from '../platform/bytes.js';
+import {EPOCH_BYTES} from './ticket.js';
 
-/** Only the pages that have been written take memory. */
+/** The file is sparse, so only the pages that have been written take memory. */
 const FILE_BYTES = 8 * 1024 * 1024;
 
-/** After the epoch. */
-const DATA_START = 4;
-
-/** Once this much is free at the start, writing goes on from there. */
+/** Once this much is free at the front of the file, the data starts over there. That keeps few pages in use. */
 const REUSED_BYTES = 1024 * 1024;
 
-/**
- * The host's end of the shared queue's file. The data in it is a ring, in the order of the tickets. A worker
- * copies a task's data before it claims the ticket, so all that is before the oldest unclaimed one is free.
- */
 export class RingWriter {
     epoch = 0;
-    readonly #file = new TempFile([epochBytes(0)]);
+    readonly #file = new TempFile([new Uint8Array(EPOCH_BYTES)]);
     readonly #size = Math.min(FILE_BYTES, this.#file.maxBytes);
-    /** The batch starts here, has this length so far, and may grow to `room`. */
-    #start = DATA_START;
+    /** Where the present batch starts in the file, how long it is so far, and how long it may become. */
+    #start = EPOCH_BYTES;
     #length = 0;
     #room = 0;
     #batch: Uint8Array | null = null;
@@ -44,41 +45,43 @@ export class RingWriter {
         return this.#file.fd;
     }
 
-    /** Whether the pieces could be added if nothing else were in the file. */
-    canHold(pieces: Piece[]): boolean {
-        return DATA_START + maxBytes(pieces) <= this.#size;
-    }
-
-    /** Where the next data goes. */
+    /** Where in the file the next data goes. */
     get end(): number {
         return this.#start + this.#length;
     }
 
-    /** Every ticket so far is void from the moment that this returns. */
-    advanceEpoch(): void {
-        this.#write(0, epochBytes(++this.epoch));
+    /** Whether the pieces would fit if the file were empty. A limit on the size of files can make it very small. */
+    canHold(pieces: Piece[]): boolean {
+        return EPOCH_BYTES + maxBytes(pieces) <= this.#size;
     }
 
-    /** Begins a batch. `oldest` is the offset of the oldest unclaimed ticket, if there is one. */
+    /** Revokes every ticket so far. Workers see that from the moment that this returns. */
+    advanceEpoch(): void {
+        this.#write(0, new Uint8Array(Uint32Array.of(++this.epoch).buffer));
+    }
+
+    /** Begins a batch. `oldest` is the offset of the oldest unclaimed ticket's data, if there is such a ticket. */
     begin(oldest: number | undefined): void {
         const {end} = this;
         const startsOver = oldest === undefined || (oldest <= end && oldest >= REUSED_BYTES);
-        this.#start = startsOver ? DATA_START : end;
+        this.#start = startsOver ? EPOCH_BYTES : end;
         this.#length = 0;
+        // The data stops one byte short of the oldest, so that a full ring cannot be taken for an empty one.
         const limit = oldest !== undefined && oldest > this.#start ? oldest - 1 : this.#size;
         this.#room = Math.min(limit - this.#start, MAX_LINE_BYTES);
     }
 
-    /** Returns their length, or 0 if there is no room. */
+    /** Adds one task's data to the batch. Returns its length, or 0 if there is no room for it. */
     add(pieces: Piece[]): number {
         const length = this.#length;
         if (length + maxBytes(pieces) > this.#room)
             return 0;
-        this.#length = writePieces(pieces, this.#batch ??= borrow(this.#room), length);
+        this.#batch ??= borrow(this.#room);
+        this.#length = writePieces(pieces, this.#batch, length);
         return this.#length - length;
     }
 
-    /** Writes the batch, and says whether that worked. */
+    /** Writes the batch, and says whether that worked. It does not if the file system is full. */
     commit(): boolean {
         try {
             if (this.#batch)

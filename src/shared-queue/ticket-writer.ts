@@ -1,91 +1,95 @@
+// The host's end of a pool's shared queue, which ticket.ts explains. It gives each task a ticket, and chooses where
+// the task's data goes: in the ticket if it fits, or else in the queue's file, or else in a message of its own.
+
 import {PayloadFiles} from '../channel/files.js';
-import {frame, NOT_ASCII} from '../channel/frames.js';
+import {frame} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import {Form} from '../channel/messages.js';
-import type {Request} from '../channel/messages.js';
-import {MAX_TICKETS, TICKET_BYTES, TicketReader} from './ticket.js';
-import {sendSome, setSendBuffer, socketPairs, wholeWrite} from '../platform/sockets.js';
+import type {Heading, Place, Request} from '../channel/messages.js';
+import {sendSome, setSendBuffer, socketPairs, WHOLE_WRITE_BYTES} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
 import type {Functions} from '../process/functions.js';
 import type {SharedQueue} from '../process/ports.js';
 import {RingWriter} from './ring-writer.js';
+import {MAX_TICKETS, TICKET_BYTES, TicketReader, writeTicket} from './ticket.js';
 
-/** Room for every ticket, even if each is written alone. */
+/**
+ * The kernel's overhead counts towards a socket's buffer. This size has room for every ticket, even if each is sent
+ * alone.
+ */
 const BUFFER_BYTES = MAX_TICKETS * 1024;
 
-const PADDING = `${' '.repeat(TICKET_BYTES - 1)}\n`;
+/** The socket takes this many tickets whole or not at all, so no worker can read half of one. */
+const TICKETS_PER_WRITE = WHOLE_WRITE_BYTES / TICKET_BYTES;
 
-/** Null if it is too long for a ticket. */
-function pad(text: string): string | null {
-    let line = text, extraBytes = 0;
-    if (text.length < TICKET_BYTES && NOT_ASCII.test(text)) {
-        line = text.replaceAll('\u2029', '\\u2029'); // An IOChannel would end the line there.
-        extraBytes = new TextEncoder().encode(line).length - line.length;
-    }
-    const bytes = line.length + extraBytes;
-    return bytes < TICKET_BYTES ? line + PADDING.slice(bytes) : null;
+/** A ticket whose data goes in the queue's file cannot be written yet, because it has to say where its batch ends. */
+interface Unfinished {
+    request: Request;
+    form: number;
+    length: number;
 }
 
-/** The host's end of a pool's shared queue: see shared-queue/ticket.ts. */
+/** The text of a whole ticket, or what is known so far of one that still lacks its place. */
+type Draft = string | Unfinished;
+
 export class TicketWriter implements SharedQueue {
+    /** How many calls of `run_on_each` the pool has made. */
     calls = 0;
 
     readonly #functions: Functions;
+    /** The writing end, and then the reading end. */
     #sockets: SocketPair | null = null;
     #reader: TicketReader | null = null;
-    #file: RingWriter | null = null;
+    #ring: RingWriter | null = null;
     #lastTicket = 0;
 
     constructor(functions: Functions) {
         this.#functions = functions;
     }
 
+    /** How many tickets are in the socket. */
     get length(): number {
-        return this.#sockets ? this.#sockets[1].get_available_bytes() / TICKET_BYTES : 0;
+        const [, readingEnd] = this.#sockets ?? [];
+        return readingEnd ? readingEnd.get_available_bytes() / TICKET_BYTES : 0;
     }
 
-    /** Returns the descriptors for workers. Throws if they cannot be made. */
+    /** Returns the descriptors of the socket and the file, for workers. Throws if they cannot be made. */
     open(): number[] {
-        if (!this.#sockets) {
-            [this.#sockets] = socketPairs(1);
-            setSendBuffer(this.#sockets[0], BUFFER_BYTES);
-            this.#reader = new TicketReader(this.#sockets[1].get_fd(), MAX_TICKETS);
+        this.#sockets ??= socketPairs(1)[0];
+        const [writingEnd, readingEnd] = this.#sockets;
+        if (!this.#reader) {
+            setSendBuffer(writingEnd, BUFFER_BYTES);
+            this.#reader = new TicketReader(readingEnd.get_fd(), MAX_TICKETS);
         }
-        this.#file ??= new RingWriter();
-        return [this.#sockets[1].get_fd(), this.#file.fd];
+        this.#ring ??= new RingWriter();
+        return [readingEnd.get_fd(), this.#ring.fd];
     }
 
+    /** Queues as many of the requests as fit, and says how many. `oldest` is the first that is still unclaimed. */
     add(requests: Request[], oldest: Request | undefined): number {
         if (requests.length === 0)
             return 0;
 
-        const file = this.#file!, batch = this.#lastTicket;
-        // Each is a whole ticket, or the start of a place in the file.
-        const issued: string[] = [];
-        file.begin(oldest?.offset);
+        const ring = this.#ring!, batch = this.#lastTicket, drafts: Draft[] = [];
+        ring.begin(oldest?.offset);
         for (const request of requests) {
-            const text = this.#issue(request);
-            if (!text)
+            const draft = this.#draft(request);
+            if (!draft)
                 break;
-            issued.push(text);
+            drafts.push(draft);
         }
-        const isWritten = file.commit(), rest = `,${batch},${file.end}`;
-        const tickets = issued.map((text, i) => {
-            if (text[0] === '[')
-                return text;
-            return isWritten ? this.#format(requests[i], text + rest)! : this.#withoutData(requests[i]);
-        });
 
-        // Nobody may read half a ticket.
-        const [socket] = this.#sockets!;
-        const perWrite = Math.floor(wholeWrite(socket, tickets.length * TICKET_BYTES) / TICKET_BYTES);
-        for (let first = 0; first < tickets.length; first += perWrite) {
-            if (sendSome(socket, tickets.slice(first, first + perWrite).join('')) === 0)
-                return first;
-        }
-        return tickets.length;
+        const isWritten = ring.commit();
+        return this.#send(drafts.map(draft => {
+            if (typeof draft === 'string')
+                return draft;
+            const {request, form, length} = draft;
+            const place: Place = [form, request.offset, length, batch, ring.end];
+            return isWritten ? this.#write(request, place)! : this.#withoutData(request);
+        }));
     }
 
+    /** Empties the socket, and says how many tickets were in it. */
     takeBack(): number {
         let count = 0;
         while (this.#reader?.take())
@@ -94,46 +98,57 @@ export class TicketWriter implements SharedQueue {
     }
 
     revoke(): void {
-        this.#file!.advanceEpoch();
+        this.#ring!.advanceEpoch();
     }
 
     close(): void {
         this.#sockets?.forEach(socket => socket.close());
-        this.#file?.close();
-        this.#sockets = this.#reader = this.#file = null;
+        this.#ring?.close();
+        this.#sockets = this.#reader = this.#ring = null;
     }
 
-    /** Null if the file has no room for its data. */
-    #issue(request: Request): string | null {
+    /** Gives the request its number. Returns null if its data has to wait for room in the queue's file. */
+    #draft(request: Request): Draft | null {
         const {payload} = request;
         request.ticket = ++this.#lastTicket;
-        request.offset = this.#file!.end;
+        request.offset = this.#ring!.end;
         request.needsData = false;
+        if (typeof payload === 'string') {
+            const text = payload.length < TICKET_BYTES ? this.#write(request, payload) : null;
+            return text ?? this.#putInRing(request, Form.JSON, [payload]);
+        }
         if (payload instanceof PayloadFiles)
             return this.#withoutData(request);
-        if (typeof payload !== 'string') {
-            return payload.lines.length === 0
-                ? this.#place(request, Form.BYTES, payload.binaries)
-                : this.#place(request, Form.MESSAGE, frame(['data'], payload));
-        }
-        const ticket = payload.length < TICKET_BYTES ? this.#format(request, `,${payload}`) : null;
-        return ticket ?? this.#place(request, Form.JSON, [payload]);
+        if (payload.lines.length === 0)
+            return this.#putInRing(request, Form.BYTES, payload.binaries);
+        return this.#putInRing(request, Form.MESSAGE, frame(['data'], payload));
     }
 
-    #place(request: Request, form: number, pieces: Piece[]): string | null {
-        if (!this.#file!.canHold(pieces))
+    #putInRing(request: Request, form: number, pieces: Piece[]): Draft | null {
+        if (!this.#ring!.canHold(pieces))
             return this.#withoutData(request);
-        const offset = this.#file!.end, length = this.#file!.add(pieces);
-        return length > 0 ? `,${form},${offset},${length}` : null;
+        const length = this.#ring!.add(pieces);
+        return length > 0 ? {request, form, length} : null;
     }
 
+    /** The ticket for a task whose data will go to its worker in a message. */
     #withoutData(request: Request): string {
         request.needsData = true;
-        return this.#format(request, '')!;
+        return this.#write(request)!;
     }
 
-    #format({ticket, func, priority, flags, attempt}: Request, data: string): string | null {
-        const heading = `${ticket},${this.#functions.numberOf(func)},${priority},${flags},${attempt}`;
-        return pad(`[${heading},${this.#file!.epoch},${this.calls}${data}]`);
+    #write({ticket, func, priority, flags, attempt}: Request, data?: string | Place): string | null {
+        const heading: Heading = [ticket, this.#functions.numberOf(func), priority, flags, attempt];
+        return writeTicket(heading, this.#ring!.epoch, this.calls, data);
+    }
+
+    /** Returns how many of the tickets the socket took. */
+    #send(tickets: string[]): number {
+        const [writingEnd] = this.#sockets!;
+        for (let sent = 0; sent < tickets.length; sent += TICKETS_PER_WRITE) {
+            if (sendSome(writingEnd, tickets.slice(sent, sent + TICKETS_PER_WRITE).join('')) === 0)
+                return sent;
+        }
+        return tickets.length;
     }
 }

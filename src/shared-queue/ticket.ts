@@ -1,21 +1,61 @@
-// A pool's workers all read tickets from one socket, the shared queue. Tickets have one size, and a
-// worker reads exactly one at a time, so the kernel gives each to one reader, in order. The host holds the
-// reading end too, so it can take back every task that has not started, however busy the workers are.
+// The shared queue is how a pool hands tasks to its workers. It is one socket, which the host writes and all the
+// workers read. Each task is a ticket: a line of JSON, padded to a fixed size. A worker reads exactly one ticket at a
+// time, so the kernel gives each ticket to one reader, in order. The host holds the reading end too, so it can take
+// back every task that has not started, however busy the workers are.
 //
-// The queue also has a file, which the host writes and the workers map. It begins with the epoch, and the rest
-// holds the data that does not fit in tickets.
+// The queue also has a file, which the host writes and the workers map. The file begins with the epoch, a number that
+// the host raises to revoke all tickets at once. The rest of it holds the data that does not fit in tickets.
+//
+// This file has the format of a ticket, and reads tickets from the socket.
 
 import GLib from 'gi://GLib';
+
+import {NOT_ASCII} from '../channel/frames.js';
+import type {Heading, Place, Ticket} from '../channel/messages.js';
+import type {ReceivedPayload} from '../channel/payload.js';
 
 export const TICKET_BYTES = 256;
 export const MAX_TICKETS = 256;
 
-/** The epoch as the file has it. */
-export function epochBytes(epoch: number): Uint8Array {
-    return new Uint8Array(Uint32Array.of(epoch).buffer);
+/** The epoch is an unsigned integer of this size, at the start of the queue's file. */
+export const EPOCH_BYTES = 4;
+
+const PADDING = `${' '.repeat(TICKET_BYTES - 1)}\n`;
+
+/** What a ticket says. If it has neither `data` nor `place`, the task's data comes in a message of its own. */
+export interface TicketFields {
+    heading: Heading;
+    /** The queue's epoch when the ticket was written. If that has changed since, the ticket may have been revoked. */
+    epoch: number;
+    /** How many calls of `run_on_each` a worker has to run before this task. */
+    calls: number;
+    /** The task's data, if it fitted in the ticket. */
+    data?: ReceivedPayload;
+    /** Where the task's data is in the queue's file, if it is there. */
+    place?: Place;
 }
 
-/** Uses an IOChannel because it reports an empty socket without the cost of an exception. */
+/** Returns the text of a ticket, or null if it would be too long. `data` is JSON, or a place in the queue's file. */
+export function writeTicket(heading: Heading, epoch: number, calls: number, data?: string | Place): string | null {
+    let line = `[${heading},${epoch},${calls}${data ? `,${data}` : ''}]`;
+    let bytes = line.length;
+    if (NOT_ASCII.test(line)) {
+        line = line.replaceAll('\u2029', '\\u2029'); // An IOChannel takes this character for the end of a line.
+        bytes = new TextEncoder().encode(line).length;
+    }
+    return bytes < TICKET_BYTES ? line + PADDING.slice(bytes) : null;
+}
+
+/** The reverse of `writeTicket`. */
+export function readTicket(text: string): TicketFields {
+    const [ticket, func, priority, flags, attempt, epoch, calls, ...rest] = JSON.parse(text) as Ticket;
+    const heading: Heading = [ticket, func, priority, flags, attempt];
+    if (rest.length > 1)
+        return {heading, epoch, calls, place: rest as Place};
+    return {heading, epoch, calls, data: rest[0] as ReceivedPayload | undefined};
+}
+
+/** Takes tickets from the socket. It uses an IOChannel, which reports an empty socket without a costly exception. */
 export class TicketReader {
     readonly #channel: GLib.IOChannel;
 
