@@ -1,5 +1,5 @@
 // Sets up, runs a suite that speaks TAP, and prints its totals:
-// node scripts/test.js specs|long|all|integration|flatpak [--gnome 48|50] [FILE…]
+// node scripts/test.js specs|long|core|all|integration|flatpak [--gnome 48|50] [FILE…]
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -40,7 +40,8 @@ const SUITES = {
     // A spec that is asked for, by its file or by its name, runs even if it is long.
     specs: () => specs(files.length > 0 || process.env.SPEC ? [] : ['--quick']),
     long: () => specs(['--long']),
-    all: () => specs([]),
+    core: () => specs(['--core']),
+    all: () => specs([], ['--core']),
 
     integration() {
         needSystem('gjs', 'gtk', 'meson', 'pixbuf', 'resources', 'xvfb', 'zip');

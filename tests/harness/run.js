@@ -1,17 +1,20 @@
 // Runs spec files side by side, each in a gjs of its own, and prints TAP, a file at a time. It reads what the spec
 // and its workers log, so that a warning, a critical or an unhandled rejection fails the spec unless it was expected.
 //
-//     gjs -m tests/harness/run.js [--quick|--long] [FILE|FOLDER…]
+//     gjs -m tests/harness/run.js [--quick|--long] [--core] [FILE|FOLDER…]
 //
-// --quick leaves out the specs that have [long] in their names, and --long runs only those.
+// --quick leaves out the specs that have [long] in their names, and --long runs only those. --core runs the
+// public specs against dist-core/, and skips each that turns out to need the whole library.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import {children, stat} from '../fixtures/os.js';
+import {children, run as runProgram, stat} from '../fixtures/os.js';
+import {NOTES_VARIABLE, REFUSAL} from '../fixtures/outside-core.js';
+import {makeMirror} from './core/mirror.js';
 
-const HERE = Gio.File.new_for_uri(import.meta.url).get_parent();
+const CHECKOUT = Gio.File.new_for_uri(import.meta.url).resolve_relative_path('../../..');
 const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
 
 /**
@@ -40,9 +43,19 @@ const TIMED_OUT_STATUS = 124;
 /** Of a failed spec's output, only the end is shown. Its messages are shown whole. */
 const MOST_OUTPUT_LINES = 60;
 
-const FLAGS = ['--quick', '--long'];
+/** No spec of this file is skipped for what the core refuses. */
+const CORE_SUBSET = 'tests/harness/core/subset.spec.js';
+
+/** If a whole run against the core passes fewer, then something has skipped specs that it should not have. */
+const LEAST_CORE_SPECS = 250;
+
+const FLAGS = ['--quick', '--long', '--core'];
 const flags = System.programArgs.filter(arg => FLAGS.includes(arg));
 const paths = System.programArgs.filter(arg => !FLAGS.includes(arg));
+const isCore = flags.includes('--core');
+
+/** The checkout, or its mirror for the core. */
+const root = isCore ? makeMirror(CHECKOUT.get_path()) : CHECKOUT.get_path();
 
 const counts = {passed: 0, failed: 0, skipped: 0};
 const failures = [];
@@ -55,6 +68,12 @@ function comment(lines) {
 function record(ok, name) {
     counts[!ok ? 'failed' : name.includes(' # SKIP') ? 'skipped' : 'passed']++;
     print(`${ok ? 'ok' : 'not ok'} ${++number} - ${name}`);
+}
+
+function recordFailure(name, messages, output = []) {
+    comment([...output, ...messages]);
+    record(false, name);
+    failures.push({name, messages});
 }
 
 /** The text of the lines that a spec's gjs printed as `# KIND: TEXT`. */
@@ -76,6 +95,13 @@ function audit(lines) {
         ...complaints.filter(entry => !allowed.some(pattern => pattern.test(entry))).map(entry => `Unexpected: ${entry.trim()}`),
         ...expected.filter(pattern => !complaints.some(entry => pattern.test(entry))).map(pattern => `Never logged: ${pattern}`),
     ];
+}
+
+/** Why a spec needs the whole library, if it does. A refusal in the output counts only for one that failed. */
+function whyOutsideCore(lines, hasFailed) {
+    const [note] = notesIn(lines, 'outside-core');
+    const texts = hasFailed ? [...notesIn(lines, 'failure'), ...outputIn(lines)] : [];
+    return note ?? texts.find(text => REFUSAL.test(text));
 }
 
 const now = () => GLib.get_monotonic_time() / 1000;
@@ -104,9 +130,16 @@ class Run {
         return this.isRunning && now() - this.#lastAwake < ASLEEP_MS;
     }
 
+    get #maySkip() {
+        return isCore && !this.file.endsWith(CORE_SUBSET);
+    }
+
     start() {
-        const argv = ['timeout', String(MOST_SECONDS), 'gjs', '-m', HERE.get_child('jasmine.js').get_path(), this.file, ...flags];
-        this.#child = Gio.Subprocess.new(argv, Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE);
+        const argv = ['timeout', String(MOST_SECONDS), 'gjs', '-m', `${root}/tests/harness/jasmine.js`, this.file, ...flags];
+        const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE});
+        if (this.#maySkip)
+            launcher.setenv(NOTES_VARIABLE, `${root}/${GLib.uuid_string_random()}`, true);
+        this.#child = launcher.spawnv(argv);
         this.#started = this.#lastAwake = now();
     }
 
@@ -131,7 +164,7 @@ class Run {
         for (const line of decode(this.#output).split('\n').filter(Boolean)) {
             const result = /^(not )?ok - (.*)/.exec(line);
             if (result) {
-                this.#conclude(!result[1], result[2], lines);
+                this.#concludeSpec(!result[1], result[2], lines);
                 lines = [];
             } else {
                 lines.push(line);
@@ -153,6 +186,14 @@ class Run {
         return status === TIMED_OUT_STATUS ? `was stopped after ${MOST_SECONDS} s` : `ended early, with status ${status}`;
     }
 
+    #concludeSpec(ok, title, lines) {
+        const reason = this.#maySkip && whyOutsideCore(lines, !ok || audit(lines).length > 0);
+        if (reason)
+            record(true, `${title} # SKIP outside the core: ${reason}`);
+        else
+            this.#conclude(ok, title, lines);
+    }
+
     #conclude(ok, title, lines) {
         const problems = audit(lines);
         if (ok && problems.length === 0) {
@@ -160,12 +201,8 @@ class Run {
             return;
         }
 
-        const name = `${this.name}: ${title}`;
         const output = ok ? [] : outputIn(lines).slice(-MOST_OUTPUT_LINES);
-        const messages = [...notesIn(lines, 'failure'), ...problems];
-        comment([...output, ...messages]);
-        record(false, name);
-        failures.push({name, messages});
+        recordFailure(`${this.name}${isCore ? ', on the core' : ''}: ${title}`, [...notesIn(lines, 'failure'), ...problems], output);
     }
 }
 
@@ -206,8 +243,34 @@ function specsIn(file) {
     return [...entries].flatMap(info => specsIn(entries.get_child(info))).sort();
 }
 
-const given = paths.map(path => Gio.File.new_for_commandline_arg(path));
-runAll((given.length > 0 ? given : [HERE.resolve_relative_path('../specs')]).flatMap(specsIn));
+/** Where the file that an argument names is for this run. */
+function locate(argument) {
+    const file = Gio.File.new_for_commandline_arg(argument);
+    if (!isCore)
+        return file.get_path();
+    const relative = CHECKOUT.get_relative_path(file);
+    if (relative === null)
+        throw new Error(`With --core, a spec must be inside the checkout, and this is not: ${argument}`);
+    return `${root}/${relative}`;
+}
+
+function chooseFiles() {
+    const all = isCore ? [CORE_SUBSET, 'tests/specs/public'] : ['tests/specs'];
+    const chosen = paths.length > 0 ? paths.map(locate) : all.map(path => `${root}/${path}`);
+    return chosen.flatMap(path => specsIn(Gio.File.new_for_path(path)));
+}
+
+try {
+    runAll(chooseFiles());
+} finally {
+    if (isCore)
+        runProgram('rm', '-rf', root);
+}
+
+const isWholeCoreRun = isCore && System.programArgs.length === 1 && !GLib.getenv('SPEC');
+if (isWholeCoreRun && counts.passed < LEAST_CORE_SPECS)
+    recordFailure('Enough specs run against the core', [`Only ${counts.passed} passed, and ${LEAST_CORE_SPECS} should.`]);
+
 print(`1..${number}`);
 // Often only the end of a run is kept, so the messages come again here.
 failures.forEach(({name, messages}) => comment(['', name, ...messages.map(message => message.replace(/^/gm, '    '))]));

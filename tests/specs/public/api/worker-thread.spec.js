@@ -5,6 +5,7 @@ import * as library from '../../../../dist/index.js';
 import {
     allowLog, children, cleanUpAfterEach, newPool, newWorker, own, OWN_PID, queue, read, run, runHost, until, work,
 } from '../../../fixtures/helpers.js';
+import {needWholeLibrary} from '../../../fixtures/outside-core.js';
 import {inAnyWorker} from '../../../fixtures/shared.js';
 
 const {work_module, WorkerThread} = library;
@@ -14,6 +15,7 @@ describe('The library', () => {
     cleanUpAfterEach();
 
     it('exports only what it means to keep', () => {
+        needWholeLibrary('ThreadPool');
         expect(Object.keys(library)).toEqual([
             'ThreadPool', 'WorkerError', 'WorkerThread', 'is_in_worker_context', 'propagate_value', 'register_class', 'work_module',
         ]);

@@ -8,6 +8,7 @@ import {
     cleanUpAfterEach, codeOf, describeBoth, failure, FIXTURES, newWorker, own, queue, range, run, tempPath, work,
 } from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
+import {needWholeLibrary} from '../../../fixtures/outside-core.js';
 import {check, fc} from '../../../fixtures/properties.js';
 import {expectBadData, expectRefused} from '../../../fixtures/values.js';
 
@@ -55,6 +56,7 @@ describe('An instance of a registered class', () => {
     });
 
     it('can be a GObject, but only with hooks', async () => {
+        needWholeLibrary('register_class');
         const worker = newWorker();
         expect((await copy(Object.assign(new Item(), {title: 'a'}), worker)).title).toBe('a');
         await expectRefused(worker, new Opaque(), 'to_worker_data()');
@@ -173,6 +175,7 @@ describe('register_class', () => {
     cleanUpAfterEach();
 
     it('keeps the classes of two copies of the library apart [long]', async () => {
+        needWholeLibrary('register_class');
         const folder = tempPath();
         GLib.mkdir_with_parents(folder, 0o700);
         run('cp', '-r', `${FIXTURES}/../../dist`, folder);

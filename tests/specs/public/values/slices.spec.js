@@ -9,12 +9,14 @@ import {
 } from '../../../fixtures/helpers.js';
 import {make as makeShape, Marker, shapeNames} from '../../../fixtures/large.js';
 import {longUnless} from '../../../fixtures/long.js';
+import {needWholeLibrary} from '../../../fixtures/outside-core.js';
 
 const large = work_module('../../../fixtures/large.js', import.meta.url);
 const COUNT = 60_000;
 
 /** Each marker that arrives uses up the slice, and notes whether an idle of the priority of drawing has run since the last. */
 function watchArrivals(onArrival = () => {}) {
+    needWholeLibrary('register_class');
     const arrivals = [];
     let hasDrawn = true;
     Marker.onArrival = id => {
