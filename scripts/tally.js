@@ -10,8 +10,8 @@ export class Tally {
     #passed = 0;
     #failures = [];
 
-    /** A command that fails without naming a test, or that passes none, counts as one failure under this title. */
-    async run([command, ...args], title) {
+    /** A command that fails without naming a test, or that passes none, counts as one failure under this title. `prefix` starts each name. */
+    async run([command, ...args], title, prefix = '') {
         const child = spawn(command, args, {cwd: ROOT, stdio: ['ignore', 'pipe', 'inherit']});
         const exit = once(child, 'exit');
         const failures = [];
@@ -28,7 +28,7 @@ export class Tally {
         if (failures.length === 0 && (status !== 0 || passed === 0))
             failures.push(`${title} ended with ${signal ?? `status ${status}`}, after ${passed} had passed`);
         this.#passed += passed;
-        this.#failures.push(...failures);
+        this.#failures.push(...failures.map(name => prefix + name));
     }
 
     finish() {

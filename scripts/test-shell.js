@@ -7,7 +7,8 @@ import path from 'node:path';
 
 import {GNOMES, needGnome, onGnome, takeGnome} from './debian.js';
 import {blocksOf, followPage} from './pages.js';
-import {attempt, fail, needBuild, needSystem, ROOT, step} from './setup.js';
+import {fail, needBuild, needSystem, ROOT, step} from './setup.js';
+import {Tally} from './tally.js';
 
 /** The first whose extensions are ES modules. */
 const OLDEST_SHELL = 45;
@@ -43,11 +44,15 @@ followPage('docs/extension.md', tutorial);
 const packing = blocksOf('docs/extension.md').filter(({text}) => text.startsWith('gnome-extensions pack'));
 fs.writeFileSync(path.join(tutorial, 'pack.sh'), packing.map(({text}) => text).join(''));
 
-const suites = {...!args.includes('--no-specs') && {specs: 'tests/harness/run.js'}, extensions: 'tests/shell/run.js'};
-const results = versions.flatMap(version => Object.entries(suites).map(([suite, file]) => {
-    const name = `The ${suite} on GNOME ${version}`;
-    console.log(`# ${name}`);
-    return {name, passed: attempt(onGnome(version !== installed && version, ['gjs', '-m', file]), {stdio: 'inherit'})};
-}));
-results.forEach(({name, passed}) => console.log(`# ${name} ${passed ? 'passed' : 'FAILED'}`));
-process.exitCode = results.every(({passed}) => passed) ? 0 : 1;
+const suites = {
+    ...!args.includes('--no-specs') && {'specs': ['tests/harness/run.js'], 'specs of the core': ['tests/harness/run.js', '--core']},
+    extensions: ['tests/shell/run.js'],
+};
+const tally = new Tally();
+for (const version of versions) {
+    for (const [suite, program] of Object.entries(suites)) {
+        console.log(`# The ${suite} on GNOME ${version}`);
+        await tally.run(onGnome(version !== installed && version, ['gjs', '-m', ...program]), `The ${suite}`, `GNOME ${version}: `);
+    }
+}
+tally.finish();
