@@ -31,7 +31,7 @@ function specs(...runs) {
     if (gnome)
         needGnome(gnome);
     else
-        needSystem('dbus', 'gjs', 'gtk', 'gtk3', 'pixbuf', 'ps');
+        needSystem('busybox', 'dbus', 'gjs', 'gtk', 'gtk3', 'pixbuf', 'ps');
     return runs.map(flags => onGnome(gnome, ['gjs', '-m', 'tests/harness/run.js', ...flags, ...paths]));
 }
 
