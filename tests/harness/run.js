@@ -46,6 +46,9 @@ const MOST_OUTPUT_LINES = 60;
 /** No spec of this file is skipped for what the core refuses. */
 const CORE_SUBSET = 'tests/harness/core/subset.spec.js';
 
+/** This file imports dist-core/ itself, and checks that it lacks the members that a mirror adds as stand-ins. */
+const CORE_EDGES = 'tests/specs/public/api/core.spec.js';
+
 /** If a whole run against the core passes fewer, then something has skipped specs that it should not have. */
 const LEAST_CORE_SPECS = 250;
 
@@ -257,7 +260,8 @@ function locate(argument) {
 function chooseFiles() {
     const all = isCore ? [CORE_SUBSET, 'tests/specs/public'] : ['tests/specs'];
     const chosen = paths.length > 0 ? paths.map(locate) : all.map(path => `${root}/${path}`);
-    return chosen.flatMap(path => specsIn(Gio.File.new_for_path(path)));
+    const files = chosen.flatMap(path => specsIn(Gio.File.new_for_path(path)));
+    return files.filter(file => !isCore || !file.endsWith(CORE_EDGES));
 }
 
 try {
