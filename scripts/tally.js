@@ -10,7 +10,10 @@ export class Tally {
     #passed = 0;
     #failures = [];
 
-    /** A command that fails without naming a test, or that passes none, counts as one failure under this title. `prefix` starts each name. */
+    /**
+     * A command that fails without naming a test, or that passes none, counts as one failure under `title`.
+     * `prefix` goes before the name of each failure.
+     */
     async run([command, ...args], title, prefix = '') {
         const child = spawn(command, args, {cwd: ROOT, stdio: ['ignore', 'pipe', 'inherit']});
         const exit = once(child, 'exit');
