@@ -4,6 +4,9 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
+const SIGINT = 2;
+const INTERRUPTED_STATUS = 130;
+
 const [stdout, stderr] = [1, 2].map(fd => GLib.IOChannel.unix_new(fd));
 for (const channel of [stdout, stderr]) {
     channel.set_encoding(null);
@@ -15,38 +18,60 @@ const now = () => GLib.get_monotonic_time() / 1000;
 
 /** Each character of `bytes` stands for one byte. */
 function write(channel, bytes) {
-    for (let rest = new Uint8Array(bytes.length).map((_, i) => bytes.charCodeAt(i)); rest.length > 0;)
-        rest = rest.subarray(channel.write_chars(rest, rest.length)[1]);
+    let rest = new Uint8Array(bytes.length).map((_, i) => bytes.charCodeAt(i));
+    while (rest.length > 0) {
+        const [, written] = channel.write_chars(rest, rest.length);
+        rest = rest.subarray(written);
+    }
 }
 
 const toBytes = text => String.fromCharCode(...new TextEncoder().encode(text));
 
-/** Runs the main loop until `main` gives the exit status. To be cancelled counts as Ctrl-C. */
+/** Returns the exit status. To be cancelled counts as Ctrl-C. */
+function fail(error) {
+    if (error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED))
+        return INTERRUPTED_STATUS;
+    printerr(`checksums: ${error.message}`);
+    return 1;
+}
+
+/** Runs the main loop until `main` gives the exit status. */
 export function runMain(main) {
     const loop = new GLib.MainLoop(null, false);
-    const fail = error => error.matches?.(Gio.IOErrorEnum, Gio.IOErrorEnum.CANCELLED) ? 130 : printerr(`checksums: ${error.message}`) ?? 1;
     let status;
     main().catch(fail).then(result => (status = result)).finally(() => loop.quit());
     loop.run();
     System.exit(status);
 }
 
+/** GLib 2.80 moved this function to a namespace of its own, where it has had two names. */
+function findSignalAdd() {
+    if (GLib.check_version(2, 80, 0) !== null)
+        return GLib.unix_signal_add;
+    const {GLibUnix} = imports.gi;
+    return GLibUnix.signal_add ?? GLibUnix.signal_add_full;
+}
+
 export function onInterrupt(callback) {
-    const moved = GLib.check_version(2, 80, 0) === null;
-    const add = moved ? imports.gi.GLibUnix.signal_add ?? imports.gi.GLibUnix.signal_add_full : GLib.unix_signal_add;
-    add(GLib.PRIORITY_HIGH, 2, () => callback() ?? GLib.SOURCE_CONTINUE);
+    const signalAdd = findSignalAdd();
+    signalAdd(GLib.PRIORITY_HIGH, SIGINT, () => callback() ?? GLib.SOURCE_CONTINUE);
 }
 
 export function parseArguments() {
     const args = System.programArgs.flatMap(arg => arg.startsWith('--jobs=') ? ['--jobs', arg.slice(7)] : arg);
-    const jobs = args.includes('--jobs') ? Number(args.splice(args.indexOf('--jobs'), 2)[1]) : GLib.get_num_processors();
+    let jobs = GLib.get_num_processors();
+    if (args.includes('--jobs')) {
+        const [, value] = args.splice(args.indexOf('--jobs'), 2);
+        jobs = Number(value);
+    }
     const [dir = GLib.getenv('CHECKSUMS_DEFAULT_DIR')] = args;
     if (!dir || args.length > 1 || !Number.isInteger(jobs) || jobs < 1)
         throw new Error('usage: checksums [--jobs N] DIR, where N is 1 or more');
 
     // Like find, follow DIR itself only if it ends in a slash.
     const file = Gio.File.new_for_path(dir);
-    const info = file.query_info('standard::type,standard::size', dir.endsWith('/') ? 0 : Gio.FileQueryInfoFlags.NOFOLLOW_SYMLINKS, null);
+    const flags = dir.endsWith('/') ? Gio.FileQueryInfoFlags.NONE : Gio.FileQueryInfoFlags.NOFOLLOW_SYMLINKS;
+    const info = file.query_info('standard::type,standard::size', flags, null);
     return {dir, jobs, root: {uri: file.get_uri(), type: info.get_file_type(), size: info.get_size()}};
 }
 
@@ -85,7 +110,8 @@ export class Report {
         this.#timers.forEach(clearInterval);
         this.#clear();
         const seconds = (now() - this.#start) / 1000;
-        printerr(`${this.#files} files, ${this.#bytes} bytes in ${seconds.toFixed(2)} s; longest main-loop stall ${this.#stall.toFixed(1)} ms`);
+        const totals = `${this.#files} files, ${this.#bytes} bytes in ${seconds.toFixed(2)} s`;
+        printerr(`${totals}; longest main-loop stall ${this.#stall.toFixed(1)} ms`);
     }
 
     #nameOf(uri) {

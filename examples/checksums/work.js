@@ -4,6 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 const ATTRIBUTES = 'standard::name,standard::type,standard::size';
+const BUFFER_BYTES = 256 * 1024;
 
 /** Yields every regular file, and every folder that cannot be read with its `error`. */
 export function* walk({uri, type, size}) {
@@ -12,7 +13,8 @@ export function* walk({uri, type, size}) {
     if (type !== Gio.FileType.DIRECTORY)
         return;
     try {
-        const entries = Gio.File.new_for_uri(uri).enumerate_children(ATTRIBUTES, Gio.FileQueryInfoFlags.NOFOLLOW_SYMLINKS, null);
+        const folder = Gio.File.new_for_uri(uri);
+        const entries = folder.enumerate_children(ATTRIBUTES, Gio.FileQueryInfoFlags.NOFOLLOW_SYMLINKS, null);
         for (const info of [...entries])
             yield* walk({uri: entries.get_child(info).get_uri(), type: info.get_file_type(), size: info.get_size()});
     } catch (error) {
@@ -27,9 +29,16 @@ function hash(file, cancellable) {
     const checksum = new GLib.Checksum(GLib.ChecksumType.SHA256);
     let stream;
     try {
-        stream = Gio.BufferedInputStream.new_sized(Gio.File.new_for_uri(file.uri).read(null), Math.min(file.size || 4096, 256 * 1024));
-        for (let size; !cancellable.set_error_if_cancelled() && (size = stream.fill(-1, null)) > 0; stream.skip(size, null))
+        const bufferSize = Math.min(file.size || 4096, BUFFER_BYTES);
+        stream = Gio.BufferedInputStream.new_sized(Gio.File.new_for_uri(file.uri).read(null), bufferSize);
+        for (;;) {
+            cancellable.set_error_if_cancelled();
+            const size = stream.fill(-1, null);
+            if (size === 0)
+                break;
             checksum.update(stream.peek_buffer());
+            stream.skip(size, null);
+        }
         return {...file, sum: checksum.get_string()};
     } catch (error) {
         return {...file, error};

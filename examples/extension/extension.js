@@ -31,22 +31,33 @@ export default class WallpaperColours extends Extension {
         this._cancellable.cancel();
         this._worker.destroy();
         this._button.destroy();
-        this._work = this._worker = this._cancellable = this._swatches = this._button = this._background = this._interface = null;
+
+        this._work = null;
+        this._worker = null;
+        this._cancellable = null;
+        this._swatches = null;
+        this._button = null;
+        this._background = null;
+        this._interface = null;
     }
 
     async _update() {
         this._cancellable?.cancel();
-        const cancellable = this._cancellable = new Gio.Cancellable();
+        const cancellable = new Gio.Cancellable();
+        this._cancellable = cancellable;
         const isDark = this._interface.get_string('color-scheme') === 'prefer-dark';
         const uri = this._background.get_string(isDark ? 'picture-uri-dark' : 'picture-uri');
 
         // Without a picture that GdkPixbuf reads (a slideshow, for one), we show the plain background colour.
-        const colours = await this._worker.run(this._work.dominantColours, {uri, count: 5}, {cancellable, timeout: 30_000}).catch(() => null);
+        const options = {cancellable, timeout: 30_000};
+        const colours = await this._worker.run(this._work.dominantColours, {uri, count: 5}, options).catch(() => null);
         if (cancellable.is_cancelled())
             return;
 
         this._swatches.destroy_all_children();
-        for (const colour of colours ?? [this._background.get_string('primary-color')])
-            this._swatches.add_child(new St.Widget({style: `background-color: ${colour}; width: 14px; height: 14px; border-radius: 7px;`}));
+        for (const colour of colours ?? [this._background.get_string('primary-color')]) {
+            const style = `background-color: ${colour}; width: 14px; height: 14px; border-radius: 7px;`;
+            this._swatches.add_child(new St.Widget({style}));
+        }
     }
 }

@@ -7,7 +7,8 @@ import Pango from 'gi://Pango';
 import {work_module} from '../../dist/index.js';
 
 const work = work_module('./work.js', import.meta.url);
-const SIZE = 128, TIMEOUT = 10_000;
+const SIZE = 128;
+const TIMEOUT = 10_000;
 
 /** By URI: why a picture could not be shown. It is not tried again. */
 const failures = new Map();
@@ -41,7 +42,10 @@ export const Cell = GObject.registerClass(class Cell extends Gtk.Box {
 
     /** Returns a promise, or null if the thumbnail has been asked for already. */
     load(pool, priority) {
-        return this.isDone || this.#cancellable ? null : this.#load(pool, priority, this.#cancellable = new Gio.Cancellable());
+        if (this.isDone || this.#cancellable)
+            return null;
+        this.#cancellable = new Gio.Cancellable();
+        return this.#load(pool, priority, this.#cancellable);
     }
 
     async #load(pool, priority, cancellable) {
@@ -49,7 +53,8 @@ export const Cell = GObject.registerClass(class Cell extends Gtk.Box {
         try {
             if (failures.has(file.get_uri()))
                 throw failures.get(file.get_uri());
-            const pixbuf = await pool.run(work.thumbnail, {file, size: SIZE * this.scale_factor}, {priority, cancellable, timeout: TIMEOUT});
+            const size = SIZE * this.scale_factor;
+            const pixbuf = await pool.run(work.thumbnail, {file, size}, {priority, cancellable, timeout: TIMEOUT});
             cancellable.set_error_if_cancelled();
             this.image.set_from_paintable(Gdk.Texture.new_for_pixbuf(pixbuf));
         } catch (error) {

@@ -10,6 +10,8 @@ import {createWindow} from './window.js';
 const [path] = System.programArgs;
 const application = new Gtk.Application();
 application.connect('activate', () => {
-    createWindow(application, new ThreadPool({name: 'thumbnails'}), path ? Gio.File.new_for_commandline_arg(path) : null).present();
+    const pool = new ThreadPool({name: 'thumbnails'});
+    const folder = path ? Gio.File.new_for_commandline_arg(path) : null;
+    createWindow(application, pool, folder).present();
 });
 application.run([]);

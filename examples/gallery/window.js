@@ -6,16 +6,22 @@ import {work_module, WorkerThread} from '../../dist/index.js';
 import {Cell} from './cell.js';
 
 const work = work_module('./work.js', import.meta.url);
-const SAMPLES = 120, MAX_COLUMNS = 8;
+const SAMPLES = 120;
+const MAX_COLUMNS = 8;
 
 /** Shows the pictures in a folder or, if that is null, some that it draws. Closing it destroys the pool. */
 export function createWindow(application, pool, folder) {
-    const store = new Gio.ListStore({item_type: Gio.FileInfo}), factory = new Gtk.SignalListItemFactory();
+    const store = new Gio.ListStore({item_type: Gio.FileInfo});
+    const factory = new Gtk.SignalListItemFactory();
     const grid = new Gtk.GridView({model: new Gtk.NoSelection({model: store}), factory, max_columns: MAX_COLUMNS});
     const scroller = new Gtk.ScrolledWindow({child: grid});
-    const window = new Gtk.ApplicationWindow({application, title: 'Gallery', child: scroller, default_width: 860, default_height: 520});
+    const window = new Gtk.ApplicationWindow({
+        application, title: 'Gallery', child: scroller, default_width: 860, default_height: 520,
+    });
 
-    const header = new Gtk.HeaderBar(), spinner = new Gtk.Spinner({spinning: true}), status = new Gtk.Label();
+    const header = new Gtk.HeaderBar();
+    const spinner = new Gtk.Spinner({spinning: true});
+    const status = new Gtk.Label();
     const progress = new Gtk.ProgressBar({valign: Gtk.Align.CENTER, tooltip_text: 'Thumbnails in view'});
     header.pack_start(status);
     header.pack_start(spinner);
@@ -23,12 +29,15 @@ export function createWindow(application, pool, folder) {
     window.set_titlebar(header);
 
     // The grid binds many more items than it shows, so their positions say which are in view.
-    const items = new Set(), closed = new Gio.Cancellable();
+    const items = new Set();
+    const closed = new Gio.Cancellable();
     let updateId = 0;
     function update() {
         updateId = 0;
-        const {value, page_size, upper} = scroller.vadjustment, perPixel = store.get_n_items() / Math.max(1, upper);
-        const first = value * perPixel - MAX_COLUMNS, last = (value + page_size) * perPixel + MAX_COLUMNS;
+        const {value, page_size, upper} = scroller.vadjustment;
+        const perPixel = store.get_n_items() / Math.max(1, upper);
+        const first = value * perPixel - MAX_COLUMNS;
+        const last = (value + page_size) * perPixel + MAX_COLUMNS;
         const inView = [];
         for (const {position, child: cell} of [...items].sort((a, b) => a.position - b.position)) {
             // The next screenful is made too, but only while nothing in view is waiting.
@@ -64,7 +73,8 @@ export function createWindow(application, pool, folder) {
     // A worker of its own, so that a long scan keeps no thumbnail waiting.
     const scanner = WorkerThread.new('scan');
     async function fill() {
-        for await (const info of folder ? scanner.stream(work.scan, folder) : scanner.map(work.drawSample, Array(SAMPLES).keys())) {
+        const infos = folder ? scanner.stream(work.scan, folder) : scanner.map(work.drawSample, Array(SAMPLES).keys());
+        for await (const info of infos) {
             store.append(info);
             status.label = `Pictures: ${store.get_n_items()}`;
         }

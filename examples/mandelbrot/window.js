@@ -6,10 +6,15 @@ import {View} from './view.js';
 export function createWindow(application) {
     const pool = new ThreadPool({name: 'mandelbrot', exclusive: true});
     const view = new View(pool);
-    const window = new Gtk.ApplicationWindow({application, title: 'Mandelbrot', child: view, default_width: 900, default_height: 620});
+    const window = new Gtk.ApplicationWindow({
+        application, title: 'Mandelbrot', child: view, default_width: 900, default_height: 620,
+    });
 
     const status = new Gtk.Label({label: 'Click to zoom in, right-click to zoom out'});
-    view.connect('rendered', (_, ms) => (status.label = `${ms} ms on ${view.onMainLoop ? 'the main loop' : `${pool.get_num_threads()} workers`}`));
+    view.connect('rendered', (_, ms) => {
+        const place = view.onMainLoop ? 'the main loop' : `${pool.get_num_threads()} workers`;
+        status.label = `${ms} ms on ${place}`;
+    });
     const toggle = new Gtk.Switch({valign: Gtk.Align.CENTER});
     toggle.connect('notify::active', () => {
         view.onMainLoop = toggle.active;

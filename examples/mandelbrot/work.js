@@ -8,8 +8,11 @@ export function render({x, y, step, iterations}, context) {
     for (let row = 0, offset = 0; row < TILE; row++) {
         context?.cancellable.set_error_if_cancelled();
         for (let column = 0; column < TILE; column++, offset += 3) {
-            const re = x + column * step, im = y + row * step;
-            let a = 0, b = 0, n = 0;
+            const re = x + column * step;
+            const im = y + row * step;
+            let a = 0;
+            let b = 0;
+            let n = 0;
             for (; n < iterations && a * a + b * b < 256; n++) {
                 const nextA = a * a - b * b + re;
                 b = 2 * a * b + im;
