@@ -6,6 +6,7 @@ import {
     block, children, cleanUpAfterEach, codeOf, describeBoth, expectLog, Gate, Log, newPool, outcome, own, queue, range, read, runHost, stat, thrown,
     until, work,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 const stalling = work_module('../../../fixtures/stalling.js', import.meta.url);
 
@@ -48,7 +49,7 @@ describe('A ThreadPool', () => {
     });
 
     for (const exclusive of [true, false]) {
-        it(`runs each pushed item once, ${exclusive ? 'exclusive' : 'shared'}`, async () => {
+        it(`runs each pushed item once, ${exclusive ? 'exclusive' : 'shared'}${longUnless(!exclusive)}`, async () => {
             const pool = newPool({func: work.step, max_threads: 3, exclusive}), log = new Log();
             expect(range(200).every(id => pool.push(log.item(id)) === true)).toBeTrue();
             await pool.drain_async();
@@ -148,7 +149,7 @@ describe('set_max_threads', () => {
     });
 
     for (const exclusive of [true, false]) {
-        it(`shrinks without interrupting, and binds idle workers too, ${exclusive ? 'exclusive' : 'shared'}`, async () => {
+        it(`shrinks without interrupting, and binds idle workers too, ${exclusive ? 'exclusive' : 'shared'}${longUnless(exclusive)}`, async () => {
             const pool = newPool({max_threads: 3, exclusive});
             const gates = [await blockAndHear(pool), await blockAndHear(pool), await blockAndHear(pool)];
             gates[0].open();

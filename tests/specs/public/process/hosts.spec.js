@@ -6,6 +6,7 @@ import {work_module} from '../../../../dist/index.js';
 import {
     children, cleanUpAfterEach, FIXTURES, Gate, isRunning, newWorker, read, run, runHost, startHost, tempPath, until, work, writeProgram,
 } from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 
 /** Makes a library that only these folders have, without a compiler: GModule, as XModule. */
 function installRenamedLibrary(typelibs, libraries) {
@@ -66,7 +67,7 @@ describe('A host', () => {
     });
 
     for (const libraries of ['lib', 'elsewhere']) {
-        it(`passes on the search paths that it added, with the library in ${libraries}`, async () => {
+        it(`passes on the search paths that it added, with the library in ${libraries}${longUnless(libraries === 'elsewhere')}`, async () => {
             const dir = tempPath();
             installRenamedLibrary(`${dir}/lib/girepository-1.0`, `${dir}/${libraries}`);
             expect(await runHost('searchPaths', [`${dir}/lib/girepository-1.0`, `${dir}/${libraries}`])).toBe(true);

@@ -2,6 +2,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, isRunning, newPool, newWorker, outcome, read, tempPath, until, work, writeProgram} from '../../../fixtures/helpers.js';
+import {longUnless} from '../../../fixtures/long.js';
 import {inside, runScenario} from '../../../fixtures/programs.js';
 
 describe('Starting a worker', () => {
@@ -20,7 +21,7 @@ describe('Starting a worker', () => {
     });
 
     for (const [hidden, shell] of [['setpriv', /\/bash$/], ['setpriv bash', /^\/bin\/sh$/]]) {
-        it(`without ${hidden} leaves a watchdog that holds no descriptor of the host's`, async () => {
+        it(`without ${hidden} leaves a watchdog that holds no descriptor of the host's${longUnless(hidden === 'setpriv')}`, async () => {
             if (hidden === 'setpriv' && !GLib.find_program_in_path('bash'))
                 pending('bash is not installed');
             const file = tempPath();
@@ -31,7 +32,7 @@ describe('Starting a worker', () => {
     }
 
     for (const [variables, prefix] of [[{SNAP_NAME: 'app'}, 'snap.app.'], [{SNAP_NAME: 'app', SNAP_INSTANCE_NAME: 'app_two'}, 'snap.app_two.']]) {
-        it(`in a snap binds only abstract names under ${prefix}`, async () => {
+        it(`in a snap binds only abstract names under ${prefix}${longUnless(prefix === 'snap.app.')}`, async () => {
             Object.entries(variables).forEach(([name, value]) => GLib.setenv(name, value, true));
             const bind = spyOn(Gio.Socket.prototype, 'bind').and.callThrough(), pool = newPool({max_threads: 2, exclusive: true});
             expect(await pool.run(work.length, new Uint8Array(1 << 20))).toBe(1 << 20);
@@ -42,7 +43,7 @@ describe('Starting a worker', () => {
     }
 
     for (const hidden of ['', 'setpriv ionice']) {
-        it(`works under G_DEBUG=fatal-warnings, as do reuse and leaving${hidden && `, without ${hidden}`}`, async () => {
+        it(`works under G_DEBUG=fatal-warnings, as do reuse and leaving${hidden && `, without ${hidden}`}${longUnless(!hidden)}`, async () => {
             expect(await runScenario('everything', [hidden], {env: {G_DEBUG: 'fatal-warnings'}})).toBeTrue();
         });
     }

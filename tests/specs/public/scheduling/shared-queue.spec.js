@@ -131,7 +131,7 @@ describe('Without a turn of the main loop', () => {
     cleanUpAfterEach();
 
     for (const [what, more] of [['small', {}], ['larger', {text: 'é'.repeat(2000)}], ['large', {text: 'x'.repeat(1 << 20), bytes: new Uint8Array(1 << 20)}]]) {
-        it(`${what} items that are pushed to a new pool start, on all its workers`, () => {
+        it(`${what} items that are pushed to a new pool start, on all its workers${longUnless(what !== 'larger')}`, () => {
             const pool = newPool({max_threads: 3, func: work.step, user_data: new Uint8Array(1 << 20)}), gate = new Gate();
             range(3).forEach(() => pool.push({...gate.item, ...more}));
             spinUntil(() => gate.pids.length === 3);

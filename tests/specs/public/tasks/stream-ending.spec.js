@@ -51,7 +51,7 @@ describeBoth('A stream that is left', make => {
             expect(log.entries).toEqual([0, 'ended after 1']);
         });
 
-        it(`by ${how} tells context.cancellable, and the next task waits for an async finally`, async () => {
+        it(`by ${how} tells context.cancellable, and the next task waits for an async finally${longUnless(how === 'cancelling')}`, async () => {
             const executor = make(), cancellable = new Gio.Cancellable(), log = new Log();
             const stream = executor.stream(generators.untilCancelled, log.path, {cancellable});
             await stream.next();
@@ -61,7 +61,7 @@ describeBoth('A stream that is left', make => {
             expect([log.entries, cancellable.is_cancelled()]).toEqual([['waiting', 'ended', 'next'], ending !== DONE]);
         });
 
-        it(`by ${how} before its first read, or while it waits, never runs`, async () => {
+        it(`by ${how} before its first read, or while it waits, never runs${longUnless(how === 'cancelling')}`, async () => {
             const executor = make(), cancellable = new Gio.Cancellable(), log = new Log(), gate = await block(executor);
             const [unread, waiting] = range(2).map(() => executor.stream(generators.numbers, {log: log.path}, {cancellable}));
             const next = outcome(waiting.next());

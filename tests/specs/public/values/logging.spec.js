@@ -28,17 +28,17 @@ describe('What is printed', () => {
                 expect(printed(way, 'fail', kind)).toMatch(new RegExp(`JS ERROR: \\S+ ${made}${frame('fail', 'throw MAKERS')}`));
             });
 
-            it(`by ${way} starts with them for a cause too: ${kind}${longUnless(kind === 'plain')}`, () => {
+            it(`by ${way} starts with them for a cause too: ${kind}${longUnless(kind === 'plain' && way === 'logError')}`, () => {
                 const outer = frame('failWithCause', '\'outer\'');
                 expect(printed(way, 'failWithCause', kind)).toMatch(new RegExp(`JS ERROR: Error: outer\\n${outer}[^]*Caused by: \\S+ ${made}${outer}`));
             });
         }
 
-        it(`by ${way} has the worker's place for a SyntaxError`, () => {
+        it(`by ${way} has the worker's place for a SyntaxError${longUnless(way === 'logError')}`, () => {
             expect(printed(way, 'fail', 'syntax')).toMatch(new RegExp(`SyntaxError: syntax ${frame('', 'syntax:').replace('@', '@ ')}`));
         });
 
-        it(`by ${way} has the worker's frames right after from_worker_data`, () => {
+        it(`by ${way} has the worker's frames right after from_worker_data${longUnless(way === 'uncaught')}`, () => {
             const frames = `HookedError@.*\\nfrom_worker_data@.*\\nHookedError@.*\\n${frame('hooked', 'hooked:')}${frame('fail', 'throw MAKERS')}`;
             expect(printed(way, 'fail', 'hooked')).toMatch(new RegExp(`code 7\\n${frames}`));
         });

@@ -98,7 +98,8 @@ describe('A worker that leaves in good order flushes what its modules hold', () 
 
     for (const hidden of ['', 'setpriv', 'setpriv bash']) {
         for (const ending of hidden.includes('bash') ? ['shutdown'] : ['shutdown', 'free', 'stop', 'exit']) {
-            it(`when a shared pool is closed and the program ends (${ending})${hidden && `, without ${hidden}`}`, async () => {
+            const tag = longUnless(hidden === '' || (hidden === 'setpriv' && ending === 'exit'));
+            it(`when a shared pool is closed and the program ends (${ending})${hidden && `, without ${hidden}`}${tag}`, async () => {
                 expect(await runScenario('bufferAndEnd', [path, ending, hidden])).toBe(1);
                 expect(read(path)).toBe(LINES);
             });
