@@ -1,5 +1,7 @@
 // Sets up, runs a suite that speaks TAP, and prints its totals:
-// node scripts/test.js specs|long|core|all|integration|flatpak [--gnome 48|50] [FILE…]
+// node scripts/test.js specs|long|core|all|integration|flatpak [--gnome 48|50] [--all] [FILE…]
+//
+// `specs` and `core` leave out the specs that have [long] in their names, unless they are given --all.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -9,7 +11,12 @@ import {needRuntimes} from './flatpak.js';
 import {fail, needBuild, needSystem, ROOT} from './setup.js';
 import {Tally} from './tally.js';
 
-const {gnome, args: [suite, ...files]} = takeGnome(process.argv.slice(2));
+const {gnome, args: [suite, ...args]} = takeGnome(process.argv.slice(2));
+const files = args.filter(arg => arg !== '--all');
+
+// A spec that is asked for, by its file or by its name, runs even if it is long.
+const wantsLong = args.includes('--all') || files.length > 0 || process.env.SPEC;
+const selection = wantsLong ? [] : ['--quick'];
 
 /** A tree sees only the checkout, and under another name. */
 function inCheckout(file) {
@@ -37,10 +44,9 @@ function specs(...runs) {
 
 /** Each sets its suite up, and returns the commands that run it. */
 const SUITES = {
-    // A spec that is asked for, by its file or by its name, runs even if it is long.
-    specs: () => specs(files.length > 0 || process.env.SPEC ? [] : ['--quick']),
+    specs: () => specs(selection),
     long: () => specs(['--long']),
-    core: () => specs(['--core']),
+    core: () => specs([...selection, '--core']),
     all: () => specs([], ['--core']),
 
     integration() {
