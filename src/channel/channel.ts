@@ -1,3 +1,7 @@
+// The connection between the host and one worker, as either side sees it. It is two sockets: one for messages, and one
+// for the descriptors that go with some of them. No method blocks. It is up to the owner to wait until a socket is
+// ready, and then to call `read` or `flush`.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -13,7 +17,10 @@ import type {Head} from './messages.js';
 /** The most that one call reads or writes: about what a socket holds. */
 const CHUNK_BYTES = 256 * 1024;
 
-/** GJS sends short text faster than we can encode it, but only in ASCII do we know how much is left. */
+/**
+ * GJS sends a string of up to this length faster than we can encode it. The string has to be ASCII, because after a
+ * partial write we are told how many bytes have gone, and need to know how many characters that is.
+ */
 const SHORT_TEXT = 1000;
 
 /** Descriptors to send. `step` does a little of what they still need, and returns them once they are ready. */
@@ -21,13 +28,14 @@ export interface Files {
     step(): number[] | null;
 }
 
+/** A message that waits for its descriptors to go out. `sent` counts those that have. */
 interface FilesMessage {
     head: unknown[];
     files: Files;
     sent: number;
 }
 
-/** Bytes are only borrowed. */
+/** Joins the pieces for one write. If the result is bytes, they are valid only until the next call of `borrow`. */
 function join(pieces: Piece[]): string | Uint8Array {
     const [first] = pieces;
     if (pieces.length === 1 && typeof first === 'string' && first.length < SHORT_TEXT && !NOT_ASCII.test(first))
@@ -36,20 +44,21 @@ function join(pieces: Piece[]): string | Uint8Array {
     return bytes.subarray(0, writePieces(pieces, bytes, 0));
 }
 
-/** One end of the connection between the host and a worker. No method blocks, whatever the size of the buffers. */
+/** `In` and `Out` are the messages that this side receives and sends. */
 export class Channel<In extends unknown[], Out extends unknown[]> {
     readonly socket: Gio.Socket;
     readonly frames = new FrameDecoder();
-    /** After `flush` has returned false: the socket that has to be writable for it to go on. */
+    /** When `flush` has returned false, this is the socket that has to become writable before it can go on. */
     awaited: Gio.Socket;
 
+    readonly #filesSocket: Gio.Socket;
     readonly #files: Gio.UnixConnection;
-    /** Held because it closes the socket when it is collected. */
+    /** This is only held, because it would close the socket if it were collected. */
     readonly #connection: Gio.SocketConnection;
     readonly #input: Gio.BufferedInputStream;
-    /** Those that no message has taken yet, with the reason in the place of one that did not arrive. */
+    /** The descriptors that no message has taken yet. In place of one that did not arrive, there is the reason. */
     readonly #descriptors: (number | string)[] = [];
-    /** Bytes are what is left of pieces that did not fit. */
+    /** What has yet to be sent, in order. An entry that is bytes is the rest of a message that was sent in part. */
     readonly #outbox: (Piece[] | Uint8Array | FilesMessage)[] = [];
 
     /** Descriptors have a socket of their own, because a buffered read would discard them. */
@@ -57,6 +66,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         messages.set_blocking(false);
         files.set_blocking(false);
         this.socket = this.awaited = messages;
+        this.#filesSocket = files;
         this.#files = files.connection_factory_create_connection() as Gio.UnixConnection;
         this.#connection = messages.connection_factory_create_connection();
         const base_stream = this.#connection.get_input_stream();
@@ -77,10 +87,11 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         return size > 0 ? 'data' : 'closed';
     }
 
-    /** The next message that was read, or null. Throws on a corrupt one. */
+    /** Takes the next message that has been read, or returns null. Throws on a corrupt one. */
     take(): In | null {
         const message = this.frames.next();
-        const last = message?.[message.length - 1];
+        // A message whose payload is in files ends in their number, in place of the payload.
+        const last = message?.at(-1);
         if (typeof last === 'object' && last !== null && 'files' in last) {
             const {files, failure} = last as {files: number; failure?: string};
             message![message!.length - 1] = this.#takeFiles(files, failure);
@@ -122,20 +133,20 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         return true;
     }
 
-    /** At the end: whether the other side called `close`, as one whose process ends does not. */
+    /** Once the channel has closed, says whether the other side called `close`. A process that just ends does not. */
     get wasDropped(): boolean {
-        return this.#files.get_socket().get_available_bytes() > 0;
+        return this.#filesSocket.get_available_bytes() > 0;
     }
 
     close(): void {
-        sendSome(this.#files.get_socket(), '!');
+        sendSome(this.#filesSocket, '!'); // This is what `wasDropped` finds on the other side.
         this.#outbox.length = 0;
         this.#takeFiles(Infinity).close();
         this.socket.close();
-        this.#files.get_socket().close();
+        this.#filesSocket.close();
     }
 
-    /** Returns its size, which is 0 at the end. */
+    /** Reads once, and receives the descriptors that were announced. Returns the number of bytes, or 0 at the end. */
     #readChunk(): number {
         let size;
         try {
@@ -165,7 +176,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         return new ReceivedFiles(fds, failure ?? taken.find(fd => typeof fd === 'string'));
     }
 
-    /** This and the next work on the first entry of the outbox, and say whether more can be done now. */
+    /** Sends what it can of the first entry of the outbox, and says whether all of it has gone. */
     #sendBytes(entry: Piece[] | Uint8Array): boolean {
         const bytes = Array.isArray(entry) ? join(entry) : entry;
         const sent = sendSome(this.socket, typeof bytes === 'string' ? bytes : bytes.subarray(0, CHUNK_BYTES));
@@ -173,12 +184,16 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             this.#outbox.shift();
         else if (typeof bytes === 'string')
             this.#outbox[0] = [bytes.slice(sent)];
-        else
+        else // What `join` gave is only borrowed, so the rest of that has to be copied.
             this.#outbox[0] = bytes === entry ? bytes.subarray(sent) : bytes.slice(sent);
         return sent === bytes.length;
     }
 
-    /** Each descriptor is announced by itself, so the reader makes room for the next. */
+    /**
+     * Does a step for the first entry of the outbox, and says whether more can be done now. Each descriptor is
+     * announced as soon as it is sent, so that the reader takes it and there is room for the next. The message itself
+     * goes last, and says how many descriptors it has, and why if some are missing.
+     */
     #sendFile(message: FilesMessage): boolean {
         let failure;
         try {
@@ -193,7 +208,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             }
         } catch (error) {
             if (wouldBlock(error)) {
-                this.awaited = this.#files.get_socket();
+                this.awaited = this.#filesSocket;
                 return false;
             }
             failure = describe(error);

@@ -1,6 +1,6 @@
-// A large payload travels as files: the sender writes them, and passes their descriptors. The first
-// holds the lines of JSON. A large binary has a file to itself, and so arrives mapped, without a copy.
-// The last file holds the other binaries.
+// A large payload travels as files: the sender writes them, and passes their descriptors to the receiver. The first
+// file holds the lines of JSON. Each of the first few large binaries has a file to itself, so that the receiver can
+// map it and need not copy it. The last file holds all the other binaries, one after another.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
@@ -8,21 +8,19 @@ import GLib from 'gi://GLib';
 import {sizeOf, slice} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
-import {decode} from '../values/decode.js';
-import type {Decoding} from '../values/decode.js';
 import {LINE_SIZE} from '../values/format.js';
-import type {Step} from '../values/format.js';
 import type {Parts} from './frames.js';
 import {TempFile} from './temp-file.js';
 
 const MIN_OWN_FILE_BYTES = 1024 * 1024;
 const MAX_OWN_FILES = 8;
 
+/** Both sides apply this rule to the binaries in order, so the layout of the files need not be sent. */
 function getsOwnFile(length: number, ownFiles: number): boolean {
     return length >= MIN_OWN_FILE_BYTES && ownFiles < MAX_OWN_FILES;
 }
 
-/** The binaries of each file after the first. */
+/** Sorts the binaries into files. Returns a list for each file after the first. */
 function group(binaries: Binary[]): Binary[][] {
     const own: Binary[][] = [], rest: Binary[] = [];
     for (const binary of binaries) {
@@ -34,9 +32,9 @@ function group(binaries: Binary[]): Binary[][] {
     return rest.length > 0 ? [...own, rest] : own;
 }
 
-/** A payload's files, which are written once, and may go to several workers. Whoever made them closes them. */
+/** The sender's side. The files are written once, and may go to several workers. Whoever made them closes them. */
 export class PayloadFiles implements Parts {
-    /** Empty once they are in files, or closed. */
+    /** The lines and the binaries are both emptied once they are in the files, or the payload is closed. */
     lines: string[];
     binaries: Binary[];
     readonly size: number;
@@ -65,7 +63,7 @@ export class PayloadFiles implements Parts {
         return this.#files.map(file => file.fd);
     }
 
-    /** The next step starts anew. */
+    /** Gives up what has been written, so that the next step starts anew. */
     closeFiles(): void {
         this.#files.splice(0).forEach(file => file.close());
     }
@@ -76,17 +74,17 @@ export class PayloadFiles implements Parts {
     }
 }
 
-/** The mapping is private: writing to a typed array in it changes only this process's copy. */
+/** Maps a whole file. The mapping is private, so to write to it changes only this process's copy. */
 export function map(fd: number, isWritable: boolean = true): GLib.Bytes {
     const file = GLib.MappedFile.new_from_fd(fd, isWritable);
     countUnseen(file.get_length());
     return file.get_bytes();
 }
 
-/** The descriptors that came with a message. Whoever takes the message closes them. */
+/** The receiver's side: the descriptors that came with a message. Whoever takes the message closes them. */
 export class ReceivedFiles {
     readonly fds: number[];
-    /** Why they are not all there. */
+    /** If some of the descriptors did not arrive, this is the reason. */
     readonly failure: string | undefined;
     #text: Gio.DataInputStream | null = null;
 
@@ -95,29 +93,33 @@ export class ReceivedFiles {
         this.failure = failure;
     }
 
-    * decode(): Decoding {
-        let ownFiles = 0, rest: GLib.Bytes | undefined, offset = 0;
-        return yield* decode(this.#lines(), length => {
+    /** Reads the lines of JSON, one at a time. */
+    * readLines(): Generator<string> {
+        // The file is opened anew, because the descriptor's position is shared with the sender and with other workers.
+        this.#text?.close(null);
+        const file = Gio.File.new_for_path(`/proc/self/fd/${this.fds[0]}`);
+        const text = new Gio.DataInputStream({base_stream: file.read(null), buffer_size: 4 * LINE_SIZE});
+        this.#text = text;
+        for (let line; (line = text.read_line_utf8(null)[0]);)
+            yield line;
+    }
+
+    /** Returns a function that gives the next binary each time, when it is told that binary's length. */
+    binaryReader(): (length: number) => Binary {
+        let ownFiles = 0, lastFile: GLib.Bytes | undefined, offset = 0;
+        return length => {
             if (getsOwnFile(length, ownFiles))
                 return map(this.fds[++ownFiles]);
+            lastFile ??= map(this.fds.at(-1)!);
+            const binary = slice(lastFile, offset, length);
             offset += length;
-            return slice(rest ??= map(this.fds.at(-1)!), offset - length, length);
-        });
+            return binary;
+        };
     }
 
     close(): void {
         this.#text?.close(null);
         this.#text = null;
         this.fds.splice(0).forEach(fd => GLib.close(fd));
-    }
-
-    * #lines(): Generator<Step[]> {
-        // Opened anew, because the descriptor's position is shared with the sender and other workers.
-        this.#text?.close(null);
-        const file = Gio.File.new_for_path(`/proc/self/fd/${this.fds[0]}`);
-        const text = new Gio.DataInputStream({base_stream: file.read(null), buffer_size: 4 * LINE_SIZE});
-        this.#text = text;
-        for (let line; (line = text.read_line_utf8(null)[0]);)
-            yield JSON.parse(line);
     }
 }

@@ -1,27 +1,30 @@
-// Messages as bytes. Each is a line of JSON, and these may come before it:
+// How messages are written as bytes on a socket, and how those bytes are cut into messages again. Each message is one
+// line of JSON. Any number of these may come before it:
 //
-//     LENGTH NUL BYTES   one of its binaries
-//     +STEPS             one of its lines of steps
-//     &                  a descriptor has been sent on the other socket
+//     LENGTH NUL BYTES   one of the binaries of the message's payload
+//     +STEPS             one of the lines of the message's payload
+//     &                  a line that says that a descriptor has been sent on the other socket
 //     @TICKET,MS         a reading of a task's clock: see worker/task-clock.ts
 
-import {allocate, free, sizeOf, toArray} from '../platform/bytes.js';
+import {allocate, copyInto, sizeOf} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 
 const NEWLINE = 10;
 export const NOT_ASCII = /[\x80-\uffff]/;
 
-/** Above any line or binary that we write, since large payloads go through files. */
+/** No line or binary that we write is this long, since large payloads go through files. A longer one is corrupt. */
 export const MAX_LINE_BYTES = 2 * 1024 * 1024;
 
-/** The lines of JSON and the binaries of a payload. Without lines, the binaries are the values. */
+/** The lines of JSON and the binaries of a payload. If there are no lines, each binary is itself a value. */
 export interface Parts<Bytes = Binary> {
     lines: string[];
     binaries: Bytes[];
 }
 
+/** Something to write. A string is written as UTF-8. */
 export type Piece = string | Binary;
 
+/** The pieces of a message that is made of the fields in `head`, and then a payload. */
 export function frame(head: unknown[], payload: string | Parts): Piece[] {
     const line = JSON.stringify(head);
     if (typeof payload === 'string')
@@ -30,25 +33,21 @@ export function frame(head: unknown[], payload: string | Parts): Piece[] {
     return [...binaries, ...payload.lines.map(steps => `+${steps}`), `${line}\n`];
 }
 
-/** The most that they can take up. */
+/** The most that the pieces can take up. It is exact for binaries, and counts three bytes for each unit of a string. */
 export function maxBytes(pieces: Piece[]): number {
-    return pieces.map(piece => typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)).reduce((a, b) => a + b);
+    return pieces.reduce((sum, piece) => sum + (typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)), 0);
 }
 
 const encoder = new TextEncoder();
 
-/** Returns where they end. */
+/** Copies the pieces into `target`, from the offset `start`. Returns the offset at which they end. */
 export function writePieces(pieces: Piece[], target: Uint8Array, start: number): number {
     let end = start;
     for (const piece of pieces) {
         if (typeof piece === 'string') {
             end += encoder.encodeInto(piece, target.subarray(end)).written!;
         } else {
-            const array = toArray(piece);
-            target.set(array, end);
-            end += array.length;
-            if (array !== piece)
-                free(array);
+            end += copyInto(target, end, piece);
         }
     }
     return end;
@@ -56,19 +55,24 @@ export function writePieces(pieces: Piece[], target: Uint8Array, start: number):
 
 /** Cuts a byte stream into messages, wherever the reads happen to end. */
 export class FrameDecoder {
-    /** The number of whole messages not yet taken. */
-    length = 0;
     /** The number of descriptors that have been announced, and not yet received. */
     descriptors = 0;
 
     readonly #decoder = new TextDecoder('utf-8', {fatal: true});
-    /** The lines of messages, each after its parts if it has any. */
-    readonly #received: (string | Parts<Uint8Array>)[] = [];
+    /** The whole messages that have not been taken. */
+    readonly #received: {line: string; parts: Parts<Uint8Array> | null}[] = [];
+    /** The parts that have come so far for the next message. */
     #parts: Parts<Uint8Array> | null = null;
+    /** The start of a line whose end has not come yet. */
     #partial: Uint8Array | null = null;
-    /** What is still missing of the last binary. */
+    /** A view of the part of the latest binary that has yet to be filled. */
     #missing: Uint8Array | null = null;
     #clockLine = '';
+
+    /** The number of whole messages that have not been taken. */
+    get length(): number {
+        return this.#received.length;
+    }
 
     /** The latest reading of a task's clock. It may belong to a message that has not been taken yet. */
     get clock(): [ticket: number, ms: number] {
@@ -77,10 +81,10 @@ export class FrameDecoder {
 
     /** The text of the messages that have not been taken. */
     get lines(): string[] {
-        return this.#received.filter(entry => typeof entry === 'string');
+        return this.#received.map(({line}) => line);
     }
 
-    /** Keeps no reference to the chunk. Throws on a stream that is not UTF-8, or whose line is too long. */
+    /** Takes in the next bytes, and keeps no reference to them. Throws if a line is not UTF-8, or is too long. */
     feed(chunk: Uint8Array): void {
         for (let used = 0; used < chunk.length;) {
             const rest = used > 0 ? chunk.subarray(used) : chunk;
@@ -88,22 +92,21 @@ export class FrameDecoder {
         }
     }
 
-    /** The next message, or null. Throws on a line that is not one. */
+    /** Takes the next message, or returns null. Throws on a line that is not a message. */
     next(): unknown[] | null {
         if (this.length === 0)
             return null;
 
-        this.length--;
-        const first = this.#received.shift()!;
-        const message = JSON.parse(typeof first === 'string' ? first : this.#received.shift() as string);
+        const {line, parts} = this.#received.shift()!;
+        const message = JSON.parse(line);
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
-        if (typeof first !== 'string')
-            message.push(first.lines.length > 0 ? first : first.binaries);
+        if (parts)
+            message.push(parts.lines.length > 0 ? parts : parts.binaries);
         return message;
     }
 
-    /** This and the next return how many bytes they have used. */
+    /** Fills as much of a binary as it can. Returns how many of the bytes it has used. */
     #feedBinary(missing: Uint8Array, bytes: Uint8Array): number {
         const used = bytes.subarray(0, missing.length);
         missing.set(used);
@@ -111,6 +114,7 @@ export class FrameDecoder {
         return used.length;
     }
 
+    /** Takes lines, up to the start of the next binary if there is one. Returns how many of the bytes it has used. */
     #feedText(bytes: Uint8Array): number {
         const nul = bytes.indexOf(0);
         let text = nul < 0 ? bytes : bytes.subarray(0, nul + 1);
@@ -124,31 +128,32 @@ export class FrameDecoder {
         const end = nul < 0 ? text.lastIndexOf(NEWLINE) + 1 : text.length;
         this.#partial = end < text.length ? text.slice(end) : null;
         const lines = this.#decoder.decode(this.#partial ? text.subarray(0, end) : text).split('\n');
-        const last = lines.pop()!;
-        const awaited = nul < 0 ? text.length - end : parseInt(last);
+        // After the last newline comes either the length of a binary, or nothing.
+        const binaryLength = parseInt(lines.pop()!);
+        const awaited = nul < 0 ? text.length - end : binaryLength;
         if (!(awaited <= MAX_LINE_BYTES))
             throw new Error('a message is too long');
 
         for (const line of lines)
             this.#addLine(line);
-        if (nul >= 0)
-            this.#openParts().binaries.push(this.#missing = allocate(awaited));
+        if (nul >= 0) {
+            this.#missing = allocate(binaryLength);
+            this.#openParts().binaries.push(this.#missing);
+        }
         return used;
     }
 
     #addLine(line: string): void {
-        if (line[0] === '+') {
+        const mark = line[0];
+        if (mark === '+') {
             this.#openParts().lines.push(line.slice(1));
-        } else if (line[0] === '&') {
+        } else if (mark === '&') {
             this.descriptors++;
-        } else if (line[0] === '@') {
+        } else if (mark === '@') {
             this.#clockLine = line;
         } else {
-            if (this.#parts)
-                this.#received.push(this.#parts);
-            this.#received.push(line);
+            this.#received.push({line, parts: this.#parts});
             this.#parts = null;
-            this.length++;
         }
     }
 

@@ -1,55 +1,60 @@
-// Values on their way: as text, as text with binaries beside it, or if they are large, in files.
+// A payload is a list of values in the form in which it travels between the host and a worker. `pack` makes one, and
+// `unpack` gives the values back. Small values become one string of JSON. Larger ones, and those with binary data,
+// become lines of JSON with binaries beside them. The largest go through temporary files, as files.ts describes.
 
 import GLib from 'gi://GLib';
 
 import {badData, describe} from '../common/errors.js';
-import {allocate, sizeOf, STEP_BYTES} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {copyOf, STEP_BYTES} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
 import type {Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
 import {LINE_SIZE} from '../values/format.js';
 import type {Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
+import {maxBytes} from './frames.js';
 import type {Parts} from './frames.js';
 
-/** Anything larger, in characters and bytes, goes through files. */
-const MAX_INLINE = 512 * 1024;
+/**
+ * A payload that may take up more than this goes through files. Below it, to make and map files costs more than the
+ * copies that they save. With its framing, a payload of this size must stay within MAX_LINE_BYTES.
+ */
+const MAX_INLINE_BYTES = 1536 * 1024;
 
-/** A written payload holds descriptors while it waits, so only a few are written early. */
+/** A payload whose files are written holds their descriptors while it waits, so only a few are written early. */
 export const MAX_WRITTEN_EARLY = 4;
 const writtenEarly = new Set<PayloadFiles>();
 
-/** Values ready to send. A string is the JSON text of a ReceivedPayload. */
+/** Values that are ready to send. A string is the JSON text of a ReceivedPayload. */
 export type Payload = string | Parts & {size: number} | PayloadFiles;
 
-/** Values as they arrive. */
+/** Values as they arrive. An array is the values themselves, and the other forms have yet to be unpacked. */
 export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts<Uint8Array> | ReceivedFiles;
 
-function totalSize(binaries: Binary[]): number {
-    return binaries.reduce((sum, binary) => sum + sizeOf(binary), 0);
-}
+/** Packs the commonest values without the cost of an encoder. Returns null for any other value. */
+function packSimple(value: unknown): Payload | null {
+    if (value === undefined)
+        return '[]';
+    if (value === null || (Number.isInteger(value) && !Object.is(value, -0)))
+        return `[${value}]`;
+    if (typeof value === 'string' && value.length <= LINE_SIZE)
+        return JSON.stringify([value]);
 
-function isBareBytes(value: unknown): value is Uint8Array {
-    const isExact = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
-    return isExact && value.byteLength > 0 && value.byteLength <= MAX_INLINE;
+    const isUint8Array = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
+    if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_INLINE_BYTES)
+        return {lines: [], binaries: [value as Uint8Array], size: value.byteLength};
+    return null;
 }
 
 /**
- * Throws BAD_DATA, with a path that starts from the value's name. The payload may share memory with
- * the values: write it before they can change, or `copy` or `detach` it.
+ * Throws BAD_DATA if a value cannot be sent, with a path that starts from that value's entry in `names`. The payload
+ * may share memory with the values, so either send it before they can change, or `copy` or `detach` it. `onLarge` is
+ * called now and then while large values are packed.
  */
 export function pack(values: unknown[], names: string[], onLarge?: () => void): Payload {
-    // The commonest cases need no encoder.
-    const [first] = values;
-    if (values.length === 1 && first === undefined)
-        return '[]';
-    if (values.length === 1 && (first === null || (Number.isInteger(first) && !Object.is(first, -0))))
-        return `[${first}]`;
-    if (values.length === 1 && typeof first === 'string' && first.length <= LINE_SIZE)
-        return JSON.stringify(values);
-    if (values.length === 1 && isBareBytes(first))
-        return {lines: [], binaries: [first], size: first.length};
+    const simple = values.length === 1 && packSimple(values[0]);
+    if (simple)
+        return simple;
 
     const encoded = encode(values, names, onLarge);
     let lines;
@@ -62,48 +67,43 @@ export function pack(values: unknown[], names: string[], onLarge?: () => void): 
     }
 
     const {binaries} = encoded;
-    const size = lines.reduce((sum, line) => sum + line.length, totalSize(binaries));
-    if (size > MAX_INLINE)
+    const size = lines.reduce((sum, line) => sum + line.length, maxBytes(binaries));
+    if (maxBytes([...lines, ...binaries]) > MAX_INLINE_BYTES)
         return new PayloadFiles(lines, binaries, size);
-    return lines.length + binaries.length === 1 ? `{"steps":${lines[0].slice(0, -1)}}` : {lines, binaries, size};
+    const isOneLine = lines.length === 1 && binaries.length === 0;
+    return isOneLine ? `{"steps":${lines[0].slice(0, -1)}}` : {lines, binaries, size};
 }
 
-function copyArray(binary: Binary): Binary {
-    if (binary instanceof GLib.Bytes)
-        return binary;
-    const array = allocate(binary.length);
-    array.set(binary);
-    return array;
-}
-
-/** Makes the payload independent of the values. */
+/** Makes the payload independent of the values, by copying the binaries that can change. A GLib.Bytes cannot. */
 export function copy(payload: Payload): Payload {
     if (typeof payload !== 'string')
-        payload.binaries = payload.binaries.map(copyArray);
+        payload.binaries = payload.binaries.map(binary => binary instanceof GLib.Bytes ? binary : copyOf(binary));
     return payload;
 }
 
 /**
- * The same, but it may write the files now. That saves a copy of typed arrays, and with `isUrgent` lets them
- * go out without the main loop. A large GLib.Bytes is always left to be written in steps.
+ * Like `copy`, but it may write a large payload's files now instead. It does so if most of the payload would have to
+ * be copied anyway, or if `isUrgent` says that it must be able to go out while the main loop is not running. A large
+ * GLib.Bytes is always left to be written in steps, since it needs no copy and so need not stall the caller.
  */
 export function detach(payload: Payload, isUrgent: boolean): Payload {
     if (!(payload instanceof PayloadFiles) || writtenEarly.size >= MAX_WRITTEN_EARLY)
         return copy(payload);
 
-    const inBytes = totalSize(payload.binaries.filter(binary => binary instanceof GLib.Bytes));
+    const immutableBytes = maxBytes(payload.binaries.filter(binary => binary instanceof GLib.Bytes));
+    const bytesToCopy = maxBytes(payload.binaries) - immutableBytes;
     try {
-        if (inBytes <= STEP_BYTES && (isUrgent || totalSize(payload.binaries) - inBytes > payload.size / 2)) {
+        if (immutableBytes <= STEP_BYTES && (isUrgent || bytesToCopy > payload.size / 2)) {
             while (!payload.step());
             writtenEarly.add(payload);
         }
     } catch {
-        payload.closeFiles(); // There may be room by the time it is sent.
+        payload.closeFiles(); // The files are tried again when the payload is sent, and there may be room by then.
     }
     return copy(payload);
 }
 
-/** Closes its files, if it has any. */
+/** Closes the files of a payload, sent or received. Anything that has no files is left alone. */
 export function discard(payload: unknown): void {
     if (payload instanceof PayloadFiles || payload instanceof ReceivedFiles) {
         writtenEarly.delete(payload as PayloadFiles);
@@ -111,24 +111,25 @@ export function discard(payload: unknown): void {
     }
 }
 
-function* parse(lines: string[]): Generator<Step[]> {
-    for (const line of lines)
-        yield JSON.parse(line);
-}
-
-/** Throws BAD_DATA if some of its files did not come. */
+/** Throws BAD_DATA if some of the payload's files did not arrive. */
 export function checkArrived(payload: ReceivedPayload): void {
     if (payload instanceof ReceivedFiles && payload.failure)
         throw badData('a large message', payload.failure);
 }
 
-/** Throws BAD_DATA if the values did not make it across. */
+/** Parses each line only when it is needed, which keeps the steps of unpacking short. */
+function* parse(lines: Iterable<string>): Generator<Step[]> {
+    for (const line of lines)
+        yield JSON.parse(line);
+}
+
+/** Rebuilds the values a little at a time, so that the host can draw in between. Throws BAD_DATA if it cannot. */
 export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): Decoding {
     const isLarge = payload instanceof ReceivedFiles;
     checkArrived(payload);
     try {
         if (isLarge)
-            return yield* payload.decode();
+            return yield* decode(parse(payload.readLines()), payload.binaryReader());
         if ('steps' in payload)
             return yield* decode([payload.steps]);
         let taken = 0;
@@ -138,12 +139,13 @@ export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): De
     }
 }
 
-/** The same, in one go. */
+/** Rebuilds the values in one go. Throws BAD_DATA if it cannot. */
 export function unpack(payload: ReceivedPayload): unknown[] {
     if (Array.isArray(payload))
         return payload;
 
-    for (const steps = unpackInSteps(payload); ;) {
+    const steps = unpackInSteps(payload);
+    for (;;) {
         const {done, value} = steps.next();
         if (done)
             return value;

@@ -1,3 +1,6 @@
+// A temporary file whose descriptor is passed to another process. Only this user can read it, and it is unlinked as
+// soon as it is made, so nothing is left behind however the process ends.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -6,28 +9,30 @@ import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
 import {descriptorOf} from '../platform/descriptors.js';
 import {tempFolders} from '../platform/environment.js';
 import {limitOn} from '../platform/proc.js';
+import {maxBytes} from './frames.js';
 import type {Piece} from './frames.js';
 
-/** What a call of write() costs, in bytes. */
+/** A call of write() takes about as long as to copy this many bytes. Counting it keeps a step of small pieces short. */
 const CALL_BYTES = 4096;
 
 function exactBytes(pieces: Piece[]): number {
-    const sizes = pieces.map(piece => sizeOf(typeof piece === 'string' ? new TextEncoder().encode(piece) : piece));
-    return sizes.reduce((sum, size) => sum + size, 0);
+    return maxBytes(pieces.map(piece => typeof piece === 'string' ? new TextEncoder().encode(piece) : piece));
 }
 
-/** An unlinked private file, written in short steps. A folder that is missing or full gives way to the next. */
+/** The file is written in short steps. If a folder is missing or full, it starts again in the next one. */
 export class TempFile {
-    /** Valid from the last `step` until `close`, as is `fd`. */
+    /** The stream and `fd` can be used from when `step` returns true until `close`. */
     stream: Gio.FileIOStream | null = null;
     /** A write past this size would not fail, but kill the process with SIGXFSZ. */
     readonly maxBytes = limitOn('file size');
     #pieces: Piece[];
+    /** What went wrong in each folder that has been tried. Its length is therefore the index of the present folder. */
     readonly #failures: string[] = [];
+    /** The index of the piece that is being written, and how much of that piece is in the file. */
     #piece = 0;
     #offset = 0;
 
-    /** A string is written in one go. Throws if the process may not write so large a file. */
+    /** A piece that is a string is never split over steps. Throws if the process may not write so large a file. */
     constructor(pieces: Piece[]) {
         if (this.maxBytes < Infinity && exactBytes(pieces) > this.maxBytes)
             throw new Error(`the limit on the size of files (ulimit -f) is only ${this.maxBytes} bytes`);
@@ -38,7 +43,7 @@ export class TempFile {
         return descriptorOf(this.stream!);
     }
 
-    /** Returns true once all is written. Throws when no folder is left, and may then be tried again. */
+    /** Writes a little, and says whether all is written. Throws when no folder is left, and may then be tried again. */
     step(): boolean {
         if (this.#pieces.length === 0)
             return true;
@@ -49,7 +54,8 @@ export class TempFile {
             return this.#write(folder);
         } catch (error) {
             this.close();
-            if (this.#failures.push(`${folder} (${describe(error)})`) < folders.length)
+            this.#failures.push(`${folder} (${describe(error)})`);
+            if (this.#failures.length < folders.length)
                 return false;
             const reasons = this.#failures.splice(0).join(', ');
             throw new Error(`no temporary file could be written in ${reasons}`, {cause: error});
