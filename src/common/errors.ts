@@ -1,3 +1,5 @@
+// The library's error domain, and helpers that make errors and describe them.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -36,7 +38,7 @@ export class WorkerError {
         return GLib.quark_from_string('gjs-workers-error-quark');
     }
 
-    /** The same, which is how GJS reads a domain. */
+    /** Gives the domain too. This is what GJS calls when the class is passed in place of a domain. */
     static valueOf(): GLib.Quark {
         return WorkerError.quark();
     }
@@ -54,7 +56,7 @@ export function badData(path: string, reason: string): GLib.Error {
     return workerError(WorkerError.BAD_DATA, `Cannot send ${path}: ${reason}`);
 }
 
-/** Why a worker could not be given its state. */
+/** The error for a worker that could not be given its state, because `what` threw `cause`. */
 export function setupError(what: string, cause: unknown): GLib.Error {
     return Object.assign(workerError(WorkerError.LOAD_FAILED, `${what} failed: ${describe(cause)}`), {cause});
 }
@@ -71,7 +73,7 @@ export function isCancelledError(error: unknown): boolean {
     return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED);
 }
 
-/** Text for anything that can be thrown. Never throws itself. */
+/** Gives text for anything that can be thrown. It never throws itself. */
 export function describe(thrown: unknown): string {
     try {
         return thrown instanceof GLib.Error ? thrown.message : String(thrown);
@@ -80,7 +82,7 @@ export function describe(thrown: unknown): string {
     }
 }
 
-/** `describe`, with the stack of a JS error. */
+/** Like `describe`, but a JavaScript error's stack is added. */
 export function describeFully(thrown: unknown): string {
     return thrown instanceof Error ? `${describe(thrown)}\n${thrown.stack}` : describe(thrown);
 }

@@ -1,3 +1,5 @@
+// What the library writes to GLib's log: warnings, and a trace of its work for those who ask for one.
+
 import GLib from 'gi://GLib';
 
 import {describeFully} from './errors.js';
@@ -14,7 +16,10 @@ export function warn(message: string): void {
 
 export type Trace = (message: string) => void;
 
-/** Null unless G_MESSAGES_DEBUG asks for our domain, so that `trace?.(…)` builds no text. */
+/**
+ * Returns a function that logs debug messages under this name. It is null unless G_MESSAGES_DEBUG asks for our domain,
+ * so that `trace?.(…)` does not even build the text.
+ */
 export function tracer(name: string): Trace | null {
     if (GLib.log_writer_default_would_drop(GLib.LogLevelFlags.LEVEL_DEBUG, DOMAIN))
         return null;

@@ -1,4 +1,6 @@
-// Ways to have the collector work in time. In the host it should work in short steps, since System.gc() stalls it.
+// Gets the garbage collector to work in time. Messages leave large garbage behind, and the JavaScript engine does not
+// see the size of all of it, so the library keeps its own count. In the host, the engine should collect in short
+// steps of its own, because System.gc() would stall it.
 
 import System from 'system';
 
@@ -6,10 +8,13 @@ import {roomLeft} from './room.js';
 
 const MIB = 1024 * 1024;
 
-/** The engine counts a buffer of this size, which takes no real memory while nobody touches it. */
+/** A buffer of this size makes the engine start a collection, yet takes no real memory while nobody touches it. */
 const BALLAST_BYTES = 64 * MIB;
 
-/** One value alone, which is probably still in use, does not cause a collection in the host. */
+/**
+ * One value counts for no more than this. It is probably still in use, so it should not cause a collection in the host
+ * all by itself.
+ */
 const MOST_FOR_ONE = 48 * MIB;
 
 /** With less room than this, a collection cannot be left to the engine's own time. */
@@ -18,7 +23,10 @@ const AMPLE_BYTES = 256 * MIB;
 /** Our garbage may take up this share of the room that is left. */
 const GARBAGE_SHARE = 1 / 4;
 
-/** The engine has room to note 8,192 places where an old object refers to a young one. Neighbours count as one. */
+/**
+ * The engine keeps a list of the places where an old object refers to a young one, and collects the young objects when
+ * that list is full. It holds 8,192 places. Neighbouring places count as one, so ours are spaced apart.
+ */
 const PLACES = 8500;
 const SPACING = 3;
 const old: (object | null)[] = [];
@@ -26,6 +34,7 @@ const old: (object | null)[] = [];
 /** Finding out how much room is left takes system calls, so it is done once for so much garbage. */
 const LOOK_BYTES = 2 * MIB;
 
+/** All the garbage that has been counted, and the part of it whose size the engine does not see. */
 let garbageBytes = 0;
 let unseenBytes = 0;
 let nextLookAt = LOOK_BYTES;
@@ -41,7 +50,10 @@ export function countUnseen(bytes: number): void {
     unseenBytes += Math.min(bytes, MOST_FOR_ONE);
 }
 
-/** Says, once, when room is short and what has been counted may be taking up much of it. */
+/**
+ * Says whether room is short and our garbage may be taking up much of it. If so, the caller must collect, and the count
+ * starts again.
+ */
 export function isOutOfRoom(): boolean {
     if (garbageBytes < nextLookAt)
         return false;
@@ -54,7 +66,9 @@ export function isOutOfRoom(): boolean {
     return isOut;
 }
 
-/** Says, once, when so many unseen bytes have been counted. */
+/**
+ * Says whether this many unseen bytes have been counted. If so, the caller must collect, and the count starts again.
+ */
 export function hasUnseen(limit: number): boolean {
     if (unseenBytes < limit)
         return false;
@@ -63,8 +77,8 @@ export function hasUnseen(limit: number): boolean {
 }
 
 /**
- * For the host, before it makes or takes a message. A large buffer makes the engine start a collection of its own,
- * in slices. Only where room is short is a stall the lesser evil.
+ * The host calls this before it makes or takes a message. If much garbage has piled up, it gets the engine to start a
+ * collection, which is done in slices. It stalls the host with a whole collection only where room is short.
  */
 export function limitGarbage(): void {
     if (isOutOfRoom())
@@ -73,7 +87,10 @@ export function limitGarbage(): void {
         void new ArrayBuffer(BALLAST_BYTES);
 }
 
-/** Makes the engine move the young objects now. Left alone, it moves tens of megabytes of them in one go. */
+/**
+ * Makes the engine collect the young objects now. Left alone, it lets tens of megabytes of them pile up, and then
+ * stalls the host to move them all.
+ */
 export function collectYoung(): void {
     const young = {};
     old.length = PLACES * SPACING;

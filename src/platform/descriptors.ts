@@ -1,12 +1,17 @@
+// What GJS has no direct way to do with file descriptors: to copy one, to find a stream's, and to see if any are free.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {createSocket} from './sockets.js';
 
-/** To start a program, GLib opens up to four. Another thread may take some meanwhile. */
+/** To start a program, GLib opens up to four descriptors. We ask for more, since another thread may take some. */
 const SPARE = 6;
 
-/** Throws if few descriptors are free. Call it before a function of GLib's that would then abort the process. */
+/**
+ * Throws if few descriptors are free, which it finds out by opening some. Call it before a function of GLib's that
+ * would abort the process in that case.
+ */
 export function checkSpareDescriptors(): void {
     const socket = createSocket();
     const copies = new Gio.UnixFDList();
@@ -26,7 +31,7 @@ export function duplicate(fd: number): number {
     return list.steal_fds()[0];
 }
 
-/** GJS cannot name the interface that has `get_fd` without a warning from one version or another. */
+/** The interface that has `get_fd` is not named, because one version of GJS or another warns about each name. */
 export function descriptorOf(stream: Gio.FileIOStream): number {
     return (stream.get_output_stream() as Gio.OutputStream & {get_fd(): number}).get_fd();
 }

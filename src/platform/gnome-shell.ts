@@ -1,3 +1,5 @@
+// What is different when the host is GNOME Shell.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
@@ -9,12 +11,12 @@ export function isGnomeShell(): boolean {
 }
 
 /**
- * Asks systemd to give the process a scope of its own, as the Shell does for its children: in the Shell's
- * unit, a process that runs out of memory ends the session. Nothing waits for the answer, or needs one.
- * Niceness counts only within a scope, so a process that should give way needs the background slice too.
+ * Asks systemd to give a process a scope of its own, as the Shell does for its children. If it stayed in the Shell's
+ * unit and ran out of memory, systemd would end the whole session. Nothing waits for the answer, or needs one. Niceness
+ * counts only within a scope, so a process that should give way to others is also put in the background slice.
  */
 export function moveToScope(pid: string, isBackground: boolean): void {
-    // They are text, since GJS would make an object for each part of a variant, while the Shell waits.
+    // The arguments are parsed from text. To pack them, GJS would make an object for each part, while the Shell waits.
     const properties = [
         '("Description", <"Worker of a GNOME Shell extension">)',
         `("PIDs", <[uint32 ${pid}]>)`,

@@ -1,15 +1,17 @@
-// The oddities of GJS's module loader.
+// Ways around two oddities of GJS's module loader: paths that are not ASCII, and its memory of modules that failed.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
 const IMPORTS_ONLY_ASCII = System.version >= 18102 && System.version < 18600;
+/** The folders that we import through, by URI. They stay open for as long as the process lives. */
 const openFolders = new Map<string, GLib.IOChannel>();
 
-/** A URI for the same file that GJS can import. Throws the reason if there is none. */
+/** Gives a URI for the same file that GJS can import. Throws the reason if there is none. */
 export function importable(uri: string): string {
-    // We reach the last folder whose name is not ASCII through a descriptor, by a path that our children can use too.
+    // We open the last folder whose name is not ASCII, and reach it through /proc. The path has our pid, and not
+    // `self`, so that it works in our children too.
     const file = Gio.File.new_for_uri(uri);
     const [, folder, rest] = (IMPORTS_ONLY_ASCII && /^(.*%[89A-F][^/]*)(.*)/.exec(file.get_uri())) || [];
     if (!folder)
@@ -22,8 +24,9 @@ export function importable(uri: string): string {
 }
 
 /**
- * GJS remembers that a module has failed. Under another spelling of its URI, it runs the module again. Where there is
- * no safe spelling, the same error comes back, and the worker is replaced.
+ * Gives the URI with which to try a module again after so many failures. GJS remembers that a module has failed, but
+ * runs it again under another spelling of its URI. Where there is no safe spelling, the URI is returned as it is. The
+ * same error then comes back, and the worker is replaced.
  */
 export function respell(uri: string, failures: number, hasImports: boolean): string {
     if (failures === 0)
@@ -32,6 +35,7 @@ export function respell(uri: string, failures: number, hasImports: boolean): str
         return `${uri}?failures=${failures}`;
     if (System.version < 17801)
         return uri.replace(/\/[^/]*$/, name => '/.'.repeat(failures) + name);
-    // These versions tidy every URI, so it takes another path. Files imported from there would be loaded twice.
+    // The versions in between tidy every URI, so only another path to the file will do. That is not safe for a module
+    // with imports, since the files that it imports from there would be loaded a second time.
     return hasImports ? uri : uri.replace(/^file:\/\//, scheme => scheme + '/proc/self/root'.repeat(failures));
 }

@@ -1,3 +1,7 @@
+// A pool's share of the host's main loop. The host may be GNOME Shell or a GTK app, and has to go on drawing however
+// much work the pool has. So the pool works in short turns, and between two turns it waits until the host is idle.
+// The Loop also has the pool's timers, and knows all of its sources.
+
 import GLib from 'gi://GLib';
 
 import {now} from './clock.js';
@@ -10,7 +14,10 @@ const TURN_MS = 2;
 /** If the host is never idle, the next turn comes when we have left it alone for this long. */
 const GIVE_WAY_MS = 2;
 
-/** Old GJS finishes a paused sweep by itself within about ten seconds. */
+/**
+ * Old GJS finishes a paused sweep by itself within about ten seconds, so after this long any loss can be repaired. See
+ * old-collector/host.ts.
+ */
 const REPAIR_MS = 12_000;
 
 export interface Timer {
@@ -22,19 +29,17 @@ interface PendingTimer extends Timer {
     callback(): void;
 }
 
-/**
- * A pool's share of the host's main loop: its sources, its timers and its turns. The sources are on the default
- * main context, except during `block`.
- */
+/** The sources are on the default main context, except during `block`. */
 export class Loop {
     readonly watches = new Set<Watch>();
+    /** The context that the sources are on, or null for the default one. */
     context: GLib.MainContext | null = null;
     /** The callbacks that wait for a turn, in order. */
     readonly awaiting: (() => unknown)[] = [];
 
     /**
-     * A source that was destroyed slows the host's main loop until it is collected. So these few serve all timers
-     * and turns, and stay until the pool has nothing else.
+     * The sources that serve all timers and turns. A source that has been destroyed slows the host's main loop until it
+     * is collected, so we do not make one each time. These stay until the pool has no other source or timer.
      */
     #alarms: Record<'timers' | 'idle' | 'repair', Watch> | null = null;
     readonly #timers = new Set<PendingTimer>();
@@ -42,13 +47,17 @@ export class Loop {
     #alarmTime = Infinity;
     /** Brings the next turn if the host is never idle. */
     #lateTimer: Timer | null = null;
-    /** Null until the turn begins. */
+    /** When the present turn ends. It is null between turns: the next one begins when somebody asks for time. */
     #turnEnd: number | null = null;
+    /** Whether the pool has been given any time since the late timer last fired. */
     #hasWorked = false;
     #isBusy = false;
     #isRepairDue = false;
 
-    /** Ask before each step of work, and each value that goes to the user. If there is no time, wait for a turn. */
+    /**
+     * Says whether the present turn has time left. Ask before each step of work, and before each value that goes to the
+     * user. If there is no time, wait for the next turn.
+     */
     hasTime(): boolean {
         const time = now();
         this.#turnEnd ??= time + TURN_MS;
@@ -57,7 +66,7 @@ export class Loop {
         return hasTime;
     }
 
-    /** Counts time towards this turn. */
+    /** Shortens the present turn, to allow for work that it has caused but that will be done later. */
     spend(ms: number): void {
         this.#turnEnd = (this.#turnEnd ?? now() + TURN_MS) - ms;
     }
@@ -78,17 +87,18 @@ export class Loop {
         }
     }
 
-    /** Says whether the callback was waiting. */
+    /** Takes a callback off the list of those that wait for a turn, and says whether it was on it. */
     stopAwaiting(callback: () => unknown): boolean {
         const index = this.awaiting.indexOf(callback);
-        if (index >= 0)
+        const wasWaiting = index >= 0;
+        if (wasWaiting)
             this.awaiting.splice(index, 1);
-        if (index >= 0 && this.awaiting.length === 0) {
+        if (wasWaiting && this.awaiting.length === 0) {
             this.#alarms!.idle.wakeAt(Infinity);
             this.#lateTimer!.stop();
         }
         this.#dropUnusedAlarms();
-        return index >= 0;
+        return wasWaiting;
     }
 
     /** Calls back once, from the main loop. */
@@ -103,7 +113,10 @@ export class Loop {
         return timer;
     }
 
-    /** A busy pool depends on its sources. On old GJS the app's own code can cost it one, so it looks now and then. */
+    /**
+     * Tells the loop whether the pool has work. On old GJS, a collection that the app's own code starts can cost the
+     * pool a source. A busy pool would then hang, so it checks its sources every now and then.
+     */
     setBusy(isBusy: boolean): void {
         this.#isBusy = isBusy;
         if (!DROPS_CALLBACKS || !isBusy)
@@ -160,7 +173,10 @@ export class Loop {
         }
     }
 
-    /** The alarm is set for the other timers first, since the callback may run a main loop of its own. */
+    /**
+     * Fires the first timer if it is due. The alarm is set for the others first, since the callback may run a main loop
+     * of its own.
+     */
     #fireTimer(): void {
         const timers = [...this.#timers].sort((a, b) => a.due - b.due);
         const timer = timers[0]?.due <= now() ? timers.shift() : null;
@@ -180,7 +196,7 @@ export class Loop {
         this.setBusy(this.#isBusy);
     }
 
-    /** If no idle comes, the pool gets a turn all the same, once it has done nothing for a whole period. */
+    /** If the host is never idle, the pool gets a turn all the same, once it has done nothing for GIVE_WAY_MS. */
     #expectIdle(): void {
         this.#lateTimer = this.after(GIVE_WAY_MS, () => {
             const hasWorked = this.#hasWorked;
@@ -191,7 +207,10 @@ export class Loop {
         });
     }
 
-    /** It may be that nobody waits: a source that GLib has found ready stays so, even if its time is taken back. */
+    /**
+     * Gives a turn to the first callback that waits. There may be none, because a source that GLib has found ready is
+     * dispatched even if its ready time has been taken back since.
+     */
     #nextTurn(): void {
         const [callback] = this.awaiting;
         if (this.awaiting.length > 1)

@@ -1,4 +1,4 @@
-// What Linux tells of a process. `pid` may be 'self'.
+// Reads files, above all those in /proc, where Linux tells of a process. A `pid` may also be 'self'.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
@@ -16,7 +16,7 @@ export function readText(path: string): string {
     return new TextDecoder().decode(readBytes(path));
 }
 
-/** Text that changes when the file is replaced or written to. It is null if there is no such file. */
+/** Gives text that changes when the file is replaced or written to, or null if there is no such file. */
 export function stampOf(file: Gio.File): string | null {
     try {
         const info = file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
@@ -39,12 +39,12 @@ export function threadsOf(pid: string): string[] {
     return listFolder(`/proc/${pid}/task`);
 }
 
-/** That of its main thread. NaN if it is gone, as for `residentBytes`. */
+/** The niceness of a process's main thread, or NaN if the process is gone. */
 export function nicenessOf(pid: string): number {
     return Number(readText(`/proc/${pid}/stat`).replace(/^[^]*\) /, '').split(' ')[16]);
 }
 
-/** A size from the process's status, such as VmRSS. */
+/** A size from the process's status, such as VmRSS, or NaN if the process is gone. */
 export function statusBytes(pid: string, field: string): number {
     return 1024 * parseInt(readText(`/proc/${pid}/status`).split(`\n${field}:`)[1]);
 }

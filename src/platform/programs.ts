@@ -1,3 +1,5 @@
+// Finds the programs that the library starts: `gjs` itself, and tools such as `setpriv` and `ionice`.
+
 import GLib from 'gi://GLib';
 
 import {WorkerError, workerError} from '../common/errors.js';
@@ -25,9 +27,13 @@ export function findProgram(name: string, isSuitable: (path: string) => boolean 
     return placesFor(name).find(path => isProgram(path) && isSuitable(path)) ?? null;
 }
 
+/** What `isBusyBox` has found, by path. */
 const busyBoxes = new Map<string, boolean>();
 
-/** BusyBox has tools with the usual names and fewer options. To run one would print its usage, so we look inside. */
+/**
+ * Says whether a program is BusyBox, whose tools have the usual names but fewer options. To try an option would print
+ * the tool's usage, so we look for the word in the program's file instead.
+ */
 export function isBusyBox(path: string): boolean {
     if (!busyBoxes.has(path)) {
         const bytes = readBytes(path);
@@ -41,10 +47,11 @@ export function isBusyBox(path: string): boolean {
     return busyBoxes.get(path) ?? false;
 }
 
+/** The program that this process runs, if that is `gjs`. */
 function ownProgram(): string[] {
     try {
         const path = GLib.file_read_link('/proc/self/exe');
-        return /\/gjs(-console)?$/.test(path) ? [path] : []; // In GNOME Shell it is the Shell.
+        return /\/gjs(-console)?$/.test(path) ? [path] : []; // It may be GNOME Shell, for one.
     } catch {
         return [];
     }
@@ -56,7 +63,10 @@ function ownPrefix(): string[] {
     return prefix ? [`${prefix}/bin/gjs`] : [];
 }
 
-/** Throws SPAWN_FAILED with every path that was tried. */
+/**
+ * The path of the `gjs` for workers, or of the program that was given instead. Throws SPAWN_FAILED, with every path
+ * that was tried.
+ */
 export function findInterpreter(given: string | null): string {
     let places;
     if (given === null)

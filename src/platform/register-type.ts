@@ -1,6 +1,9 @@
 import GObject from 'gi://GObject';
 
-/** Two extensions may each carry a copy of this library, and a process can use a type name only once. */
+/**
+ * Registers a GObject class under a name that is still free. A process can use a type name only once, and in GNOME
+ * Shell two extensions may each carry a copy of this library.
+ */
 export function registerType(
     klass: abstract new (...args: never[]) => GObject.Object, name: string, info: object = {},
 ): void {

@@ -1,3 +1,5 @@
+// Asks GObject Introspection which libraries this process has loaded, so that its workers can load the same ones.
+
 import {textOr} from './environment.js';
 
 /** GJS's own typelib loader, or null where its typelib is not installed. */
@@ -11,7 +13,7 @@ export function giRepository(): {paths: GjsSearchPaths; namespaces: GjsNamespace
     }
 }
 
-/** Where a loaded namespace came from. It is empty if that is not known. */
+/** The folder of a loaded namespace's typelib, or an empty string if that is not known. */
 export function typelibFolder(namespace: string): string {
     const path = textOr(() => giRepository()?.namespaces.get_typelib_path(namespace), null);
     return path?.replace(/\/?[^/]*$/, '') ?? '';

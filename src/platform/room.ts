@@ -1,3 +1,5 @@
+// Finds out how much room is left for large messages. They take space in a temporary folder, and address space.
+
 import Gio from 'gi://Gio';
 
 import {tempFolders} from './environment.js';
@@ -12,13 +14,13 @@ function freeBytesIn(folder: string): number {
     }
 }
 
-/** `field` is the size in the process's status that the limit applies to. */
+/** How far the process is below one of its limits. `field` names the size in its status that the limit applies to. */
 function roomUnder(resource: string, field: string): number {
     const limit = limitOn(resource);
     return limit < Infinity ? limit - statusBytes('self', field) : limit;
 }
 
-/** How many more bytes of temporary files this process could map. The search for room ends once it has `enough`. */
+/** How many more bytes of temporary files this process could map. Once a folder has `enough`, no others are asked. */
 export function roomLeft(enough: number): number {
     let inFolders = 0;
     for (const folder of tempFolders()) {

@@ -1,4 +1,5 @@
-// The calls by which the host lets GLib call into JavaScript, other than from a source.
+// The calls by which the host makes GLib call back into JavaScript: signals, and the callback of a Gio.Task. Old GJS
+// can drop such a call, as old-collector/host.ts explains, so each function here guards against that.
 
 import type Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
@@ -20,9 +21,12 @@ export function emit(object: GObject.Object, signal: string, ...args: unknown[])
     object.emit(signal, ...args);
 }
 
-/** Returns a function that ends the watch, which the callback must call. */
+/**
+ * Calls back when the cancellable is cancelled. Returns a function that ends the watch. The callback must call that, or
+ * on old GJS it may be called again.
+ */
 export function onCancelled(cancellable: Gio.Cancellable, callback: () => void): () => void {
-    // Gio.Cancellable's own connect() is not the signal one, and its disconnect() can deadlock.
+    // Gio.Cancellable has a connect() of its own, which is not the one for signals, and its disconnect() can deadlock.
     const handler = GObject.signal_connect(cancellable, 'cancelled', () => callback());
     const check = (): unknown => cancellable.is_cancelled() && callback();
     signalRepairs.add(check);
@@ -32,7 +36,10 @@ export function onCancelled(cancellable: Gio.Cancellable, callback: () => void):
     };
 }
 
-/** Hears that a task's callback has run. A signal can be dropped, but never a property binding. */
+/**
+ * Hears that a task's callback has run, through a binding to the task's `completed` property. Old GJS can drop a
+ * signal, but never drops a binding.
+ */
 class CompletedWatch extends GObject.Object {
     declare onCompleted?: () => void;
 
@@ -51,9 +58,13 @@ class CompletedWatch extends GObject.Object {
     }
 }
 
+/** Keeps the watches alive, since a binding does not. */
 const completedWatches = new Set<CompletedWatch>();
 
-/** Returns the task. If GLib leaves its callback to an idle, this returns false, and calls back after that. */
+/**
+ * Gives the task its result, and says whether the task's callback has run. If not, GLib has left that callback to an
+ * idle, and `onCompleted` is called after it.
+ */
 export function returnTask(task: Gio.Task, result: boolean | number | GLib.Error, onCompleted: () => void): boolean {
     guard();
     if (typeof result === 'boolean')

@@ -1,3 +1,5 @@
+// Unix sockets between the host and its workers: making them, waiting for them, and writing without blocking.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -11,7 +13,10 @@ const SOL_SOCKET = 1, SO_SNDBUF = 7;
  */
 export const WHOLE_WRITE_BYTES = 2048;
 
-/** The kernel picks a name, except in a snap, which may bind only names that begin with its own. */
+/**
+ * An address with no file. The kernel picks its name, except in a snap, which may bind only names that begin with its
+ * own.
+ */
 function listeningAddress(): Gio.SocketAddress {
     const snap = GLib.getenv('SNAP_INSTANCE_NAME') ?? GLib.getenv('SNAP_NAME');
     const name = new TextEncoder().encode(snap ? `snap.${snap}.${GLib.uuid_string_random()}` : '');
@@ -24,7 +29,7 @@ export function createSocket(): Gio.Socket {
 }
 
 /**
- * GJS cannot call socketpair(), so we connect to a listener of our own, which has no file and lives
+ * Makes pairs of connected sockets. GJS cannot call socketpair(), so we connect to a listener of our own, which lives
  * only during this call. Nothing here waits.
  */
 export function socketPairs(count: number): SocketPair[] {
@@ -39,12 +44,13 @@ export function socketPairs(count: number): SocketPair[] {
         const listener = open(createSocket());
         listener.bind(listeningAddress(), false);
         listener.listen();
+        const address = listener.get_local_address();
 
         const pairs = Array.from({length: count}, (): SocketPair => {
             const ours = open(createSocket());
-            ours.connect(listener.get_local_address(), null);
+            ours.connect(address, null);
             for (;;) {
-                // Any local process could have connected first.
+                // Any local process could have connected first, so we make sure that the other end is in this one.
                 const theirs = open(listener.accept(null));
                 if (theirs.get_credentials().to_string() === ours.get_credentials().to_string())
                     return [ours, theirs];
@@ -69,8 +75,8 @@ export function wouldBlock(error: unknown): boolean {
 }
 
 /**
- * Returns how much fitted. GSocket raises no SIGPIPE. What a dead peer cannot take counts as sent: reading
- * reports the death.
+ * Sends as much as fits, and returns how much that was. GSocket raises no SIGPIPE. If the peer is dead, everything
+ * counts as sent, and it is the next read that reports the death.
  */
 export function sendSome(socket: Gio.Socket, bytes: Uint8Array | string): number {
     try {

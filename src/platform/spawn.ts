@@ -4,7 +4,7 @@ import Gio from 'gi://Gio';
 
 import {checkSpareDescriptors} from './descriptors.js';
 
-/** `prepare` may give the child descriptors and variables. Throws if the program cannot be started. */
+/** `prepare` may give the child descriptors and environment variables. Throws if the program cannot be started. */
 export function spawn(
     argv: string[], flags: Gio.SubprocessFlags, prepare?: (launcher: Gio.SubprocessLauncher) => void,
 ): Gio.Subprocess {

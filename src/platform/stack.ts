@@ -1,4 +1,6 @@
-/** The JS engine records no more. */
+// Lets an error that comes from another process be logged with the stack that it had there.
+
+/** The JavaScript engine records no more frames than this. */
 const MAX_FRAMES = 128;
 
 /**
@@ -11,7 +13,7 @@ export function callWithStack<T>(stack: string, make: () => T): T {
     for (const frame of stack.split('\n', MAX_FRAMES).filter(line => line.includes('@'))) {
         const inner = call;
         const name = `${frame} `;
-        call = {[name]: () => inner()}[name];
+        call = {[name]: () => inner()}[name]; // A function takes its name from its key.
     }
     return call();
 }

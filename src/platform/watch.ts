@@ -1,3 +1,6 @@
+// One of a pool's sources in the host's main loop. A Watch outlives the GLib.Source that it wraps: it makes a new one
+// when it has to move to another main context, or when old GJS has removed the source by mistake.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -11,7 +14,6 @@ export function createAlarm(priority: number): GLib.Source {
     return source;
 }
 
-/** One source of a Loop. It can give way to drawing, and move to another main context. */
 export class Watch {
     readonly #loop: Loop;
     readonly #create: () => GLib.Source;
@@ -19,6 +21,7 @@ export class Watch {
     readonly #repair = (): unknown => this.#source!.is_destroyed() && this.attach();
     readonly #resume = (): unknown => this.#source?.set_priority(GLib.PRIORITY_DEFAULT);
     #source: GLib.Source | null = null;
+    /** When the source is ready whatever it waits for, in monotonic microseconds, or -1 for never. */
     #readyTime = -1;
 
     /** `create` is called again whenever the source has to be replaced. */
@@ -31,6 +34,7 @@ export class Watch {
         this.attach();
     }
 
+    /** Puts a new source on the loop's present context, in place of the old one. */
     attach(): void {
         this.#source?.destroy();
         const source = this.#create();
@@ -49,14 +53,17 @@ export class Watch {
             this.wakeAt(isForced ? 0 : Infinity);
     }
 
-    /** The time is in monotonic milliseconds, or Infinity for never. */
+    /** Makes the callback due at a time in monotonic milliseconds. Infinity takes that back. */
     wakeAt(ms: number): void {
         const microseconds = Math.ceil(1000 * ms);
         this.#readyTime = Number.isSafeInteger(microseconds) ? microseconds : -1;
         this.#source?.set_ready_time(this.#readyTime);
     }
 
-    /** Waits for the pool's next turn. A source that is always ready would starve the host's drawing. */
+    /**
+     * Lowers the source's priority until the pool's next turn. A source that is always ready would otherwise keep the
+     * host from drawing.
+     */
     giveWay(): void {
         this.#source!.set_priority(GLib.PRIORITY_LOW);
         this.#loop.awaitTurn(this.#resume);

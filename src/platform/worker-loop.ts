@@ -1,4 +1,5 @@
-// The calls by which a worker lets GLib call into JavaScript.
+// A worker's main loop, and the other calls by which a worker makes GLib call back into JavaScript. Old GJS can drop
+// such a call, as old-collector/host.ts explains, so the functions here guard against that.
 
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
@@ -11,13 +12,13 @@ export const OWN_SOURCE = '[gjs-workers] worker';
 
 const context = GLib.MainContext.default();
 
-/** One turn of the main loop. Says whether anything was dispatched. */
+/** Runs one turn of the main loop, and says whether anything was dispatched. */
 export function iterate(mayBlock: boolean): boolean {
     finishSweep();
     return context.iteration(mayBlock);
 }
 
-/** Calls back once. */
+/** Calls back once, from the main loop, unless the returned source is destroyed first. */
 export function after(ms: number, callback: () => void): GLib.Source {
     const source = GLib.timeout_source_new(ms);
     source.set_name(OWN_SOURCE);
@@ -39,7 +40,10 @@ export function collectGarbage(): void {
     watchForSweep();
 }
 
-/** In a promise job, System.exit() only stops later jobs, and we would hang. In a callback it exits. */
+/**
+ * Makes System.exit() work anywhere. When it is called in a promise job, it only stops later jobs, and the worker would
+ * hang. In a callback from GLib it does exit, so we call it from one.
+ */
 export function makeExitImmediate(): void {
     const {exit} = System;
     System.exit = (status: number): never => {

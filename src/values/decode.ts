@@ -1,3 +1,5 @@
+// Rebuilds values from the steps and nodes that encode.ts made of them. format.ts describes those.
+
 import GLib from 'gi://GLib';
 
 import {toBuffer, toBytes, toText} from '../platform/bytes.js';
@@ -6,33 +8,37 @@ import {catalogue} from './families.js';
 import type {Fields, Node, Part, Step} from './format.js';
 import {define} from './javascript.js';
 
-/** Yields after each short piece of work, with true if that was to make objects. Returns the values. */
+/**
+ * Yields after each short piece of work, so that the caller can pause. It yields true if that work made objects, and
+ * not just text or binary data. In the end it returns the values.
+ */
 export type Decoding = Generator<boolean | void, unknown[]>;
 
-/** The reverse of `encode`. */
+/** `nextBinary` gives the binaries that travelled beside the lines, in order. Throws the reason if it fails. */
 export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) => Binary): Decoding {
-    const made: unknown[] = [];
+    const made: unknown[] = []; // What the steps have made so far, by id.
     for (const line of lines) {
         for (const step of line) {
-            switch (step[0]) {
-            case 'new':
-                made[step[1]] = fromNode(step[2], made);
-                break;
-            case 'items':
-                catalogue.named(step[2]).add!(made[step[1]] as object, fromPart(step[3], made));
-                break;
-            case 'fields':
-                addFields(made[step[1]] as object, fromPart(step[3], made));
-                break;
-            case 'text':
-                made[step[1]] ??= '';
-                made[step[1]] += typeof step[2] === 'string' ? step[2] : toText(nextBinary!(step[2]));
-                break;
-            case 'binary':
-                made[step[1]] = step[3] ? toBytes(nextBinary!(step[2])) : yield* toBuffer(nextBinary!(step[2]));
-                break;
-            case 'values':
-                return fromPart(step[1], made);
+            const [kind] = step;
+            if (kind === 'values') {
+                const [, values] = step;
+                return fromPart(values, made);
+            }
+            if (kind === 'binary') {
+                const [, id, length, asBytes] = step;
+                const binary = nextBinary!(length);
+                made[id] = asBytes ? toBytes(binary) : yield* toBuffer(binary);
+            } else if (kind === 'text') {
+                const [, id, piece] = step;
+                made[id] ??= '';
+                made[id] += typeof piece === 'string' ? piece : toText(nextBinary!(piece));
+            } else if (kind === 'new') {
+                const [, id, node] = step;
+                made[id] = fromNode(node, made);
+            } else {
+                const [, id, family, part] = step;
+                const add = kind === 'items' ? catalogue.named(family).add! : addFields;
+                add(made[id] as object, fromPart<never>(part, made));
             }
         }
         yield line.some(([kind]) => kind !== 'text' && kind !== 'binary');
@@ -40,36 +46,45 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
     throw 'it is cut short';
 }
 
-function fromPart<T>([entries, nodes]: Part, made: unknown[]): T {
+/** Replaces the nodes in a list or an object by their values, and returns that list or object. */
+function fromPart<T>([entries, nodeKeys]: Part, made: unknown[]): T {
     // JSON.parse made every key an own property, so even `__proto__` is safe to assign.
     const byKey = entries as Fields;
-    for (const key of nodes)
+    for (const key of nodeKeys)
         byKey[key] = fromNode(byKey[key] as Node, made);
     return entries as T;
 }
 
+/** The fields are defined and not assigned, so that no setter on the object's prototype runs. */
 function addFields(object: object, fields: Fields): void {
     for (const key of Object.keys(fields))
         define(object, key, fields[key], true);
 }
 
 function fromNode(node: Node, made: unknown[]): unknown {
-    switch (node[0]) {
+    const [kind, content] = node;
+    switch (kind) {
     case 'undefined':
         return undefined;
     case 'number':
-        return Number(node[1]);
-    case 'bigint':
-        return BigInt(`0x${node[2]}`) * (node[1] ? -1n : 1n);
-    case 'base64':
-        return node[2] ? toBytes(GLib.base64_decode(node[1])) : GLib.base64_decode(node[1]).buffer;
+        return Number(content);
     case 'ref':
-        return made[node[1]];
+        return made[content];
     case 'plain':
-        return fromPart(node[1], made);
+        return fromPart(content, made);
+    case 'bigint': {
+        const [, isNegative, hex] = node;
+        return BigInt(`0x${hex}`) * (isNegative ? -1n : 1n);
+    }
+    case 'base64': {
+        const [, text, asBytes] = node;
+        const array = GLib.base64_decode(text);
+        return asBytes ? toBytes(array) : array.buffer;
+    }
     case 'object': {
         const [, name, state, items, fields] = node;
-        const family = catalogue.named(name), object = family.from(...state ? fromPart<never[]>(state, made) : []);
+        const family = catalogue.named(name);
+        const object = family.from(...state ? fromPart<never[]>(state, made) : []);
         if (items)
             family.add!(object, fromPart(items, made));
         if (fields)

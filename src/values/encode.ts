@@ -1,3 +1,6 @@
+// Turns values into the steps and nodes that format.ts describes, or finds out why they cannot be sent. Inside this
+// file, such a reason is thrown as a string. It becomes a BAD_DATA error on the way out, with the path to the value.
+
 import GLib from 'gi://GLib';
 
 import {badData, describe} from '../common/errors.js';
@@ -14,13 +17,16 @@ import type {Known} from './plain.js';
 
 const MAX_PATH_LENGTH = 300;
 
-/** JSON.stringify cannot nest MAX_DEPTH levels of nodes, so an object is taken out at every this many. */
+/** JSON.stringify cannot nest nodes MAX_DEPTH levels deep, so an object is taken out every this many levels. */
 const LEVELS_PER_STEP = 100;
 
-/** What it costs to rebuild an object of one of JavaScript's families, or of another, in characters of JSON. */
+/**
+ * What an object adds to the size of a line, for the time that it takes to rebuild. One of GLib's takes far longer than
+ * one of JavaScript's own.
+ */
 const COST = {javascript: 30, other: 400};
 
-/** Up to this size, a binary goes into the JSON. */
+/** A binary of up to this size goes into the JSON, and a larger one travels beside it. */
 const BASE64_BYTES = 256;
 
 /** The lines are each a list of steps. The binaries are views of the caller's data, not copies. */
@@ -30,12 +36,12 @@ export interface Encoded {
 }
 
 /**
- * Null if JSON keeps the values as they are, in one line. Throws BAD_DATA, with a path that starts from the
- * value's name. `onLarge` is called as each line's worth has been encoded.
+ * Returns null if the values need no encoding, because JSON keeps them as they are and they fit in a line. Throws
+ * BAD_DATA, with a path that starts from the value's entry in `names`. `onLarge` is called whenever a line is full.
  */
 export function encode(values: unknown[], names: string[], onLarge?: () => void): Encoded | null {
-    // Most messages share no object. One that does is encoded again, knowing which. Getters can make new
-    // shared objects each time, and then the third pass takes every object for one.
+    // Most messages have no object twice, so the first pass assumes that. If it finds some, a second pass knows them
+    // in advance, and takes them out. Getters can make new shared objects each time, so a third takes out every object.
     let known: Known = null;
     for (let pass = 1; ; pass++) {
         const encoder: Encoder = new Encoder(known, onLarge);
@@ -50,7 +56,7 @@ function hasHoles(array: unknown[]): boolean {
     return array.includes(undefined) && array.filter(() => true).length < array.length;
 }
 
-/** The object that is being encoded. It has an id once it has been taken out. */
+/** An object that is being encoded. Its id is 0 until it has been taken out. */
 interface Frame {
     object: object;
     family: string;
@@ -59,9 +65,12 @@ interface Frame {
     id: number;
 }
 
-/** Each level of nesting takes three calls, and no more: six would overflow GJS's stack below MAX_DEPTH. */
+/**
+ * One pass over the values. Each level of nesting takes only three calls, and it must stay so: with six, GJS's stack
+ * would overflow before MAX_DEPTH.
+ */
 class Encoder {
-    /** The objects that came twice, and were not known to. */
+    /** The objects that this pass has met twice without knowing that it would. If there are any, its result is void. */
     repeated: Set<object> | null = null;
 
     readonly #known: Known;
@@ -69,14 +78,20 @@ class Encoder {
     readonly #plain: PlainCheck;
     readonly #lines: Step[][] = [[]];
     readonly #binaries: Binary[] = [];
+    /** The id of each object that has been taken out. */
     #ids: Map<object, number> | null = null;
+    /** The name of the family for each prototype that has been met. */
     #families: Map<object, string> | null = null;
-    /** Filled from the inside out, as a refusal is thrown. */
+    /**
+     * The path to a value that is refused. Each level puts its own part in front as the reason is thrown through it.
+     */
     #path = '';
     #lastId = 0;
-    /** The size of what is in no step yet, of the last line, and of all steps and binaries. */
+    /** The size of what has been encoded but is not in any step yet. */
     #size = 0;
+    /** The size of the last line. */
     #lineSize = 0;
+    /** The size of all the steps and binaries so far. */
     #total = 0;
 
     constructor(known: Known, onLarge?: () => void) {
@@ -88,7 +103,8 @@ class Encoder {
     encode(values: unknown[], names: string[]): Encoded | null {
         try {
             const part = this.#list(values, null, 0, (_, i) => names[i]);
-            if (part[1].length === 0)
+            const [, nodeKeys] = part;
+            if (nodeKeys.length === 0)
                 return null;
             this.#addStep(['values', part], this.#size);
         } catch (reason) {
@@ -98,7 +114,7 @@ class Encoder {
         return {lines: this.#lines, binaries: this.#binaries};
     }
 
-    /** Null for what JSON keeps. */
+    /** Returns the node that stands for a value, or null if the value can stay as it is. */
     #value(value: unknown, depth: number): Node | null {
         const size = this.#plain.sizeOf(value, Math.min(LEVELS_PER_STEP, MAX_DEPTH + 1 - depth));
         this.#size += size <= LINE_SIZE ? size : PRIMITIVE_SIZE;
@@ -142,7 +158,8 @@ class Encoder {
 
         const itemsPart = items ? this.#list(items(object), frame, depth, path) : null;
         const fieldsPart = hasFields ? this.#fields(frame) : null;
-        if (frame.id === 0 && this.#size - start <= LINE_SIZE) {
+        const staysInPlace = frame.id === 0 && this.#size - start <= LINE_SIZE;
+        if (staysInPlace) {
             if (frame.family === 'Array' || (frame.family === 'Object' && fieldsPart))
                 return ['plain', (itemsPart ?? fieldsPart)!];
             return ['object', frame.family, frame.state, itemsPart, fieldsPart];
@@ -158,29 +175,33 @@ class Encoder {
         return ['ref', frame.id];
     }
 
-    /** With a frame, the start of a long list goes into steps, and only the rest is returned. */
+    /**
+     * Encodes a list. If that is the items of `frame`, and is long, all but its end goes into steps, and only the end
+     * is returned.
+     */
     #list(list: unknown[], frame: Frame | null, depth: number, path: Family['path']): Part {
         const start = this.#size;
-        let items: unknown[] = [], nodes: number[] = [], i = 0;
+        let items: unknown[] = [], nodeKeys: number[] = [], i = 0;
         try {
             for (; i < list.length; i++) {
+                // A list is cut only after an even number of items, which keeps each key with its value.
                 if (frame && this.#size - start > LINE_SIZE && i % 2 === 0) {
-                    this.#addPart(frame, 'items', [items, nodes], start);
-                    [items, nodes] = [[], []];
+                    this.#addPart(frame, 'items', [items, nodeKeys], start);
+                    [items, nodeKeys] = [[], []];
                 }
                 const item = list[i], node = this.#value(item, depth + 1);
                 if (node)
-                    nodes.push(items.length);
+                    nodeKeys.push(items.length);
                 items.push(node ?? item);
             }
         } catch (reason) {
             this.#path = (path?.(list, i) ?? (frame ? `[${i}]` : '')) + this.#path;
             throw reason;
         }
-        return [items, nodes];
+        return [items, nodeKeys];
     }
 
-    /** Like `list`, but null if there are none. */
+    /** Encodes an object's own enumerable properties, as `list` does its items. Returns null if it has none. */
     #fields(frame: Frame): Part | null {
         const object = frame.object as Fields, start = this.#size;
         const symbol = Object.getOwnPropertySymbols(object)
@@ -190,27 +211,27 @@ class Encoder {
             throw 'its key is a symbol';
         }
 
-        let part: [Fields, string[]] | null = null;
+        let fields: Fields | null = null, nodeKeys: string[] = [];
         for (const key of Object.keys(object)) {
             try {
-                if (part && this.#size - start > LINE_SIZE) {
-                    this.#addPart(frame, 'fields', part, start);
-                    part = null;
+                if (fields && this.#size - start > LINE_SIZE) {
+                    this.#addPart(frame, 'fields', [fields, nodeKeys], start);
+                    [fields, nodeKeys] = [null, []];
                 }
                 const field = object[key], node = this.#value(field, frame.depth + 1);
                 this.#size += key.length;
-                part ??= [{}, []];
+                fields ??= {};
                 if (key === '__proto__')
-                    define(part[0], key, null, true);
-                part[0][key] = node ?? field;
+                    define(fields, key, null, true); // Otherwise the assignment would set the prototype.
+                fields[key] = node ?? field;
                 if (node)
-                    part[1].push(key);
+                    nodeKeys.push(key);
             } catch (reason) {
                 this.#path = keyPath(key) + this.#path;
                 throw reason;
             }
         }
-        return part;
+        return fields && [fields, nodeKeys];
     }
 
     #familyOf(object: object): string {
@@ -219,23 +240,26 @@ class Encoder {
             return hasOnlyItems(object) && !hasHoles(object) ? 'Array' : 'Sparse';
         if (prototype === Object.prototype)
             return 'Object';
-        if (!(this.#families ??= new Map()).has(prototype))
+        this.#families ??= new Map();
+        if (!this.#families.has(prototype))
             this.#families.set(prototype, catalogue.nameOf(object));
         return this.#families.get(prototype)!;
     }
 
+    /** Says whether the object has been met before. If so, and it has no id to refer to, another pass is needed. */
     #isRepeated(object: object): boolean {
-        const {seen} = this.#plain;
-        if (seen.size < seen.add(object).size)
+        if (this.#plain.addIfNew(object))
             return false;
         if (this.#ids?.has(object))
             return true;
         if (this.#known?.has(object))
             throw 'it is needed to make itself';
-        (this.repeated ??= new Set()).add(object);
+        this.repeated ??= new Set();
+        this.repeated.add(object);
         return true;
     }
 
+    /** A long string is sent in pieces, each as UTF-8 if that keeps it exactly, and otherwise in the JSON. */
     #text(text: string): Node {
         const id = ++this.#lastId;
         for (let i = 0; i < text.length; i += LINE_SIZE) {
@@ -250,7 +274,7 @@ class Encoder {
     #raw(binary: Binary): Node {
         const length = sizeOf(binary), asBytes = binary instanceof GLib.Bytes;
         if (asBytes && is_in_worker_context())
-            countUnseen(length); // A task has usually made it for us alone.
+            countUnseen(length); // A task has usually made it only to send it, so it is about to be garbage.
         if (length <= BASE64_BYTES) {
             this.#size += length;
             return ['base64', GLib.base64_encode(toArray(binary)), asBytes];
@@ -260,14 +284,17 @@ class Encoder {
         return ['ref', this.#lastId];
     }
 
+    /** Gives the object an id, and adds the step that makes it, unless that has been done. */
     #takeOut(frame: Frame): void {
         if (frame.id > 0)
             return;
-        (this.#ids ??= new Map()).set(frame.object, frame.id = ++this.#lastId);
+        frame.id = ++this.#lastId;
+        this.#ids ??= new Map();
+        this.#ids.set(frame.object, frame.id);
         this.#addStep(['new', frame.id, ['object', frame.family, frame.state]], COST.javascript);
     }
 
-    /** The part is all that has been encoded since `size` was `start`. */
+    /** Adds a step that puts contents in an object. They are all that has been encoded since `size` was `start`. */
     #addPart(frame: Frame, kind: 'items' | 'fields', part: Part, start: number): void {
         this.#takeOut(frame);
         this.#addStep([kind, frame.id, frame.family, part], this.#size - start);
@@ -275,7 +302,8 @@ class Encoder {
     }
 
     #addStep(step: Step, size: number): void {
-        if ((this.#total += size) > MAX_MESSAGE_BYTES)
+        this.#total += size;
+        if (this.#total > MAX_MESSAGE_BYTES)
             throw `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
         if (this.#lineSize >= LINE_SIZE) {
             this.#lines.push([]);

@@ -40,9 +40,9 @@ export function keeperOfState(object: object): 'introspection' | 'engine' | null
     return keeper;
 }
 
-/** The name of the first family that takes the object. With none, it can only travel as its own properties. */
+/** The name of the first family that matches the object. An array that comes here is of a subclass. */
 export function findFamily(families: Families, object: object): string | undefined {
-    return Array.isArray(object) ? 'Sparse' : Object.keys(families).find(name => families[name].matches(object));
+    return Array.isArray(object) ? 'Sparse' : Object.keys(families).find(name => families[name].matches?.(object));
 }
 
 /** The reason to give for an object whose type cannot be sent. */

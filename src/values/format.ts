@@ -1,6 +1,12 @@
-// Values as JSON. What JSON keeps exactly stays as it is, so that native code writes and reads most of
-// it. The rest becomes nodes, in places that are listed, so no user data can be mistaken for one.
-// An object that is large, shared or deep is taken out, and built up by steps of a bounded size.
+// The format in which values travel. encode.ts writes it, and decode.ts reads it.
+//
+// It is JSON. Whatever JSON keeps exactly stays as it is, so that native code writes and reads most of a message. Any
+// other value, such as a Date or NaN, is replaced by a node, which is a list that says how to make it. Each list or
+// object that holds nodes comes with the keys of those, so the user's data can never be mistaken for a node.
+//
+// A message is a series of steps, and the last one gives the values. An object that is large, shared or deeply nested
+// is "taken out": earlier steps make it and fill it, and a node refers to it by an id. The steps are grouped in lines
+// of a bounded size, so that the receiver can pause after each line. Binary data travels beside the lines.
 
 import type {Binary} from '../platform/bytes.js';
 
@@ -12,31 +18,39 @@ export const LINE_SIZE = 32 * 1024;
 
 export type Fields = Record<string, unknown>;
 
-/** Items or fields, and the keys of those that are nodes. */
-export type Part = [entries: unknown[] | Fields, nodes: (string | number)[]];
+/** Some or all of the contents of an object: its items or its fields, and the keys of those entries that are nodes. */
+export type Part = [entries: unknown[] | Fields, nodeKeys: (string | number)[]];
 
+/** Stands in for a value that JSON cannot keep, or that has been taken out. */
 export type Node =
     | ['undefined']
     | ['number', text: string]
-    | ['bigint', negative: boolean, hex: string]
+    | ['bigint', isNegative: boolean, hex: string]
+    /** A small binary. It becomes a GLib.Bytes if `asBytes` is true, and otherwise an ArrayBuffer. */
     | ['base64', text: string, asBytes: boolean]
+    /** What an earlier step has made. */
     | ['ref', id: number]
     /** A plain object or array that holds nodes. */
     | ['plain', Part]
+    /** Any other object. Its family makes it from the state, and then it is given its items and its fields. */
     | ['object', family: string, state: Part | null, items?: Part | null, fields?: Part | null];
 
-/** What a step makes, later ones find by its id. */
+/** Later steps and nodes find what a step has made by its id. */
 export type Step =
     | ['new', id: number, Node]
+    /** Adds contents to an object that a 'new' step has made. */
     | ['items' | 'fields', id: number, family: string, Part]
     /** Takes the next of the binaries that travel beside the JSON. */
     | ['binary', id: number, length: number, asBytes: boolean]
-    /** A piece of a long string: the length of the next binary, which has it in UTF-8, or else the piece itself. */
+    /** Adds a piece to a long string. A number is the length of the next binary, which has the piece in UTF-8. */
     | ['text', id: number, piece: number | string]
     /** The last step: the values themselves. */
     | ['values', Part];
 
-/** In a family's state: bytes that arrive as a GLib.Bytes if they are one, and otherwise as an ArrayBuffer. */
+/**
+ * A family puts binary data in its state by wrapping it in this. A GLib.Bytes arrives as a GLib.Bytes, and a Uint8Array
+ * as an ArrayBuffer.
+ */
 export class Raw {
     readonly binary: Binary;
 
@@ -47,21 +61,30 @@ export class Raw {
 
 /** How one kind of object is copied. `to` and `from` may throw the reason why it cannot be. */
 export interface Family<T = object> {
-    /** The answer must be the same for all objects with one prototype. */
-    matches(object: object): boolean;
-    /** The state from which `from` makes a copy. `isShared` says whether the message has an object twice. */
+    /**
+     * Whether an object is of this kind. The answer must be the same for all objects that have the same prototype. A
+     * family without this method is only ever chosen by its name.
+     */
+    matches?(object: object): boolean;
+    /** Gives the state from which `from` makes a copy. `isShared` says whether the message has some object twice. */
     to?(object: T, isShared: (part: object) => boolean): unknown[];
     from(...state: never[]): T;
-    /** The contents, which may refer to the object. `add` gets them in one or more even lots. */
+    /**
+     * Gives the contents. Unlike the state, they may refer back to the object. `add` gets them in one or more lots.
+     * Every lot but the last has an even length, so a key is never parted from its value.
+     */
     items?(object: T): unknown[];
     add?(object: T, items: unknown[]): void;
-    /** How an error's path goes on to one of the items or, without those, of the state. */
+    /**
+     * For the message of an error: how the path goes on from the object to one of its items. If the family has no
+     * items, the list is its state.
+     */
     path?(list: unknown[], index: number): string;
     /** Whether own enumerable properties are copied too. */
     hasFields?: boolean;
 }
 
-/** By name. The first that matches counts. */
+/** Families by their names. An object belongs to the first one that matches it. */
 export type Families = Record<string, Family>;
 
 /** Defines a family for the instances of a class. */

@@ -12,7 +12,7 @@ export const GLIB: Families = {
         from: (bytes: GLib.Bytes) => bytes,
     }),
 
-    // GJS gives it `stack` as a property of its own, and prints that one.
+    // GJS gives a GLib.Error its `stack` as an own property, and prints that one, so it is enough to copy it.
     GError: instancesOf<GLib.Error>(GLib.Error, {
         ...errorProperties([]),
         to: error => [GLib.quark_to_string(error.domain), error.code, error.message],

@@ -1,10 +1,10 @@
-// JavaScript's own kinds of object.
+// How JavaScript's own kinds of object are copied to another process. format.ts says what a family is.
 
 import {callWithStack} from '../platform/stack.js';
 import {instancesOf, Raw} from './format.js';
 import type {Families, Family} from './format.js';
 
-/** Error is last because the others are instances of it too. */
+/** An error arrives as the first of these that it is an instance of. Error is last because all of them are. */
 const ERROR_TYPES = [
     'AggregateError', 'EvalError', 'InternalError', 'RangeError', 'ReferenceError', 'SyntaxError', 'TypeError',
     'URIError', 'Error',
@@ -14,24 +14,28 @@ export function define(object: object, key: string, value: unknown, enumerable: 
     Object.defineProperty(object, key, {value, enumerable, writable: true, configurable: true});
 }
 
+/** How a key is written in the path to a value, such as `.name`, `[3]` or `["two words"]`. */
 export function keyPath(key: string | number): string {
     if (/^\d+$/.test(String(key)))
         return `[${key}]`;
     return /^[\p{L}_$][\p{L}\d_$]*$/u.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`;
 }
 
-/** Calls back with each key and value of a flat list of them. */
-export function forPairs<Key>(items: unknown[], callback: (key: Key, value: unknown) => void): void {
+/** Calls back with each pair from a list in which keys and values take turns. */
+function forPairs<Key>(items: unknown[], callback: (key: Key, value: unknown) => void): void {
     for (let i = 0; i < items.length; i += 2)
         callback(items[i] as Key, items[i + 1]);
 }
 
-/** Empty if it has been replaced by something that is not text. */
+/** An error's stack, or an empty string if that has been replaced by something that is not text. */
 export function stackOf({stack}: Error): string {
     return typeof stack === 'string' ? stack : '';
 }
 
-/** For a family of errors, which keep all their own properties. The items are those that are not enumerable. */
+/**
+ * The part that the families of errors have in common. An error keeps all its own properties: the enumerable ones
+ * travel as fields, and the others as items. The `inherited` ones become properties of its own.
+ */
 export function errorProperties(inherited: string[]): Omit<Family, 'matches' | 'from'> {
     return {
         items(error) {
@@ -45,7 +49,10 @@ export function errorProperties(inherited: string[]): Omit<Family, 'matches' | '
     };
 }
 
-/** For an InternalError, GJS logs only the message that its constructor got. */
+/**
+ * The type, the stack and the arguments for the constructor. An InternalError gets its message there, because GJS logs
+ * only that message, and not one that is set later.
+ */
 function errorState(error: Error): unknown[] {
     const type = ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))!;
     const args: Record<string, unknown[]> = {AggregateError: [[]], InternalError: [error.message]};
@@ -56,6 +63,7 @@ function makeError(type: string, stack: string, ...args: unknown[]): Error {
     return callWithStack(stack, Reflect.construct.bind(null, Reflect.get(globalThis, type), args)) as Error;
 }
 
+/** The items of a Map are its keys and values in turn. */
 function mapPath(items: unknown[], i: number): string {
     if (i % 2 && typeof items[i - 1] === 'string')
         return `.get(${JSON.stringify(items[i - 1])})`;
@@ -63,16 +71,14 @@ function mapPath(items: unknown[], i: number): string {
 }
 
 export const JAVASCRIPT: Families = {
-    // The encoder itself tells these three apart.
-    Object: {matches: () => false, from: () => ({}), hasFields: true},
+    // The encoder itself tells these three apart. 'Sparse' is for an array with holes, or with other properties.
+    Object: {from: () => ({}), hasFields: true},
     Array: {
-        matches: () => false,
         from: () => [],
         items: (array: unknown[]) => array,
         add: (array: unknown[], items) => array.push(...items),
     },
     Sparse: {
-        matches: () => false,
         to: (array: unknown[]) => [array.length],
         from: (length: number) => new Array(length),
         hasFields: true,
@@ -84,7 +90,7 @@ export const JAVASCRIPT: Families = {
         hasFields: true,
     },
 
-    // A subclass may give the methods of these two another meaning.
+    // Map and Set are read and filled through their prototypes, since a subclass may give its methods another meaning.
     Map: instancesOf<Map<unknown, unknown>>(Map, {
         from: () => new Map(),
         items(map) {
@@ -130,7 +136,7 @@ export const JAVASCRIPT: Families = {
         from: (buffer: ArrayBuffer) => buffer,
     }),
 
-    // A view takes only its own bytes along, unless something else refers to the same buffer.
+    // A typed array or a DataView takes only its own bytes along, unless something else in the message has its buffer.
     View: {
         matches: ArrayBuffer.isView,
         to(view: Uint8Array, isShared) {

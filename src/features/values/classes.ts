@@ -1,5 +1,6 @@
-// The classes that were given to `register_class`. An instance belongs to the family that it would have
-// anyway, or to 'Hooks', and that family's name is followed by a space and the class's name.
+// How the instances of a class that was given to `register_class` are copied. If the class has the two hooks,
+// `to_worker_data()` and `from_worker_data()`, they carry an instance. Otherwise it is copied as any other object of
+// its kind would be, and then given the prototype of the class.
 
 import {callWithStack} from '../../platform/stack.js';
 import type {Family} from '../../values/format.js';
@@ -13,6 +14,7 @@ export function hasHooks(type: Class): boolean {
     return typeof type.prototype.to_worker_data === 'function' && typeof type.from_worker_data === 'function';
 }
 
+/** Finds the class on the receiving side. Throws the reason if it is not there, or does not match the sender's. */
 function findClass(name: string, needsHooks: boolean): Class {
     const type = classes().byName.get(name);
     if (!type)
@@ -22,7 +24,7 @@ function findClass(name: string, needsHooks: boolean): Class {
     return type;
 }
 
-/** Where an error was made. It is empty for any other object. */
+/** For an error, gives its stack and the place where it was made. For any other object, the list is empty. */
 function originOf(object: object): [stack?: string, place?: object] {
     if (!(object instanceof Error))
         return [];
@@ -30,6 +32,7 @@ function originOf(object: object): [stack?: string, place?: object] {
     return [stackOf(object), {fileName, lineNumber, columnNumber}];
 }
 
+/** Calls the class's hook. If that makes an error, the error gets the stack and the place of the original. */
 function fromWorkerData(type: Class, data: unknown, stack: string = '', place: object = {}): object {
     const object = callWithStack(stack, (type.from_worker_data as (data: unknown) => object).bind(type, data));
     if (stack && object instanceof Error && Object.isExtensible(object)) {
@@ -39,7 +42,9 @@ function fromWorkerData(type: Class, data: unknown, stack: string = '', place: o
     return object;
 }
 
-/** Without a base, the class's own two functions carry it. */
+/**
+ * `base` is the family that the instances would have if the class were not registered. Without one, the hooks are used.
+ */
 export function classFamily(name: string, base: Family | undefined): Family {
     if (base) {
         const from = (...state: never[]): object =>
@@ -47,7 +52,6 @@ export function classFamily(name: string, base: Family | undefined): Family {
         return {...base, from};
     }
     return {
-        matches: () => false,
         to: object => [(object as {to_worker_data(): unknown}).to_worker_data(), ...originOf(object)],
         from: (...state: [data: unknown]) => fromWorkerData(findClass(name, true), ...state),
         path: () => '.to_worker_data()',

@@ -1,3 +1,5 @@
+// The awkward parts of copying an image: loading Gdk, and reading exact pixels and options from each version of it.
+
 import GLib from 'gi://GLib';
 
 import {sizeOf, slice, toBytes} from '../../platform/bytes.js';
@@ -20,12 +22,18 @@ export function requireGdk(): GjsGdk {
     throw 'it is a Gdk.Texture, and the receiving process cannot use GTK 4. Send a GdkPixbuf.Pixbuf';
 }
 
+/** The type of a TIFF tag whose values have 16 bits. */
+const TIFF_SHORT = 3;
+
 type Pixels = [bytes: GLib.Bytes, format: number, stride: number];
 
 /** The options that change how a picture looks. */
 const MAIN_OPTIONS = ['orientation', 'icc-profile', 'x-dpi', 'y-dpi'];
 
-/** GJS cannot list the options if one is not UTF-8. That is usually a JPEG's comment. */
+/**
+ * Reads a pixbuf's options. GJS cannot list them if one is not UTF-8, and that one is usually a JPEG's comment. So we
+ * then list those of a tiny copy without the comment, and if that fails too, read the main ones by name.
+ */
 export function readOptions(pixbuf: GjsPixbuf): Record<string, string> {
     const list = (owner: GjsPixbuf): Record<string, string> | null => textOr(() => ({...owner.get_options()}), null);
     const all = list(pixbuf);
@@ -58,8 +66,14 @@ function readTiff(texture: GjsTexture): Pixels {
     const short = (at: number): number => view.getUint16(at, isLittle);
     const long = (at: number): number => view.getUint32(at, isLittle);
     const tags: Record<number, number> = {};
-    for (let i = 0, at = long(4) + 2; i < short(long(4)); i++, at += 12)
-        tags[short(at)] = short(short(at + 2) === 3 && long(at + 4) > 2 ? long(at + 8) : at + 8);
+    // The header says where the tags are. Each has 12 bytes: its number, its type, a count, and then its values, or
+    // where those are if they do not fit. We need only the first value of each.
+    const tagsAt = long(4);
+    for (let i = 0; i < short(tagsAt); i++) {
+        const at = tagsAt + 2 + 12 * i;
+        const isElsewhere = short(at + 2) === TIFF_SHORT && long(at + 4) > 2;
+        tags[short(at)] = short(isElsewhere ? long(at + 8) : at + 8);
+    }
 
     const {258: bits, 277: channels, 338: alpha, 339: type} = tags;
     const stride = texture.width * channels * bits / 8;
@@ -68,7 +82,7 @@ function readTiff(texture: GjsTexture): Pixels {
     return [new GLib.Bytes(file.subarray(8, 8 + stride * texture.height)), requireGdk().MemoryFormat[name], stride];
 }
 
-/** The pixels, without any loss. Throws the reason if they would not make the same picture. */
+/** Reads a texture's pixels without any loss. Throws the reason if they would not make the same picture again. */
 export function readPixels(texture: GjsTexture): Pixels {
     const {ColorState, MemoryFormat, TextureDownloader} = requireGdk();
     if (!texture.get_format)
@@ -81,7 +95,7 @@ export function readPixels(texture: GjsTexture): Pixels {
     const name = Object.keys(MemoryFormat).find(key => MemoryFormat[key] === format)!;
     if (/_4\d\d/.test(name))
         throw 'it is a Gdk.Texture in a video format';
-    // It is too high for a name such as ARGB2101010, and then nothing is left out.
+    // For a name such as ARGB2101010 this sum is too high, which only means that `trimBytes` leaves nothing out.
     const bits = name.match(/\d+/g)!.reduce((sum, each) => sum + Number(each), 0);
 
     const downloader = new TextureDownloader(texture);

@@ -1,4 +1,4 @@
-// Gio's values.
+// How a Gio.File, a Gio.FileInfo and Gio's icons are copied to another process.
 
 import Gio from 'gi://Gio';
 
@@ -6,21 +6,25 @@ import {describe} from '../../common/errors.js';
 import {instancesOf} from '../../values/format.js';
 import type {Families} from '../../values/format.js';
 
-/** By Gio.FileAttributeType: how the getter's and the setter's names end. */
+/** For each Gio.FileAttributeType, how the names of an attribute's getter and setter end. */
 const ATTRIBUTE_TYPES = [
     'invalid', 'string', 'byte_string', 'boolean', 'uint32', 'int32', 'uint64', 'int64', 'object', 'stringv',
 ];
 
+/** A FileInfo's state is one flat list, with these entries for each attribute. 'string' stands for any type. */
 type Attribute = [name: string, type: 'string', status: Gio.FileAttributeStatus, value: string];
 const PER_ATTRIBUTE = 4;
 
-/** GLib logs a critical if it is asked to serialise a type that cannot be, and cannot read every other type back. */
+/**
+ * The other types of icon that are sent, in GLib's own serialised form. We do not try any more, because GLib logs a
+ * critical for a type that it cannot serialise, and cannot read back every type that it can.
+ */
 const SERIALISABLE_ICONS = ['GFileIcon', 'GVfsIcon'];
 
 function readAttribute(info: Gio.FileInfo, name: string): unknown[] {
     const type = ATTRIBUTE_TYPES[info.get_attribute_type(name)];
     try {
-        // A number cannot hold every 64-bit value.
+        // A number cannot hold every 64-bit value, so those are read as text.
         const value = info[`get_attribute_${type.endsWith('64') ? 'as_string' : type as 'string'}`](name);
         return [name, type, info.get_attribute_status(name), value];
     } catch (error) {
@@ -32,7 +36,10 @@ function makeThemedIcon(names: string[], use_default_fallbacks: boolean): Gio.Th
     return new Gio.ThemedIcon({names, use_default_fallbacks});
 }
 
-/** New GJS does not reveal the names that an icon was given. GLib adds fallbacks, then at most a variant of each. */
+/**
+ * Finds the names that an icon was made with, which new GJS does not reveal. GLib adds fallbacks to those names, and
+ * then at most one variant of each. So we try longer and longer starts of the list, until one makes an equal icon.
+ */
 function themedIconState(icon: Gio.ThemedIcon): Parameters<typeof makeThemedIcon> {
     const {names, use_default_fallbacks} = icon;
     for (let count = use_default_fallbacks ? 1 : Math.ceil(names.length / 2); count <= names.length; count++) {

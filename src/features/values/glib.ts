@@ -16,7 +16,10 @@ function uriState(uri: GLib.Uri): UriState {
     ];
 }
 
-/** Each makes some URIs that the others cannot: they differ in how they split the user information and tidy a path. */
+/**
+ * GLib has three ways to make a URI, which differ in how they split the user information and tidy the path. Each can
+ * make some URIs that the others cannot, so the sender finds out which one gives an exact copy.
+ */
 const URI_MAKERS: ((...state: UriState) => GLib.Uri)[] = [
     (_text, _user, ...parts) => GLib.Uri.build(...parts),
     (_text, user, flags, scheme, _userinfo, ...rest) => GLib.Uri.build_with_user(flags, scheme, ...user, ...rest),

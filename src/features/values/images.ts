@@ -1,15 +1,15 @@
-// Pixbufs and textures. Their libraries are loaded only when one arrives.
+// How a GdkPixbuf.Pixbuf and a Gdk.Texture are copied to another process. Their libraries are loaded only when needed.
 
 import type GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
 import {sizeOf} from '../../platform/bytes.js';
 import {countUnseen} from '../../platform/collector.js';
-import {readOptions, readPixels, requireGdk, trimBytes} from './gdk.js';
 import {Raw} from '../../values/format.js';
 import type {Families} from '../../values/format.js';
+import {readOptions, readPixels, requireGdk, trimBytes} from './gdk.js';
 
-/** An instance can exist only if its type does, so this loads nothing. */
+/** Makes a test for the instances of a type. It loads no library: if the type is not loaded, it has no instances. */
 function isA(typeName: string): (object: object) => boolean {
     return object => {
         const type = GObject.type_from_name(typeName);
@@ -18,7 +18,7 @@ function isA(typeName: string): (object: object) => boolean {
     };
 }
 
-/** An image may copy its pixels to give them to us. */
+/** An image may have copied its pixels to give them to us, so they are counted as garbage. */
 function rawCopy(bytes: GLib.Bytes): Raw {
     countUnseen(sizeOf(bytes));
     return new Raw(bytes);

@@ -1,3 +1,5 @@
+// The public `register_class`. A work module loads this file through in-worker.js, so it has to import little.
+
 import {checkString, wrongType} from '../../common/checks.js';
 import {is_in_worker_context} from '../../common/identity.js';
 import {classes} from './registry.js';
@@ -14,7 +16,8 @@ export function register_class(name: string, Class: Record<'prototype', object>)
     if (typeof prototype !== 'object' || !prototype || prototype === Object.prototype || prototype === Array.prototype)
         throw wrongType('Class', 'a class of your own', Class);
 
-    // A worker may load a module a second time, or two bundles that each have the class. There the latest counts.
+    // A worker may load a module a second time, or load two bundles that each have the class. So in a worker, a
+    // conflict is no error, and the latest class counts.
     const {byName, names} = classes();
     if (!is_in_worker_context() && (byName.get(name) ?? Class) !== Class)
         throw new TypeError(`name ${JSON.stringify(name)} is registered for another class`);

@@ -1,35 +1,47 @@
-// Before 1.82, GJS drops every callback and signal while an incremental garbage collection is paused
-// in its sweep, and a source whose callback was dropped is removed for good. This folder is the whole
-// repair, and only platform/ calls it. On a later GJS, none of it does anything.
+// Before 1.82, GJS drops every callback and signal while an incremental garbage collection is paused in its sweep,
+// and a source whose callback was dropped is removed for good. So before the host makes GLib call back, it finds out
+// whether a sweep is paused, and finishes it. Afterwards it makes up for anything that was lost all the same.
+//
+// This folder is the whole repair. On a later GJS, none of it does anything.
 
 import GLib from 'gi://GLib';
 import System from 'system';
 
 export const DROPS_CALLBACKS = System.version < 18200;
 
-/** The collector pauses only when it has used up a slice of 10 ms, so a good probe holds for this long. */
+/**
+ * The collector pauses only when it has used up a slice of 10 ms. So if a probe finds no paused sweep, there can be
+ * none for at least this long.
+ */
 const SAFE_MS = 4;
 
 /** How far down a chain of the user's promise handlers the check for a paused sweep follows. */
 const PROMISE_DEPTH = 8;
 
-/** That of the source from which GJS runs promise jobs. */
+/** The priority of the source from which GJS runs promise jobs. */
 const JOBS_PRIORITY = -1000;
 
-/** Each replaces a source, if GJS has removed it. */
+/** Each of these functions replaces one source, if GJS has removed it. */
 export const sourceRepairs = new Set<() => void>();
 
-/** Each acts on a signal, if GJS has dropped it. There may be many, so they run only when there is cause. */
+/**
+ * Each of these functions acts on one signal, if GJS has dropped it. There may be many, so they run only when there is
+ * cause to think that something was dropped.
+ */
 export const signalRepairs = new Set<() => void>();
 
 const resolved = Promise.resolve();
 let probedAt = 0;
+/** How many more promise jobs of ours are to run before the repair. It is 0 if none is pending. */
 let hopsLeft = 0;
 let foundSweep = false;
 
-/** The only way to find a paused sweep is to have a callback dropped, for which GJS logs a critical. */
+/**
+ * Finishes a sweep if one is paused. The only way to find that out is to probe with a callback, and see whether it is
+ * dropped. GJS then logs a critical.
+ */
 function finishSweep(): void {
-    // It is a loop because the probe itself can end in a slice.
+    // This is a loop because the probe itself can set off a slice of the collector, and is then out of date.
     while (Math.abs(Date.now() - probedAt) > SAFE_MS) {
         probedAt = Date.now();
         let ran = false;
@@ -45,7 +57,10 @@ function finishSweep(): void {
     }
 }
 
-/** Makes sure that no sweep is paused, and that nothing has been lost to one. */
+/**
+ * Makes sure that no sweep is paused, and that nothing has been lost to one. `isSuspect` says that a sweep may have
+ * come and gone without our seeing it.
+ */
 export function repair(isSuspect: boolean = false): void {
     if (!DROPS_CALLBACKS)
         return;
@@ -56,6 +71,7 @@ export function repair(isSuspect: boolean = false): void {
     repairs.forEach(set => set.forEach(each => each()));
 }
 
+/** Queues itself again as a promise job, so that the repair comes after a chain of the user's handlers. */
 function hop(): void {
     if (--hopsLeft > 0)
         resolved.then(hop);
@@ -74,8 +90,9 @@ export function guard(): void {
 }
 
 /**
- * Repairs after the pending promise jobs: GJS runs those even in mid-sweep, and the user's handlers may be
- * what starts one. Call it only if there are some, since GJS 1.74 crashes when it exits with a job pending.
+ * Call this when promises have been settled, and their handlers are about to run. It repairs after those, since the
+ * user's handlers may be what starts a sweep. It does so from a promise job, which GJS runs even in mid-sweep. Call it
+ * only if other jobs are pending, because GJS 1.74 crashes if it exits with a job pending.
  */
 export function guardJobs(): void {
     if (!DROPS_CALLBACKS)
@@ -86,13 +103,18 @@ export function guardJobs(): void {
     hopsLeft = PROMISE_DEPTH;
 }
 
-/** Call it as a callback of ours ends, which may have left promise jobs. */
+/** GLib tells the priority of the most urgent source that is ready, and hardly any is as urgent as that of the jobs. */
+function areJobsPending(): boolean {
+    const [, priority] = GLib.MainContext.default().prepare();
+    return (priority ?? 0) <= JOBS_PRIORITY;
+}
+
+/** Call this as a callback of ours ends. It repairs now, or after the promise jobs if the callback has left any. */
 export function guardHandlers(): void {
     if (!DROPS_CALLBACKS)
         return;
 
-    // GLib tells the priority of the most urgent source that is ready.
-    if (hopsLeft > 0 || (GLib.MainContext.default().prepare()[1] ?? 0) <= JOBS_PRIORITY) {
+    if (hopsLeft > 0 || areJobsPending()) {
         finishSweep();
         guardJobs();
     } else {

@@ -1,4 +1,5 @@
-// A worker's side of the repair that host.ts explains.
+// Keeps old GJS from dropping a worker's callbacks while a garbage collection is paused in its sweep, which host.ts
+// explains. A worker notices that a sweep has begun, and then runs a whole collection to finish it.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
@@ -11,14 +12,17 @@ const bound = DROPS_CALLBACKS ? new Gio.SimpleAction() : null;
 const NOTIFY = bound ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
 const ENABLED = bound ? GLib.quark_from_string('enabled') : 0;
 
-/** The first thing that a sweep does ends a binding to an object that nobody holds. */
+/**
+ * Binds our object to one that nobody holds. A sweep frees that one before it can pause, which ends the binding. So a
+ * sweep has begun if our object no longer has the binding's handler.
+ */
 export function watchForSweep(): void {
     bound?.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
 }
 
 /**
- * Makes sure that no sweep is paused, by following each collection with a whole one. That would stall
- * a host, but a worker can afford it, and unlike the host's probe it logs nothing.
+ * Makes sure that no sweep is paused. The whole collection that this takes would stall a host, but a worker can afford
+ * it, and unlike the host's probe it logs nothing.
  */
 export function finishSweep(): void {
     if (bound && !GObject.signal_has_handler_pending(bound, NOTIFY, ENABLED, false)) {
