@@ -21,6 +21,12 @@ import type {Parts} from './frames.js';
  */
 const MAX_INLINE_BYTES = 1536 * 1024;
 
+/**
+ * A payload that has to go out without the main loop goes through files from this lower size on, since a socket would
+ * not take all of it at once.
+ */
+const MAX_URGENT_INLINE = 512 * 1024;
+
 /** A payload whose files are written holds their descriptors while it waits, so only a few are written early. */
 export const MAX_WRITTEN_EARLY = 4;
 const writtenEarly = new Set<PayloadFiles>();
@@ -40,8 +46,9 @@ function packSimple(value: unknown): Payload | null {
     if (typeof value === 'string' && value.length <= LINE_SIZE)
         return JSON.stringify([value]);
 
+    // A larger array is left to the encoder, because it may have to go through files, and those need lines.
     const isUint8Array = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
-    if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_INLINE_BYTES)
+    if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_URGENT_INLINE)
         return {lines: [], binaries: [value as Uint8Array], size: value.byteLength};
     return null;
 }
@@ -82,11 +89,14 @@ export function copy(payload: Payload): Payload {
 }
 
 /**
- * Like `copy`, but it may write a large payload's files now instead. It does so if most of the payload would have to
- * be copied anyway, or if `isUrgent` says that it must be able to go out while the main loop is not running. A large
- * GLib.Bytes is always left to be written in steps, since it needs no copy and so need not stall the caller.
+ * Like `copy`, for a payload that is fresh from `pack`, but it may write a large one's files now instead. It does so if
+ * most of the payload would have to be copied anyway, or if `isUrgent` says that it must be able to go out while the
+ * main loop is not running. A large GLib.Bytes is always left to be written in steps, since it needs no copy and so
+ * need not stall the caller.
  */
 export function detach(payload: Payload, isUrgent: boolean): Payload {
+    if (isUrgent && typeof payload !== 'string' && payload.size > MAX_URGENT_INLINE)
+        payload = new PayloadFiles(payload.lines, payload.binaries, payload.size);
     if (!(payload instanceof PayloadFiles) || writtenEarly.size >= MAX_WRITTEN_EARLY)
         return copy(payload);
 
