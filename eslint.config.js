@@ -6,8 +6,13 @@ import typescript from 'typescript-eslint';
 
 const NODE = ['eslint.config.js', 'bin/**', 'scripts/**', 'tests/integration/**', 'tests/flatpak/*.js', 'bench/node/**'];
 
-/** A folder of src/ imports only from those after it. */
-const LAYERS = ['api', 'tasks', 'scheduling', 'process', 'worker', 'channel', 'values', 'platform', 'common'];
+/** A folder of src/ imports only from those after it. So the core, which is all but the first, names no feature. */
+const LAYERS = ['features', 'api', 'tasks', 'scheduling', 'process', 'worker', 'shared-queue', 'channel', 'values', 'platform', 'common'];
+
+/** The host's code must not load the worker's, nor the other way round. */
+const HOST_LAYERS = ['api', 'tasks', 'scheduling', 'process'];
+
+const forbid = folders => ({'no-restricted-imports': ['error', {patterns: folders.map(folder => ({regex: `^\\.(.*)/${folder}/`}))}]});
 
 const gjs = Object.fromEntries([
     'ARGV', 'TextDecoder', 'TextEncoder', 'clearInterval', 'clearTimeout', 'console', 'imports', 'log', 'logError',
@@ -45,8 +50,11 @@ export default defineConfig(
     },
     ...LAYERS.map((layer, i) => ({
         files: [`src/${layer}/**`],
-        rules: {'no-restricted-imports': ['error', {patterns: [...new Set([...LAYERS.slice(0, i), 'worker'])].map(other => `../${other}/*`)}]},
+        rules: forbid([...LAYERS.slice(0, i), ...HOST_LAYERS.includes(layer) ? ['worker'] : []]),
     })),
+    {files: ['src/core*.ts'], rules: forbid(['features'])},
+    {files: ['src/worker/main.ts', 'src/features/**/worker.ts'], rules: forbid(HOST_LAYERS)},
+    {files: ['src/features/**/host.ts'], rules: forbid(['worker'])},
     {files: NODE, languageOptions: {globals: globals.node}},
     {files: ['**/*.js'], ignores: NODE, languageOptions: {ecmaVersion: 2022, globals: gjs}},
     {files: ['tests/**/*.js'], ignores: NODE, languageOptions: {globals: globals.jasmine}},

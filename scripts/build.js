@@ -40,12 +40,6 @@ for (const folder of ['dist', 'dist-extension', 'dist-core'])
     fs.rmSync(path.join(ROOT, folder), {recursive: true, force: true});
 const compiled = compile();
 
-// Until src/ has these entries, the whole library's serve in their place. Delete this loop then.
-for (const [entry, standIn] of [['in-worker'], ['core', 'index'], ['core-in-worker', 'in-worker'], ['worker/core-main', 'worker/main']]) {
-    for (const ending of ['.js', '.d.ts'].filter(each => !compiled.has(entry + each)))
-        compiled.set(entry + ending, standIn ? compiled.get(standIn + ending) : "export * from './index.js';\n");
-}
-
 writeForm('dist', await bundlerForm(compiled, read('LICENSE')), []);
 writeForm('dist-extension', extensionForm(compiled), ['REVIEWING.md']);
 writeForm('dist-core', coreForm(compiled), ['REVIEWING.md']);

@@ -1,14 +1,15 @@
-export {propagate_value} from './api/propagate-value.js';
-export {register_class} from './features/values/register-class.js';
-export {ThreadPool} from './features/thread-pool/thread-pool.js';
-export {work_module} from './api/references.js';
-export {WorkerThread} from './api/worker-thread.js';
-export {WorkerError} from './common/errors.js';
-export {is_in_worker_context} from './common/identity.js';
+// The whole of gjs-workers: the core, and every feature.
 
-export type {
-    EachOptions, MapOptions, RunOptions, SettledResult, Stats, StreamFunc, TaskFunc, ThreadPoolOptions, WorkContext,
-    WorkerOptions, WorkerTask, WorkFunc, WorkModule,
-} from './api/types.js';
-export type {WorkModuleOptions} from './api/references.js';
-export type {WorkerHandle} from './common/identity.js';
+export * from './in-worker.js';
+export {propagate_value} from './api/propagate-value.js';
+export {work_module} from './features/app-package/host.js';
+export {ThreadPool} from './features/thread-pool/thread-pool.js';
+export {WorkerThread} from './features/worker-thread.js';
+
+export type {RunOptions, StreamFunc, TaskFunc, WorkFunc, WorkModule} from './api/types.js';
+export type {WorkModuleOptions} from './features/app-package/host.js';
+export type {EachOptions} from './features/each/types.js';
+export type {MapOptions, SettledResult} from './features/map/types.js';
+export type {Stats} from './features/stats/types.js';
+export type {ThreadPoolOptions} from './features/thread-pool/types.js';
+export type {WorkerOptions} from './features/types.js';

@@ -4,8 +4,8 @@ import type GObject from 'gi://GObject';
 import {checkCallback, checkCancellable, wrongType} from '../common/checks.js';
 
 /**
- * Starts one of our `*_async` methods: makes its task, which `begin` completes. Without a callback, returns a
- * Promise.
+ * Starts one of our `*_async` methods, whose arguments are `args`. It makes a Gio.Task, which `begin` has to complete.
+ * Without a callback, it returns a Promise.
  */
 export function startAsync(
     source: GObject.Object, name: string, args: unknown[], begin: (task: Gio.Task) => void,
@@ -31,6 +31,7 @@ export function startAsync(
     }));
 }
 
+/** Finishes the method that `startAsync` began under this name. */
 export function finishAsync(source: GObject.Object, name: string, result: unknown): boolean {
     if (!(result instanceof Gio.Task) || result.get_source_object() !== source || result.get_name() !== name)
         throw wrongType('result', `the result of this object's ${name}()`, result);

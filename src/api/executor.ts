@@ -1,38 +1,34 @@
 import Gio from 'gi://Gio';
-import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
+import {wrongType} from '../common/checks.js';
 import {cancelledError} from '../common/errors.js';
 import {registerType} from '../platform/register-type.js';
 import {notify} from '../platform/signals.js';
-import {Cancellations} from '../tasks/cancellations.js';
-import {runOnEach} from '../features/each/host.js';
-import {queueTask, RESULT} from '../tasks/gio-task.js';
-import {Mapping} from '../features/map/mapping.js';
 import type {Backend} from '../tasks/backend.js';
+import {Cancellations} from '../tasks/cancellations.js';
+import {queueTask, RESULT} from '../tasks/gio-task.js';
 import {RunTask} from '../tasks/run.js';
-import type {Callback} from '../tasks/run.js';
-import {readStats} from '../features/stats/host.js';
-import {openStream} from '../features/stream/host.js';
 import {finishAsync, startAsync} from './async.js';
-import {checkBoolean, wrongType} from '../common/checks.js';
-import {checkPriority, readRunOptions, RUN_OPTIONS} from './options.js';
-import type {
-    DataArgs, EachOptions, ItemsFor, MapOptions, RunOptions, SettledResult, Stats, StreamFunc, TaskFunc, WorkFunc,
-} from './types.js';
+import {checkPriority, readRunOptions} from './options.js';
 import {checkFunc} from './references.js';
+import type {DataArgs, RunOptions, TaskFunc, WorkFunc} from './types.js';
 
-/** What WorkerThread and ThreadPool have in common. Waiting tasks start in (priority, queue order) order. */
-export class Executor<UserData = unknown> extends GObject.Object {
-    /** The workers' name in `ps` and in debug output. Construct-only. */
+/**
+ * The methods of the core, which every WorkerThread and ThreadPool has. Waiting tasks start by priority, and then in
+ * the order in which they were queued.
+ */
+export class Executor<UserData = unknown, Host = unknown> extends GObject.Object {
+    /** The workers' name in `ps` and in debug output. It can be set only at construction. */
     declare readonly name: string;
 
     readonly #backend: Backend;
+    /** The tasks of the calls of `drain_async` and `shutdown_async` that are still waiting. */
     readonly #draining = new Set<Gio.Task>();
     readonly #shuttingDown: Gio.Task[] = [];
     readonly #drainCancellations = new Cancellations<Gio.Task>(tasks => this.#finishDrains(tasks));
     #wasBusy = false;
-    /** Ends the waits, unless more work has come since it was planned. */
+    /** The planned call that will end the drains. More work calls it off, by setting this to null. */
     #drainCheck: (() => void) | null = null;
 
     /** @internal */
@@ -43,20 +39,21 @@ export class Executor<UserData = unknown> extends GObject.Object {
         backend.scheduler.setLimit(backend.settings.workers);
     }
 
-    /** Whether a task is waiting or running. It notifies. */
+    /** Whether a task is waiting or running. Connect to `notify::busy` to hear of a change. */
     get busy(): boolean {
         return this.#backend.scheduler.isBusy;
     }
 
     /**
-     * Runs a GTask-style function, which completes `task`. The task's callback is never called from
-     * inside this method. A task that is cancelled while it waits still runs.
+     * Runs a function in the style of a GTaskThreadFunc, which completes `task`. The task's callback is never called
+     * from inside this method. A task that is cancelled while it waits still runs.
      */
     queue<Data>(
         priority: number, work_func: TaskFunc<Data, unknown>, task: Gio.Task, ...task_data: DataArgs<NoInfer<Data>>
     ): void;
     queue(priority: number, work_func: unknown, task: Gio.Task, task_data?: unknown): void {
-        const checked = checkPriority(priority), func = checkFunc('work_func', work_func);
+        const checked = checkPriority(priority);
+        const func = checkFunc('work_func', work_func);
         if (!(task instanceof Gio.Task))
             throw wrongType('task', 'a Gio.Task', task);
         if (Reflect.has(task, RESULT) || task.get_completed())
@@ -64,87 +61,22 @@ export class Executor<UserData = unknown> extends GObject.Object {
         queueTask(this.#backend, checked, func, task, task_data);
     }
 
-    /** Runs a plain function on a copy of the data. Every failure, a wrong argument too, is a rejection. */
+    /**
+     * Runs a plain function in a worker, on a copy of the data, and resolves with a copy of its result. Every failure
+     * is a rejection, that of a wrong argument too.
+     */
     run<Data, Result, Progress = unknown>(
-        func: WorkFunc<Data, Result, UserData, Progress>,
+        func: WorkFunc<Data, Result, UserData, Progress, Host>,
         ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
     ): Promise<Result>;
     run(func: unknown, data?: unknown, options?: RunOptions): Promise<unknown> {
         return new Promise((resolve, reject) => {
-            new RunTask(this.#backend, checkFunc('func', func), data, readRunOptions(options), resolve, reject).start();
+            const ref = checkFunc('func', func);
+            new RunTask(this.#backend, ref, data, readRunOptions(options), resolve, reject).start();
         });
     }
 
-    /**
-     * Runs a generator function as one task, and yields every value that it yields. Nothing starts until
-     * the first is asked for, and a slow reader pauses the function. A `break` ends it at its next `yield`.
-     */
-    stream<Data, Item, Progress = unknown>(
-        func: StreamFunc<Data, Item, UserData, Progress>,
-        ...args: DataArgs<NoInfer<Data>, [options: RunOptions<NoInfer<Progress>>]>
-    ): AsyncIterableIterator<Item>;
-    stream(func: unknown, data?: unknown, options?: RunOptions): AsyncIterableIterator<unknown> {
-        return openStream(this.#backend, checkFunc('func', func), data, readRunOptions(options));
-    }
-
-    /** Like `map` without `settled`, but each item gives its outcome, and one that fails ends nothing else. */
-    map<Data, Result, Progress = unknown, Item = Data>(
-        func: WorkFunc<Data, Result, UserData, Progress>, iterable: ItemsFor<Data, Item>,
-        options: MapOptions<NoInfer<Progress>, true> & {settled: true},
-    ): AsyncIterableIterator<SettledResult<Item, Result>>;
-    /**
-     * Runs a plain function on each item, and yields the results, by default in input order. It reads only
-     * a bounded way ahead, so the input may be endless. An error or a `break` cancels the rest.
-     */
-    map<Data, Result, Progress = unknown>(
-        func: WorkFunc<Data, Result, UserData, Progress>,
-        iterable: Iterable<NoInfer<Data>> | AsyncIterable<NoInfer<Data>>, options?: MapOptions<NoInfer<Progress>>,
-    ): AsyncIterableIterator<Result>;
-    /** For a `settled` that is known only at run time. */
-    map<Data, Result, Progress = unknown, Item = Data>(
-        func: WorkFunc<Data, Result, UserData, Progress>, iterable: ItemsFor<Data, Item>,
-        options?: MapOptions<NoInfer<Progress>, boolean>,
-    ): AsyncIterableIterator<Result | SettledResult<Item, Result>>;
-    map(
-        func: unknown, iterable: Iterable<unknown> | AsyncIterable<unknown>, options?: MapOptions<unknown, boolean>,
-    ): AsyncIterableIterator<unknown> {
-        const ref = checkFunc('func', func);
-        if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
-            throw wrongType('iterable', 'an iterable or an async iterable', iterable);
-        const settings = readRunOptions(options, [...RUN_OPTIONS, 'ordered', 'settled']);
-        const {ordered = true, settled = false} = options ?? {};
-        checkBoolean('ordered', ordered);
-        checkBoolean('settled', settled);
-        return new Mapping(this.#backend, ref, {...settings, ordered, settled}).results(iterable);
-    }
-
-    /** Runs a plain function once in each worker that the pool has, before every later task, and gives the results. */
-    run_on_each<Data, Result, Progress = unknown>(
-        func: WorkFunc<Data, Result, UserData, Progress>, ...args: DataArgs<NoInfer<Data>, [options: EachOptions]>
-    ): Promise<Result[]>;
-    run_on_each(func: unknown, data?: unknown, options?: EachOptions): Promise<unknown[]> {
-        return new Promise((resolve, reject) => {
-            const ref = checkFunc('func', func), settings = readRunOptions(options, ['timeout', 'cancellable']);
-            runOnEach(this.#backend, ref, data, settings, resolve as Callback, reject);
-        });
-    }
-
-    /** Counts of workers and tasks, and the time that tasks have taken, in a new object. */
-    get_stats(): Stats {
-        return readStats(this.#backend);
-    }
-
-    /**
-     * Sets the workers' CPU priority until the next call: their own niceness for `GLib.PRIORITY_DEFAULT`, and 15 for
-     * any other. It never blocks. To go back it asks RealtimeKit; if that fails, a worker stays as it is.
-     */
-    update_cpu_priority(system_bus_connection: Gio.DBusConnection | null, priority: number): void {
-        if (system_bus_connection !== null && !(system_bus_connection instanceof Gio.DBusConnection))
-            throw wrongType('system_bus_connection', 'a Gio.DBusConnection or null', system_bus_connection);
-        this.#backend.updateCpuPriority(system_bus_connection, checkPriority(priority) !== GLib.PRIORITY_DEFAULT);
-    }
-
-    /** The number of tasks that are waiting. Running ones do not count. */
+    /** Returns the number of tasks that are waiting. Running ones do not count. */
     unprocessed(): number {
         return this.#backend.scheduler.countWaiting();
     }
@@ -158,13 +90,12 @@ export class Executor<UserData = unknown> extends GObject.Object {
             if (task.return_error_if_cancelled())
                 return;
             this.#draining.add(task);
-            if (task.get_cancellable())
-                this.#drainCancellations.add(task.get_cancellable()!, task);
+            this.#drainCancellations.add(task.get_cancellable(), task);
             this.#changed();
         });
     }
 
-    /** Returns true, or throws `CANCELLED`. */
+    /** Finishes `drain_async` in its callback. Returns true, or throws `CANCELLED`. */
     drain_finish(result: Gio.AsyncResult): boolean {
         return finishAsync(this, 'drain_async', result);
     }
@@ -188,14 +119,14 @@ export class Executor<UserData = unknown> extends GObject.Object {
         });
     }
 
-    /** Returns true, or throws `CANCELLED`. */
+    /** Finishes `shutdown_async` in its callback. Returns true, or throws `CANCELLED`. */
     shutdown_finish(result: Gio.AsyncResult): boolean {
         return finishAsync(this, 'shutdown_async', result);
     }
 
     /**
-     * Kills the workers, and fails every task with `CANCELLED`. Synchronous and repeatable, for an extension's
-     * `disable()`.
+     * Kills the workers at once, and fails every task with `CANCELLED`. No result arrives after it has returned. Call
+     * it in an extension's `disable()`. It is safe to call more than once.
      */
     destroy(): void {
         const {scheduler, loop} = this.#backend;
@@ -233,8 +164,7 @@ export class Executor<UserData = unknown> extends GObject.Object {
         for (const task of tasks) {
             if (!this.#draining.delete(task))
                 continue;
-            if (task.get_cancellable())
-                this.#drainCancellations.delete(task.get_cancellable()!, task);
+            this.#drainCancellations.delete(task.get_cancellable(), task);
             this.#backend.completions.complete(task, true);
         }
     }

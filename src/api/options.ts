@@ -1,40 +1,36 @@
+// Checks the options that the core has, and fills in their defaults.
+
 import GLib from 'gi://GLib';
 
-import type {Settings} from '../tasks/backend.js';
-import type {RunSettings} from '../tasks/run.js';
 import {
     checkBoolean, checkCallback, checkCancellable, checkInteger, checkOptions, checkString, INT_MAX, INT_MIN,
     wrongType,
 } from '../common/checks.js';
-import type {RunOptions, WorkerOptions} from './types.js';
+import type {Settings} from '../tasks/backend.js';
+import type {RunSettings} from '../tasks/run.js';
 import {checkFunc} from './references.js';
+import type {RunOptions, WorkerOptions} from './types.js';
 
 export const WORKER_OPTIONS = [
-    'name', 'interpreter', 'env', 'niceness', 'max_queued', 'user_data', 'make_user_data', 'setup', 'teardown',
-    'max_tasks', 'max_memory',
+    'name', 'interpreter', 'env', 'niceness', 'max_queued', 'user_data', 'setup', 'teardown', 'max_idle_time',
 ];
 export const RUN_OPTIONS = ['priority', 'cancellable', 'progress', 'timeout', 'kill_on_cancel'];
 
-export function readWorkerOptions<Data>(options: WorkerOptions<Data>): Omit<Settings, 'workers' | 'exclusive'> {
+/** The settings are those of a WorkerThread, which is an exclusive pool of one. */
+export function readWorkerOptions<UserData, Host>(options: WorkerOptions<UserData, Host>): Settings {
     const {name = 'gjs-worker', interpreter = null, env, niceness, user_data, setup = null, teardown = null} = options;
-    const limit = (key: 'max_queued' | 'max_tasks' | 'max_memory', fallback: number): number =>
-        (options[key] ?? null) === null ? fallback : checkInteger(key, options[key], 1, Number.MAX_SAFE_INTEGER);
-    const makeUserData = checkCallback('make_user_data', options.make_user_data);
-    if (makeUserData && user_data !== undefined)
-        throw new TypeError('options cannot have both user_data and make_user_data');
-
     return {
         name: checkString('name', name),
         interpreter: interpreter === null ? null : checkString('interpreter', interpreter),
         env: readEnv(env ?? {}),
         niceness: checkInteger('niceness', niceness ?? 0, -20, 19),
-        maxQueued: limit('max_queued', 1_000_000),
+        queued: checkLimit('max_queued', options.max_queued ?? 1_000_000),
         userData: user_data,
-        makeUserData,
         setup: setup === null ? null : checkFunc('setup', setup),
         teardown: teardown === null ? null : checkFunc('teardown', teardown),
-        maxTasks: limit('max_tasks', 0),
-        maxMemory: limit('max_memory', 0),
+        idleTime: checkInteger('max_idle_time', options.max_idle_time ?? 0, 0, Number.MAX_SAFE_INTEGER) || Infinity,
+        workers: 1,
+        exclusive: true,
     };
 }
 
@@ -49,12 +45,17 @@ function readEnv(env: unknown): Record<string, string> {
     }));
 }
 
+export function checkLimit(name: string, value: unknown): number {
+    return checkInteger(name, value, 1, Number.MAX_SAFE_INTEGER);
+}
+
 export function checkPriority(priority: unknown): number {
     return checkInteger('priority', priority, INT_MIN, INT_MAX);
 }
 
 const DEFAULTS: RunSettings = {priority: 0, cancellable: null, progress: null, timeout: 0, killOnCancel: false};
 
+/** `known` has the names of the options that the calling method takes. */
 export function readRunOptions(options: RunOptions | undefined, known: string[] = RUN_OPTIONS): RunSettings {
     if (options === undefined)
         return DEFAULTS;

@@ -1,35 +1,15 @@
+// References to work functions. The host names a function by its module and its export, and never loads it.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {getVariable, resolvePath} from '../platform/environment.js';
-import {appPackage, exists} from '../platform/search-paths.js';
 import type {FuncRef} from '../channel/messages.js';
-import {checkOptions, checkString, wrongType} from '../common/checks.js';
-import type {WorkModule} from './types.js';
-
-/** Options of `work_module`. */
-export interface WorkModuleOptions {
-    /** Paths of `.gresource` files for the worker to register. Under `imports.package`, the app's own by default. */
-    resources?: readonly string[];
-}
+import {checkString, wrongType} from '../common/checks.js';
 
 const URI = /^(file|resource):\/\//;
 
-/**
- * Returns references to a module's exported functions, without loading it.
- *
- * @param specifier a path relative to `base`, an absolute path, or a `file://` or `resource://` URI
- * @param base a URI, usually `import.meta.url`
- */
-export function work_module<Module = Record<string, (data?: unknown) => unknown>>(
-    specifier: string, base?: string | null, options?: WorkModuleOptions,
-): WorkModule<Module> {
-    const uri = resolve(checkString('specifier', specifier), base);
-    const {resources: given = ownResources()} = checkOptions(options, ['resources']);
-    if (!Array.isArray(given))
-        throw wrongType('resources', 'an array of paths', given);
-    const resources = given.map((path, i) => resolvePath(checkString(`resources[${i}]`, path)));
-
+/** Returns an object that has a reference under every name. `resources` must be registered to load the module. */
+export function referencesTo(uri: string, resources: string[]): object {
     const refs = new Map<string, FuncRef>();
     return new Proxy({}, {
         get(_target: unknown, name: string | symbol): FuncRef | undefined {
@@ -39,10 +19,9 @@ export function work_module<Module = Record<string, (data?: unknown) => unknown>
                 refs.set(name, Object.freeze({uri, name, resources, key: JSON.stringify([uri, name, resources])}));
             return refs.get(name);
         },
-    }) as WorkModule<Module>;
+    });
 }
 
-/** @internal */
 export function checkFunc(name: string, value: unknown): FuncRef {
     const func = value as FuncRef | null;
     if (typeof func !== 'object' || typeof func?.key !== 'string' || !URI.test(func.uri))
@@ -50,8 +29,9 @@ export function checkFunc(name: string, value: unknown): FuncRef {
     return func;
 }
 
-/** Goes through Gio.File, as GJS's own loader does, so that "#" and "%" in a path stay text. */
-function resolve(specifier: string, base: unknown): string {
+/** Returns the module's URI. It goes through Gio.File, as GJS's own loader does, so that "#" and "%" stay text. */
+export function resolveModule(specifier: string, base: unknown): string {
+    checkString('specifier', specifier);
     if (URI.test(specifier))
         return specifier;
     if (specifier === '' || /^[a-z][a-z\d+.-]*:\/\//i.test(specifier))
@@ -69,15 +49,4 @@ function resolve(specifier: string, base: unknown): string {
     const file = Gio.File.new_for_uri(base);
     const folder = base.endsWith('/') ? file : file.get_parent() ?? file;
     return folder.resolve_relative_path(specifier).get_uri();
-}
-
-/** The files that `imports.package.init()` registers, whether the app is installed or runs from Meson. */
-function ownResources(): string[] {
-    const {name, pkgdatadir} = appPackage();
-    if (!name || !pkgdatadir)
-        return [];
-
-    const buildRoot = getVariable('MESON_SOURCE_ROOT') && getVariable('MESON_BUILD_ROOT');
-    const sourceDir = buildRoot ? `${buildRoot}/src` : pkgdatadir;
-    return [`${sourceDir}/${name}.src.gresource`, `${pkgdatadir}/${name}.data.gresource`].filter(exists);
 }

@@ -26,6 +26,8 @@ const SHORT_TEXT = 1000;
 /** Descriptors to send. `step` does a little of what they still need, and returns them once they are ready. */
 export interface Files {
     step(): number[] | null;
+    /** If they have this method, the channel calls it once it has sent them, or never will. */
+    release?(): void;
 }
 
 /** A message that waits for its descriptors to go out. `sent` counts those that have. */
@@ -140,7 +142,8 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
 
     close(): void {
         sendSome(this.#filesSocket, '!'); // This is what `wasDropped` finds on the other side.
-        this.#outbox.length = 0;
+        for (const entry of this.#outbox.splice(0))
+            (entry as FilesMessage).files?.release?.();
         this.#takeFiles(Infinity).close();
         this.socket.close();
         this.#filesSocket.close();
@@ -213,6 +216,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             }
             failure = describe(error);
         }
+        message.files.release?.();
         this.#outbox[0] = frame(message.head, JSON.stringify({files: message.sent, failure}));
         return true;
     }

@@ -1,41 +1,42 @@
-// Every message. process/life.ts says in which states each may come. The protocol is private to one copy of
-// the library.
+// Every message between the host and a worker, the features' too. process/life.ts says in which states each may come.
+// The protocol is private to one copy of the library.
+
+import type GLib from 'gi://GLib';
 
 import type {HostState} from '../platform/host-state.js';
 import type {ReceivedFiles} from './files.js';
 import type {Payload, ReceivedPayload} from './payload.js';
 
-/** Where a worker finds its sockets, and its script if it has one. */
+/** The descriptors at which a worker finds its sockets, and its script if it has one. */
 export const Descriptor = {MESSAGES: 3, FILES: 4, SCRIPT: 5} as const;
 
+/** What a worker has to know about a task, as bits. */
 export const Flag = {
+    /** The function is in the GTask style. */
     GTASK: 1,
+    /** The caller listens to its progress. */
     PROGRESS: 2,
     CANCELLED: 4,
+    /** The caller wants to hear only of a failure. */
     NO_RESULT: 8,
+    /** The function is a generator, whose values are sent one by one. */
     STREAM: 16,
-    /** It has a timeout. */
+    /** The task has a timeout. */
     TIMED: 32,
-    /** A call of `run_on_each`. */
-    EACH: 64,
-    /** If it fails, its worker's state can no longer be trusted. */
-    VITAL: 128,
 } as const;
 
-/** A stream's function is paused while this many values, or this many bytes, are unread. */
-export const MAX_UNREAD = {count: 1024, size: 4 * 1024 * 1024};
-
+/** What a worker learns once, as it starts. */
 export interface Environment {
     host: HostState;
     /** The path of `ionice`, if there is one. */
     ionice: string | null;
     /** Whether the worker was launched with the I/O priority for tasks of priority 0. */
     ioniced: boolean;
-    /** If the host is a worker: the modules that it, and those above it, were loading. */
+    /** If the host is itself a worker, these are the modules that it and its own hosts were loading. */
     loading: string[];
 }
 
-/** What `work_module` gives. Those with the same key are the same function. */
+/** A reference to a work function, as `work_module` gives it. Those with the same key are the same function. */
 export interface FuncRef {
     readonly key: string;
     readonly uri: string;
@@ -43,6 +44,7 @@ export interface FuncRef {
     readonly resources: readonly string[];
 }
 
+/** What a worker needs in order to load a function. Afterwards, messages give the function by its number. */
 export interface Definition extends Omit<FuncRef, 'key'> {
     /** Whether the module is the host's main file. */
     isMain: boolean;
@@ -50,42 +52,56 @@ export interface Definition extends Omit<FuncRef, 'key'> {
     versions: Record<string, string>;
 }
 
-/** Functions are given by number. */
+/** What a worker learns about the pool that it joins. */
 export interface PoolInfo {
     id: string;
     name: string;
-    /** Whether the worker may serve another pool afterwards. */
-    isShared: boolean;
+    /** These three are the numbers of functions. The last are those that the pool's other workers have loaded. */
     setup: number | null;
     teardown: number | null;
-    /** What other workers of the pool have loaded. */
     preload: number[];
-    /** How many calls of `run_on_each` came before this worker. */
+    /** How many calls (see `isCall`) the pool had made before this worker joined. */
     calls: number;
-    /** 0 for no limit. */
-    maxTasks: number;
-    maxMemory: number;
+
+    // The host's end of a feature sets each of the rest, for its end in the worker.
+    isShared?: boolean;
+    hasOwnData?: boolean;
+    maxTasks?: number;
+    maxMemory?: number;
+    hostFunctions?: string[];
 }
 
-/** A task, as far as its worker has to know it. */
+/** A task, as far as the protocol has to know it. */
 export interface Request {
-    readonly func: FuncRef;
+    /** The number that the task's function has in its pool. */
+    readonly funcNumber: number;
     readonly priority: number;
-    /** `[data]`, or for the GTask style `[task_data, source_object, TaskInfo]`. */
+    /** The values `[data]`, or for the GTask style `[task_data, source_object, TaskInfo]`. */
     readonly payload: Payload;
     readonly flags: number;
-    /** How many loads had failed in the pool when it was queued. A later task tries a failed load again. */
+    /** How many loads had failed in the pool when the task was queued. A later task tries a failed load again. */
     readonly attempt: number;
-    /** Whether its caller has had an answer. */
+    /** Whether the task's caller has had an answer. */
     readonly settled: boolean;
-    /** Its number in the shared queue, which is new each time that it is put there. The nth `run_on_each` has -n. */
+    /** The task's number in the shared queue. It gets a new one each time that it is put there. */
     ticket: number;
-    /** Where the queue's file was free from when it got its ticket. */
+    /** Where the free part of the ring began when the task got its ticket. */
     offset: number;
-    /** Whether its data is neither in its ticket nor in that file. */
+    /** Whether the task's data needs a 'data' message, since it is neither in its ticket nor in the ring. */
     needsData: boolean;
+    /** Gets the messages in which the running function sends a value other than its result. */
+    receive?(message: Heard): void;
 }
 
+/**
+ * A call is a task that is sent straight to one worker, and not through the shared queue. It has a negative number in
+ * place of a ticket.
+ */
+export function isCall({ticket}: {ticket: number}): boolean {
+    return ticket < 0;
+}
+
+/** What a GTask-style function can ask about the caller's Gio.Task. */
 export interface TaskInfo {
     name: string | null;
     priority: number;
@@ -107,60 +123,75 @@ export type Heading = [ticket: number, func: number, priority: number, flags: nu
  */
 export type Ticket = [...Heading, epoch: number, calls: number, ...[data?: ReceivedPayload] | Place];
 
-/** These belong to the last 'join'. A worker keeps them apart from those of any other: see worker/inbox.ts. */
+/** What a worker does once it has left its pool: it exits, or it stays for another pool if it is as good as new. */
+export type Afterwards = 'exit' | 'stay';
+
+/** These belong to the pool of the last 'join'. worker/inbox.ts keeps them apart from those of any other pool. */
 export type PoolMessage =
     /** Functions are numbered in the order of these messages. */
     | ['define', Definition]
     | ['user-data', ReceivedPayload]
-    /** These three may go to a worker that does not have the ticket. */
+    /** These two may also go to a worker that does not have the ticket. */
     | ['data', ticket: number, ReceivedPayload]
     | ['cancel', ticket: number]
+    /** The answer to 'ask'. */
+    | ['answer', 'start' | 'give-back']
+    | ['leave', Afterwards]
+    /** For features/stream: the reader has taken so many more values. */
     | ['read', ticket: number, count: number, size: number]
-    | ['answer', mayStart: boolean]
-    /** A call of `run_on_each`. */
-    | ['call', ...Heading, ReceivedPayload]
-    /** From now on, run a call only if a task has to follow it. */
+    /** For features/each: a call, and the order to run calls from now on only if a task has to follow them. */
+    | ['call', Heading, ReceivedPayload]
     | ['closing']
-    /** Leave the pool, and exit in good order; or with `mayStay`, become unused if you are as good as new. */
-    | ['leave', mayStay: boolean];
+    /** For features/host-calls. */
+    | ['host-answer', id: number, 'value' | 'error', ReceivedPayload];
 
 export type ToWorker =
     | ['start', build: string, Environment]
-    /** With the shared queue's socket and file. */
+    /** The files are the shared queue's socket and its ring. */
     | ['join', PoolInfo, ReceivedFiles]
     | PoolMessage;
 
-/** 'not-loaded' is an error from before the function was called. */
+/** How a function has ended. 'not-loaded' is an error from before the function was called. */
 export type Outcome = 'value' | 'boolean' | 'int' | 'error' | 'not-loaded';
 
-/** What a worker does after a task: the ticket that it has taken, 0 for none, or as in the message 'retire'. */
-export type Next = number | 'retire';
+/** What a worker does after a task: it claims this ticket, waits for one, or asks to be replaced. */
+export type Next = number | 'wait' | 'retire';
 
-/** The host's connection has unpacked a message's values by the time that it is handled. */
-export type ToHost<Values = ReceivedPayload> =
+export type ToHost<Carried = ReceivedPayload> =
+    /** The worker has reached this step of its start. */
     | ['setup' | 'preload' | 'ready']
-    | ['setup-failed', Values]
-    /** With the milliseconds that its module took, or null if it failed. */
+    | ['setup-failed', Carried]
+    /** A function's module took so many milliseconds to load. They are null if it failed. */
     | ['loaded', func: number, ms: number | null]
-    /** The worker claims this ticket. Until 'done' or 'back', messages are about its task. */
+    /** The worker claims this ticket. Until 'done' or 'back', its messages are about that ticket's task. */
     | ['took', ticket: number]
-    /** The epoch has changed. It waits to hear whether its claim came in time. */
+    /** The ticket has been revoked, so the worker waits to hear whether its claim came in time. */
     | ['ask']
-    /** It will not run the task. */
+    /** The worker will not run the task. */
     | ['back']
-    /** It has no more need of the host's files. */
+    /** The worker no longer needs the files that held the task's data. */
     | ['unpacked']
-    /** So many bytes of its memory are not the task's; or with null, there is no telling. */
-    | ['excuse', bytes: number | null]
-    | ['progress', Values]
-    | ['yield', size: number, Values]
+    | ['progress', Carried]
     /** The result, from a function that is still running. */
-    | ['return', Outcome, Values]
-    /** With the result, unless 'return' gave it. */
-    | ['done', Next, Outcome | null, Values]
-    /** It takes no more tickets, and asks to be replaced. */
+    | ['return', Outcome, Carried]
+    /** The function has ended. The outcome is null if 'return' has given the result. */
+    | ['done', Next, Outcome | null, Carried]
+    /** The worker takes no more tickets, and asks to be replaced. */
     | ['retire']
-    | ['unused'];
+    /** For features/stream. */
+    | ['yield', size: number, Carried]
+    /** For features/memory-limit: so many bytes of the worker's memory are not the task's. Null means any number. */
+    | ['excuse', bytes: number | null]
+    /** For features/reuse: the worker has left its pool, and can join another. */
+    | ['unused']
+    /** For features/host-calls. */
+    | ['host-call', id: number, name: string, Carried];
+
+/** A message's values once they have been rebuilt, or the BAD_DATA that kept them from arriving. */
+export type Values = unknown[] | GLib.Error;
+
+/** A worker's message as the host handles it. */
+export type Heard = ToHost<Values>;
 
 /** A message without its payload, which the channel adds. */
 export type Head<Message> = Message extends [...infer Start, ReceivedPayload] ? Start : never;

@@ -30,7 +30,7 @@ export function checkBoolean(name: string, value: unknown): boolean {
     return value;
 }
 
-/** For text that goes to C, which ends a string at NUL. */
+/** The text must have no NUL, because it goes to C, which would end the string there. */
 export function checkString(name: string, value: unknown): string {
     if (typeof value !== 'string' || value.includes('\0'))
         throw wrongType(name, 'a string without NUL', value);
@@ -49,8 +49,10 @@ export function checkCancellable(value: unknown): Gio.Cancellable | null {
     return value ?? null;
 }
 
-/** Refuses unknown keys, since a misspelt option would otherwise do nothing. */
-export function checkOptions<T extends object>(value: T | null | undefined, known: string[]): Partial<T> {
+/** Refuses unknown keys, since a misspelt option would otherwise do nothing. `advice` ends that error's message. */
+export function checkOptions<T extends object>(
+    value: T | null | undefined, known: string[], advice: string = '',
+): Partial<T> {
     if (value === undefined || value === null)
         return {};
     if (typeof value !== 'object' || Object.prototype.toString.call(value) !== '[object Object]')
@@ -58,6 +60,6 @@ export function checkOptions<T extends object>(value: T | null | undefined, know
 
     const unknown = Object.keys(value).find(key => !known.includes(key));
     if (unknown !== undefined)
-        throw new TypeError(`options has no ${unknown}; it takes ${known.join(', ')}`);
+        throw new TypeError(`options has no ${unknown}; it takes ${known.join(', ') || 'none'}${advice}`);
     return value;
 }

@@ -1,10 +1,11 @@
-// A work module may import its own copy of the library, so these keys are shared by all copies.
+// How code tells that it runs in a worker, and in which. A work module may import its own copy of the library, so
+// these keys are shared by all copies.
 
-/** On a worker's global object: the id of the WorkerThread or pool that it serves, and its WorkerHooks. */
+/** A worker's global object has these: the id of the WorkerThread or pool that it serves, and its WorkerHooks. */
 export const CURRENT_OWNER = Symbol.for('gjs-workers.current-owner');
 export const WORKER_HOOKS = Symbol.for('gjs-workers.worker-hooks');
 
-/** On a WorkerThread and its handles: the id. */
+/** A WorkerThread and its handles have their id under this key. */
 export const OWNER_ID = Symbol.for('gjs-workers.owner-id');
 
 /** What a WorkerThread becomes when it is sent to a worker. */
@@ -21,9 +22,7 @@ export interface WorkerHandle {
  * @internal
  */
 export interface WorkerHooks {
-    /** The classes that are registered in it. */
-    readonly classes: object;
-    /** The modules that it, and the workers above it, are loading. */
+    /** The modules that this worker is loading, and those that its hosts were loading if they are workers too. */
     readonly loading: string[];
     /** Throws LOAD_FAILED if to run a task of this module would start workers without end. */
     checkModule(uri: string): void;

@@ -2,38 +2,37 @@
 
 import GLib from 'gi://GLib';
 
-import {addedSearchPaths, appPackage} from './search-paths.js';
+import {addedSearchPaths} from './search-paths.js';
 import type {AppPackage} from './search-paths.js';
 
-const PACKAGE_FIELDS = [
-    'name', 'version', 'prefix', 'datadir', 'libdir', 'pkgdatadir', 'pkglibdir', 'moduledir', 'localedir',
-] as const;
+export const DEFAULT_LOG_DOMAIN = 'Gjs-Console';
 
 export interface HostState {
     typelibDirs: string[];
     libraryDirs: string[];
-    /** Null if `env` chooses the worker's. */
+    /** This is null if the option `env` chooses the worker's locale. */
     locale: string | null;
     logDomain: string;
-    /** Null without `imports.package`. */
-    pkg: AppPackage | null;
-    hasGettext: boolean;
+    /** Whether strings have the method `format`. */
     hasFormat: boolean;
+    /** Only an app that uses `imports.package` has these two. */
+    pkg?: AppPackage;
+    hasGettext?: boolean;
 }
 
-/** With null, it only asks. */
+/** Sets the locale of every category, and returns its name. With null, it only returns the present one. */
 export function setLocale(locale: string | null): string {
     const {setlocale, LocaleCategory} = Reflect.get(imports.gi, 'GjsPrivate');
     return (setlocale ?? imports.gettext.setlocale)(LocaleCategory.ALL, locale);
 }
 
 /**
- * To import `getConsoleLogDomain` would break every bundle whose externals lack 'console', and `import()` answers
- * too late. So we see which domain a message would get. It is not logged.
+ * Returns the domain under which `console` logs. To import `getConsoleLogDomain` would break every bundle whose
+ * externals lack 'console', and `import()` answers too late. So we see which domain a message gets, and drop it.
  */
 export function consoleLogDomain(): string {
     const {log_structured} = GLib;
-    let domain = 'Gjs-Console';
+    let domain = DEFAULT_LOG_DOMAIN;
     try {
         Reflect.set(GLib, 'log_structured', (given: string) => (domain = given));
         console.debug('');
@@ -44,13 +43,10 @@ export function consoleLogDomain(): string {
 }
 
 export function readHostState(env: Record<string, string>): HostState {
-    const pkg = appPackage();
     return {
         ...addedSearchPaths(),
         locale: Object.keys(env).some(name => /^(LANG$|LC_)/.test(name)) ? null : setLocale(null),
         logDomain: consoleLogDomain(),
-        pkg: pkg.pkgdatadir ? Object.fromEntries(PACKAGE_FIELDS.map(name => [name, pkg[name]])) : null,
-        hasGettext: 'N_' in globalThis,
         hasFormat: 'format' in String.prototype,
     };
 }

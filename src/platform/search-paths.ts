@@ -1,3 +1,5 @@
+// Where the app has told GJS to look for typelibs and their libraries. A worker has to look there too.
+
 import GLib from 'gi://GLib';
 
 import {textOr} from './environment.js';
@@ -38,7 +40,7 @@ function guessLibraryDirs(typelibDirs: string[], libraries: string[]): string[] 
     return [...new Set([...elsewhere.length > 0 ? loadedFrom(elsewhere) : [], ...guesses])];
 }
 
-/** Guessing takes 2 ms in GNOME Shell. */
+/** The last guess is kept, because guessing takes 2 ms in GNOME Shell. */
 let lastGuess: {key: string; dirs: string[]} | undefined;
 
 /** The typelib and library folders that the app has added, in order of preference. */

@@ -7,12 +7,12 @@ import {TempFile} from '../channel/temp-file.js';
 import {duplicate} from '../platform/descriptors.js';
 import {WORKER_SCRIPT} from './worker-script.js';
 
-/** As a module, since the JS engine optimises less in a GJS script. */
+/** The script runs as a module, since the JS engine optimises less in a classic GJS script. */
 export function programArgs(): string[] {
     return ['-m', `/proc/self/fd/${Descriptor.SCRIPT}`];
 }
 
-/** Unlike a pipe, a file takes any size without waiting for the child. */
+/** Gives the child the script in a file. A pipe would make us wait until the child had read it. */
 export function giveProgram(launcher: Gio.SubprocessLauncher): void {
     const file = new TempFile([WORKER_SCRIPT]);
     try {

@@ -1,8 +1,9 @@
+// How a child process ends.
+
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {Loop} from '../platform/loop.js';
-import type {Timer} from './ports.js';
+import type {Loop, Timer} from '../platform/loop.js';
 
 const SIGNAL_NAMES: Record<number, string> = {
     1: 'SIGHUP', 2: 'SIGINT', 4: 'SIGILL', 5: 'SIGTRAP', 6: 'SIGABRT', 7: 'SIGBUS', 8: 'SIGFPE', 9: 'SIGKILL',
@@ -29,6 +30,7 @@ export function reap(subprocess: Gio.Subprocess, loop: Loop, graceMs: number, ca
     return {stop: () => timer.stop()};
 }
 
+/** Completes the sentence "The process …". */
 export function describeExit(subprocess: Gio.Subprocess): string {
     if (subprocess.get_identifier() !== null)
         return 'stopped responding';
@@ -39,7 +41,7 @@ export function describeExit(subprocess: Gio.Subprocess): string {
     return `was killed by signal ${signal} (${SIGNAL_NAMES[signal] ?? GLib.strsignal(signal)})`;
 }
 
-/** Whether it has died of SIGKILL or SIGTERM. */
+/** Whether the process has died of SIGKILL or SIGTERM. */
 export function wasKilled(subprocess: Gio.Subprocess): boolean {
     const wasSignalled = subprocess.get_identifier() === null && subprocess.get_if_signaled();
     return wasSignalled && [9, 15].includes(subprocess.get_term_sig());

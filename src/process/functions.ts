@@ -11,11 +11,12 @@ function isMainFile(uri: string): boolean {
 /** The functions that a pool has been given, by number, and how loading them has gone. */
 export class Functions {
     readonly definitions: Definition[] = [];
-    /** Those that a new worker loads before it takes a task, with the milliseconds that each took. */
+    /** The functions that have loaded, with the milliseconds that each took. A new worker loads them as it starts. */
     readonly loaded = new Map<number, number>();
     failedLoads = 0;
     readonly #numbers = new Map<string, number>();
 
+    /** A function that is new to the pool gets the next number. */
     numberOf({key, uri, name, resources}: FuncRef): number {
         let number = this.#numbers.get(key);
         if (number === undefined) {
@@ -26,7 +27,7 @@ export class Functions {
         return number;
     }
 
-    /** Null for a load that failed. */
+    /** A worker has loaded the function in so many milliseconds, or with null, has failed to. */
     record(number: number, ms: number | null): void {
         if (ms === null) {
             this.failedLoads++;

@@ -2,7 +2,7 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Channel} from '../channel/channel.js';
-import type {ToHost, ToWorker} from '../channel/messages.js';
+import type {Heard, ToHost, ToWorker} from '../channel/messages.js';
 import {discard, unpackInSteps} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
@@ -13,34 +13,33 @@ import {createSource} from '../platform/sockets.js';
 import {Watch} from '../platform/watch.js';
 import type {Decoding} from '../values/decode.js';
 
-/** One dispatch handles no more than this many messages. Their promise handlers follow. */
+/** One dispatch handles no more than this many messages, and then lets their promise handlers run. */
 const MAX_MESSAGES = 256;
 
 /** So many slices of a value make about a megabyte of objects. */
 const SLICES_PER_COLLECTION = 16;
 
-/** A message's values, or the BAD_DATA that kept them from arriving. */
-export type Values = unknown[] | GLib.Error;
-
 export interface Listener {
-    handle(message: ToHost<Values>): void;
-    /** Whether anybody still waits for the values that are being rebuilt. */
-    isWanted(): boolean;
-    /** After the last message. With the fault, if the worker sent nonsense. */
+    handle(message: Heard): void;
+    /** Whether anybody still waits for the values of the message that is being rebuilt, which is of this kind. */
+    isWanted(kind: Heard[0]): boolean;
+    /** It is called after the last message, and with the fault if the worker sent nonsense. */
     closed(fault?: string): void;
 }
 
 /** The host's end of a worker's channel. It hands over messages in order, and rebuilds their values in slices. */
 export class HostConnection extends Channel<ToHost, ToWorker> {
-    /** When we last read something, or wrote something late. The worker may have been waiting until then. */
+    /** When we last read something, or wrote something late. The worker may have been waiting for us until then. */
     madeWayAt = 0;
+    /** The message whose values are being rebuilt. */
+    unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
 
     readonly #listener: Listener;
     #loop!: Loop;
     #reader: Watch | null = null;
     #writer: Watch | null = null;
-    #unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
     #slices = 0;
+    /** Each callback is due when `#handled` has reached its `at`. */
     readonly #catchUps: {at: number; callback: () => void}[] = [];
     #handled = 0;
     #isAtEnd = false;
@@ -52,9 +51,10 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
 
     /** The number of messages that have been read, and not yet handled. */
     get unhandled(): number {
-        return this.frames.length + (this.#unpacking ? 1 : 0);
+        return this.frames.length + (this.unpacking ? 1 : 0);
     }
 
+    /** Starts to read and write, from the main loop. */
     attach(loop: Loop): void {
         this.#stopWatching();
         this.#loop = loop;
@@ -69,25 +69,17 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             this.#flush();
     }
 
-    /** Frees a worker that is waiting for us. */
+    /** Writes and reads what it can now, in case the worker is waiting for us to do so. */
     makeWay(): void {
         if (this.#writer && this.awaited.condition_check(GLib.IOCondition.OUT))
             this.#write();
         this.readAhead();
     }
 
-    /** Reads all that has arrived, to be handled in its turn. */
+    /** Reads all that has arrived. The messages are handled later, in their turn. */
     readAhead(): void {
         this.#fill();
         this.#reader?.force(this.unhandled > 0);
-    }
-
-    /** The first few words of each unhandled message. */
-    peek(): string[][] {
-        const lines = this.frames.lines;
-        if (this.#unpacking)
-            lines.unshift(JSON.stringify(this.#unpacking.message.slice(0, -1)));
-        return lines.map(line => line.slice(0, 50).match(/[\w-]+/g) ?? []);
     }
 
     /** Calls back, perhaps at once, when all that the worker has sent so far has been handled. */
@@ -99,7 +91,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             callback();
     }
 
-    /** Reads no more. */
+    /** Stops reading, and tells the listener. */
     end(fault?: string): void {
         this.#listener.closed(fault);
         this.#stopWatching();
@@ -155,7 +147,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         if (this.unhandled === 0)
             this.#fill();
 
-        // Set first, in case a callback runs a main loop that waits for the next result.
+        // This is set before any message is handled, in case a callback runs a main loop to wait for the next result.
         this.#reader?.force(this.frames.length > 1);
         const last = this.#handled + MAX_MESSAGES;
         while (this.#reader && this.unhandled > 0) {
@@ -168,11 +160,11 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             this.end();
     }
 
-    /** Handles a message, or does a slice of one. */
+    /** Handles the next message, or rebuilds one slice of its values. */
     #step(): void {
         let message;
         try {
-            message = this.#unpacking ? this.#unpack() : this.#begin(this.take()!);
+            message = this.unpacking ? this.#unpack() : this.#begin(this.take()!);
         } catch (error) {
             this.end(describe(error));
         }
@@ -180,27 +172,30 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             return;
 
         this.#handled++;
-        this.#listener.handle(message as ToHost<Values>);
+        this.#listener.handle(message as Heard);
         while (this.#catchUps[0]?.at <= this.#handled)
             this.#catchUps.shift()!.callback();
     }
 
+    /** Returns the message if its values are ready, as they are when JSON has kept them. */
     #begin(message: unknown[]): unknown[] | null {
         limitGarbage();
         const payload = message[message.length - 1] as ReceivedPayload;
         if (typeof payload !== 'object' || payload === null || Array.isArray(payload))
             return message;
 
-        this.#unpacking = {message, payload, steps: unpackInSteps(payload)};
+        this.unpacking = {message, payload, steps: unpackInSteps(payload)};
         return this.#unpack();
     }
 
     /** Returns the message once it has its values. */
     #unpack(): unknown[] | null {
-        const {message, payload, steps} = this.#unpacking!;
+        const {message, payload, steps} = this.unpacking!;
         try {
-            const {done, value} = this.#listener.isWanted() ? steps.next() : {done: true, value: []};
-            if (value === true && ++this.#slices % SLICES_PER_COLLECTION === 0)
+            const isWanted = this.#listener.isWanted(message[0] as Heard[0]);
+            const {done, value} = isWanted ? steps.next() : {done: true, value: []};
+            const hasMadeObjects = value === true;
+            if (hasMadeObjects && ++this.#slices % SLICES_PER_COLLECTION === 0)
                 collectYoung();
             if (!done)
                 return null;
@@ -209,15 +204,15 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             message[message.length - 1] = error;
         }
         discard(payload);
-        this.#unpacking = null;
+        this.unpacking = null;
         return message;
     }
 
     #stopWatching(): void {
         this.#reader?.stop();
         this.#writer?.stop();
-        discard(this.#unpacking?.payload);
-        this.#reader = this.#writer = this.#unpacking = null;
+        discard(this.unpacking?.payload);
+        this.#reader = this.#writer = this.unpacking = null;
         this.#catchUps.splice(0).forEach(({callback}) => callback());
     }
 }

@@ -1,3 +1,5 @@
+// How a worker's process is started.
+
 import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
@@ -6,9 +8,9 @@ import type {Environment} from '../channel/messages.js';
 import {describe} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
-import {environmentKey, timeZoneKey} from '../platform/environment.js';
 import {isGnomeShell, moveToScope} from '../platform/gnome-shell.js';
 import {readHostState} from '../platform/host-state.js';
+import type {HostState} from '../platform/host-state.js';
 import {cannotStart, findInterpreter, findProgram, isBusyBox} from '../platform/programs.js';
 import {socketPairs} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
@@ -16,7 +18,10 @@ import {spawn} from '../platform/spawn.js';
 import {startWatchdog} from '../platform/watchdog.js';
 import {giveProgram, programArgs} from './program.js';
 
-/** These would have a worker write to the host's coverage files and captures, or hang. Only `env` passes them on. */
+/**
+ * These variables would have a worker write to the host's coverage files and captures, or hang. Only the option `env`
+ * passes them on.
+ */
 const HOST_ONLY = [
     'GJS_COVERAGE_OUTPUT', 'GJS_COVERAGE_PREFIXES', 'GJS_ENABLE_PROFILER', 'GJS_TRACE_FD',
     'SYSPROF_CONTROL_FD', 'SYSPROF_TRACE_FD',
@@ -26,12 +31,12 @@ export interface LaunchOptions {
     interpreter: string | null;
     env: Record<string, string>;
     niceness: number;
+    /** What a feature adds to the state that a worker takes over from its host. */
+    readAppState?(): Partial<HostState>;
 }
 
 /** Everything that decides what a worker process is like. */
 export interface Plan extends LaunchOptions {
-    /** Workers whose plans have the same key can stand in for each other. */
-    key: string;
     argv: string[];
     environment: Environment;
     /** Whether the kernel signals the worker when the host dies. */
@@ -46,11 +51,12 @@ export interface Child {
 }
 
 /**
- * Each tool sets one thing that GJS cannot, and then becomes the next program, so there is still one
- * process. `plain` leaves out those that a pool can do without, in case one of them is at fault.
- * Throws SPAWN_FAILED.
+ * The worker is launched through a chain of tools. Each sets one thing that GJS cannot, and then becomes the next
+ * program, so there is still one process. A plain plan leaves out the tools that a pool can do without, in case one
+ * of them is at fault. Throws SPAWN_FAILED.
  */
-export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boolean): Plan {
+export function makePlan(options: LaunchOptions, plain: boolean): Plan {
+    const {interpreter, env, niceness} = options;
     const setpriv = plain ? null : findProgram('setpriv', path => !isBusyBox(path));
     const ionice = findProgram('ionice');
     const ioniced = ionice !== null && !plain;
@@ -61,20 +67,20 @@ export function makePlan({interpreter, env, niceness}: LaunchOptions, plain: boo
         ...setpriv ? [setpriv, '--pdeathsig', 'USR2'] : [],
         ...ioniced ? [ionice, '-t', '-c', '2', '-n', '4'] : [],
         ...nice ? [nice, '-n', String(niceness)] : [],
-        // The Shell raises its own limit, and puts the usual one back for its children.
+        // The Shell raises its own limit on descriptors, and puts the usual one back for its children. So do we.
         ...prlimit ? [prlimit, '--nofile=1024:'] : [],
         findInterpreter(interpreter), ...programArgs(),
     ];
-    const environment = {host: readHostState(env), ionice, ioniced, loading: hostingWorker()?.loading ?? []};
-    const key = JSON.stringify([argv, environment, environmentKey(), timeZoneKey(env), Object.entries(env).sort()]);
-    return {interpreter, env, niceness, key, argv, environment, diesWithHost: setpriv !== null};
+    const host = {...readHostState(env), ...options.readAppState?.()};
+    const environment = {host, ionice, ioniced, loading: hostingWorker()?.loading ?? []};
+    return {...options, argv, environment, diesWithHost: setpriv !== null};
 }
 
 export function spawnError(plan: Plan, reason: string): GLib.Error {
     return cannotStart(`${reason}. Tried: ${plan.argv.join(' ')}`);
 }
 
-/** Throws SPAWN_FAILED. */
+/** Starts the process, without waiting for it. Throws SPAWN_FAILED. */
 export function launch(plan: Plan): Child {
     let pairs: SocketPair[] = [];
     try {

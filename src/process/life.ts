@@ -3,13 +3,13 @@
 import type {ToHost} from '../channel/messages.js';
 
 export type State =
-    /** It has been told to join a pool. */
+    /** The worker has been told to join a pool. */
     | 'starting'
     /** It is running `setup`, or loading what the pool's other workers have loaded. */
     | 'setup' | 'preload'
     /** It has no ticket, or has claimed one. */
     | 'idle' | 'busy'
-    /** The same two, once it has been told to leave. It may have begun something before it heard. */
+    /** The same two, once it has been told to leave. It may have claimed a ticket before it heard that. */
     | 'leaving' | 'finishing'
     /** No pool holds it. */
     | 'unused'
@@ -17,22 +17,25 @@ export type State =
     | 'killed'
     | 'gone';
 
-/** A message from the worker, or an order to it. From any state it can also be killed, or be gone. */
+/** A message from the worker, or an order to it. From any state, a worker can also be killed, or be gone. */
 export type Event = ToHost[0] | 'join' | 'leave';
 
-/** Null leaves the state as it is. */
+/** The state that follows each event. Null leaves the state as it is. */
 type Moves = Partial<Record<Event, State | null>>;
 
-const PREPARING: Moves = {'loaded': null, 'setup-failed': null, 'retire': null};
+/** These messages are about no task, and may come at any time while the worker is in a pool. */
+export const ANY_TIME: Moves = {'host-call': null, 'excuse': null};
+
+const PREPARING: Moves = {...ANY_TIME, 'loaded': null, 'setup-failed': null, 'retire': null};
 const WORKING: Moves = {
-    ask: null, loaded: null, unpacked: null, excuse: null, progress: null, yield: null, return: null, retire: null,
+    ...ANY_TIME, ask: null, loaded: null, unpacked: null, progress: null, yield: null, return: null, retire: null,
 };
 
 const MOVES: Record<State, Moves> = {
     starting: {...PREPARING, setup: 'setup', preload: 'preload', ready: 'idle', leave: 'leaving'},
     setup: {...PREPARING, preload: 'preload', ready: 'idle', leave: 'leaving'},
     preload: {...PREPARING, ready: 'idle', leave: 'leaving'},
-    idle: {took: 'busy', leave: 'leaving'},
+    idle: {...ANY_TIME, took: 'busy', leave: 'leaving'},
     busy: {...WORKING, done: 'idle', back: 'idle', leave: 'finishing'},
     finishing: {...WORKING, done: 'leaving', back: 'leaving'},
     leaving: {...PREPARING, setup: null, preload: null, ready: null, took: 'finishing', unused: 'unused'},
@@ -41,7 +44,7 @@ const MOVES: Record<State, Moves> = {
     gone: {},
 };
 
-/** The state after the event, or undefined if the event has no place in this one. */
+/** Returns the state after the event, or undefined if the event has no place in this state. */
 export function follow(state: State, event: Event): State | undefined {
     const next = MOVES[state][event];
     return next === null ? state : next;

@@ -25,4 +25,13 @@ export function programArgs(): string[] {
     return ['-m', `${root}/worker/main.js`];
 }
 
+/** The worker reads its program from the files, so it needs no descriptor for that. */
 export function giveProgram(_launcher: Gio.SubprocessLauncher): void {}
+
+/**
+ * Never call this: the module is the worker's program, which must not run in the host. The import lets tools that
+ * follow imports see that the worker's files are in use.
+ */
+export function importWorker(): Promise<unknown> {
+    return import('../worker/main.js');
+}

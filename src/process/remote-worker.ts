@@ -1,263 +1,254 @@
 import type {PayloadFiles} from '../channel/files.js';
-import type {Outcome, PoolInfo, Request, ToHost} from '../channel/messages.js';
+import type {Heard, Outcome, PoolInfo, Request, Values} from '../channel/messages.js';
 import {discard, MAX_WRITTEN_EARLY} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {setupError, WorkerError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {now} from '../platform/clock.js';
-import type {Loop} from '../platform/loop.js';
-import type {Functions} from './functions.js';
-import type {Values} from './host-connection.js';
-import type {State} from './life.js';
-import {MemoryWatch} from '../features/memory-limit/host.js';
-import type {Exit, Process, ProcessEvents, Timer} from './ports.js';
+import type {Loop, Timer} from '../platform/loop.js';
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
+import type {Functions} from './functions.js';
+import {ANY_TIME} from './life.js';
+import type {Exit, ProcessEvents} from './ports.js';
 import type {WorkerProcess} from './worker-process.js';
 
+/** A worker that has not begun its `setup`, or become ready, after this long is killed. */
 const START_MS = 30_000;
 
-/** To load what other workers have loaded may take this long, and this many times as long as it took them. */
+/** To load what other workers have loaded may take `ms`, plus `factor` times as long as it took them. */
 const PRELOAD = {ms: 10_000, factor: 5};
+
+/** How a feature follows the workers of a pool. */
+export interface WorkerListener {
+    /** The worker has been told to join the pool. */
+    joined?(worker: RemoteWorker): void;
+    /** It is called for each message, before the core handles that. */
+    received?(worker: RemoteWorker, message: Heard): void;
+    /** The worker is no longer in the pool. Its process is unused or gone. */
+    left?(worker: RemoteWorker): void;
+    /** The host's main loop will not run again until the pool has closed. */
+    blocked?(): void;
+}
 
 /** The pool that a worker serves. */
 export interface Owner {
     readonly info: Omit<PoolInfo, 'preload' | 'calls'>;
-    /** The one that all workers get. Any other is closed when its worker has it. */
-    readonly userData: Payload;
     readonly loop: Loop;
     readonly trace: Trace | null;
     readonly functions: Functions;
     readonly queue: TicketWriter;
-    /** The process has said its first word in this pool, or has reached a later state of its start. */
-    started(process: WorkerProcess): void;
-    /** Whether a worker may become unused when it leaves. */
-    mayKeep(): boolean;
-    /** It has left the pool, and is unused or gone. */
-    left(process: WorkerProcess, exit: Exit): void;
+    readonly listeners: WorkerListener[];
+    readonly slots: {mayKeep?(): boolean};
+    /** Set once a worker has failed so early that one of the tools which launch it may be at fault. */
+    mustLaunchPlainly: boolean;
 }
 
 /** A value that did not make it across fails its own task, and no other. */
-function result<Kind extends Outcome | null>(outcome: Kind, values: Values): [Kind | 'error', unknown] {
+function resultOf<Kind extends Outcome | null>(outcome: Kind, values: Values): [Kind | 'error', unknown] {
     return Array.isArray(values) ? [outcome, values[0]] : ['error', values];
 }
 
-/** A process for as long as it serves one pool. This is the host's side of the protocol. */
-export class RemoteWorker implements Process {
-    readonly #process: WorkerProcess;
+/**
+ * A process for as long as it serves one pool. This is the host's side of the protocol, and worker/task-loop.ts is
+ * the other. No method reports an event before it returns.
+ */
+export class RemoteWorker {
+    readonly process: WorkerProcess;
+    /** The task that the worker has claimed. */
+    request: Request | null = null;
+
     readonly #owner: Owner;
     readonly #events: ProcessEvents;
-    readonly #ownData: Payload | null;
-    readonly #memoryWatch: MemoryWatch | null;
-    #request: Request | null = null;
+    /** How many of the pool's functions the worker has been told of, and the numbers of those that it has loaded. */
     #defined = 0;
     readonly #loaded = new Set<number>();
-    /** The tickets whose files it has been sent before it claimed them. */
-    #ahead: number[] = [];
+    /** The tickets whose data the worker has been sent before it claimed them. */
+    #sentAhead: number[] = [];
+
+    /** A feature that gives the worker something to do other than a task says here until when that went on. */
+    occupiedUntil?(): number;
 
     constructor(process: WorkerProcess, owner: Owner, events: ProcessEvents, userData: Payload) {
-        const {info, functions, loop, queue} = owner, {connection} = process;
-        this.#process = process;
+        const {info, functions, loop, queue} = owner;
+        const {connection} = process;
+        this.process = process;
         this.#owner = owner;
         this.#events = events;
-        this.#ownData = userData === owner.userData ? null : userData;
-        this.#memoryWatch = info.maxMemory
-            ? new MemoryWatch(loop, process, info.maxMemory, () => events.overMemory())
-            : null;
 
         owner.trace?.(`worker ${process.pid} ${process.hasSpoken ? 'is reused' : 'is starting'}`);
         const preload = [...functions.loaded.keys()];
         connection.postPayload(['join', {...info, preload, calls: queue.calls}], {step: () => queue.open()});
-        this.#define();
+        this.defineFunctions();
         connection.postPayload(['user-data'], userData);
         process.move('join');
         process.reportTo(loop, {
             handle: message => this.#handle(message),
-            isWanted: () => !this.#request?.settled,
+            isWanted: kind => !this.request?.settled || kind in ANY_TIME,
             exited: exit => this.#exited(exit),
         });
         process.allow(START_MS, 'was not ready');
+        owner.listeners.forEach(listener => listener.joined?.(this));
     }
 
-    get state(): State {
-        return this.#process.state;
+    /** Posts the definitions of the functions that the worker has not been told of yet. */
+    defineFunctions(): void {
+        const {definitions} = this.#owner.functions;
+        while (this.#defined < definitions.length)
+            this.process.connection.post(['define', definitions[this.#defined++]]);
     }
 
+    /** These requests have been put in the shared queue, so the worker may take any of them. */
     offer(requests: Request[]): void {
-        this.#define();
-        // Files that are written already go to a worker that has nothing to do, so it needs no turn of our loop.
-        for (const request of this.#request ? [] : requests) {
+        this.defineFunctions();
+        // An idle worker gets the files that are written already, so it can start without a turn of our main loop.
+        for (const request of this.request ? [] : requests) {
             const {needsData, payload} = request;
-            if (needsData && (payload as PayloadFiles).isWritten && this.#ahead.length < MAX_WRITTEN_EARLY) {
-                this.#ahead.push(request.ticket);
+            if (needsData && (payload as PayloadFiles).isWritten && this.#sentAhead.length < MAX_WRITTEN_EARLY) {
+                this.#sentAhead.push(request.ticket);
                 this.#postData(request);
             }
         }
-        this.#process.connection.send();
+        this.process.connection.send();
     }
 
-    call({ticket, func, priority, flags, attempt, payload, needsData}: Request): void {
-        const {connection} = this.#process, number = this.#owner.functions.numberOf(func);
-        this.#define();
-        connection.postPayload(['call', ticket, number, priority, flags, attempt], needsData ? 'null' : payload);
-        connection.send();
-    }
-
-    skipCalls(): void {
-        this.#process.send(['closing']);
-    }
-
+    /** The worker has claimed this request, and may be waiting for its data. */
     supply(request: Request): void {
-        this.#request = request;
-        this.#memoryWatch?.setRunning(true);
-        if (request.needsData && !this.#ahead.includes(request.ticket)) {
+        this.request = request;
+        if (request.needsData && !this.#sentAhead.includes(request.ticket)) {
             this.#postData(request);
-            this.#process.connection.send();
+            this.process.connection.send();
         }
-        if (this.#ahead.length > 0)
-            this.#ahead = this.#ahead.filter(ticket => ticket > request.ticket);
+        if (this.#sentAhead.length > 0)
+            this.#sentAhead = this.#sentAhead.filter(ticket => ticket > request.ticket);
     }
 
+    /** Tells the worker that the request is cancelled, in case it has that one. */
     cancel({ticket}: Request): void {
-        this.#process.send(['cancel', ticket]);
+        this.process.send(['cancel', ticket]);
     }
 
-    acknowledge({ticket}: Request, count: number, size: number): void {
-        this.#process.send(['read', ticket, count, size]);
+    hasLoaded({funcNumber}: Request): boolean {
+        return this.#loaded.has(funcNumber);
     }
 
-    hasLoaded({func}: Request): boolean {
-        return this.#loaded.has(this.#owner.functions.numberOf(func));
-    }
-
-    readAhead(): void {
-        this.#process.connection.readAhead();
-    }
-
-    peek(): string[][] {
-        return this.#process.connection.peek();
-    }
-
-    catchUp(callback: () => void): void {
-        this.#process.connection.catchUp(callback);
-    }
-
+    /** Calls back when the worker's task has had so much time of its own or, without a task, after so much silence. */
     after(ms: number, callback: () => void): Timer {
-        return this.#process.after(ms, this.#request?.ticket ?? null, callback);
+        return this.process.after(ms, this.request?.ticket ?? null, callback);
     }
 
+    /** Asks the worker to leave in good order. The event `exited` follows. */
     stop(): void {
-        this.#process.leave(this.state === 'idle' && this.#owner.mayKeep());
+        const mayStay = this.process.state === 'idle' && this.#owner.slots.mayKeep?.();
+        this.process.leave(mayStay ? 'stay' : 'exit');
     }
 
-    kill(): void {
-        this.#process.kill();
-    }
-
+    /** Kills the worker, and frees everything at once. No event follows. */
     destroy(): void {
-        this.#release();
-        this.#process.destroy();
-    }
-
-    #define(): void {
-        const {definitions} = this.#owner.functions;
-        while (this.#defined < definitions.length)
-            this.#process.connection.post(['define', definitions[this.#defined++]]);
+        this.process.destroy();
+        this.#leave();
     }
 
     /** A task that was cancelled has no data left, and needs none. */
     #postData({ticket, payload}: Request): void {
         if (payload !== '')
-            this.#process.connection.postPayload(['data', ticket], payload);
+            this.process.connection.postPayload(['data', ticket], payload);
     }
 
-    #handle(message: ToHost<Values>): void {
-        const events = this.#events, process = this.#process;
+    #handle(message: Heard): void {
+        const {process} = this;
+        const events = this.#events;
+        for (const listener of this.#owner.listeners)
+            listener.received?.(this, message);
+
         switch (message[0]) {
-        case 'done':
-            this.#endTask();
-            if (message[1] && message[1] !== 'retire')
+        case 'done': {
+            const [, next, outcome, values] = message;
+            this.request = null;
+            if (typeof next === 'number')
                 process.move('took');
-            return events.ended(...result(message[2], message[3]), message[1]);
-        case 'took':
-            return events.took(message[1]);
+            return events.ended(...resultOf(outcome, values), next);
+        }
+        case 'took': {
+            const [, ticket] = message;
+            return events.took(ticket);
+        }
         case 'ask':
             process.connection.madeWayAt = now();
-            return process.send(['answer', this.#request !== null]);
+            return process.send(['answer', this.request ? 'start' : 'give-back']);
         case 'back':
-            this.#endTask();
+            this.request = null;
             return events.gaveBack();
         case 'unpacked':
-            // Then the worker lets go last, and it is not the host that waits while the kernel frees them.
-            return discard(this.#request?.payload);
-        case 'excuse':
-            this.#memoryWatch!.excused = message[1];
-            return;
-        case 'progress':
-            return Array.isArray(message[1]) ? events.progress(message[1][0]) : events.refused(message[1]);
-        case 'yield':
-            return Array.isArray(message[2]) ? events.yielded(message[2][0], message[1]) : events.refused(message[2]);
-        case 'return':
-            events.returned(...result(message[1], message[2]));
-            // The 'done' is usually right behind, and then promise handlers should find the task over.
+            // Whoever closes a file last waits while the kernel frees it. This way, that is the worker.
+            return discard(this.request?.payload);
+        case 'return': {
+            const [, outcome, values] = message;
+            events.returned(...resultOf(outcome, values));
+            // The 'done' is usually right behind. If we handle it now, promise handlers find that the task is over.
             if (process.connection.frames.length === 0)
                 process.connection.readAhead();
             return;
-        case 'loaded':
-            if (message[2] !== null)
-                this.#loaded.add(message[1]);
-            return this.#owner.functions.record(message[1], message[2]);
+        }
+        case 'loaded': {
+            const [, func, ms] = message;
+            if (ms !== null)
+                this.#loaded.add(func);
+            return this.#owner.functions.record(func, ms);
+        }
         case 'setup':
         case 'preload':
         case 'ready':
-            return this.#progressed(message[0]);
-        case 'setup-failed':
-            return events.setupFailed(this.#explain(result('error', message[1])[1]));
+            return this.#reached(message[0]);
+        case 'setup-failed': {
+            const [, values] = message;
+            const [, error] = resultOf('error', values);
+            return events.setupFailed(this.#explain(error));
+        }
         case 'retire':
             return events.retired();
         case 'unused':
             return this.#exited({state: 'leaving', how: 'became unused'});
+        default:
+            this.request?.receive?.(message);
         }
     }
 
-    /** In a pool without hooks, only its user data can keep a worker from getting ready. */
+    /** In a pool without `setup` or `teardown`, the error is about the user data, and explains itself. */
     #explain(error: unknown): unknown {
         const {setup, teardown} = this.#owner.info;
-        return setup === null && teardown === null && error instanceof WorkerError ? error : setupError('The setup', error);
+        const isAboutData = setup === null && teardown === null && error instanceof WorkerError;
+        return isAboutData ? error : setupError('The setup', error);
     }
 
-    #endTask(): void {
-        this.#request = null;
-        this.#memoryWatch?.setRunning(false);
-    }
-
-    #progressed(step: 'setup' | 'preload' | 'ready'): void {
-        const owner = this.#owner, process = this.#process;
-        discard(this.#ownData);
-        owner.started(process);
-        owner.trace?.(`worker ${process.pid} is ${step === 'ready' ? step : `in its ${step}`}`);
-        if (this.state === 'preload') {
-            const loadMs = [...owner.functions.loaded.values()].reduce((sum, ms) => sum + ms, 0);
+    #reached(step: 'setup' | 'preload' | 'ready'): void {
+        const {process} = this;
+        const {trace, functions} = this.#owner;
+        trace?.(`worker ${process.pid} is ${step === 'ready' ? step : `in its ${step}`}`);
+        if (process.state === 'preload') {
+            const loadMs = [...functions.loaded.values()].reduce((sum, ms) => sum + ms, 0);
             process.allow(PRELOAD.ms + PRELOAD.factor * loadMs, 'was not ready');
         } else if (step === 'ready') {
             this.#events.ready();
         }
     }
 
-    #release(): void {
-        this.#memoryWatch?.stop();
-        discard(this.#ownData);
-    }
-
     #exited(exit: Exit): void {
-        const {info, functions, trace} = this.#owner, {state, how} = exit;
-        trace?.(`worker ${this.#process.pid} ${how}`);
+        const {info, functions, trace} = this.#owner;
+        const {state, how} = exit;
+        trace?.(`worker ${this.process.pid} ${how}`);
         if (state === 'leaving' && info.teardown !== null && how !== 'exited with status 0')
             warn(`${info.name}: a worker ${how}, so its teardown may not have finished`);
+        // One of the modules ended the worker. The next worker loads each for a task, which then gets the blame.
         if (state === 'preload' && !exit.wasKilled)
-            functions.loaded.clear(); // The next worker loads each for a task, which then gets the blame.
-        this.#release();
-        this.#owner.left(this.#process, exit);
+            functions.loaded.clear();
+        if (exit.refusedToStart)
+            this.#owner.mustLaunchPlainly = true;
+        this.#leave();
         this.#events.exited(exit);
+    }
+
+    #leave(): void {
+        this.#owner.listeners.forEach(listener => listener.left?.(this));
     }
 }

@@ -1,18 +1,20 @@
 import {BUILD} from '../channel/build.js';
-import type {ToHost, ToWorker} from '../channel/messages.js';
-import type {Loop} from '../platform/loop.js';
+import type {Afterwards, Heard, ToWorker} from '../channel/messages.js';
+import type {Loop, Timer} from '../platform/loop.js';
 import {Deadline} from './deadline.js';
 import {describeExit, reap, wasKilled} from './exit.js';
 import {HostConnection} from './host-connection.js';
-import type {Listener, Values} from './host-connection.js';
+import type {Listener} from './host-connection.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
 import {follow, isLeaving} from './life.js';
 import type {Event, State} from './life.js';
-import type {Exit, Timer} from './ports.js';
+import type {Exit} from './ports.js';
 
-/** A worker that is leaving gets this long. One that has closed its socket unasked, or was killed, gets less. */
+/** A worker that has been told to leave is killed after this long. */
 const LEAVE_MS = 10_000;
+
+/** A worker that has closed its socket unasked, or has been killed, should be gone after this long. */
 const DEATH_MS = 1000;
 
 export interface ProcessListener extends Partial<Omit<Listener, 'closed'>> {
@@ -23,45 +25,45 @@ export interface ProcessListener extends Partial<Omit<Listener, 'closed'>> {
 export class WorkerProcess {
     readonly plan: Plan;
     readonly pid: string;
+    readonly child: Child;
     readonly connection: HostConnection;
     state: State = 'unused';
-    /** Whether it has sent anything, which shows that the launch is over. */
+    /** Whether the worker has sent anything, which shows that the tools which launch it have done their work. */
     hasSpoken = false;
 
-    readonly #child: Child;
     #listener!: ProcessListener;
     #loop!: Loop;
-    /** For the present state. */
+    /** This kills the worker if it stays in its present state for too long. */
     #deadline: Timer | null = null;
     #reaper: Timer | null = null;
-    /** Why we killed it, unless that was for its task. */
+    /** Why we killed the worker, if that was for a fault of its own and not because of its task. */
     #fault: {how: string; isCorrupt: boolean} | null = null;
 
     /** Throws SPAWN_FAILED. */
     constructor(plan: Plan) {
         this.plan = plan;
-        this.#child = launch(plan);
-        this.pid = this.#child.subprocess.get_identifier() ?? '';
-        this.connection = new HostConnection(this.#child.messages, this.#child.files, {
+        this.child = launch(plan);
+        this.pid = this.child.subprocess.get_identifier() ?? '';
+        this.connection = new HostConnection(this.child.messages, this.child.files, {
             handle: message => this.#handle(message),
-            isWanted: () => this.#listener.isWanted?.() ?? false,
+            isWanted: kind => this.#listener.isWanted?.(kind) ?? false,
             closed: fault => this.#closed(fault),
         });
         this.connection.post(['start', BUILD, plan.environment]);
     }
 
     get isAlive(): boolean {
-        return !this.#reaper && !isLeaving(this.state) && this.#child.subprocess.get_identifier() !== null;
+        return !this.#reaper && !isLeaving(this.state) && this.child.subprocess.get_identifier() !== null;
     }
 
-    /** Only for one that is unused, or has just been told to join a pool. */
+    /** Hands the process to a new owner. It must be unused, or have just been told to join a pool. */
     reportTo(loop: Loop, listener: ProcessListener): void {
         this.#loop = loop;
         this.#listener = listener;
         this.connection.attach(loop);
     }
 
-    /** Says whether the event has a place in the present state. */
+    /** Moves to the state that follows the event. Returns false if the event has no place in the present state. */
     move(event: Event): boolean {
         const next = follow(this.state, event);
         if (next && next !== this.state) {
@@ -78,12 +80,12 @@ export class WorkerProcess {
         this.connection.send();
     }
 
-    /** Calls back when the worker has had so much time of its own, for this ticket's task or else in silence. */
+    /** Calls back when this ticket's task has had so much time of its own or, with null, after so much silence. */
     after(ms: number, ticket: number | null, callback: () => void): Timer {
         return new Deadline(this.connection, this.#loop, ms, ticket, callback);
     }
 
-    /** Kills it if it is still in this state after so long. What it says until it is dead still counts. */
+    /** Kills the worker if it is still in this state after so long. What it says until it is dead still counts. */
     allow(ms: number, complaint: string): void {
         if (this.#reaper)
             return;
@@ -93,31 +95,34 @@ export class WorkerProcess {
         });
     }
 
-    leave(mayStay: boolean): void {
+    /** Tells the worker to leave in good order, unless it has been told already. */
+    leave(afterwards: Afterwards): void {
         if (follow(this.state, 'leave')) {
-            this.send(['leave', mayStay]);
+            this.send(['leave', afterwards]);
             this.move('leave');
         }
     }
 
+    /** The listener hears of the exit, and of nothing else. */
     kill(): void {
         this.state = 'killed';
         this.#forceExit();
     }
 
+    /** Kills the process, and frees everything at once. The listener hears nothing more. */
     destroy(): void {
         if (this.state === 'gone')
             return;
 
         this.state = 'gone';
-        this.#child.subprocess.force_exit(); // GLib reaps it on a thread of its own.
-        this.#child.endWatchdog();
+        this.child.subprocess.force_exit(); // GLib reaps it on a thread of its own.
+        this.child.endWatchdog();
         this.#deadline?.stop();
         this.#reaper?.stop();
         this.connection.close();
     }
 
-    #handle(message: ToHost<Values>): void {
+    #handle(message: Heard): void {
         const [kind] = message;
         this.hasSpoken = true;
         if (this.state === 'killed' || this.state === 'gone')
@@ -137,19 +142,21 @@ export class WorkerProcess {
     }
 
     #forceExit(): void {
-        this.#child.subprocess.force_exit();
+        this.child.subprocess.force_exit();
         this.#awaitExit(DEATH_MS);
     }
 
     #awaitExit(graceMs: number): void {
         this.#deadline?.stop();
-        this.#reaper ??= reap(this.#child.subprocess, this.#loop, graceMs, () => {
+        this.#reaper ??= reap(this.child.subprocess, this.#loop, graceMs, () => {
             this.connection.catchUp(() => this.#exited());
         });
     }
 
     #exited(): void {
-        const {state} = this, fault = this.#fault, {subprocess} = this.#child;
+        const {state} = this;
+        const {subprocess} = this.child;
+        const fault = this.#fault;
         if (state === 'gone')
             return; // One of the last callbacks destroyed the pool.
 

@@ -1,35 +1,41 @@
+import type {TicketWriter} from '../shared-queue/ticket-writer.js';
 import {MAX_TICKETS} from '../shared-queue/ticket.js';
-import type {SharedQueue} from '../process/ports.js';
 import {TaskHeap} from './task-heap.js';
 import type {Task} from './task.js';
 
 /**
- * The tasks that no worker is known to have. The first of them are sent ahead, to the shared queue.
- * As many of those as there are idle workers count as running: `idle` keeps them from being taken back.
+ * The tasks that no worker is known to have. The first of them are sent ahead to the shared queue, so that a worker
+ * can go from task to task without waiting for the host.
+ *
+ * An idle worker takes a sent task at once. So the first `idle` of those count as running, where `idle` is the number
+ * of idle workers, and they are not taken back.
  */
 export class Backlog {
-    /** Those that have not been sent. */
-    readonly queue = new TaskHeap();
-    /** In order: those that a worker has taken but not yet claimed, and then those in the shared queue. */
+    /** The tasks that have not been sent. A feature may put another heap in its place while it is empty. */
+    heap = new TaskHeap();
+    /** In order: the tasks that a worker has taken but not yet claimed, and then those in the shared queue. */
     readonly sent: Task[] = [];
 
-    readonly #shared: SharedQueue;
+    readonly #shared: TicketWriter;
     readonly #onSent: (tasks: Task[]) => void;
-    /** How many may be sent. Taking back wastes what was, so then it starts small again; and it follows what fits. */
+    /**
+     * How many tasks may be in `sent`. To take tasks back wastes the work of sending them, so the window then starts
+     * small again. It doubles with each batch that fits in the shared queue.
+     */
     #window = MAX_TICKETS;
 
-    constructor(shared: SharedQueue, onSent: (tasks: Task[]) => void) {
+    constructor(shared: TicketWriter, onSent: (tasks: Task[]) => void) {
         this.#shared = shared;
         this.#onSent = onSent;
     }
 
     get size(): number {
-        return this.queue.size + this.sent.length;
+        return this.heap.size + this.sent.length;
     }
 
     countWaiting(idle: number): number {
         const beyondIdle = this.sent.length - idle;
-        return this.queue.size + (beyondIdle > 0 ? Math.min(this.#shared.length, beyondIdle) : 0);
+        return this.heap.size + (beyondIdle > 0 ? Math.min(this.#shared.length, beyondIdle) : 0);
     }
 
     /** Whether the task's ticket is still in the shared queue. */
@@ -37,38 +43,42 @@ export class Backlog {
         return this.sent.indexOf(task) >= this.sent.length - this.#shared.length;
     }
 
+    /** If the new task has to start before some that have been sent, those are taken back. */
     add(task: Task, idle: number): void {
         if (this.size === 0)
             this.#window = MAX_TICKETS;
-        this.queue.add(task);
+        this.heap.add(task);
         const last = this.sent[this.sent.length - 1];
-        if (this.sent.length > idle && !last.abandoned && this.queue.precedes(task, last))
+        if (this.sent.length > idle && !last.abandoned && this.heap.precedes(task, last))
             this.takeBack(idle);
     }
 
-    /** Tops up the shared queue to no more than `most`, in batches if there is plenty. */
+    /** Sends tasks until no more than `most` are out. With many waiting, it waits until there is room for a batch. */
     send(workers: number, most: number): void {
-        const {queue, sent} = this;
+        const {heap, sent} = this;
         const window = Math.min(Math.max(this.#window, 2 * workers), MAX_TICKETS, most);
         const room = window - sent.length;
-        if (room < Math.min(queue.size, most < Infinity ? 1 : window / 2))
+        if (room < Math.min(heap.size, most < Infinity ? 1 : window / 2))
             return;
 
         const batch = [];
-        for (let task; batch.length < room && (task = queue.first); queue.remove(task))
-            batch.push(task);
+        while (batch.length < room && heap.first) {
+            batch.push(heap.first);
+            heap.remove(heap.first);
+        }
         if (!this.#share(batch))
             this.#window = sent.length;
-        else if (queue.size > 0 && most === Infinity)
+        else if (heap.size > 0 && most === Infinity)
             this.#window = 2 * window;
     }
 
+    /** Moves the tasks that are waiting in the shared queue back to the heap. */
     takeBack(idle: number): void {
         if (this.sent.length > idle)
             this.renew(idle);
     }
 
-    /** Like `takeBack`, and the tasks that count as running get new tickets, or none if they were cancelled. */
+    /** Empties the shared queue. The tasks that count as running get new tickets, unless they were abandoned. */
     renew(idle: number): void {
         const tasks = this.sent.splice(this.sent.length - this.#shared.takeBack()).filter(({abandoned}) => !abandoned);
         this.#window = 0;
@@ -76,25 +86,24 @@ export class Backlog {
         this.#share(tasks);
     }
 
-    revoke(): void {
-        this.#shared.revoke();
-    }
-
-    /** A worker says that it has this ticket. Nothing, if the ticket has been revoked and its task requeued. */
+    /** Returns the task of a ticket that a worker has claimed. There is none if the ticket has been revoked. */
     claim(ticket: number): Task | undefined {
         const index = this.sent.findIndex(task => task.ticket === ticket);
-        return index === 0 ? this.sent.shift() : index > 0 ? this.sent.splice(index, 1)[0] : undefined;
+        if (index === 0)
+            return this.sent.shift();
+        return index > 0 ? this.sent.splice(index, 1)[0] : undefined;
     }
 
+    /** Puts tasks whose tickets no longer count back in the heap. */
     requeue(tasks: Task[]): void {
         for (const task of tasks) {
             task.ticket = 0;
             if (!task.abandoned)
-                this.queue.add(task);
+                this.heap.add(task);
         }
     }
 
-    /** Says whether all of them fitted. */
+    /** Puts the tasks in the shared queue, and says whether all of them fitted. */
     #share(tasks: Task[]): boolean {
         const rest = tasks.splice(this.#shared.add(tasks, this.sent[0]));
         this.requeue(rest);

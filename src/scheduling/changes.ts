@@ -1,7 +1,7 @@
 /**
- * Keeps the scheduler whole while the user's code calls back into it, which can happen at two points.
- * From the comparator, a change waits until the one under way is done. Everything else that reaches
- * the user is an effect, and runs when no change is under way.
+ * Keeps the scheduler's state whole while the user's code calls back into the pool. That can happen in two ways.
+ * Code that has to run in the middle of a change, such as a sort function, may ask for another change, which then
+ * waits until the first is done. All other code of the user's runs as an effect, when no change is under way.
  */
 export class Changes {
     readonly #mutations: (() => void)[] = [];
@@ -9,6 +9,7 @@ export class Changes {
     readonly #afterEach: () => void;
     readonly #afterAll: () => void;
 
+    /** `afterEach` is the last part of every change. `afterAll` is called after the effects. */
     constructor(afterEach: () => void, afterAll: () => void) {
         this.#afterEach = afterEach;
         this.#afterAll = afterAll;
@@ -19,8 +20,10 @@ export class Changes {
         return this.#mutations.length;
     }
 
+    /** Makes a change now or, if one is under way, right after that. */
     make(mutate: () => void): void {
-        if (this.#mutations.push(mutate) > 1)
+        this.#mutations.push(mutate);
+        if (this.#mutations.length > 1)
             return;
 
         try {
@@ -36,7 +39,7 @@ export class Changes {
         this.#afterAll();
     }
 
-    /** Only for use inside a change. */
+    /** Call it inside a change. The effect runs once all changes are done. */
     addEffect(effect: () => void): void {
         this.#effects.push(effect);
     }

@@ -1,117 +1,119 @@
 import {Flag} from '../channel/messages.js';
 import {cancelledError} from '../common/errors.js';
-import type {Backlog} from './backlog.js';
-import type {Changes} from './changes.js';
-import type {Revoker} from './revoker.js';
+import type {Scheduler} from './scheduler.js';
 import type {Task} from './task.js';
 import type {Worker} from './worker.js';
-import type {Workers} from './workers.js';
 
 /** An idle worker may leave a task unclaimed for this much longer than the task's timeout. */
 const CLAIM_GRACE_MS = 5000;
 
 const hasTimeout = (task: Task): boolean => task.timeout > 0;
 
-/** Ends tasks early: it tells their workers, or kills them. */
+/** Ends tasks early, by telling their workers or by killing them. */
 export class Interrupts {
-    readonly #changes: Changes;
-    readonly #backlog: Backlog;
-    readonly #workers: Workers;
-    readonly #revoker: Revoker;
+    readonly #scheduler: Scheduler;
 
-    constructor(changes: Changes, backlog: Backlog, workers: Workers, revoker: Revoker) {
-        this.#changes = changes;
-        this.#backlog = backlog;
-        this.#workers = workers;
-        this.#revoker = revoker;
+    constructor(scheduler: Scheduler) {
+        this.#scheduler = scheduler;
     }
 
-    /** A GTask-style task still runs, and is told. Any other fails at once. */
+    /** A GTask-style task still runs, and is told that it is cancelled. Any other task fails at once. */
     cancel(tasks: Task[], error: unknown = cancelledError()): void {
-        this.#changes.make(() => {
+        this.#scheduler.changes.make(() => {
             for (const task of tasks) {
                 task.flags |= Flag.CANCELLED;
                 if (!(task.flags & Flag.GTASK))
                     this.#abandon(task, error);
             }
+            // No worker can know of a task that has no ticket.
             if (tasks.some(({ticket}) => ticket))
-                this.#tellAll(new Set(tasks));
+                this.#tellWorkers(new Set(tasks));
         });
     }
 
-    /** Like `cancel`, but the worker is never killed for it. */
+    /** Cancels the task, but never kills its worker, even if the caller asked for `kill_on_cancel`. */
     interrupt(task: Task, error: unknown): void {
         task.killOnCancel = false;
         this.cancel([task], error);
     }
 
-    /** The worker's task has been cancelled. */
+    /** Tells a worker that its task has been cancelled, or kills it if the caller asked for that. */
     tell(worker: Worker, task: Task): void {
         if (task.killOnCancel)
             this.kill(worker, null);
         else
-            worker.process.cancel(task);
+            worker.remote.cancel(task);
     }
 
-    /** Kills the worker, and fails its task with the error if there is one; unless the task turns out to have ended. */
+    /**
+     * Kills the worker, and fails its task with the error if there is one. Nothing happens if the worker's messages
+     * show that the task has ended meanwhile.
+     */
     kill(worker: Worker, error: unknown): void {
-        const {task} = worker;
+        const {changes, revoker} = this.#scheduler;
+        const {task, remote: {process}} = worker;
         const killNow = (): void => {
             if (worker.task !== task)
                 return;
             if (task && error)
                 this.#abandon(task, error);
-            worker.process.kill();
+            process.kill();
         };
-        const pauseFirst = (): void => {
+        const revokeFirst = (): void => {
             if (worker.task === task)
-                this.#revoker.begin(killNow);
+                revoker.revoke(killNow);
         };
-        worker.process.catchUp(() => this.#changes.make(pauseFirst));
+        process.connection.catchUp(() => changes.make(revokeFirst));
     }
 
-    /** A timer that an earlier task left behind can block a worker that seems idle. A timeout has to end that too. */
+    /**
+     * A timer that an earlier task left behind can block a worker that seems idle. So that a task with a timeout
+     * still ends, each idle worker has only so long to claim one.
+     */
     watchIdleWorkers(): void {
-        for (const worker of this.#workers.all) {
+        const {workers, backlog} = this.#scheduler;
+        for (const worker of workers.all) {
             if (worker.state !== 'idle')
                 continue;
-            const waiting = worker.calls.find(hasTimeout) ?? this.#backlog.sent.find(hasTimeout);
+            const waiting = worker.calls.find(hasTimeout) ?? backlog.sent.find(hasTimeout);
             if (waiting) {
                 const ms = waiting.timeout + CLAIM_GRACE_MS;
-                worker.timer ??= worker.process.after(ms, () => this.#claimIsLate(worker, waiting));
+                worker.timer ??= worker.remote.after(ms, () => this.#claimIsLate(worker, waiting));
             } else {
                 worker.stopTimer();
             }
         }
     }
 
-    /** If the ticket has been taken, we cannot tell by whom. So it is revoked, and the wait begins again. */
     #claimIsLate(worker: Worker, task: Task): void {
-        this.#changes.make(() => {
+        const {changes, backlog, revoker} = this.#scheduler;
+        changes.make(() => {
             worker.stopTimer();
-            if (worker.state === 'idle' && (worker.calls.includes(task) || this.#backlog.isUntaken(task)))
+            if (worker.state === 'idle' && (worker.calls.includes(task) || backlog.isUntaken(task)))
                 this.kill(worker, null);
             else
-                this.#revoker.begin(() => {});
+                revoker.revoke(); // Somebody has taken the ticket, but we cannot tell who. The wait begins again.
         });
     }
 
-    #tellAll(cancelled: Set<Task>): void {
-        const backlog = this.#backlog, workers = this.#workers;
+    #tellWorkers(cancelled: Set<Task>): void {
+        const {backlog, workers} = this.#scheduler;
         const findSent = (): Task[] => backlog.sent.filter(task => cancelled.has(task));
         if (findSent().length > 0)
             backlog.renew(workers.idle);
         for (const worker of workers.all) {
             if (cancelled.has(worker.task!))
                 this.tell(worker, worker.task!);
-            // Any worker may have these without our knowing yet.
-            findSent().forEach(task => worker.process.cancel(task));
+            // Any worker may have taken these tickets without our knowing yet.
+            findSent().forEach(task => worker.remote.cancel(task));
         }
     }
 
+    /** Fails the task, and sees that it does not start. */
     #abandon(task: Task, error: unknown): void {
+        const {backlog, changes} = this.#scheduler;
         task.abandoned = true;
-        this.#backlog.queue.remove(task);
-        this.#changes.addEffect(() => task.end('error', error));
+        backlog.heap.remove(task);
+        changes.addEffect(() => task.end('error', error));
     }
 }

@@ -1,54 +1,53 @@
-import type {Backlog} from './backlog.js';
-import type {Changes} from './changes.js';
+import type {Scheduler} from './scheduler.js';
 import type {Task} from './task.js';
-import type {Workers} from './workers.js';
 
 type OnDoubt = (tasks: Task[]) => void;
 
 /**
- * A worker takes a ticket a moment before it claims it. To kill one without harm to a bystander, or to find
- * a ticket that a dead one took with it, we empty the shared queue, revoke the tickets that are out, and
- * hear what each worker has sent until then. A task that is still unclaimed has not started, and never will.
+ * A worker takes a ticket a moment before it claims it, so the host does not always know who has which task. It has
+ * to know that before it kills a worker, lest another task die with it, and after a death, in case the dead worker
+ * took a ticket along. To find out, we empty the shared queue, revoke the tickets that are out, and hear what each
+ * worker has sent until then. A task that is still unclaimed has not started, and never will under that ticket.
  */
 export class Revoker {
-    readonly #changes: Changes;
-    readonly #backlog: Backlog;
-    readonly #workers: Workers;
+    readonly #scheduler: Scheduler;
+    /** What waits for the revocation to end. */
     readonly #actions: (() => void)[] = [];
-    /** Those that have yet to be heard. Null until the tickets are revoked. */
+    /** How many workers have yet to be heard. It is null until the tickets have been revoked. */
     #hearing: {unheard: number} | null = null;
-    /** Set if a worker may have claimed a ticket in words that we could not read. */
+    /** This is set if a worker may have claimed a ticket in a message that we could not read. */
     #onDoubt: OnDoubt | null = null;
 
-    constructor(changes: Changes, backlog: Backlog, workers: Workers) {
-        this.#changes = changes;
-        this.#backlog = backlog;
-        this.#workers = workers;
+    constructor(scheduler: Scheduler) {
+        this.#scheduler = scheduler;
     }
 
-    /** While it is, nothing is added to the shared queue. */
-    get isOn(): boolean {
-        return this.#actions.length > 0 || this.#workers.hasKilled;
+    /** While a revocation is under way, nothing is added to the shared queue. */
+    get isRevoking(): boolean {
+        return this.#actions.length > 0 || this.#scheduler.workers.hasKilled;
     }
 
-    /** Pauses, and runs the action once each worker's task is known. `onDoubt` then gets the unclaimed tasks. */
-    begin(action: () => void, onDoubt: OnDoubt | null = null): void {
+    /**
+     * Revokes the tickets, and runs the action once each worker's task is known. The tasks that are unclaimed then go
+     * back to wait, or to `onDoubt` if there is one.
+     */
+    revoke(action: () => void = () => {}, onDoubt: OnDoubt | null = null): void {
         this.#actions.push(action);
         this.#onDoubt ??= onDoubt;
         this.#hearing = null;
-        this.#backlog.takeBack(0);
+        this.#scheduler.backlog.takeBack(0);
     }
 
-    /** Call it after each change. */
+    /** Takes a revocation as far as it can go now. Call it after each change. */
     update(): void {
-        const backlog = this.#backlog;
         if (this.#actions.length === 0)
             return;
 
+        const {backlog, workers} = this.#scheduler;
         if (backlog.sent.length > 0) {
             const {unheard} = this.#hearing ?? this.#hear();
-            // The exit of a killed worker begins the pause anew.
-            if (unheard > 0 || this.#workers.hasKilled)
+            // If a worker has been killed, we wait for its exit, which revokes the tickets again.
+            if (unheard > 0 || workers.hasKilled)
                 return;
             const tasks = backlog.sent.splice(0);
             if (this.#onDoubt)
@@ -61,11 +60,13 @@ export class Revoker {
     }
 
     #hear(): {unheard: number} {
-        const hearing = this.#hearing = {unheard: this.#workers.all.length};
-        const heard = (): void => this.#changes.make(() => hearing.unheard--);
-        this.#backlog.revoke();
-        for (const {process} of this.#workers.all)
-            process.catchUp(heard);
+        const {changes, services, workers} = this.#scheduler;
+        const hearing = {unheard: workers.all.length};
+        const heard = (): void => changes.make(() => hearing.unheard--);
+        this.#hearing = hearing;
+        services.queue.revoke();
+        for (const {remote} of workers.all)
+            remote.process.connection.catchUp(heard);
         return hearing;
     }
 }

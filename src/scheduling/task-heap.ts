@@ -1,111 +1,71 @@
-import {describeFully} from '../common/errors.js';
-import {warn} from '../common/log.js';
 import type {Task} from './task.js';
 
-export type Compare = (a: unknown, b: unknown) => number;
-
-/**
- * The waiting tasks, in a binary heap. Whatever the comparator answers, tasks only change places, so
- * none is lost. The comparator must not change the queue.
- */
+/** Waiting tasks, in a binary heap. Whatever `precedes` answers, tasks only change places, so none is lost. */
 export class TaskHeap {
-    #heap: Task[] = [];
-    #compare: Compare | null = null;
-    #compareHasThrown = false;
-    /** Built by the first `find`, so that other users do not pay for it. */
-    #byItem: Map<unknown, Set<Task>> | null = null;
+    protected readonly tasks: Task[] = [];
 
     get size(): number {
-        return this.#heap.length;
+        return this.tasks.length;
     }
 
+    /** The task that starts next. */
     get first(): Task | undefined {
-        return this.#heap[0];
+        return this.tasks[0];
     }
 
     add(task: Task): void {
-        this.#place(task, this.#heap.length);
-        this.#rise(task);
-        this.#index(task);
+        this.#place(task, this.size);
+        this.rise(task);
     }
 
-    /** Does nothing if the task is not in the queue. */
+    /** Does nothing if the task is not in the heap. */
     remove(task: Task): void {
         if (task.position < 0)
             return;
 
-        const last = this.#heap.pop()!;
+        const last = this.tasks.pop()!;
         if (last !== task) {
             this.#place(last, task.position);
-            this.#rise(last);
-            this.#sink(last);
+            this.rise(last);
+            this.sink(last);
         }
         task.position = -1;
-
-        const alike = this.#byItem?.get(task.item);
-        if (alike?.delete(task) && alike.size === 0)
-            this.#byItem!.delete(task.item);
     }
 
-    /** Empties the queue, and returns its tasks in no particular order. */
+    /** Empties the heap, and returns its tasks in no particular order. */
     clear(): Task[] {
-        const tasks = this.#heap;
-        this.#heap = [];
-        this.#byItem = null;
-        for (const task of tasks)
+        for (const task of this.tasks)
             task.position = -1;
-        return tasks;
-    }
-
-    /** The task that has waited longest with this item. */
-    find(item: unknown): Task | undefined {
-        if (!this.#byItem) {
-            this.#byItem = new Map();
-            for (const task of [...this.#heap].sort((a, b) => a.serial - b.serial))
-                this.#index(task);
-        }
-        return this.#byItem.get(item)?.values().next().value;
-    }
-
-    promote(task: Task, promotion: number): void {
-        task.promotion = promotion;
-        if (task.position >= 0)
-            this.#rise(task);
-    }
-
-    sortBy(compare: Compare | null): void {
-        this.#compare = compare;
-        this.#compareHasThrown = false;
-        for (let i = (this.#heap.length >> 1) - 1; i >= 0; i--)
-            this.#sink(this.#heap[i]);
+        return this.tasks.splice(0);
     }
 
     /** Whether `a` starts before `b`. */
     precedes(a: Task, b: Task): boolean {
-        if (a.promotion !== b.promotion)
-            return a.promotion > b.promotion;
-        if (a.priority !== b.priority)
-            return a.priority < b.priority;
-        return ((this.#compare && this.#ask(this.#compare, a, b)) || a.serial - b.serial) < 0;
+        return (a.priority - b.priority || a.serial - b.serial) < 0;
     }
 
-    #ask(compare: Compare, a: Task, b: Task): number {
-        try {
-            return Number(compare(a.item, b.item));
-        } catch (error) {
-            if (!this.#compareHasThrown)
-                warn(`The sort function threw, which counts as a tie: ${describeFully(error)}`);
-            this.#compareHasThrown = true;
-            return 0;
+    protected rise(task: Task): void {
+        while (task.position > 0) {
+            const parent = this.tasks[(task.position - 1) >> 1];
+            if (!this.precedes(task, parent))
+                return;
+            this.#swap(task, parent);
         }
     }
 
-    #index(task: Task): void {
-        this.#byItem?.set(task.item, (this.#byItem.get(task.item) ?? new Set()).add(task));
+    protected sink(task: Task): void {
+        const {tasks} = this;
+        for (let left; (left = task.position * 2 + 1) < tasks.length;) {
+            const isRight = left + 1 < tasks.length && this.precedes(tasks[left + 1], tasks[left]);
+            const child = tasks[isRight ? left + 1 : left];
+            if (!this.precedes(child, task))
+                return;
+            this.#swap(task, child);
+        }
     }
 
     #place(task: Task, position: number): void {
-        this.#heap[position] = task;
+        this.tasks[position] = task;
         task.position = position;
     }
 
@@ -113,25 +73,5 @@ export class TaskHeap {
         const {position} = a;
         this.#place(a, b.position);
         this.#place(b, position);
-    }
-
-    #rise(task: Task): void {
-        while (task.position > 0) {
-            const parent = this.#heap[(task.position - 1) >> 1];
-            if (!this.precedes(task, parent))
-                return;
-            this.#swap(task, parent);
-        }
-    }
-
-    #sink(task: Task): void {
-        const heap = this.#heap;
-        for (let left; (left = task.position * 2 + 1) < heap.length;) {
-            const isRight = left + 1 < heap.length && this.precedes(heap[left + 1], heap[left]);
-            const child = heap[isRight ? left + 1 : left];
-            if (!this.precedes(child, task))
-                return;
-            this.#swap(task, child);
-        }
     }
 }

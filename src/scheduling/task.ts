@@ -1,20 +1,19 @@
 import type {FuncRef, Outcome, Request} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 
-/** How a task ends: as its worker says, or 'dropped' if it never reached one. */
+/** How a task ends: as its worker says, or as 'dropped' if it never reached one. */
 export type Ending = Outcome | 'dropped';
 
 export function isValue(ending: Ending): boolean {
     return ending === 'value' || ending === 'boolean' || ending === 'int';
 }
 
-/** An accepted task. Subclasses hand its result to the caller. */
+/** A task as the scheduler sees it. Subclasses hand its result to the caller. `Request` explains most fields. */
 export abstract class Task implements Request {
     readonly func: FuncRef;
     readonly priority: number;
     payload: Payload;
-    /** The data as the caller gave it, for the comparator and `move_to_front`. */
-    item: unknown;
+    funcNumber = 0;
     flags = 0;
     attempt = 0;
     ticket = 0;
@@ -22,18 +21,18 @@ export abstract class Task implements Request {
     needsData = false;
     settled = false;
 
-    /** Milliseconds from its start, or 0 for no limit. */
+    /** The data as the caller gave it, of which the payload is a copy. */
+    item: unknown;
+    /** The milliseconds that the function may take, or 0 for no limit. */
     timeout = 0;
     killOnCancel = false;
-    /** True once it must not start: it was cancelled or timed out, and its caller has been told. */
+    /** True once the task must not start: it was cancelled or timed out, and its caller has been told. */
     abandoned = false;
 
-    /** Its place in the order of arrival; 0 if it was refused, or is a call of `run_on_each`. */
+    /** The task's place in the order of arrival, from 1. It is 0 until the scheduler has accepted the task. */
     serial = 0;
     queuedAt = 0;
-    /** Above 0 once moved to the front; the latest move has the highest. */
-    promotion = 0;
-    /** Its place in the queue's heap, or -1. */
+    /** The task's index in the heap of waiting tasks, or -1 if it is not there. */
     position = -1;
 
     constructor(func: FuncRef, priority: number, item: unknown, payload: Payload) {
@@ -43,7 +42,7 @@ export abstract class Task implements Request {
         this.payload = payload;
     }
 
-    /** Only the first call counts. */
+    /** Gives the caller this result, unless it has had one already. */
     settle(ending: Ending, value: unknown): void {
         if (this.settled)
             return;
@@ -52,8 +51,8 @@ export abstract class Task implements Request {
     }
 
     /**
-     * The task is over. Its result may have come earlier. It lets go of its data, because the JS engine's
-     * call caches keep a few closures, and so a few tasks, for good.
+     * The task is over. The ending is null if its result came earlier. The task lets go of its data here, because
+     * the JS engine's call caches keep a few closures, and with them a few tasks, for good.
      */
     end(ending: Ending | null, value: unknown): void {
         this.release?.();
@@ -63,11 +62,9 @@ export abstract class Task implements Request {
         this.payload = '';
     }
 
-    progress?(value: unknown): void;
-    yielded?(value: unknown, size: number): void;
-
     /** Lets go of what the task needed for as long as it could run. */
     release?(): void;
 
+    /** Hands the result to the caller. It is called once. */
     protected abstract complete(ending: Ending, value: unknown): void;
 }

@@ -1,49 +1,40 @@
 import Gio from 'gi://Gio';
 
-import {Flag} from '../channel/messages.js';
+import {Flag, isCall} from '../channel/messages.js';
 import type {Next, Outcome} from '../channel/messages.js';
 import {ioError, WorkerError, workerError} from '../common/errors.js';
 import {isLeaving} from '../process/life.js';
 import type {Exit, ProcessEvents} from '../process/ports.js';
-import type {Backlog} from './backlog.js';
-import type {Changes} from './changes.js';
-import type {Interrupts} from './interrupts.js';
-import type {Revoker} from './revoker.js';
-import type {Services} from './services.js';
+import type {Scheduler} from './scheduler.js';
 import type {Task} from './task.js';
 import type {Worker} from './worker.js';
-import type {Workers} from './workers.js';
 
 /** A task that times out while its module loads fails, but the load gets this much longer: later tasks may need it. */
 const LOAD_GRACE_MS = 5000;
 
-/** The parts of the scheduler that a worker's events reach. */
-export interface Parts {
-    readonly services: Services;
-    readonly changes: Changes;
-    readonly backlog: Backlog;
-    readonly workers: Workers;
-    readonly revoker: Revoker;
-    readonly interrupts: Interrupts;
+/** `how` completes the sentence "The worker …". */
+export function crashedError(how: string, task: Task | null): unknown {
+    return workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task?.func.name}`);
 }
 
-/** Follows one worker from task to task. */
+/** Follows one worker from task to task, and changes the scheduler to match. */
 export class WorkerEvents implements ProcessEvents {
-    readonly #parts: Parts;
+    readonly #scheduler: Scheduler;
     readonly #worker: Worker;
 
-    constructor(parts: Parts, worker: Worker) {
-        this.#parts = parts;
+    constructor(scheduler: Scheduler, worker: Worker) {
+        this.#scheduler = scheduler;
         this.#worker = worker;
     }
 
     ready(): void {
-        const {changes, services} = this.#parts;
+        const {changes, services} = this.#scheduler;
         changes.make(() => (this.#worker.since = services.now()));
     }
 
     setupFailed(error: unknown): void {
-        const worker = this.#worker, {changes, workers} = this.#parts;
+        const {changes, workers} = this.#scheduler;
+        const worker = this.#worker;
         changes.make(() => {
             if (!isLeaving(worker.state))
                 workers.setupFailed(worker, error);
@@ -52,30 +43,18 @@ export class WorkerEvents implements ProcessEvents {
     }
 
     took(ticket: number): void {
-        const {changes, services} = this.#parts;
+        const {changes, services} = this.#scheduler;
         changes.make(() => this.#begin(ticket, services.now()));
     }
 
     gaveBack(): void {
-        const {changes, backlog, workers} = this.#parts;
+        const {changes, backlog, workers} = this.#scheduler;
         changes.make(() => {
             const task = this.#worker.clear();
+            // The task has to start before those that were sent after it.
             backlog.takeBack(workers.idle);
             backlog.requeue(task ? [task] : []);
         });
-    }
-
-    progress(value: unknown): void {
-        this.#worker.task?.progress?.(value);
-    }
-
-    yielded(value: unknown, size: number): void {
-        this.#worker.task?.yielded?.(value, size);
-    }
-
-    refused(error: unknown): void {
-        if (this.#worker.task)
-            this.#parts.interrupts.interrupt(this.#worker.task, error);
     }
 
     returned(outcome: Outcome, value: unknown): void {
@@ -83,88 +62,87 @@ export class WorkerEvents implements ProcessEvents {
     }
 
     ended(outcome: Outcome | null, value: unknown, next: Next): void {
-        const {changes, services, workers} = this.#parts;
+        const {changes, services, workers} = this.#scheduler;
         changes.make(() => {
-            const now = services.now(), task = this.#finish(now);
+            const now = services.now();
+            const task = this.#finish(now);
             services.trace?.(`${task?.func.name} #${task?.serial} has ended`);
             changes.addEffect(() => {
                 task?.end(outcome, value);
-                value = null; // See Task.end.
+                value = null; // The JS engine may keep this closure for good.
             });
             if (next === 'retire')
                 workers.dismiss(this.#worker);
-            else if (next)
+            else if (next !== 'wait')
                 this.#begin(next, now);
         });
     }
 
-    overMemory(): void {
-        const error = this.#crashed('was killed because it stayed above max_memory', this.#worker.task);
-        this.#parts.interrupts.kill(this.#worker, error);
-    }
-
     retired(): void {
-        const {changes, workers} = this.#parts;
+        const {changes, workers} = this.#scheduler;
         changes.make(() => workers.dismiss(this.#worker));
     }
 
     exited(exit: Exit): void {
-        const {changes, services, workers, revoker} = this.#parts;
+        const {changes, services, workers, revoker} = this.#scheduler;
         const fail = (tasks: Task[]): void => {
             for (const task of tasks)
-                changes.addEffect(() => task.end('error', this.#crashed(exit.how, task)));
+                changes.addEffect(() => task.end('error', crashedError(exit.how, task)));
         };
         changes.make(() => {
             const task = this.#finish(services.now());
             workers.exited(this.#worker, exit);
-            revoker.begin(() => {}, exit.isCorrupt ? fail : null);
+            // The worker may have taken a ticket along. If it sent nonsense, it may even have started that task.
+            revoker.revoke(undefined, exit.isCorrupt ? fail : null);
             fail(task ? [task] : []);
             for (const call of this.#worker.calls)
                 changes.addEffect(() => call.end('dropped', null));
         });
     }
 
-    #crashed(how: string, task: Task | null): unknown {
-        return workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task?.func.name}`);
-    }
-
-    /** A ticket that has been revoked has no task any more, and the worker gives it back. */
+    /** The worker has claimed this ticket. One that has been revoked has no task, and the worker will give it back. */
     #begin(ticket: number, now: number): void {
-        const worker = this.#worker, {backlog, services, workers, interrupts} = this.#parts;
+        const {backlog, services, workers, interrupts} = this.#scheduler;
+        const worker = this.#worker;
+        const task = isCall({ticket}) ? worker.calls.shift() : backlog.claim(ticket);
         worker.stopTimer();
-        const task = worker.task = (ticket < 0 ? worker.calls.shift() : backlog.claim(ticket)) ?? null;
         if (!task)
             return;
 
         services.trace?.(`${task.func.name} #${task.serial} starts`);
+        worker.task = task;
         worker.since = now;
         workers.tookTask(worker);
-        worker.process.supply(task);
+        worker.remote.supply(task);
         if (task.timeout)
-            worker.timer = worker.process.after(task.timeout, () => this.#timedOut(task));
+            worker.timer = worker.remote.after(task.timeout, () => this.#timedOut(task));
         if (task.flags & Flag.CANCELLED)
             interrupts.tell(worker, task);
     }
 
-    /** Returns the task that the worker had. */
+    /** Leaves the worker without a task, and returns the one that it had. */
     #finish(now: number): Task | null {
-        const worker = this.#worker, {totals} = this.#parts.services, task = worker.clear();
-        if (task?.serial) {
-            totals.wait_ms += worker.since - task.queuedAt;
-            totals.run_ms += now - worker.since;
+        const {totals} = this.#scheduler.services;
+        const worker = this.#worker;
+        const task = worker.clear();
+        if (task && !isCall(task)) {
+            totals.waitMs += worker.since - task.queuedAt;
+            totals.runMs += now - worker.since;
         }
         worker.since = now;
         return task;
     }
 
     #timedOut(task: Task): void {
-        const worker = this.#worker, {interrupts} = this.#parts;
+        const {interrupts} = this.#scheduler;
+        const worker = this.#worker;
         const error = ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`);
-        task.flags &= ~Flag.PROGRESS; // The kill would otherwise wait for the handlers of a flood of progress.
-        // A worker that had skipped a call would differ from the rest.
-        if (worker.process.hasLoaded(task) || task.flags & Flag.EACH)
+        // A kill first hears all that the worker has sent. It must not wait for the handlers of a flood of progress.
+        task.flags &= ~Flag.PROGRESS;
+        // A call gets no grace, since a worker that had skipped one would differ from the pool's other workers.
+        if (worker.remote.hasLoaded(task) || isCall(task))
             return interrupts.kill(worker, error);
-        worker.timer = worker.process.after(LOAD_GRACE_MS, () => interrupts.kill(worker, error));
+        worker.timer = worker.remote.after(LOAD_GRACE_MS, () => interrupts.kill(worker, error));
         interrupts.interrupt(task, error);
     }
 }

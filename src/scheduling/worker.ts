@@ -1,20 +1,22 @@
+import type {Timer} from '../platform/loop.js';
 import type {State} from '../process/life.js';
-import type {Process, Timer} from '../process/ports.js';
+import type {RemoteWorker} from '../process/remote-worker.js';
 import type {Task} from './task.js';
 
-/** What the scheduler has given to one worker. Its state is its process's: see process/life.ts. */
+/** What the scheduler has given to one worker. */
 export class Worker {
-    process!: Process;
+    remote!: RemoteWorker;
+    /** The task that the worker has claimed. */
     task: Task | null = null;
-    /** For its task's timeout or, while it is idle, for that of a task which it ought to claim. */
+    /** This times the worker's task. While the worker is idle, it times the wait for a claim that is due. */
     timer: Timer | null = null;
-    /** The calls of `run_on_each` that it has not begun. */
+    /** The tasks that were sent straight to this worker, and that it has not begun. */
     readonly calls: Task[] = [];
     tasksTaken = 0;
-    /** When it began its task, or last had none. */
+    /** When the worker began its task or, if it has none, when it became idle. */
     since: number;
     readonly startedAt: number;
-    /** The pool's counts of failed starts and setups when this one began. */
+    /** The pool's counts of failed starts and of failed setups, as they were when this worker began. */
     readonly failures: number;
     readonly failedSetups: number;
 
@@ -24,8 +26,9 @@ export class Worker {
         this.failedSetups = failedSetups;
     }
 
+    /** See process/life.ts. */
     get state(): State {
-        return this.process.state;
+        return this.remote.process.state;
     }
 
     get isIdle(): boolean {
@@ -37,7 +40,7 @@ export class Worker {
         this.timer = null;
     }
 
-    /** Returns the task that it had. */
+    /** Leaves the worker without a task, and returns the one that it had. */
     clear(): Task | null {
         const {task} = this;
         this.stopTimer();

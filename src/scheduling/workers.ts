@@ -1,7 +1,9 @@
 import {WorkerError} from '../common/errors.js';
+import type {Timer} from '../platform/loop.js';
 import {isLeaving, isStarting} from '../process/life.js';
-import type {Exit, ProcessEvents, Timer} from '../process/ports.js';
-import type {Services} from './services.js';
+import type {Exit} from '../process/ports.js';
+import type {Scheduler} from './scheduler.js';
+import {WorkerEvents} from './worker-events.js';
 import {Worker} from './worker.js';
 
 /**
@@ -14,39 +16,32 @@ const FAILURE_WEIGHT = 4;
 /** A worker that exits sooner than this, having done nothing, failed to start. */
 const SETTLED_MS = 1000;
 
-/** A pool that has some workers waits this long before it tries again for more. */
+/** A pool that has some workers, and cannot start more, waits this long before it tries again. */
 const RETRY_MS = 5000;
 
-export interface WorkersListener {
-    eventsFor(worker: Worker): ProcessEvents;
-    added(worker: Worker): void;
-    /** Time has passed, and `trim` may have work to do. */
-    wake(): void;
-}
+/** Why no more workers are being started. */
+type Obstacle =
+    /** No process can be started. The waiting tasks fail only if the pool has no worker left. */
+    | {state: 'cannot-spawn'; error: unknown; retryAt: number}
+    /** A setup has failed, and the waiting tasks have yet to fail with its error, or have done so. */
+    | {state: 'setup-failed' | 'setup-reported'; error: unknown};
 
 /** A pool's workers: how many there are, and when they come and go. */
 export class Workers {
-    /** Those that are leaving too. */
+    /** This includes the workers that are leaving. */
     readonly all: Worker[] = [];
-    /** Why no more workers are being started. */
-    startError: unknown = null;
-    /** The same, if it is that of a setup and the waiting tasks have yet to get it. */
-    setupError: unknown = null;
+    obstacle: Obstacle | null = null;
 
-    readonly #services: Services;
-    readonly #listener: WorkersListener;
+    readonly #scheduler: Scheduler;
     #failures = 0;
     #failedSetups = 0;
-    /** 0 after a failed setup. */
-    #retryAt = 0;
     #idleTimer: Timer | null = null;
 
-    constructor(services: Services, listener: WorkersListener) {
-        this.#services = services;
-        this.#listener = listener;
+    constructor(scheduler: Scheduler) {
+        this.#scheduler = scheduler;
     }
 
-    /** How many count towards the limit. */
+    /** How many workers count towards the pool's limit. */
     get size(): number {
         return this.count(({state}) => !isLeaving(state));
     }
@@ -55,7 +50,7 @@ export class Workers {
         return this.count(({isIdle}) => isIdle);
     }
 
-    /** One that has been killed could still take a ticket. */
+    /** Whether a worker has been killed and is not gone yet. Such a worker could still take a ticket. */
     get hasKilled(): boolean {
         return this.all.some(({state}) => state === 'killed');
     }
@@ -67,16 +62,16 @@ export class Workers {
         return count;
     }
 
-    /** With `afterLeavers`, a worker that is leaving keeps its place until it is gone. */
-    growTo(size: number, afterLeavers: boolean): void {
-        const services = this.#services, listener = this.#listener;
-        while ((afterLeavers ? this.all.length : this.size) < size && !this.startError) {
+    /** Starts workers until there are so many, or there is an obstacle. */
+    growTo(size: number): void {
+        const {services, limits, backlog} = this.#scheduler;
+        while ((limits.hasTeardown ? this.all.length : this.size) < size && !this.obstacle) {
             const worker = new Worker(services.now(), this.#failures, this.#failedSetups);
             try {
-                worker.process = services.start(listener.eventsFor(worker));
-                services.totals.workers_started++;
+                worker.remote = services.start(new WorkerEvents(this.#scheduler, worker));
+                services.totals.workersStarted++;
                 this.all.push(worker);
-                listener.added(worker);
+                worker.remote.offer(backlog.sent);
             } catch (error) {
                 if (error instanceof WorkerError && error.code === WorkerError.LOAD_FAILED)
                     this.setupFailed(worker, error);
@@ -86,7 +81,7 @@ export class Workers {
         }
     }
 
-    /** Lets workers go, those still starting first. A busy one stays. */
+    /** Lets workers go until there are so many, those that are still starting first. A busy worker stays. */
     shrinkTo(size: number): void {
         const {all} = this;
         while (this.size > size) {
@@ -97,88 +92,101 @@ export class Workers {
         }
     }
 
-    /** Lets go of workers that have been idle for too long. One timer serves them all, and only while one is idle. */
-    trim(): void {
-        if (this.#idleTimer)
-            return;
+    /**
+     * Lets go of the workers that have been idle for too long, and says whether there were any. One timer serves all
+     * the workers, and it is set only while one is idle.
+     */
+    trim(): boolean {
+        const {services} = this.#scheduler;
+        const idleTime = this.#idleTimer ? Infinity : services.idleTime();
+        if (idleTime === Infinity)
+            return false;
 
+        const {size} = this;
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
-            const left = worker.since + this.#services.idleTime() - this.#services.now();
+            const idleSince = Math.max(worker.since, worker.remote.occupiedUntil?.() ?? 0);
+            const left = idleSince + idleTime - services.now();
             if (left <= 0)
                 this.dismiss(worker);
             else
                 next = Math.min(next, left);
         }
         if (next < Infinity)
-            this.#idleTimer = this.#services.after(next, () => this.retrim());
+            this.#idleTimer = services.loop.after(next, () => this.trimAgain());
+        return this.size < size;
     }
 
-    /** The idle time is up, or has changed. */
-    retrim(): void {
+    /** Call it when the idle time is up, or has changed. */
+    trimAgain(): void {
         this.#idleTimer?.stop();
         this.#idleTimer = null;
-        this.#listener.wake();
+        this.#scheduler.rebalance();
     }
 
+    /** Asks the worker to leave in good order. */
     dismiss(worker: Worker): void {
         if (!isLeaving(worker.state))
-            this.#forgetSpawnError();
-        worker.process.stop();
+            this.#placeIsFree();
+        worker.remote.stop();
     }
 
-    /** Workers that start together fail once, or a later failure would meet the task that tries again. */
+    /**
+     * Workers that were started together count as one failure. Otherwise the second of them would fail the task that
+     * the user queues in order to try again.
+     */
     setupFailed(worker: Worker, error: unknown): void {
         if (worker.failedSetups < this.#failedSetups)
             return;
         this.#failedSetups++;
-        this.startError = this.setupError = error;
-        this.#retryAt = 0;
+        this.obstacle = {state: 'setup-failed', error};
     }
 
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
-        if (this.startError && (this.size === 0 || this.#services.now() >= this.#retryAt))
-            this.startError = null;
+        const {obstacle} = this;
+        if (obstacle?.state !== 'cannot-spawn' || this.size === 0 || this.#scheduler.services.now() >= obstacle.retryAt)
+            this.obstacle = null;
     }
 
+    /** A worker's first task shows that starting workers works. */
     tookTask(worker: Worker): void {
-        // Its first shows that starting workers works.
         if (++worker.tasksTaken === 1 && worker.failures >= this.#failures)
             this.#failures = 0;
     }
 
+    /** Takes the worker out of the pool, and counts it if it failed to start. */
     exited(worker: Worker, {state, how, wasKilled}: Exit): void {
+        const {services} = this.#scheduler;
         this.all.splice(this.all.indexOf(worker), 1);
         if (isLeaving(state))
             return;
 
-        this.#forgetSpawnError();
-        if (worker.tasksTaken > 0 || (state === 'idle' && this.#services.now() - worker.startedAt > SETTLED_MS)) {
+        this.#placeIsFree();
+        if (worker.tasksTaken > 0 || (state === 'idle' && services.now() - worker.startedAt > SETTLED_MS)) {
             this.#failures = 0;
-            this.startError = null;
+            this.obstacle = null;
             return;
         }
         // Workers that were started together and fail together count as one attempt.
         this.#failures = Math.max(this.#failures, worker.failures + (wasKilled ? 1 : FAILURE_WEIGHT));
         if (this.#failures >= MAX_FAILURES)
-            this.#giveUp(this.#services.startError(state === 'setup' ? `${how} in its setup` : how));
+            this.#giveUp(services.startError(state === 'setup' ? `${how} in its setup` : how));
     }
 
-    /** Kills what is left, and stops the timer. */
+    /** Kills the workers that are left, and stops the timer. */
     destroy(): void {
-        this.all.splice(0).forEach(worker => worker.process.destroy());
+        this.all.splice(0).forEach(worker => worker.remote.destroy());
         this.#idleTimer?.stop();
     }
 
     #giveUp(error: unknown): void {
-        this.startError = error;
-        this.#retryAt = this.#services.now() + RETRY_MS;
+        this.obstacle = {state: 'cannot-spawn', error, retryAt: this.#scheduler.services.now() + RETRY_MS};
     }
 
-    /** A place that comes free earns a new attempt, so no task fails for an error from before. */
-    #forgetSpawnError(): void {
-        if (this.#retryAt > 0)
-            this.startError = null;
+    /** A worker that goes may free what the next one needs, so no task should fail for an error from before that. */
+    #placeIsFree(): void {
+        if (this.obstacle?.state === 'cannot-spawn')
+            this.obstacle = null;
     }
 }

@@ -8,8 +8,6 @@ import {Form} from '../channel/messages.js';
 import type {Heading, Place, Request} from '../channel/messages.js';
 import {sendSome, setSendBuffer, socketPairs, WHOLE_WRITE_BYTES} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
-import type {Functions} from '../process/functions.js';
-import type {SharedQueue} from '../process/ports.js';
 import {RingWriter} from './ring-writer.js';
 import {MAX_TICKETS, TICKET_BYTES, TicketReader, writeTicket} from './ticket.js';
 
@@ -32,20 +30,15 @@ interface Unfinished {
 /** The text of a whole ticket, or what is known so far of one that still lacks its place. */
 type Draft = string | Unfinished;
 
-export class TicketWriter implements SharedQueue {
-    /** How many calls of `run_on_each` the pool has made. */
+export class TicketWriter {
+    /** How many calls a worker must have begun before it starts a task that is added now. */
     calls = 0;
 
-    readonly #functions: Functions;
     /** The writing end, and then the reading end. */
     #sockets: SocketPair | null = null;
     #reader: TicketReader | null = null;
     #ring: RingWriter | null = null;
     #lastTicket = 0;
-
-    constructor(functions: Functions) {
-        this.#functions = functions;
-    }
 
     /** How many tickets are in the socket. */
     get length(): number {
@@ -89,7 +82,7 @@ export class TicketWriter implements SharedQueue {
         }));
     }
 
-    /** Empties the socket, and says how many tickets were in it. */
+    /** Empties the socket in one step, and says how many tickets were in it. They are the last that were added. */
     takeBack(): number {
         let count = 0;
         while (this.#reader?.take())
@@ -97,6 +90,7 @@ export class TicketWriter implements SharedQueue {
         return count;
     }
 
+    /** Once this has returned, a worker that claims an earlier ticket asks the host before it starts the task. */
     revoke(): void {
         this.#ring!.advanceEpoch();
     }
@@ -137,8 +131,8 @@ export class TicketWriter implements SharedQueue {
         return this.#write(request)!;
     }
 
-    #write({ticket, func, priority, flags, attempt}: Request, data?: string | Place): string | null {
-        const heading: Heading = [ticket, this.#functions.numberOf(func), priority, flags, attempt];
+    #write({ticket, funcNumber, priority, flags, attempt}: Request, data?: string | Place): string | null {
+        const heading: Heading = [ticket, funcNumber, priority, flags, attempt];
         return writeTicket(heading, this.#ring!.epoch, this.calls, data);
     }
 

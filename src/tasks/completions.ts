@@ -5,10 +5,10 @@ import type {Loop, Timer} from '../platform/loop.js';
 import {returnTask} from '../platform/signals.js';
 import {Promises} from './promises.js';
 
-/** What a callback counts for in this turn, if GLib is going to run it later. */
+/** If GLib leaves a task's callback for later, we cannot time it. It then counts for this much of the turn. */
 const DEFERRED_MS = 0.4;
 
-/** A call that ends the dispatch, so that promise handlers run before the next one. */
+/** In the list of calls, this one ends the dispatch, so that promise handlers run before the next call. */
 const PAUSE = (): void => {};
 
 /** Takes completions to the user: in order, never from inside the call that caused them, and a turn at a time. */
@@ -18,7 +18,7 @@ export class Completions {
     readonly #loop: Loop;
     readonly #calls: (() => void)[] = [];
     #timer: Timer | null = null;
-    /** The Gio.Tasks that have been returned, and whose callback GLib has yet to run. */
+    /** How many Gio.Tasks have been returned whose callbacks GLib has yet to run, and what waits for those. */
     #deferred = 0;
     readonly #waiting: (() => void)[] = [];
 
@@ -27,6 +27,7 @@ export class Completions {
         this.promises = new Promises(loop);
     }
 
+    /** Makes the call from the main loop, after those that were given before it. */
     later(call: () => void): void {
         this.#calls.push(call);
         this.#plan();
@@ -41,12 +42,13 @@ export class Completions {
         });
     }
 
-    /** Calls back after all that was given so far, its promise handlers, and the callback of every returned task. */
+    /** Calls back once every completion so far has reached the user: calls, promise handlers and tasks' callbacks. */
     afterAll(call: () => void): void {
-        const {promises} = this, {count} = promises;
+        const {promises} = this;
+        const {count} = promises;
         this.later(PAUSE);
         this.later(() => {
-            // The handlers of those that were settled meanwhile may have led to more.
+            // If promises were settled meanwhile, their handlers may have led to more completions.
             if (promises.count !== count || promises.isAwaitingTurn)
                 return this.afterAll(call);
             promises.flush();

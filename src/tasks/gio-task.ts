@@ -1,3 +1,5 @@
+// The host's side of `queue`: a task whose result goes to the caller's Gio.Task.
+
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -7,8 +9,8 @@ import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import {isValue} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
-import {CallerTask} from './backend.js';
 import type {Backend} from './backend.js';
+import {CallerTask} from './caller-task.js';
 
 /**
  * A queued task's result lives in this property of its wrapper. Gio.Task's own `return_value` can
@@ -26,6 +28,7 @@ function returnTask(backend: Backend, task: QueuedTask, ending: Ending, value: u
 
     if (isValue(ending)) {
         task[RESULT] = {value};
+        // For a value that GLib cannot hold, the Gio.Task itself gets `true`.
         backend.completions.complete(task, ending === 'value' || value as boolean | number);
     } else {
         const error = value instanceof GLib.Error ? value : badData('the task', describe(value));
@@ -34,6 +37,7 @@ function returnTask(backend: Backend, task: QueuedTask, ending: Ending, value: u
     }
 }
 
+/** What the worker gets in place of the task's source object. */
 function sourceData(task: Gio.Task): unknown {
     const source = task.get_source_object() as {to_worker_data?: unknown} | null;
     try {
@@ -54,13 +58,14 @@ class GioTask extends CallerTask {
             checkCancellable: task.get_check_cancellable(), returnOnCancel: task.get_return_on_cancel(),
         };
         super(backend, func, priority, data, backend.pack([data, sourceData(task), info], NAMES));
-        const cancellable = task.get_cancellable(), wasCancelled = cancellable?.is_cancelled();
+        const cancellable = task.get_cancellable();
+        const wasCancelled = cancellable?.is_cancelled();
         this.#task = task;
         this.cancellable = wasCancelled ? null : cancellable;
         this.flags = Flag.GTASK | (wasCancelled ? Flag.CANCELLED : 0);
     }
 
-    /** GLib honours `return_on_cancel` only for its own threads. */
+    /** GLib honours `return_on_cancel` only for a task on one of its own threads, so we have to do it here. */
     override cancelled(): void {
         if (!this.#task?.get_return_on_cancel())
             return;
@@ -78,14 +83,16 @@ class GioTask extends CallerTask {
     }
 }
 
-/** Every failure goes through the task. */
+/** Throws nothing: a task that is refused is returned with the error, from the main loop. */
 export function queueTask(backend: Backend, priority: number, func: FuncRef, task: QueuedTask, data: unknown): void {
     task[RESULT] = 'pending';
     try {
-        const queued = new GioTask(backend, func, priority, task, data), wasCancelled = queued.flags & Flag.CANCELLED;
+        const queued = new GioTask(backend, func, priority, task, data);
+        const wasCancelled = queued.flags & Flag.CANCELLED;
         backend.submit(queued);
+        // This does not call the user's callback from here, since GLib calls that of a cancelled task from an idle.
         if (wasCancelled)
-            queued.cancelled(); // GLib calls a cancelled task's callback from an idle, so not from here.
+            queued.cancelled();
     } catch (error) {
         backend.later(() => returnTask(backend, task, 'dropped', error));
     }

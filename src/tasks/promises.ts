@@ -1,10 +1,13 @@
 import type {Loop} from '../platform/loop.js';
-import {guardJobs} from '../platform/signals.js';
+import {guardJobs} from '../platform/old-collector/host.js';
 
-/** A failure that finds no others waiting, and so many with it, need no turn: cancelling rejects at once. */
+/**
+ * A cancel has to reject its promise at once, even if the turn is used up. So when a failure is added and no other
+ * promise is waiting, up to this many are settled without waiting for a turn.
+ */
 const AT_ONCE = 6;
 
-/** With more than this waiting, the next turn is theirs, and no more results are read. */
+/** When more promises than this are waiting, they get the next turn, before any more results are read. */
 const FEW = 8;
 
 const resolved = Promise.resolve();
@@ -14,13 +17,14 @@ const resolved = Promise.resolve();
  * their time counts towards the turn, and if they stop the pool, no other result is on its way.
  */
 export class Promises {
-    /** How many have been settled. */
+    /** How many promises have been settled. */
     count = 0;
 
     readonly #loop: Loop;
     readonly #waiting: (() => void)[] = [];
-    /** Whether a job, a turn or the end of `settleAfter` will see to them. */
+    /** Whether something is going to settle the waiting promises: a job, a turn, or the end of `settleAfter`. */
     #isPlanned = false;
+    /** How many more promises may be settled although the turn is used up. */
     #needNoTurn = 0;
 
     constructor(loop: Loop) {
@@ -35,6 +39,7 @@ export class Promises {
         return this.#loop.awaiting.includes(this.#settleSome);
     }
 
+    /** `settle` is called when the promise's turn has come. */
     add(settle: () => void, isFailure: boolean = false): void {
         this.#waiting.push(settle);
         if (this.#isPlanned)
@@ -44,7 +49,7 @@ export class Promises {
         resolved.then(this.#settleSome);
     }
 
-    /** Runs the action, and then settles all that wait. That leaves no job or source of ours. */
+    /** Runs the action, and then settles every promise that waits. That leaves no job or source of ours behind. */
     settleAfter(action: () => void): void {
         const wasPlanned = this.#isPlanned && !this.#loop.stopAwaiting(this.#settleSome);
         this.#isPlanned = true;
@@ -56,6 +61,7 @@ export class Promises {
         }
     }
 
+    /** Settles every promise that waits, now. */
     flush(): void {
         while (!this.isEmpty)
             this.#settleNext();

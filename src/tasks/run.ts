@@ -1,21 +1,23 @@
 import type Gio from 'gi://Gio';
 
 import {Flag} from '../channel/messages.js';
-import type {FuncRef} from '../channel/messages.js';
+import type {FuncRef, Heard, Values} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
 import type {Ending} from '../scheduling/task.js';
-import {CallerTask} from './backend.js';
 import type {Backend} from './backend.js';
+import {CallerTask} from './caller-task.js';
 
+/** The name of a plain function's one value, in the message of a BAD_DATA. */
 export const DATA = ['data'];
 
+/** The options of `run`, once they have been checked. */
 export interface RunSettings {
     priority: number;
     cancellable: Gio.Cancellable | null;
     progress: ((value: unknown) => void) | null;
-    /** 0 for none. */
+    /** The milliseconds that the function may take, or 0 for no limit. */
     timeout: number;
     killOnCancel: boolean;
 }
@@ -33,7 +35,7 @@ export abstract class OptionsTask extends CallerTask {
         this.flags = (settings.progress ? Flag.PROGRESS : 0) | (settings.timeout ? Flag.TIMED : 0);
     }
 
-    /** A refusal ends it like any other failure. */
+    /** Queues the task. If it is refused, its caller hears that in the same way as any other failure. */
     start(): void {
         try {
             if (this.cancellable?.is_cancelled())
@@ -44,21 +46,34 @@ export abstract class OptionsTask extends CallerTask {
         }
     }
 
-    override progress(value: unknown): void {
-        if (!this.settled && this.flags & Flag.PROGRESS && !this.isStopped)
-            callUser('A progress callback', this.#onProgress!, value);
+    receive(message: Heard): void {
+        if (message[0] !== 'progress')
+            return;
+        const [, values] = message;
+        if (this.haveArrived(values) && !this.settled && this.flags & Flag.PROGRESS && !this.isStopped)
+            callUser('A progress callback', this.#onProgress!, values[0]);
+    }
+
+    /** Fails the task if a value that its function sent could not be rebuilt. */
+    protected haveArrived(values: Values): values is unknown[] {
+        if (Array.isArray(values))
+            return true;
+        this.backend.scheduler.interrupts.interrupt(this, values);
+        return false;
     }
 }
 
 export type Callback = (value: unknown) => void;
 
-/** A task from `run` or `map`. */
+/** A task whose result settles a promise, as that of `run` does. */
 export class RunTask extends OptionsTask {
     readonly #resolve: Callback;
     readonly #reject: Callback;
 
     /** Throws if the task is refused before it is queued. */
-    constructor(backend: Backend, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback) {
+    constructor(
+        backend: Backend, func: FuncRef, data: unknown, settings: RunSettings, resolve: Callback, reject: Callback,
+    ) {
         super(backend, func, data, backend.pack([data], DATA), settings);
         this.#resolve = resolve;
         this.#reject = reject;
@@ -73,7 +88,7 @@ export class RunTask extends OptionsTask {
                 this.#reject(value);
             else
                 this.#resolve(value);
-            value = null; // See Task.end.
+            value = null; // The JS engine may keep this closure for good.
         }, isFailure);
     }
 }

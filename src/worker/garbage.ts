@@ -1,16 +1,18 @@
-// The collector does not see what mapped files, images and socket reads leave behind, and would let it pile up.
+// When a worker collects its garbage. The JS engine does not see the memory that mapped files, images and reads from
+// sockets leave behind, and would let that pile up.
 
 import {hasUnseen, isOutOfRoom} from '../platform/collector.js';
 import {residentBytes} from '../platform/proc.js';
 import {after, collectGarbage} from '../platform/worker-loop.js';
 
+/** A collection is due after so many bytes that the engine does not see, or so many calls of `isCollectionDue`. */
 const UNSEEN_BYTES = 32 * 1024 * 1024;
 const CHECKS = 20_000;
 
-/** Tidying after small tasks may take one part in this many of the time. */
+/** The collections that are due to the number of calls may take one part in this many of the time. */
 const TIME_SHARE = 100;
 
-/** The start's garbage is a sixth of an idle worker's memory. With more than a small heap, it is not worth the time. */
+/** A worker's start leaves garbage that is a sixth of its memory. We collect that, unless the heap has grown large. */
 const AFTER_START = {ms: 100, maxBytes: 64 * 1024 * 1024};
 
 let isDue = false;

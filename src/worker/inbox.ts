@@ -1,69 +1,54 @@
 import type {ReceivedFiles} from '../channel/files.js';
-import type {Definition, Heading, PoolInfo, PoolMessage} from '../channel/messages.js';
+import type {Afterwards, Definition, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
+import type {Slots} from './feature.js';
+import type {RunningTask} from './running-task.js';
 
-export type TaskMessage = Extract<PoolMessage, ['cancel' | 'read', ...unknown[]]>;
+type Handlers = {[Message in PoolMessage as Message[0]]?: (message: Message) => unknown};
 
 /**
- * All that the host has said since one 'join'. The next 'join' gets a new one, and the host sends that only
- * when we have left, so nothing that was meant for one pool can reach another.
+ * All that the host has said since one 'join'. The next 'join' gets a new inbox, and the host sends that only when we
+ * have left the pool. So nothing that was meant for one pool can reach another.
  */
 export class Inbox {
     readonly info: PoolInfo;
+    /** The shared queue's socket and ring. */
     readonly queue: ReceivedFiles;
     readonly definitions: Definition[] = [];
     userData: ReceivedPayload | null = null;
-    /** The calls of `run_on_each` that have not begun. */
-    readonly calls: ['call', ...Heading, ReceivedPayload][] = [];
-    isClosing = false;
-    /** Null until the host has answered our 'ask'. */
-    answer: boolean | null = null;
-    /** Null until we are told to leave. */
-    mayStay: boolean | null = null;
-    /** The task of the last ticket that we took. */
-    task: {readonly ticket: number; receive(message: TaskMessage): void} | null = null;
-    /** The data that was too large for the shared queue, by ticket. It may come before the task is claimed, or after. */
+    /** The data that was too large for the shared queue, by ticket. It may come before the claim, or after it. */
     readonly data = new Map<number, ReceivedPayload>();
+    /** The host's answer to our last 'ask'. */
+    answer: 'awaited' | 'start' | 'give-back' = 'awaited';
+    /** The order is to serve the pool until the host tells us to leave it. */
+    order: 'serve' | Afterwards = 'serve';
+
+    /** A message that has no handler is dropped. Features add the handlers for their own messages. */
+    readonly handlers: Handlers = {
+        'define': ([, definition]) => this.definitions.push(definition),
+        'user-data': ([, payload]) => (this.userData = payload),
+        'data': ([, ticket, payload]) => this.data.set(ticket, payload),
+        'cancel': ([, ticket]) => ticket === this.#task?.ticket && this.#task.cancel(),
+        'answer': ([, answer]) => (this.answer = answer),
+        'leave': ([, afterwards]) => (this.order = afterwards),
+    };
+    readonly slots: Slots = {};
+    /** Features add these. If one returns true after a task, the worker asks to be replaced. */
+    readonly reasonsToRetire: ((task: RunningTask, outcome: Outcome | null) => boolean)[] = [];
+
+    /** The task of the last ticket that we took. */
+    #task: RunningTask | null = null;
 
     constructor(info: PoolInfo, queue: ReceivedFiles) {
         this.info = info;
         this.queue = queue;
     }
 
-    receive(message: PoolMessage): void {
-        switch (message[0]) {
-        case 'define':
-            this.definitions.push(message[1]);
-            break;
-        case 'user-data':
-            this.userData = message[1];
-            break;
-        case 'call':
-            this.calls.push(message);
-            break;
-        case 'data':
-            this.data.set(message[1], message[2]);
-            break;
-        case 'answer':
-            this.answer = message[1];
-            break;
-        case 'closing':
-            this.isClosing = true;
-            break;
-        case 'leave':
-            this.mayStay = message[1];
-            break;
-        default:
-            if (message[1] === this.task?.ticket)
-                this.task.receive(message);
-        }
-    }
-
-    /** We have taken this task's ticket, or have found the queue empty. */
-    setTask(task: Inbox['task']): void {
-        this.task = task;
-        // Data follows its ticket, so what we have for an earlier one is for a task that has gone.
+    /** We have taken this task's ticket or, with null, have found the queue empty. */
+    setTask(task: RunningTask | null): void {
+        this.#task = task;
+        // Data is sent after its ticket is in the queue. So what we hold for an earlier ticket went to another worker.
         this.dropDataBefore(task?.ticket ?? Infinity);
     }
 

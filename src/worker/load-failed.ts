@@ -11,7 +11,7 @@ export function loadFailed({uri, name}: Definition, reason: string): GLib.Error 
     return workerError(WorkerError.LOAD_FAILED, `Cannot load ${name} from ${uri}: ${reason}`);
 }
 
-/** The innermost file and line of the user's, if the error has one. Code that does not compile is in no frame. */
+/** Returns the innermost file and line of the user's code in the error. A syntax error has no frame for its place. */
 function placeOf(error: unknown): string | undefined {
     const {fileName, lineNumber, stack} = Object(error);
     if (error instanceof SyntaxError)
@@ -20,7 +20,7 @@ function placeOf(error: unknown): string | undefined {
     return places?.find(place => !NOT_THE_USERS.some(start => place.startsWith(start)));
 }
 
-/** LOAD_FAILED for a module that threw. As for `setup`, the cause is BAD_DATA if the error cannot be sent. */
+/** Makes the LOAD_FAILED for a module that threw. Its cause is that error, or BAD_DATA if that cannot be sent. */
 export function importFailed(definition: Definition, cause: unknown): GLib.Error {
     let reason = describe(cause);
     try {

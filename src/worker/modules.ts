@@ -5,10 +5,9 @@ import type {Definition} from '../channel/messages.js';
 import {describe} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
 import {importable, respell} from '../platform/imports.js';
-import {OWN_CLASSES} from '../features/values/classes.js';
-import type {WorkerConnection} from './worker-connection.js';
 import {importFailed, loadFailed} from './load-failed.js';
 import {Sources} from './sources.js';
+import type {WorkerConnection} from './worker-connection.js';
 
 export type Callable = (...args: unknown[]) => unknown;
 
@@ -24,31 +23,29 @@ function isSameFile(a: string, b: string): boolean {
 
 /** Loads work functions when they are first needed. */
 export class Modules implements WorkerHooks {
-    readonly classes = OWN_CLASSES;
-    /** Reports that the module which is loading must fail, and exits: its code may never return. */
+    readonly sources = new Sources();
+    /** This reports that the module which is loading must fail. It then exits, as the module may never return. */
     onEndless: ((error: GLib.Error) => void) | null = null;
 
     readonly #connection: WorkerConnection;
-    readonly #loadingAbove: string[];
-    readonly #sources = new Sources();
-    readonly #resources = new Set<string>();
-    /** By URI. */
+    /** The modules that have loaded, and what the others threw, by URI. */
     readonly #modules = new Map<string, {exports: Record<string, unknown>; ms: number}>();
     readonly #thrown = new Map<string, {error: unknown; count: number}>();
-    /** By number. */
+    /** The functions that have loaded, and why the others have not, by their number in the present pool. */
     #functions: Callable[] = [];
     #failures: {error: GLib.Error; attempt: number}[] = [];
+    /** The function whose module is loading now. */
     #current: Definition | null = null;
     #isCalling = false;
     #isReused = false;
 
-    constructor(connection: WorkerConnection, loadingAbove: string[]) {
+    constructor(connection: WorkerConnection) {
         this.#connection = connection;
-        this.#loadingAbove = loadingAbove;
     }
 
     get loading(): string[] {
-        return this.#current ? [...this.#loadingAbove, this.#current.uri] : this.#loadingAbove;
+        const {loading} = this.#connection.start!.environment;
+        return this.#current ? [...loading, this.#current.uri] : loading;
     }
 
     checkModule(uri: string): void {
@@ -62,6 +59,7 @@ export class Modules implements WorkerHooks {
             throw loadFailed(main, ENDLESS);
     }
 
+    /** Runs a work function. Unlike a main file's own timer, that may queue tasks of any module. */
     whileCalling<T>(call: () => T): T {
         this.#isCalling = true;
         try {
@@ -71,12 +69,7 @@ export class Modules implements WorkerHooks {
         }
     }
 
-    /** Whether a file that has been loaded is different on disk now. */
-    haveChanged(): boolean {
-        return this.#sources.haveChanged();
-    }
-
-    /** The next pool has its own numbers. */
+    /** Call it before the worker joins another pool, which has its own numbers for functions. */
     forgetFunctions(): void {
         this.#functions = [];
         this.#failures = [];
@@ -87,7 +80,7 @@ export class Modules implements WorkerHooks {
         return number in this.#functions;
     }
 
-    /** A failure is left for the first task that needs the function. */
+    /** Loads a function that no task needs yet. If that fails, the first task that does need it tries again. */
     preload(number: number): void {
         try {
             this.get(number, -1);
@@ -96,7 +89,10 @@ export class Modules implements WorkerHooks {
         }
     }
 
-    /** Throws LOAD_FAILED or NeedsNewWorker. Tasks of the attempt that failed get its error again. */
+    /**
+     * Returns the function, or throws LOAD_FAILED or NeedsNewWorker. A load that has failed is tried again only for a
+     * later attempt, which is that of a task queued after the failure.
+     */
     get(number: number, attempt: number = 0): Callable {
         if (this.#functions[number])
             return this.#functions[number];
@@ -104,7 +100,8 @@ export class Modules implements WorkerHooks {
             throw this.#failures[number].error;
 
         const connection = this.#connection;
-        const definition = connection.inbox!.definitions[number], {uri, name} = definition;
+        const definition = connection.inbox!.definitions[number];
+        const {uri, name} = definition;
         try {
             const {exports, ms} = this.#load(definition);
             if (typeof exports[name] !== 'function')
@@ -123,12 +120,9 @@ export class Modules implements WorkerHooks {
     }
 
     #load(definition: Definition): {exports: Record<string, unknown>; ms: number} {
-        const {uri, resources, versions} = definition, start = Date.now();
-        for (const path of resources.filter(resource => !this.#resources.has(resource))) {
-            this.#sources.addResource(path);
-            Gio.resources_register(Gio.Resource.load(path));
-            this.#resources.add(path);
-        }
+        const {uri, versions} = definition;
+        const start = Date.now();
+        this.#connection.inbox!.slots.beforeLoad?.(definition);
         if (!this.#modules.has(uri)) {
             // GJS would log a warning for a missing file, and remember the failure.
             if (!Gio.File.new_for_uri(uri).query_exists(null)) {
@@ -136,26 +130,29 @@ export class Modules implements WorkerHooks {
                 throw `there is no such file. ${uri.startsWith('resource:') ? hint : ''}` +
                     'If you use a bundler, give it the work module as an entry point of its own';
             }
-            if (this.#thrown.has(uri) && this.#sources.haveChanged(uri))
+            if (this.#thrown.has(uri) && this.sources.haveChanged(uri))
                 throw new NeedsNewWorker('', {cause: this.#thrown.get(uri)!.error});
-            const hasImports = this.#sources.prepare(uri, this.#thrown.has(uri), versions);
+            const hasImports = this.sources.prepare(uri, this.#thrown.has(uri), versions);
             this.#modules.set(uri, {exports: this.#import(definition, hasImports), ms: Date.now() - start});
         }
         return this.#modules.get(uri)!;
     }
 
     #import(definition: Definition, hasImports: boolean): Record<string, unknown> {
-        const {uri} = definition, before = this.#thrown.get(uri);
+        const {uri} = definition;
+        const before = this.#thrown.get(uri);
         const specifier = respell(importable(uri), before?.count ?? 0, hasImports);
         // To run an application would activate the host's again, which would start another worker.
-        const application = Gio.Application.prototype, {run, runAsync} = application;
+        const application = Gio.Application.prototype;
+        const {run, runAsync} = application;
         application.run = application.runAsync = (): never => this.#failAsEndless();
         this.#current = definition;
         try {
             return this.#connection.waitFor(import(specifier));
         } catch (error) {
-            // The very same error is one that GJS remembers, from a module that this one imports. A different
-            // one may come from what the last try, or the last pool, left behind.
+            // Only a new process can tell whether the module really fails in these cases. The very same error object is
+            // one that GJS remembers from a module which this one imports. In a reused worker, or if the error has
+            // changed, it may come from what the last pool or the last try left behind.
             const isRemembered = [...this.#thrown.values()].some(earlier => earlier.error === error);
             if (isRemembered || this.#isReused || (before && describe(error) !== describe(before.error)))
                 throw new NeedsNewWorker('', {cause: error});

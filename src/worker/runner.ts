@@ -2,30 +2,33 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {ReceivedFiles} from '../channel/files.js';
-import {Flag} from '../channel/messages.js';
+import {Flag, isCall} from '../channel/messages.js';
 import type {Outcome} from '../channel/messages.js';
 import {pack, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
-import type {WorkerConnection} from './worker-connection.js';
+import type {Slots} from './feature.js';
 import {importFailed} from './load-failed.js';
 import {NeedsNewWorker} from './modules.js';
 import type {Callable, Modules} from './modules.js';
 import {RunningTask} from './running-task.js';
-import {isGenerator, runStream} from '../features/stream/worker.js';
 import type {IoPriority} from './system.js';
+import type {WorkerConnection} from './worker-connection.js';
 import {WorkerTask} from './worker-task.js';
 
 const RESULT = ['result'];
 const ERROR = ['error'];
 
-/** The outcome is null if the result has been sent already. */
-export type Result = [Outcome | null, Payload];
+export interface Result<Kind = Outcome | null> {
+    /** This is null if the result has been sent already. */
+    outcome: Kind;
+    payload: Payload;
+}
 
-/** A value that cannot be sent becomes an error. */
-export function packResult(outcome: Outcome, value: unknown, onLarge?: () => void): [Outcome, Payload] {
+/** A value that cannot be sent becomes an error. `onLarge` is called if the copy is going to take long. */
+export function packResult(outcome: Outcome, value: unknown, onLarge?: () => void): Result<Outcome> {
     try {
-        return [outcome, pack([value], outcome === 'error' ? ERROR : RESULT, onLarge)];
+        return {outcome, payload: pack([value], outcome === 'error' ? ERROR : RESULT, onLarge)};
     } catch (refusal) {
         const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
         return packResult('error', workerError(WorkerError.BAD_DATA, describe(refusal) + original));
@@ -49,6 +52,11 @@ class Context {
     }
 }
 
+function isGenerator(value: unknown): boolean {
+    const tag = typeof value === 'object' ? (value as Promise<unknown> | null)?.[Symbol.toStringTag] : '';
+    return tag === 'Generator' || tag === 'AsyncGenerator';
+}
+
 function notForGenerators({name}: RunningTask, methods: string): TypeError {
     return new TypeError(`${name} is a generator function: give it to stream(), not to ${methods}`);
 }
@@ -58,12 +66,15 @@ export class Runner {
     readonly #connection: WorkerConnection;
     readonly #modules: Modules;
     readonly #ioPriority: IoPriority;
+    readonly #slots: Slots;
+    /** The user data is rebuilt on first use, and is then the one value in this list. */
     #userData: unknown[] | null = null;
 
     constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority) {
         this.#connection = connection;
         this.#modules = modules;
         this.#ioPriority = ioPriority;
+        this.#slots = connection.inbox!.slots;
     }
 
     /** Calls `setup` or `teardown`, and throws what it throws. */
@@ -74,20 +85,22 @@ export class Runner {
             throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
     }
 
-    /** Null if only a new worker can run it. */
-    run(task: RunningTask): Result | null {
-        const connection = this.#connection, modules = this.#modules;
+    /** Loads the task's function, rebuilds its data, and calls it. */
+    run(task: RunningTask): Result | 'needs-new-worker' {
+        const connection = this.#connection;
+        const modules = this.#modules;
         let func: Callable, values: unknown[], context: Context;
         try {
             const start = Date.now();
-            if (!(task.flags & Flag.EACH))
+            if (!isCall(task))
                 this.#ioPriority.follow(task.priority, connection.stopClock);
             if (!modules.has(task.func))
                 connection.resumeClock();
             func = modules.get(task.func, task.attempt);
             context = this.#contextFor(task);
             values = this.#takeData(task);
-            connection.memoryLimit?.begin();
+            this.#slots.beforeCall?.();
+            // If all that took a while, a cancel may have come meanwhile.
             if (Date.now() !== start)
                 connection.poll();
             if (task.isCalledOff)
@@ -97,7 +110,9 @@ export class Runner {
             if (!(error instanceof NeedsNewWorker))
                 return packResult('not-loaded', error);
             // No other worker can run a call in our place.
-            return task.flags & Flag.EACH ? packResult('not-loaded', importFailed(task.definition, error.cause)) : null;
+            if (isCall(task))
+                return packResult('not-loaded', importFailed(task.definition, error.cause));
+            return 'needs-new-worker';
         } finally {
             connection.inbox!.dropDataBefore(task.ticket + 1);
             task.data = undefined;
@@ -107,7 +122,7 @@ export class Runner {
             : this.#call(func, task, values[0], context));
     }
 
-    /** The values come after the module, which may register their classes. */
+    /** Call it after the module has loaded, since that may register the classes of the values. */
     #takeData(task: RunningTask): unknown[] {
         const connection = this.#connection;
         connection.waitForHost(() => (task.data ??= connection.inbox!.data.get(task.ticket)) ?? task.isCalledOff);
@@ -116,13 +131,14 @@ export class Runner {
         if (!(task.data instanceof ReceivedFiles))
             return this.#unpack(task.data!);
 
-        connection.memoryLimit?.pause();
+        this.#slots.beforeCopy?.();
         const values = this.#unpack(task.data);
         connection.send(['unpacked']);
         connection.poll();
         return values;
     }
 
+    /** A large value takes a while to rebuild, and that does not count towards a timeout. */
     #unpack(payload: ReceivedPayload): unknown[] {
         if (payload instanceof ReceivedFiles || 'lines' in payload)
             this.#connection.stopClock();
@@ -131,15 +147,18 @@ export class Runner {
 
     #contextFor(task: RunningTask): Context {
         this.#userData ??= this.#unpack(this.#connection.inbox!.userData!);
-        return new Context(task, this.#userData[0]);
+        const context = new Context(task, this.#userData[0]);
+        this.#slots.extendContext?.(context);
+        return context;
     }
 
     #call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
-        let outcome: Outcome = 'value', value;
+        let outcome: Outcome = 'value';
+        let value;
         try {
             value = this.#connection.waitFor(func(data, context));
-            if (task.flags & Flag.STREAM)
-                value = runStream(this.#connection, task, value);
+            if (this.#slots.takeResult?.(task, value))
+                value = null;
             else if (isGenerator(value))
                 throw notForGenerators(task, 'run(), map() or push()');
         } catch (error) {
@@ -148,28 +167,29 @@ export class Runner {
         }
         task.end();
         const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
-        this.#connection.memoryLimit?.pause();
+        this.#slots.beforeCopy?.();
         return packResult(outcome, isUnwanted ? null : value, this.#connection.stopClock);
     }
 
     #callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
+        const [data, source] = values;
         const workerTask = new WorkerTask(task, values, (given, value) => {
             const result = given === 'error' ? withStack(value, task) : value;
-            this.#connection.memoryLimit?.pause();
-            const [outcome, payload] = packResult(given, result);
-            task.send(['return', outcome], payload);
+            this.#slots.beforeCopy?.();
+            const {outcome, payload} = packResult(given, result);
+            this.#connection.sendValue(['return', outcome], payload);
             return outcome;
         });
         let thrown = null;
         try {
-            if (isGenerator(this.#connection.waitFor(func(workerTask, values[1], values[0], task.cancellable))))
+            if (isGenerator(this.#connection.waitFor(func(workerTask, source, data, task.cancellable))))
                 throw notForGenerators(task, 'queue()');
         } catch (error) {
             thrown = {error};
         }
         WorkerTask.end(workerTask, thrown);
         task.end();
-        return [null, '[]'];
+        return {outcome: null, payload: '[]'};
     }
 }
 

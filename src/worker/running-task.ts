@@ -2,15 +2,13 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
-import type {Definition, Head, Heading, ToHost} from '../channel/messages.js';
+import type {Definition, Heading} from '../channel/messages.js';
 import {copy, pack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {after, cancel} from '../platform/worker-loop.js';
-import type {TaskMessage} from './inbox.js';
-import {collect, isCollectionDue} from './garbage.js';
 import type {WorkerConnection} from './worker-connection.js';
 
-/** This many progress values go out at any rate. After that, one a millisecond: the latest. */
+/** This many progress values are sent however fast they come. After that, the latest is sent each millisecond. */
 const PROGRESS_BURST = 1000;
 
 const PROGRESS = ['progress'];
@@ -36,25 +34,25 @@ export class RunningTask {
     readonly attempt: number;
     data: ReceivedPayload | undefined;
     isCancelled: boolean;
-    /** What a stream has sent, and its reader has yet to read. */
-    readonly unread = {count: 0, size: 0};
 
     readonly #connection: WorkerConnection;
     #ended = false;
     #lazyCancellable: Gio.Cancellable | null = null;
+    /** How many progress values may be sent now, and when that was worked out. */
     #allowance = PROGRESS_BURST;
     #allowedAt = 0;
+    /** The latest progress value, while it may not be sent yet. */
     #held: Payload | null = null;
     #timer: GLib.Source | null = null;
 
-    constructor(connection: WorkerConnection, heading: [...Heading, ...unknown[]], data?: ReceivedPayload) {
+    constructor(connection: WorkerConnection, heading: Heading, data?: ReceivedPayload) {
         this.#connection = connection;
         [this.ticket, this.func, this.priority, this.flags, this.attempt] = heading;
         this.data = data;
         this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;
     }
 
-    /** It is there by the time that the task is claimed. */
+    /** The definition has arrived by the time that the task is claimed. */
     get definition(): Definition {
         return this.#connection.inbox!.definitions[this.func];
     }
@@ -68,7 +66,7 @@ export class RunningTask {
         return this.isCancelled && !(this.flags & Flag.GTASK);
     }
 
-    /** Made on first use: a GObject costs more than a small task. */
+    /** It is made on first use, because a GObject costs more than a small task. */
     get cancellable(): Gio.Cancellable {
         if (!this.#lazyCancellable) {
             this.#lazyCancellable = pollingCancellable(() => this.#poll());
@@ -78,33 +76,25 @@ export class RunningTask {
         return this.#lazyCancellable;
     }
 
-    receive(message: TaskMessage): void {
-        if (message[0] === 'read') {
-            this.unread.count -= message[2];
-            this.unread.size -= message[3];
-        } else if (!this.#ended) {
-            this.isCancelled = true;
-            if (this.#lazyCancellable)
-                cancel(this.#lazyCancellable);
-        }
-    }
-
-    /** Sends a value while the function is running, and sees that what this took does not pile up. */
-    send(head: Head<ToHost>, payload: Payload): void {
-        this.#connection.sendPayload(head, payload);
-        this.#tidy();
+    /** The host has said that the task is cancelled. */
+    cancel(): void {
+        if (this.#ended)
+            return;
+        this.isCancelled = true;
+        if (this.#lazyCancellable)
+            cancel(this.#lazyCancellable);
     }
 
     progress(value: unknown): void {
         if (!(this.flags & Flag.PROGRESS) || this.#ended)
             return;
 
-        const payload = this.#held = pack([value], PROGRESS, this.#connection.memoryLimit?.pause);
+        this.#held = pack([value], PROGRESS, this.#connection.inbox!.slots.beforeCopy);
         if (this.#mayReport())
             return this.#flushProgress();
 
-        copy(payload);
-        this.#tidy();
+        copy(this.#held);
+        this.#connection.tidy();
         this.#timer ??= after(1, () => {
             this.#timer = null;
             this.#flushProgress();
@@ -138,12 +128,6 @@ export class RunningTask {
         this.#allowance--;
         const payload = this.#held;
         this.#held = null;
-        this.send(['progress'], payload);
-    }
-
-    #tidy(): void {
-        if (isCollectionDue())
-            collect();
-        this.#connection.memoryLimit?.resume();
+        this.#connection.sendValue(['progress'], payload);
     }
 }

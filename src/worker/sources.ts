@@ -3,21 +3,19 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {stampOf} from '../platform/proc.js';
-
-/** It may also find one in a comment, which only makes us read a file too many. */
+/** Finds imports of files. It may also find one in a comment, which only makes us read a file too many. */
 const IMPORT = /(\*\/?\s*)?\b(?:from|import)\s*\(?\s*(['"`])((?:\.\.?\/|file:|resource:).*?)\2/g;
 
-/** Close enough to `export … then` to be worth parsing. */
+/** Text that does not match this cannot export the name `then`, and so need not be parsed. */
 const MAY_EXPORT_THEN = /(?:function\s*\*?|class|const|let|var|\bas|[{[,:/]|^)\s*['"]?then\b/m;
 
 interface Source {
     text: string;
-    /** Whether the work module has its exports, as it has its own and those of `export * from`. */
+    /** Whether this file's exports are the work module's too: it is that module, or is reached by `export * from`. */
     isExported: boolean;
 }
 
-/** Empty if the file cannot be read. */
+/** The text is empty if the file cannot be read. */
 function read(uri: string): string {
     try {
         return new TextDecoder().decode(Gio.File.new_for_uri(uri).load_contents(null)[1]);
@@ -30,7 +28,7 @@ function checksum(text: string): string | null {
     return GLib.compute_checksum_for_data(GLib.ChecksumType.MD5, text);
 }
 
-/** The module, and all that it imports by a literal path. */
+/** Adds the module to `found`, with all that it imports by a literal path. */
 function collect(uri: string, isExported: boolean, found: Map<string, Source>): Map<string, Source> {
     const known = found.get(uri);
     if (known && (known.isExported || !isExported))
@@ -72,14 +70,19 @@ function exportsThen(text: string): boolean {
 
 /** The files that this worker has loaded, as they were then. */
 export class Sources {
-    readonly #checksums = new Map<string, string | null>();
-    readonly #resources = new Map<string, string | null>();
+    /** Each function says whether its file has changed since. */
+    readonly #checks = new Map<string, () => boolean>();
 
-    addResource(path: string): void {
-        this.#resources.set(path, stampOf(Gio.File.new_for_path(path)));
+    /** Notes what a file is like now. `describe` gives text that is different once the file has changed. */
+    watch(name: string, describe: () => string | null, present: string | null = describe()): void {
+        this.#checks.set(name, () => describe() !== present);
     }
 
-    /** Call it before a module is imported. Says whether it imports other files, or throws why it must not be loaded. */
+    haveChanged(except?: string): boolean {
+        return [...this.#checks].some(([name, hasChanged]) => name !== except && hasChanged());
+    }
+
+    /** Call it before a module is imported. It says whether that imports other files, or throws why it cannot load. */
     prepare(uri: string, isRetry: boolean, hostVersions: Record<string, string>): boolean {
         const sources = collect(uri, true, new Map());
         if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
@@ -88,12 +91,12 @@ export class Sources {
         }
 
         for (const [source, {text}] of sources) {
-            if ((isRetry && source === uri) || !this.#checksums.has(source))
-                this.#checksums.set(source, checksum(text));
+            if ((isRetry && source === uri) || !this.#checks.has(source))
+                this.#watchText(source, checksum(text));
         }
 
-        // Only what the modules ask for without a version gets the host's: the rest may have to fit a version
-        // that they do name.
+        // A namespace that the modules import without a version gets the version that the host has loaded. We set no
+        // others, because those may have to fit a version that the modules do name.
         const all = [...sources.values()].map(({text}) => text).join('\n');
         const names = new Set(all.match(all.includes('imports.gi') ? /\b[A-Z]\w+/g : /(?<=gi:\/\/)\w+/g));
         for (const [name, version] of Object.entries(hostVersions)) {
@@ -103,8 +106,8 @@ export class Sources {
         return sources.size > 1;
     }
 
-    haveChanged(except?: string): boolean {
-        return [...this.#resources].some(([path, stamp]) => stampOf(Gio.File.new_for_path(path)) !== stamp) ||
-            [...this.#checksums].some(([uri, sum]) => uri !== except && checksum(read(uri)) !== sum);
+    /** This is a method of its own so that its closure does not keep the files' texts alive. */
+    #watchText(uri: string, sum: string | null): void {
+        this.watch(uri, () => checksum(read(uri)), sum);
     }
 }

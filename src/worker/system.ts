@@ -13,7 +13,7 @@ const O_CLOEXEC = 0o2000000;
 const SIGINT = 2;
 const MAX_NAME_BYTES = 15;
 
-/** A little more than the host allows, so that one which is still there can say why. */
+/** This is a little more than the host allows a teardown, so that a host which is still there can log the reason. */
 const TEARDOWN_SECONDS = '11';
 
 /** Each of these jobs needs /proc or a tool, and tasks can run without it. */
@@ -39,7 +39,7 @@ function isProfilers(fd: string): boolean {
         (GLib.getenv('GJS_ENABLE_PROFILER') !== null && GLib.file_read_link(`/proc/self/fd/${fd}`).endsWith('.syscap'));
 }
 
-/** Ours and GLib's are all close-on-exec. */
+/** Our own descriptors and GLib's are all close-on-exec, so any other has been inherited. */
 function closeIfInherited(fd: string): void {
     const flags = parseInt(/^flags:\s*(\d+)/m.exec(readText(`/proc/self/fdinfo/${fd}`))![1], 8);
     if (!(flags & O_CLOEXEC) && !isProfilers(fd))
@@ -47,14 +47,14 @@ function closeIfInherited(fd: string): void {
 }
 
 export function prepareProcess(): void {
-    // The fast way to spawn lets the host's descriptors in.
+    // The host spawns us in GLib's fast way, which leaves the host's descriptors open in this process.
     bestEffort(() => {
         for (const fd of listFolder('/proc/self/fd').filter(name => Number(name) > 2))
             bestEffort(() => closeIfInherited(fd));
     });
     // Ctrl-C reaches the whole process group. What becomes of running tasks is for the host to decide.
     ignoreSignal(SIGINT);
-    // When memory runs out, a worker costs one task, and its host may be the desktop.
+    // When memory runs out, the kernel should kill us first. That costs one task, and the host may be the desktop.
     writeSetting('oom_score_adj', '1000');
 }
 
@@ -63,12 +63,12 @@ export function setProcessName(name: string): void {
     writeSetting('comm', bytes.subarray(0, new TextEncoder().encodeInto(name, bytes).written));
 }
 
-/** Held, because to collect it would end it. */
+/** We hold on to the timer, because to collect it would close its input, and so end it. */
 let teardownTimer: Gio.Subprocess | undefined;
 
 /** Starts a process that kills this one if it is still there after a time, and says whether that worked. */
 export function startTeardownTimer(): boolean {
-    // Its input closes when we exit. Otherwise `timeout` sends it SIGTERM.
+    // The shell ends when we exit, since that closes its input. If `timeout` signals it first, it kills us.
     const shell = ['/bin/sh', '-c', 'trap \'kill -s KILL "$0"\' TERM; read line', GLib.file_read_link('/proc/self')];
     for (const program of ['timeout', '/usr/bin/timeout']) {
         const argv = [program, TEARDOWN_SECONDS, ...shell];
@@ -77,9 +77,10 @@ export function startTeardownTimer(): boolean {
     return teardownTimer !== undefined;
 }
 
-/** Follows the priority of the task that runs. `ionice` takes milliseconds, so it runs only on a change. */
+/** Sets the worker's I/O priority to suit each task. That runs `ionice`, so it is done only when the class changes. */
 export class IoPriority {
     readonly #ionice: string | null;
+    /** The sign of the last task's priority, or null if the present I/O priority is not known. */
     #sign: number | null;
 
     constructor({ionice, ioniced}: Environment) {

@@ -1,6 +1,6 @@
 import {now} from '../platform/clock.js';
 
-/** What a stopped clock shows. The host thus waits this much longer, but not for ever, for a worker that hangs then. */
+/** A stopped clock shows this. So the host waits a minute longer for a worker that hangs then, but not for ever. */
 const STOPPED_MS = -60_000;
 
 /**
@@ -20,14 +20,14 @@ export class TaskClock {
         return [this.#ticket, this.#stoppedAt === null ? Math.floor(now() - this.#start) : STOPPED_MS];
     }
 
-    /** Says whether it was running. */
+    /** Stops the clock, and says whether it was running. */
     stop(): boolean {
         const wasRunning = this.#stoppedAt === null;
         this.#stoppedAt ??= now();
         return wasRunning;
     }
 
-    /** Says whether it was stopped. */
+    /** Starts the clock again, and says whether it was stopped. */
     resume(): boolean {
         if (this.#stoppedAt === null)
             return false;

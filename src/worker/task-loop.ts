@@ -7,10 +7,8 @@ import {describeFully} from '../common/errors.js';
 import {CURRENT_OWNER} from '../common/identity.js';
 import {warn} from '../common/log.js';
 import type {Inbox} from './inbox.js';
-import {MemoryLimit} from '../features/memory-limit/worker.js';
 import type {Modules} from './modules.js';
 import {packResult, Runner} from './runner.js';
-import type {Result} from './runner.js';
 import type {RunningTask} from './running-task.js';
 import {setProcessName, startTeardownTimer} from './system.js';
 import type {IoPriority} from './system.js';
@@ -18,59 +16,61 @@ import {TaskClock} from './task-clock.js';
 import {TaskSource} from './task-source.js';
 import type {WorkerConnection} from './worker-connection.js';
 
-/** The worker for as long as it serves one pool. This is its side of the protocol. */
+/** The worker for as long as it serves one pool. This is its side of the protocol; see process/remote-worker.ts. */
 export class TaskLoop {
     readonly #connection: WorkerConnection;
     readonly #inbox: Inbox;
     readonly #modules: Modules;
-    readonly #tickets: TaskSource;
+    readonly #source: TaskSource;
     readonly #runner: Runner;
-    #tasksRun = 0;
 
-    constructor(connection: WorkerConnection, inbox: Inbox, modules: Modules, ioPriority: IoPriority) {
+    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority) {
+        const inbox = connection.inbox!;
         this.#connection = connection;
         this.#inbox = inbox;
         this.#modules = modules;
-        this.#tickets = new TaskSource(connection, inbox);
+        this.#source = new TaskSource(connection, inbox);
         this.#runner = new Runner(connection, modules, ioPriority);
         Reflect.set(globalThis, CURRENT_OWNER, inbox.info.id);
         setProcessName(inbox.info.name);
     }
 
-    /** Returns once we have left the pool, and says whether we may stay as an unused worker. */
+    /** Returns once we have left the pool, and says whether we are to wait for another. */
     serve(): boolean {
-        const connection = this.#connection, inbox = this.#inbox, modules = this.#modules;
+        const connection = this.#connection;
+        const inbox = this.#inbox;
+        const mayServe = inbox.slots.mayServe?.() ?? true;
         connection.poll();
         connection.waitUntil(() => inbox.userData);
-        const hasChanged = modules.haveChanged();
-        if (hasChanged)
+        if (!mayServe)
             connection.send(['retire']);
-        const isSetUp = !hasChanged && !connection.mustLeave && this.#prepare();
+        const isSetUp = mayServe && !connection.mustLeave && this.#prepare();
         const isAsNew = isSetUp && this.#runTasks();
 
-        this.#tickets.close();
+        this.#source.close();
         connection.waitUntil(() => connection.mustLeave);
-        modules.onEndless = null;
+        this.#modules.onEndless = null;
         if (isSetUp && inbox.info.teardown !== null)
             this.#tearDown(inbox.info.teardown);
         connection.inbox = null;
         inbox.close();
-        modules.forgetFunctions();
-        return isAsNew && inbox.mayStay === true;
+        return isAsNew && inbox.order === 'stay' && inbox.slots.stay!();
     }
 
     /** Runs `setup`, and loads what the pool's other workers have loaded. Says whether tasks may follow. */
     #prepare(): boolean {
-        const connection = this.#connection, modules = this.#modules, {info} = this.#inbox;
+        const connection = this.#connection;
+        const modules = this.#modules;
+        const {info, slots, userData} = this.#inbox;
         const report = (error: unknown): void =>
-            connection.sendPayload(['setup-failed'], packResult('error', error)[1]);
+            connection.sendPayload(['setup-failed'], packResult('error', error).payload);
         modules.onEndless = error => {
             report(error);
             System.exit(0);
         };
         try {
-            checkArrived(this.#inbox.userData!);
-            // Loaded now, so that a wrong name shows before any state is at stake.
+            checkArrived(userData!);
+            // `teardown` is loaded now too, so that a wrong name shows before there is any state to lose.
             const [setup] = [info.setup, info.teardown].map(func => func === null ? null : modules.get(func));
             if (setup) {
                 connection.send(['setup']);
@@ -87,63 +87,59 @@ export class TaskLoop {
             if (!connection.mustLeave)
                 modules.preload(func);
         }
-        if (info.maxMemory > 0)
-            connection.memoryLimit = new MemoryLimit(connection, info.maxMemory);
-        this.#becomeIdle();
+        slots.beforeReady?.();
+        connection.becomeIdle();
         connection.send(['ready']);
         return true;
     }
 
-    /** Call it before the host hears that we have nothing to do: its program may end at once. */
-    #becomeIdle(): void {
-        if (this.#inbox.info.teardown !== null)
-            this.#connection.outliveHost();
-    }
-
     /** Returns true when we are told to leave, and false when we have asked to be replaced. */
     #runTasks(): boolean {
-        const connection = this.#connection, tickets = this.#tickets;
+        const connection = this.#connection;
         this.#modules.onEndless = error => {
-            connection.sendPayload(['done', 'retire', 'not-loaded'], packResult('error', error)[1]);
+            connection.sendPayload(['done', 'retire', 'not-loaded'], packResult('error', error).payload);
             System.exit(0);
         };
 
-        for (let task: RunningTask | null = null; (task ??= tickets.waitForTask());) {
-            connection.clock = task.flags & Flag.TIMED ? new TaskClock(task.ticket) : null;
-            const mayStart = tickets.mayStart(task);
-            const result: Result | null = mayStart ? this.#runner.run(task) : null;
-            connection.clock?.stop();
-            const mustRetire: boolean = result ? this.#isWornOut(task, result) : mayStart;
-            // One message gives the result and claims the next task, unless files have to be written first.
-            task = result && !mustRetire && !(result[1] instanceof PayloadFiles) ? tickets.takeAtOnce() : null;
+        let next: RunningTask | 'wait' | 'retire' = 'wait';
+        while (next !== 'retire') {
+            const task: RunningTask | null = next === 'wait' ? this.#source.waitForTask() : next;
             if (!task)
-                this.#becomeIdle();
-
-            if (result) {
-                connection.sendPayload(['done', mustRetire ? 'retire' : task?.ticket ?? 0, result[0]], result[1]);
-            } else {
-                if (mustRetire)
-                    connection.send(['retire']);
-                connection.send(['back']);
-            }
+                return true;
+            connection.clock = task.flags & Flag.TIMED ? new TaskClock(task.ticket) : null;
+            next = this.#runTask(task);
             connection.clock = null;
-            if (mustRetire)
-                return false;
         }
-        return true;
+        return false;
     }
 
-    #isWornOut({flags}: RunningTask, [outcome]: Result): boolean {
-        if (flags & Flag.VITAL && outcome !== 'value')
-            return true;
-        if (!(flags & Flag.EACH) && ++this.#tasksRun === this.#inbox.info.maxTasks)
-            return true;
-        return this.#connection.memoryLimit?.isExceeded ?? false;
+    /** Runs a task that we have claimed, and tells the host how it went. Returns what we do next. */
+    #runTask(task: RunningTask): RunningTask | 'wait' | 'retire' {
+        const connection = this.#connection;
+        const result = this.#source.mayStart(task) ? this.#runner.run(task) : 'revoked';
+        connection.clock?.stop();
+        if (typeof result === 'string') {
+            connection.becomeIdle();
+            if (result === 'needs-new-worker')
+                connection.send(['retire']);
+            connection.send(['back']);
+            return result === 'revoked' ? 'wait' : 'retire';
+        }
+
+        const {outcome, payload} = result;
+        const mustRetire = this.#inbox.reasonsToRetire.some(hasReason => hasReason(task, outcome));
+        // One message gives the result and claims the next task, unless the result's files have to be written first.
+        const nextTask = mustRetire || payload instanceof PayloadFiles ? null : this.#source.takeAtOnce();
+        const otherwise = mustRetire ? 'retire' : 'wait';
+        if (!nextTask)
+            connection.becomeIdle();
+        connection.sendPayload(['done', nextTask?.ticket ?? otherwise, outcome], payload);
+        return nextTask ?? otherwise;
     }
 
     #tearDown(func: number): void {
         const connection = this.#connection;
-        // The host may be gone before it could kill us for taking too long.
+        // The host may be gone before it could kill us for taking too long, so another process has to do that.
         if (!startTeardownTimer()) {
             connection.dieWithHost();
             connection.poll();

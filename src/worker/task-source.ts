@@ -1,39 +1,38 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {Place, Ticket} from '../channel/messages.js';
-import type {ReceivedPayload} from '../channel/payload.js';
-import {TicketReader} from '../shared-queue/ticket.js';
-import type {Inbox} from './inbox.js';
-import {collect, isCollectionDue} from './garbage.js';
 import {RingReader} from '../shared-queue/ring-reader.js';
+import {readTicket, TicketReader} from '../shared-queue/ticket.js';
+import type {TicketFields} from '../shared-queue/ticket.js';
+import {collect, isCollectionDue} from './garbage.js';
+import type {Inbox} from './inbox.js';
 import {RunningTask} from './running-task.js';
 import {adopt, watchInput} from './worker-connection.js';
 import type {WorkerConnection} from './worker-connection.js';
 
+/** See `#linger`. */
 const LINGER_US = 300;
 const MAX_LINGER_SKIPS = 63;
 
-/** A ticket that we have taken, with a copy of its data if that was in the queue's file. */
+/** A ticket that we have taken, with its task, and a copy of the task's data if that was in the ring. */
 interface Taken {
+    ticket: TicketFields;
     task: RunningTask;
-    epoch: number;
-    calls: number;
-    form: number;
-    bytes: Uint8Array | null;
+    bytes?: Uint8Array;
 }
 
 /**
- * The worker's end of the shared queue: see shared-queue/ticket.ts. It takes a ticket, the caller claims it, and
- * then `mayStart` looks at the epoch. So the host gets the claim before it revokes the ticket, or we see that it has.
+ * Gives the worker its tasks, from the shared queue (see shared-queue/ticket.ts). There are three steps: we take a
+ * ticket, we claim it in a message to the host, and `mayStart` checks that it has not been revoked. In this order,
+ * either the host reads the claim before it gives the task to another worker, or we see the revocation.
  */
 export class TaskSource {
     readonly #connection: WorkerConnection;
     readonly #inbox: Inbox;
     readonly #socket: Gio.Socket;
     readonly #reader: TicketReader;
-    readonly #file: RingReader;
-    /** Until it is claimed. That has to wait for the calls that come before it, and for its function's definition. */
+    readonly #ring: RingReader;
+    /** The ticket that we hold. To claim it, we may have to wait for calls, or for its function's definition. */
     #held: Taken | null = null;
     #callsBegun: number;
     #source: GLib.Source | null = null;
@@ -50,11 +49,11 @@ export class TaskSource {
         this.#callsBegun = inbox.info.calls;
         this.#socket = adopt(queue.fds[0]);
         this.#reader = new TicketReader(this.#socket.get_fd(), 1);
-        this.#file = new RingReader(queue.fds[1]);
+        this.#ring = new RingReader(queue.fds[1]);
         queue.close();
     }
 
-    /** The next ticket's task, if there is one now and nothing else is due. The caller claims it. */
+    /** Returns the next ticket's task, if there is one now and nothing else is due. The caller has to claim it. */
     takeAtOnce(): RunningTask | null {
         const connection = this.#connection;
         if (this.#held || this.#isCallDue || connection.mustLeave || connection.isTurnDue || isCollectionDue())
@@ -63,9 +62,9 @@ export class TaskSource {
         return this.#readyTask();
     }
 
-    /** Waits for the next task or call, and claims it. Null once we are told to leave. */
+    /** Waits for the next task or call, and claims it. Returns null once we are told to leave. */
     waitForTask(): RunningTask | null {
-        const connection = this.#connection, inbox = this.#inbox;
+        const connection = this.#connection;
         if (isCollectionDue())
             collect();
         if (connection.isTurnDue)
@@ -76,7 +75,7 @@ export class TaskSource {
                 this.#sleep();
                 continue;
             }
-            // The ticket that we saw may have gone to another worker, and ours be from after the order to leave.
+            // The host may have told us to leave before it wrote the ticket that we have taken, so we look once more.
             connection.dieWithHost();
             connection.poll();
             const task = connection.mustLeave ? null : this.#beginCall() ?? this.#readyTask();
@@ -84,23 +83,24 @@ export class TaskSource {
                 connection.send(['took', task.ticket]);
                 return task;
             }
-            if (inbox.info.teardown !== null)
-                connection.outliveHost();
+            connection.becomeIdle();
         }
         return null;
     }
 
-    /** Call it once the task has been claimed. */
+    /** Call it once the task has been claimed. With false, its ticket was revoked, and it has to be given back. */
     mayStart(task: RunningTask): boolean {
         if (task !== this.#held?.task)
             return true;
 
-        const {epoch, form, bytes} = this.#held;
+        const {ticket: {epoch, place}, bytes} = this.#held;
         this.#held = null;
-        if (!this.#file.hasEpoch(epoch) && !this.#ask())
+        if (!this.#ring.hasEpoch(epoch) && !this.#ask())
             return false;
-        if (bytes)
-            task.data = this.#file.read(form, bytes);
+        if (place) {
+            const [form] = place;
+            task.data = this.#ring.read(form, bytes!);
+        }
         return true;
     }
 
@@ -114,32 +114,32 @@ export class TaskSource {
         this.#socket.close();
     }
 
-    /** To give back a task that the host has left with us would let later ones overtake it. */
+    /** Asks whether our claim came before the revocation. To give back such a task would let later ones overtake it. */
     #ask(): boolean {
         const inbox = this.#inbox;
-        inbox.answer = null;
+        inbox.answer = 'awaited';
         this.#connection.send(['ask']);
-        this.#connection.waitForHost(() => inbox.answer !== null);
-        return inbox.answer!;
+        this.#connection.waitForHost(() => inbox.answer !== 'awaited');
+        return (inbox.answer as string) === 'start';
     }
 
     #take(text: string | null): void {
         if (!text)
             return this.#inbox.setTask(null);
 
-        const ticket = JSON.parse(text) as Ticket, data = ticket[7];
-        const bytes = typeof data === 'number' ? this.#file.copy(ticket.slice(7) as Place) : null;
-        const task = new RunningTask(this.#connection, ticket, bytes ? undefined : data as ReceivedPayload);
-        this.#held = {task, epoch: ticket[5], calls: ticket[6], form: data as number, bytes};
+        const ticket = readTicket(text);
+        const task = new RunningTask(this.#connection, ticket.heading, ticket.data);
+        this.#held = {ticket, task, bytes: ticket.place && this.#ring.copy(ticket.place)};
         this.#inbox.setTask(task);
     }
 
+    /** Whether the ticket that we hold was written after a call that we have not begun. */
     get #owesCall(): boolean {
-        return this.#held !== null && this.#held.calls > this.#callsBegun;
+        return this.#held !== null && this.#held.ticket.calls > this.#callsBegun;
     }
 
     get #isCallDue(): boolean {
-        return this.#inbox.calls.length > 0 && (this.#owesCall || !this.#inbox.isClosing);
+        return this.#inbox.slots.calls?.isDue(this.#owesCall) ?? false;
     }
 
     #readyTask(): RunningTask | null {
@@ -149,13 +149,11 @@ export class TaskSource {
     #beginCall(): RunningTask | null {
         if (!this.#isCallDue)
             return null;
-        const [, ...call] = this.#inbox.calls.shift()!;
         this.#callsBegun++;
-        this.#inbox.dropDataBefore(0);
-        return new RunningTask(this.#connection, call, call[5]);
+        return this.#inbox.slots.calls!.begin();
     }
 
-    /** Says whether there is something to begin. */
+    /** Takes a ticket if there is one, and says whether there is a task or a call to begin. */
     #find(): boolean {
         const connection = this.#connection;
         if (this.#held) {
@@ -189,7 +187,10 @@ export class TaskSource {
         return isFound;
     }
 
-    /** The source goes only when it would wake a task's own main loop, which saves making one for each task. */
+    /**
+     * Runs the main loop until something happens, such as a new ticket. The source for that is kept from task to task,
+     * and is removed only if it fires while a task runs a main loop of its own.
+     */
     #sleep(): void {
         this.#isWaiting = !this.#held;
         if (this.#isWaiting && (!this.#source || this.#source.is_destroyed()))

@@ -4,59 +4,62 @@ import System from 'system';
 
 import {Channel} from '../channel/channel.js';
 import {Descriptor} from '../channel/messages.js';
-import type {Head, ToHost, ToWorker} from '../channel/messages.js';
+import type {Environment, Head, ToHost, ToWorker} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {duplicate} from '../platform/descriptors.js';
 import {createSource, setSendBuffer} from '../platform/sockets.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 import {iterate, OWN_SOURCE} from '../platform/worker-loop.js';
+import {collect, isCollectionDue} from './garbage.js';
 import {Inbox} from './inbox.js';
-import type {MemoryLimit} from '../features/memory-limit/worker.js';
 import type {TaskClock} from './task-clock.js';
 
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
 
-/** So little that we soon wait for a slow host, instead of writing file after file. */
+/** The buffer for descriptors is so small that we soon wait for a slow host, instead of writing file after file. */
 const FILES_BUFFER_BYTES = 8192;
 
 /** What the kernel, or the watchdog, sends when the host dies. */
 const SIGUSR2 = 12;
 
-/** The copy is close-on-exec, so that a work function's children do not keep the channel open. */
+/** Makes a socket from a copy of the descriptor. A work function's children do not inherit it, and keep it open. */
 export function adopt(fd: number): Gio.Socket {
     return Gio.Socket.new_from_fd(duplicate(fd));
 }
 
-/** The source stays for as long as the callback returns true. */
+/** Calls back from the main loop whenever there is input, for as long as the callback returns true. */
 export function watchInput(fd: number, callback: () => boolean): GLib.Source {
     const source = createSource(fd, GLib.IOCondition.IN);
     source.set_name(OWN_SOURCE);
     source.set_callback(callback);
-    source.set_can_recurse(true); // Spares GLib two system calls a dispatch.
+    source.set_can_recurse(true); // This spares GLib two system calls a dispatch.
     source.attach(null);
     return source;
 }
 
 /** The worker's end of the channel, and its main loop. */
 export class WorkerConnection {
-    start: Extract<ToWorker, ['start', ...unknown[]]> | null = null;
-    /** For the pool that we serve. */
+    /** What the host's first message said. */
+    start: {build: string; environment: Environment} | null = null;
+    /** This is null while we are in no pool. */
     inbox: Inbox | null = null;
     /** The host has gone, or has told us to leave while no pool held us. */
     mustExit = false;
     /** The clock of the task in hand, if that has a timeout. */
     clock: TaskClock | null = null;
-    /** While there is one, the host's death is an order to leave. Otherwise it ends the process at once. */
+    /** While this source catches the signal, the host's death is an order to leave. Without it, that kills us. */
     signalSource = 0;
-    memoryLimit: MemoryLimit | null = null;
 
     readonly #channel: Channel<ToWorker, ToHost>;
+    readonly #onJoin: (inbox: Inbox) => void;
     #source: GLib.Source | null = null;
     #lastTurn = 0;
 
-    constructor() {
+    /** `onJoin` gets each new inbox, before any message goes into it. */
+    constructor(onJoin: (inbox: Inbox) => void) {
+        this.#onJoin = onJoin;
         const files = adopt(Descriptor.FILES);
         setSendBuffer(files, FILES_BUFFER_BYTES);
         this.#channel = new Channel(adopt(Descriptor.MESSAGES), files);
@@ -67,7 +70,7 @@ export class WorkerConnection {
     }
 
     get mustLeave(): boolean {
-        return this.mustExit || this.inbox!.mayStay !== null;
+        return this.mustExit || this.inbox!.order !== 'serve';
     }
 
     /** From now on, the host's death lets us exit in good order. */
@@ -75,14 +78,20 @@ export class WorkerConnection {
         this.signalSource ||= ignoreSignal(SIGUSR2);
     }
 
-    /** From now on, it kills us. It may have died already, so poll before any work. */
+    /** Call it before the host hears that we have nothing to do. Its program may end then, and `teardown` must run. */
+    becomeIdle(): void {
+        if (this.inbox!.info.teardown !== null)
+            this.outliveHost();
+    }
+
+    /** From now on, the host's death kills us. It may have died already, so poll before any work. */
     dieWithHost(): void {
         if (this.signalSource)
             GLib.source_remove(this.signalSource);
         this.signalSource = 0;
     }
 
-    /** What follows is the library's work and not the task's, and may take long. */
+    /** Call it before work of the library's own that may take long, since that must not count towards a timeout. */
     readonly stopClock = (): void => {
         if (this.clock?.stop())
             this.#flush();
@@ -93,7 +102,7 @@ export class WorkerConnection {
             this.#flush();
     }
 
-    /** Waits for a message, off the task's clock. The main loop does not run, so no code of the user's can hold us up. */
+    /** Waits for a message with the task's clock stopped. The main loop does not run, so no user's code holds us up. */
     waitForHost(hasArrived: () => unknown): void {
         while (!hasArrived()) {
             this.stopClock();
@@ -102,12 +111,13 @@ export class WorkerConnection {
         }
     }
 
+    /** Runs the main loop until the condition holds. */
     waitUntil(condition: () => unknown): void {
         while (!condition())
             this.turn(true);
     }
 
-    /** If it is a promise, runs the main loop until it settles. Returns its value, or throws. */
+    /** If the result is a promise, this runs the main loop until that settles. It returns the value, or throws. */
     waitFor<T>(result: T | PromiseLike<T>): T {
         if (typeof (result as PromiseLike<T> | null | undefined)?.then !== 'function')
             return result as T;
@@ -120,7 +130,7 @@ export class WorkerConnection {
         return finish!();
     }
 
-    /** One turn of the main loop. */
+    /** Runs one turn of the main loop, and says whether anything was dispatched. */
     turn(mayBlock: boolean): boolean {
         if (!this.mustExit && (!this.#source || this.#source.is_destroyed())) {
             this.#source = watchInput(this.#channel.socket.get_fd(), () => {
@@ -140,10 +150,13 @@ export class WorkerConnection {
             for (let message; (message = this.#channel.take());)
                 this.#receive(message);
         }
+        if (status !== 'closed')
+            return;
         // A host that drops us has killed us too, but GLib sends that signal from another thread, so it may be late.
-        if (status === 'closed' && (!this.signalSource || this.#channel.wasDropped))
+        if (!this.signalSource || this.#channel.wasDropped)
             System.exit(0);
-        this.mustExit ||= status === 'closed';
+        this.mustExit = true;
+        this.inbox?.slots.hostGone?.();
     }
 
     send(message: ToHost): void {
@@ -157,20 +170,37 @@ export class WorkerConnection {
         discard(payload);
     }
 
-    #receive(message: ToWorker): void {
-        if (message[0] === 'start')
-            this.start = message;
-        else if (message[0] === 'join')
-            this.inbox = new Inbox(message[1], message[2]);
-        else if (this.inbox)
-            this.inbox.receive(message);
-        else if (message[0] === 'leave')
-            this.mustExit = true;
-        else
-            discard(message.at(-1)); // It is for the pool that we have left.
+    /** Sends a value from a function that goes on running. */
+    sendValue(head: Head<ToHost>, payload: Payload): void {
+        this.sendPayload(head, payload);
+        this.tidy();
     }
 
-    /** A result is out before the next task starts, which may be slow or may crash. */
+    /** Call it after a running function's value has been copied, so that such copies do not pile up. */
+    tidy(): void {
+        if (isCollectionDue())
+            collect();
+        this.inbox?.slots.afterSend?.();
+    }
+
+    #receive(message: ToWorker): void {
+        if (message[0] === 'start') {
+            const [, build, environment] = message;
+            this.start = {build, environment};
+        } else if (message[0] === 'join') {
+            const [, info, queue] = message;
+            this.inbox = new Inbox(info, queue);
+            this.#onJoin(this.inbox);
+        } else if (this.inbox) {
+            this.inbox.handlers[message[0]]?.(message as never);
+        } else if (message[0] === 'leave') {
+            this.mustExit = true;
+        } else {
+            discard(message.at(-1)); // The message is for the pool that we have left.
+        }
+    }
+
+    /** Blocks until all is written. So a result is out before the next task starts, which may be slow or may crash. */
     #flush(): void {
         const channel = this.#channel;
         if (this.clock)

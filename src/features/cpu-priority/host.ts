@@ -1,8 +1,11 @@
+// `update_cpu_priority`. The host changes its workers' niceness from outside, so this feature has no end in the worker.
+
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {checkPriority} from '../../api/options.js';
+import {wrongType} from '../../common/checks.js';
 import {describe} from '../../common/errors.js';
-import type {Trace} from '../../common/log.js';
 import {now} from '../../platform/clock.js';
 import type {Loop} from '../../platform/loop.js';
 import {nicenessOf, threadsOf} from '../../platform/proc.js';
@@ -10,7 +13,9 @@ import {findProgram} from '../../platform/programs.js';
 import {exists} from '../../platform/search-paths.js';
 import {spawn} from '../../platform/spawn.js';
 import {describeExit, reap} from '../../process/exit.js';
+import {isStarting} from '../../process/life.js';
 import type {WorkerProcess} from '../../process/worker-process.js';
+import type {Backend} from '../../tasks/backend.js';
 
 const LOW_NICENESS = 15;
 const RENICE_MS = 1000;
@@ -32,73 +37,78 @@ type Done = (error?: unknown) => void;
 
 /** The niceness of a pool's workers, after `update_cpu_priority`. */
 export class CpuPriority {
-    /** Whether a worker may have another niceness than it was launched with. */
-    hasChanged = false;
-
-    readonly #niceness: number;
-    readonly #loop: Loop;
-    readonly #trace: Trace | null;
-    /** One change at a time for each worker, so that they land in order. */
+    readonly #backend: Backend;
+    /** Each worker has one change under way at a time, so that the changes land in order. */
     readonly #changes = new Map<WorkerProcess, Pending>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
     readonly #waiting = new Map<WorkerProcess, Pending>();
     /** When each of the next requests may be sent. */
     readonly #turns: number[] = Array(MOST_REQUESTS).fill(0);
+    /** Whether a worker may have another niceness than the one that the pool's options give. */
+    #hasChanged = false;
     #isLow = false;
     #bus: Gio.DBusConnection | null = null;
 
-    /** `niceness` is the option, which is added to the host's. */
-    constructor(niceness: number, loop: Loop, trace: Trace | null) {
-        this.#niceness = niceness;
-        this.#loop = loop;
-        this.#trace = trace;
+    constructor(backend: Backend) {
+        this.#backend = backend;
+        backend.slots.niceness = (): number => this.#increment;
+        backend.listeners.push({
+            received: ({process}, [kind]) => (kind === 'ready' || isStarting(process.state)) && this.#apply(process),
+        });
+        backend.observers.add(() => {
+            if (backend.scheduler.state === 'closed')
+                [this.#changes, this.#waiting].forEach(stopAll);
+        });
+    }
+
+    update(bus: unknown, priority: unknown): void {
+        if (bus !== null && !(bus instanceof Gio.DBusConnection))
+            throw wrongType('system_bus_connection', 'a Gio.DBusConnection or null', bus);
+        this.#isLow = checkPriority(priority) !== GLib.PRIORITY_DEFAULT;
+        this.#hasChanged ||= this.#isLow;
+        this.#bus = bus;
+
+        const {slots, scheduler} = this.#backend;
+        if (this.#hasChanged)
+            delete slots.mayKeep;
+        // A request that waits is now needless, or will be made again on this connection.
+        if (this.#isLow || bus)
+            stopAll(this.#waiting);
+        scheduler.workers.all.forEach(({remote}) => this.#apply(remote.process));
     }
 
     /** What to add to the host's niceness for a new worker. */
-    get increment(): number {
-        return this.#isLow ? Math.max(this.#niceness, LOW_NICENESS - nicenessOf('self')) : this.#niceness;
+    get #increment(): number {
+        const {niceness} = this.#backend.settings;
+        return this.#isLow ? Math.max(niceness, LOW_NICENESS - nicenessOf('self')) : niceness;
     }
 
-    /** Follow it with `apply` for each worker. */
-    update(bus: Gio.DBusConnection | null, isLow: boolean): void {
-        this.hasChanged ||= isLow;
-        this.#isLow = isLow;
-        this.#bus = bus;
-        // A request that waits is now needless, or will be made again on this connection.
-        if (isLow || bus)
-            stopAll(this.#waiting);
-    }
-
-    /** Call it again once the process has spoken: until then, `nice` may be about to add to what we set. */
-    apply(process: WorkerProcess, bus: Gio.DBusConnection | null = this.#bus): void {
+    /** Brings one worker to the present priority. Until it has spoken, `nice` may be about to add to what we set. */
+    #apply(process: WorkerProcess, bus: Gio.DBusConnection | null = this.#bus): void {
+        const {loop, trace} = this.#backend;
         const isUnsettled = !process.hasSpoken && process.plan.niceness !== 0;
         const isInHand = this.#changes.has(process) || this.#waiting.has(process);
-        if (!this.hasChanged || !process.isAlive || isUnsettled || isInHand)
+        if (!this.#hasChanged || !process.isAlive || isUnsettled || isInHand)
             return;
 
         const isLow = this.#isLow;
-        const target = Math.min(Math.max(nicenessOf('self') + this.increment, -20), 19);
+        const target = Math.min(Math.max(nicenessOf('self') + this.#increment, -20), 19);
         const done: Done = error => {
             this.#changes.delete(process);
             if (error)
-                this.#trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
+                trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
             if (isLow !== this.#isLow)
-                this.apply(process);
+                this.#apply(process);
         };
         try {
             const current = nicenessOf(process.pid);
             if (current < target)
-                this.#changes.set(process, renice(process.pid, target, this.#loop, done));
+                this.#changes.set(process, renice(process.pid, target, loop, done));
             else if (current > target && !isLow)
                 this.#raise(process, target, bus, done);
         } catch (error) {
             done(error);
         }
-    }
-
-    close(): void {
-        stopAll(this.#changes);
-        stopAll(this.#waiting);
     }
 
     /** Asks RealtimeKit now, or looks at the worker again at the next turn. */
@@ -109,9 +119,9 @@ export class CpuPriority {
 
         const delay = this.#turns[0] - now();
         if (delay > 0) {
-            this.#waiting.set(process, this.#loop.after(delay, () => {
+            this.#waiting.set(process, this.#backend.loop.after(delay, () => {
                 this.#waiting.delete(process);
-                this.apply(process, bus);
+                this.#apply(process, bus);
             }));
             return;
         }
@@ -126,7 +136,7 @@ function stopAll(pending: Map<WorkerProcess, Pending>): void {
     pending.clear();
 }
 
-/** Leaves alone a thread that is nicer already. */
+/** Makes each thread of the process this nice, unless it is nicer already. */
 function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending {
     const program = findProgram('renice');
     if (!program)
@@ -140,7 +150,7 @@ function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending 
     return reap(child, loop, RENICE_MS, ended);
 }
 
-/** Only for the thread that runs tasks, since each thread takes a request. */
+/** It asks only for the thread that runs tasks, since each thread would take another request. */
 function askRealtimeKit(bus: Gio.DBusConnection, pid: number, niceness: number, done: Done): Pending {
     const cancellable = new Gio.Cancellable();
     const args = new GLib.Variant('(tti)', [pid, pid, niceness]);

@@ -1,28 +1,49 @@
+// `run_on_each`. It sends each worker a call, which is a task that does not go through the shared queue. Every later
+// ticket says how many calls came before it, so no worker starts that ticket's task until it has begun them all.
+
+import {readRunOptions} from '../../api/options.js';
+import {checkFunc} from '../../api/references.js';
 import {PayloadFiles} from '../../channel/files.js';
 import {Flag} from '../../channel/messages.js';
 import type {FuncRef} from '../../channel/messages.js';
 import {copy, discard, pack} from '../../channel/payload.js';
 import type {Payload} from '../../channel/payload.js';
 import {cancelledError} from '../../common/errors.js';
-import {onCancelled} from '../../platform/signals.js';
+import {isLeaving} from '../../process/life.js';
 import {Task} from '../../scheduling/task.js';
 import type {Ending} from '../../scheduling/task.js';
+import type {Worker} from '../../scheduling/worker.js';
 import type {Backend} from '../../tasks/backend.js';
+import {Cancellations} from '../../tasks/cancellations.js';
 import {DATA} from '../../tasks/run.js';
-import type {Callback, RunSettings} from '../../tasks/run.js';
+import type {EachOptions} from './types.js';
 
 type OnEnd = (ending: Ending, value: unknown) => void;
 
-/** A call of `run_on_each` in one worker. It ends as 'dropped' if that is left out. */
-class EachTask extends Task {
+/** One worker's call. It ends as 'dropped' if the worker goes before it has begun the call. */
+class Call extends Task {
     protected readonly complete: OnEnd;
 
-    constructor(func: FuncRef, payload: Payload, onEnd: OnEnd) {
-        // Files are written when a worker comes to the call, so that those which wait hold no descriptors.
+    constructor(func: FuncRef, payload: Payload, timeout: number, onEnd: OnEnd) {
+        // Files are written only when the worker claims the call, so that waiting calls hold no descriptors.
         const needsData = payload instanceof PayloadFiles;
         super(func, 0, null, needsData ? new PayloadFiles(payload.lines, payload.binaries, payload.size) : payload);
         this.needsData = needsData;
+        this.timeout = timeout;
+        this.flags = timeout ? Flag.TIMED : 0;
         this.complete = onEnd;
+    }
+
+    sendTo({calls, remote}: Worker, {queue, functions}: Backend): void {
+        const {connection} = remote.process;
+        this.ticket = -queue.calls;
+        this.funcNumber = functions.numberOf(this.func);
+        calls.push(this);
+        remote.defineFunctions();
+        connection.postPayload(
+            ['call', [this.ticket, this.funcNumber, this.priority, this.flags, functions.failedLoads]],
+            this.needsData ? 'null' : this.payload);
+        connection.send();
     }
 
     override release(): void {
@@ -30,56 +51,72 @@ class EachTask extends Task {
     }
 }
 
-/** Throws if the call is refused, and then no worker runs it. */
-export function runOnEach(
-    backend: Backend, func: FuncRef, data: unknown, {cancellable, timeout}: RunSettings, resolve: Callback, reject: Callback,
-): void {
-    const {scheduler, settings, completions: {promises}} = backend;
-    scheduler.checkOpen();
-    backend.numberOf(func);
-    const payload = copy(pack([data], DATA));
-    const flags = Flag.EACH | (timeout ? Flag.TIMED : 0) | (settings.makeUserData ? Flag.VITAL : 0);
-    const results: unknown[] = [], errors: unknown[] = [];
-    // One for each worker, and one for this function.
-    let unfinished = 1, stopWatching: (() => void) | null = null;
+function stayingWorkers({scheduler}: Backend): Worker[] {
+    return scheduler.workers.all.filter(({state}) => !isLeaving(state) && state !== 'killed');
+}
 
-    function unwatch(): void {
-        stopWatching?.();
-        stopWatching = null;
-    }
+/** The pools that have made a call. */
+const watched = new WeakSet<Backend>();
 
-    function cancel(): void {
-        unwatch();
-        reject(cancelledError());
-    }
-
-    function end(ending: Ending, value: unknown): void {
-        if (ending !== 'dropped')
-            (ending === 'value' ? results : errors).push(value);
-        if (--unfinished > 0)
+/** Once a pool is closing, its workers leave out the calls that no task has to follow. */
+function skipCallsOnClose(backend: Backend): void {
+    function check(): void {
+        if (backend.scheduler.state === 'open')
             return;
-        unwatch();
-        promises.add(() => {
-            if (backend.hasStopped(cancellable))
-                reject(backend.destroyError ?? cancelledError());
-            else if (errors.length > 0)
-                reject(errors[0]);
-            else
-                resolve(results);
-        });
+        backend.observers.delete(check);
+        stayingWorkers(backend).forEach(({remote}) => remote.process.send(['closing']));
     }
 
-    try {
-        scheduler.submitToEach(() => {
-            unfinished++;
-            const attempt = backend.functions.failedLoads;
-            return Object.assign(new EachTask(func, payload, end), {flags, timeout, attempt});
-        });
+    if (!watched.has(backend))
+        backend.observers.add(check);
+    watched.add(backend);
+}
+
+/** If the promise rejects because the call is refused, no worker has run it. */
+export function runOnEach(backend: Backend, func: unknown, data: unknown, options?: EachOptions): Promise<unknown[]> {
+    return new Promise((resolve, reject) => {
+        const {scheduler, queue, completions} = backend;
+        const ref = checkFunc('func', func);
+        const {cancellable, timeout} = readRunOptions(options, ['timeout', 'cancellable']);
+        scheduler.checkOpen();
+        backend.numberOf(ref);
+        const payload = copy(pack([data], DATA));
+        scheduler.checkOpen(); // A getter in the data may have closed the pool.
+
+        const workers = stayingWorkers(backend);
+        const cancellations = new Cancellations(() => reject(cancelledError()));
+        const results: unknown[] = [];
+        const errors: unknown[] = [];
+        let unfinished = workers.length;
+
+        function finish(): void {
+            cancellations.delete(cancellable, null);
+            completions.promises.add(() => {
+                if (backend.hasStopped(cancellable))
+                    reject(backend.stopError());
+                else if (errors.length > 0)
+                    reject(errors[0]);
+                else
+                    resolve(results);
+            });
+        }
+
+        function end(ending: Ending, value: unknown): void {
+            if (ending !== 'dropped')
+                (ending === 'value' ? results : errors).push(value);
+            if (--unfinished === 0)
+                finish();
+        }
+
         if (cancellable?.is_cancelled())
-            cancel();
-        else if (cancellable)
-            stopWatching = onCancelled(cancellable, cancel);
-    } finally {
-        end('dropped', null);
-    }
+            reject(cancelledError());
+        else
+            cancellations.add(cancellable, null);
+        queue.calls++;
+        workers.forEach(worker => new Call(ref, payload, timeout, end).sendTo(worker, backend));
+        if (workers.length === 0)
+            finish();
+        skipCallsOnClose(backend);
+        scheduler.rebalance();
+    });
 }

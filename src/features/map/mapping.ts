@@ -8,8 +8,9 @@ import type {RunSettings} from '../../tasks/run.js';
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
 
-type Input = Iterable<unknown> | AsyncIterable<unknown>;
+export type Input = Iterable<unknown> | AsyncIterable<unknown>;
 
+/** The place of one item's result. */
 interface Slot {
     task: RunTask | null;
     state: 'pending' | 'value' | 'error';
@@ -34,8 +35,6 @@ export class Mapping {
     /** An item that has been read, and waits for room under `max_queued`. */
     #held: {item: unknown} | null = null;
     #stopped = false;
-    /** It has waited for a turn, and has yet to give a result in it. */
-    #hasTurn = false;
     #wake: () => void = () => {};
 
     constructor(backend: Backend, func: FuncRef, settings: MapSettings) {
@@ -50,7 +49,8 @@ export class Mapping {
         this.#isAsync = typeof openAsync === 'function';
         this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
 
-        const {cancellable} = this.#settings, backend = this.#backend, {loop, completions} = backend;
+        const {cancellable} = this.#settings;
+        const backend = this.#backend;
         // A map that begins after destroy() is refused, like any other task.
         const destroyedBefore = backend.destroyError;
         try {
@@ -64,10 +64,8 @@ export class Mapping {
                 const slot = this.#slots[0];
                 if (slot?.state === 'error')
                     throw slot.value;
-                if (slot?.state === 'value' && (this.#hasTurn || loop.hasTime()))
+                if (slot?.state === 'value')
                     yield this.#takeFirst();
-                else if (slot?.state === 'value')
-                    this.#hasTurn = await new Promise(resolve => completions.promises.add(() => resolve(true)));
                 else if (slot || this.#input !== 'ended')
                     await this.#news();
                 else
@@ -82,15 +80,15 @@ export class Mapping {
     #takeFirst(): unknown {
         const slot = this.#slots.shift()!;
         const {value} = slot;
-        this.#hasTurn = false;
-        slot.value = null; // See Task.end.
+        slot.value = null; // The JS engine may keep the closures that refer to the slot for good.
         return value;
     }
 
     /** Waits for a result, an item, room in the queue or a stop. With tasks under way, a stop comes through them. */
     #news(): Promise<void> {
         const news = new Promise<void>(resolve => (this.#wake = resolve));
-        const {cancellable} = this.#settings, backend = this.#backend;
+        const {cancellable} = this.#settings;
+        const backend = this.#backend;
         if (this.#slots.length > 0 && !this.#held)
             return news;
 
@@ -101,19 +99,17 @@ export class Mapping {
         backend.observers.add(onChange);
         if (cancellable?.is_cancelled())
             this.#wake();
-        if (cancellable)
-            this.#cancellations.add(cancellable, this);
+        this.#cancellations.add(cancellable, this);
         return news.then(() => {
             backend.observers.delete(onChange);
-            if (cancellable)
-                this.#cancellations.delete(cancellable, this);
+            this.#cancellations.delete(cancellable, this);
         });
     }
 
     #readAhead(): void {
         const {scheduler, settings} = this.#backend;
         const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
-        const limit = Math.min(wanted, settings.maxQueued);
+        const limit = Math.min(wanted, settings.queued);
         this.#startHeld();
         while (this.#input === 'open' && !this.#held && !this.#stopped && this.#slots.length < limit) {
             try {
@@ -128,7 +124,7 @@ export class Mapping {
         }
     }
 
-    /** The consumer gets finished results meanwhile: the input may be waiting for it. */
+    /** The loop gets finished results while we wait, since the input may itself be waiting for one of those. */
     #awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
         this.#input = 'reading';
         Promise.resolve(next).then(result => {

@@ -1,21 +1,27 @@
 import {residentBytes} from '../../platform/proc.js';
+import type {WorkerFeature} from '../../worker/feature.js';
 import {collect} from '../../worker/garbage.js';
 import type {WorkerConnection} from '../../worker/worker-connection.js';
 
-/** Garbage that is excused could hide as much of a task's own memory, so no more than this part of the limit stays. */
+/**
+ * Garbage that is excused could hide as much of a task's own memory once it is collected. So we collect whenever the
+ * worker has grown by this share of the limit.
+ */
 const GARBAGE_SHARE = 1 / 8;
 
-/** The worker's side of `max_memory`: it tells the host how much of its memory is not the running function's. */
-export class MemoryLimit {
+/** Tells the host how much of the worker's memory is not the running function's, and so must not get it killed. */
+class Excuses {
     readonly #connection: WorkerConnection;
     readonly #limit: number;
-    /** Resident bytes after `setup`, after the last collection, and when the host was last told to wait. */
+    /** The resident bytes after `setup`, and after the last collection. */
     readonly #base = residentBytes('self');
     #collected = this.#base;
+    /** While the host has been told not to judge, these are the resident bytes from before that. */
     #paused: number | null = null;
-    /** What came before the function, and the most that sending one of its values has added. */
+    /** What earlier tasks have left, and the most that sending one of this function's values has added. */
     #earlier = 0;
     #sending = 0;
+    /** What the host was last told. */
     #told = 0;
 
     constructor(connection: WorkerConnection, limit: number) {
@@ -23,17 +29,13 @@ export class MemoryLimit {
         this.#limit = limit;
     }
 
-    get isExceeded(): boolean {
-        return residentBytes('self') > this.#limit;
-    }
-
-    /** We are about to copy something large, and cannot know what that takes. */
-    readonly pause = (): void => {
+    /** We are about to copy something large, and cannot know how much memory that takes. */
+    pause(): void {
         if (this.#paused !== null)
             return;
         this.#paused = residentBytes('self');
         this.#connection.send(['excuse', null]);
-    };
+    }
 
     /** A function is about to be called. Its data counts as its own. */
     begin(): void {
@@ -43,7 +45,7 @@ export class MemoryLimit {
         this.#tell();
     }
 
-    /** The function goes on, after a value of its has been sent. */
+    /** The function goes on, after one of its values has been sent. */
     resume(): void {
         if (this.#paused === null)
             return;
@@ -51,20 +53,37 @@ export class MemoryLimit {
         this.#tell();
     }
 
-    /** Returns the resident bytes. */
+    /** Collects the garbage if there may be much of it, and returns the resident bytes. */
     #tidy(beforeCollecting?: () => void): number {
         const bytes = residentBytes('self');
         if (bytes < this.#collected + this.#limit * GARBAGE_SHARE)
             return bytes;
         beforeCollecting?.();
         collect();
-        return this.#collected = residentBytes('self');
+        this.#collected = residentBytes('self');
+        return this.#collected;
     }
 
     #tell(): void {
         const excused = Math.max(0, this.#earlier) + this.#sending;
         if (this.#paused !== null || excused !== this.#told)
-            this.#connection.send(['excuse', this.#told = excused]);
+            this.#connection.send(['excuse', excused]);
+        this.#told = excused;
         this.#paused = null;
     }
 }
+
+export const memoryLimit: WorkerFeature = {
+    join({info: {maxMemory}, slots, reasonsToRetire}, connection) {
+        if (!maxMemory)
+            return;
+
+        reasonsToRetire.push(() => residentBytes('self') > maxMemory);
+        slots.beforeReady = (): void => {
+            const excuses = new Excuses(connection, maxMemory);
+            slots.beforeCopy = (): void => excuses.pause();
+            slots.beforeCall = (): void => excuses.begin();
+            slots.afterSend = (): void => excuses.resume();
+        };
+    },
+};

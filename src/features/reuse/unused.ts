@@ -9,7 +9,7 @@ import type {WorkerProcess} from '../../process/worker-process.js';
 
 const loop = new Loop();
 
-/** With the id of the pool that each served last, oldest first. Those that are leaving stay until they are gone. */
+/** The workers, oldest first, with the id of the pool that each served last. One that is leaving stays until gone. */
 const workers = new Map<WorkerProcess, {poolId: string; since: number}>();
 let timer: Timer | null = null;
 
@@ -27,7 +27,7 @@ export function trimUnused(): number {
     unused().forEach((worker, i, all) => {
         const left = workers.get(worker)!.since + idleTime - now();
         if (left <= 0 || (max >= 0 && all.length - i > max))
-            worker.leave(false);
+            worker.leave('exit');
         else if (left < Infinity)
             timer ??= loop.after(left, trimUnused);
     });
@@ -44,21 +44,21 @@ export function addUnused(worker: WorkerProcess, poolId: string): void {
     trimUnused();
 }
 
-/** The most recent worker that was launched with the same plan. */
-export function takeUnused(key: string): WorkerProcess | undefined {
-    const worker = unused().reverse().find(({plan}) => plan.key === key);
+/** Takes out the most recent worker that suits, if there is one. */
+export function takeUnused(suits: (worker: WorkerProcess) => boolean): WorkerProcess | undefined {
+    const worker = unused().reverse().find(suits);
     if (worker && workers.delete(worker))
         trimUnused();
     return worker;
 }
 
-/** Lets them all leave in good order. */
+/** Lets all unused workers leave in good order. */
 export function stopUnused(): void {
-    unused().forEach(worker => worker.leave(false));
+    unused().forEach(worker => worker.leave('exit'));
     trimUnused();
 }
 
-/** Kills those that served this pool last, or with null, all. */
+/** Kills the unused workers that served this pool last or, with null, all of them. */
 export function destroyUnused(poolId: string | null): void {
     for (const [worker, entry] of workers) {
         if ((poolId === null || entry.poolId === poolId) && workers.delete(worker))

@@ -1,17 +1,23 @@
+// A worker goes on to another pool only if its tasks have left nothing running, and the process as they found it.
+
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import {environmentKey} from '../../platform/environment.js';
 import {consoleLogDomain, setLocale} from '../../platform/host-state.js';
 import {nicenessOf} from '../../platform/proc.js';
-import type {WorkerConnection} from '../../worker/worker-connection.js';
+import type {WorkerFeature} from '../../worker/feature.js';
+import {environmentKey} from './keys.js';
 
 /** GLib cannot list sources, so we try each id. Past this many, a new worker is cheaper. */
 const MAX_SOURCE_IDS = 50_000;
 
-/** Enough turns for what tasks have left to be done, if it ever will be. */
+/** If what tasks have left on the main loop ever finishes, it does so within this many turns. */
 const MAX_TURNS = 10;
 
+/** The sources before this one were made as the process started, and not by a task. */
+let firstSourceId = 0;
+
+/** Text that changes if a task has changed a setting of the whole process. */
 function processState(): string {
     // Where GJS sets the locale for one thread, it does not tell which, so we look at what it does.
     const locale = [setLocale(null), GLib.get_charset(), GLib.DateTime.new_from_unix_utc(0)!.format('%c %A %B')];
@@ -30,54 +36,49 @@ function nextSourceId(): number {
     return id;
 }
 
-/** A worker goes on to another pool only if its tasks have left nothing running, and the process as they found it. */
-export class Reuse {
-    readonly #connection: WorkerConnection;
-    #state = '';
-    #firstSourceId = 0;
-
-    constructor(connection: WorkerConnection) {
-        this.#connection = connection;
-    }
-
-    join(isShared: boolean): void {
-        this.#connection.dieWithHost();
-        if (isShared) {
-            this.#state = processState();
-            this.#firstSourceId ||= nextSourceId();
-        }
-    }
-
-    /** Says whether it has. */
-    becomeUnused(): boolean {
-        const connection = this.#connection;
-        connection.outliveHost();
-        for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
-        if (processState() !== this.#state || this.#hasSources())
-            return false;
-        connection.send(['unused']);
+/** Whether a task has left a source on the main loop. `signalSource` is one of our own. */
+function hasSources(signalSource: number): boolean {
+    const context = GLib.MainContext.default();
+    // After any callback, GJS has exactly one timer for its collector. So a second that looks like it is the user's.
+    context.invoke_full(GLib.PRIORITY_HIGH, () => GLib.SOURCE_REMOVE);
+    let timers = 0;
+    const end = nextSourceId();
+    if (end > MAX_SOURCE_IDS)
         return true;
-    }
 
-    #hasSources(): boolean {
-        const context = GLib.MainContext.default();
-        // After any callback GJS has exactly one such timer, so a second is the user's.
-        context.invoke_full(GLib.PRIORITY_HIGH, () => GLib.SOURCE_REMOVE);
-        let timers = 0;
-        const end = nextSourceId();
-        if (end > MAX_SOURCE_IDS)
+    for (let id = 1; id < end; id++) {
+        // A reference to the signal's source would keep the signal caught after the source is removed.
+        const source = id === signalSource ? null : context.find_source_by_id(id);
+        if (!source)
+            continue;
+        if (mayBeCollectorsTimer(source))
+            timers++;
+        else if (id >= firstSourceId && !source.get_name()?.startsWith('[gjs'))
             return true;
-
-        for (let id = 1; id < end; id++) {
-            // A reference to the signal's source would keep the signal caught after the source is removed.
-            const source = id === this.#connection.signalSource ? null : context.find_source_by_id(id);
-            if (!source)
-                continue;
-            if (mayBeCollectorsTimer(source))
-                timers++;
-            else if (id >= this.#firstSourceId && !source.get_name()?.startsWith('[gjs'))
-                return true;
-        }
-        return timers > 1;
     }
+    return timers > 1;
 }
+
+export const reuse: WorkerFeature = {
+    join({info, slots}, connection, modules) {
+        if (!info.isShared)
+            return;
+
+        let state = '';
+        slots.mayServe = (): boolean => {
+            connection.dieWithHost();
+            state = processState();
+            firstSourceId ||= nextSourceId();
+            return !modules.sources.haveChanged();
+        };
+        slots.stay = (): boolean => {
+            modules.forgetFunctions();
+            connection.outliveHost();
+            for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
+            if (processState() !== state || hasSources(connection.signalSource))
+                return false;
+            connection.send(['unused']);
+            return true;
+        };
+    },
+};

@@ -1,21 +1,27 @@
-// Workers run ahead of the host, which may have hundreds of their results still to handle. To count those tasks
-// rightly, we look at the messages that are waiting.
+// `get_stats`. Workers run ahead of the host, which may have hundreds of their results still to handle. To count those
+// tasks rightly, we look at the messages that are waiting.
 
-import {Flag} from '../../channel/messages.js';
+import {Flag, isCall} from '../../channel/messages.js';
+import type {HostConnection} from '../../process/host-connection.js';
 import {isValue} from '../../scheduling/task.js';
 import type {Ending, Task} from '../../scheduling/task.js';
 import type {Worker} from '../../scheduling/worker.js';
 import type {Backend} from '../../tasks/backend.js';
+import type {Stats} from './types.js';
 
-interface Counts {
-    running: number;
-    waiting: number;
-    succeeded: number;
-}
+type Counts = Pick<Stats, 'running' | 'waiting' | 'succeeded'>;
 
 /** Whether a task can still succeed. */
 function isLive(task: Task | null): task is Task {
-    return task !== null && task.serial > 0 && !task.settled && !(task.flags & Flag.CANCELLED);
+    return task !== null && !isCall(task) && !task.settled && !(task.flags & Flag.CANCELLED);
+}
+
+/** Returns the first few words of each message that has been read, and not yet handled. */
+function peek({frames, unpacking}: HostConnection): string[][] {
+    const {lines} = frames;
+    if (unpacking)
+        lines.unshift(JSON.stringify(unpacking.message.slice(0, -1)));
+    return lines.map(line => line.slice(0, 50).match(/[\w-]+/g) ?? []);
 }
 
 /** The endings that these workers have reported, and the host has yet to handle. */
@@ -24,7 +30,7 @@ function unhandledEndings(workers: Worker[], sent: Task[]): Map<Task | null, End
     const endings = new Map<Task | null, Ending>();
     for (const worker of workers) {
         let {task} = worker;
-        for (const [kind, first, second] of worker.process.peek()) {
+        for (const [kind, first, second] of peek(worker.remote.process.connection)) {
             if (kind === 'return' || (kind === 'done' && !endings.has(task)))
                 endings.set(task, (kind === 'return' ? first : second) as Ending);
             if (kind === 'took' || kind === 'done')
@@ -35,20 +41,20 @@ function unhandledEndings(workers: Worker[], sent: Task[]): Map<Task | null, End
 }
 
 function count({scheduler, totals}: Backend): Counts {
-    const {workers, backlog: {sent, queue}} = scheduler;
+    const {workers, backlog: {sent, heap}} = scheduler;
     const endings = unhandledEndings(workers.all, sent);
     const waiting = scheduler.countWaiting();
-    const taken = sent.slice(0, sent.length - (waiting - queue.size));
+    const taken = sent.slice(0, sent.length - (waiting - heap.size));
     const live = [...workers.all.map(({task}) => task), ...taken].filter(isLive);
     const ended = live.flatMap(task => endings.get(task) ?? []);
     return {running: live.length - ended.length, waiting, succeeded: totals.succeeded + ended.filter(isValue).length};
 }
 
-export function readStats(backend: Backend): Counts & Backend['totals'] & {workers: number; failed: number} {
+export function readStats(backend: Backend): Stats {
     const {workers, accepted} = backend.scheduler;
     let counts = count(backend);
     if (counts.running > workers.size) {
-        workers.all.forEach(({process}) => process.readAhead());
+        workers.all.forEach(({remote}) => remote.process.connection.readAhead());
         counts = count(backend);
     }
 
@@ -57,5 +63,6 @@ export function readStats(backend: Backend): Counts & Backend['totals'] & {worke
     const waiting = counts.waiting + counts.running - running;
     const {succeeded} = counts;
     const failed = accepted - waiting - running - succeeded;
-    return {...backend.totals, workers: workers.size, running, waiting, succeeded, failed};
+    const {workersStarted: workers_started, waitMs: wait_ms, runMs: run_ms} = backend.totals;
+    return {workers: workers.size, running, waiting, succeeded, failed, workers_started, wait_ms, run_ms};
 }

@@ -1,12 +1,17 @@
-import {Flag, MAX_UNREAD} from '../../channel/messages.js';
-import type {FuncRef} from '../../channel/messages.js';
+// `stream`. This end keeps the values that a generator has sent until they are read, and tells the worker of the reads.
+
+import {readRunOptions} from '../../api/options.js';
+import {checkFunc} from '../../api/references.js';
+import type {RunOptions} from '../../api/types.js';
+import {Flag} from '../../channel/messages.js';
+import type {Heard} from '../../channel/messages.js';
 import {copy, pack} from '../../channel/payload.js';
 import type {Payload} from '../../channel/payload.js';
 import {cancelledError, isCancelledError} from '../../common/errors.js';
 import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {DATA, OptionsTask} from '../../tasks/run.js';
-import type {RunSettings} from '../../tasks/run.js';
+import {reaches} from './limits.js';
 
 type Result = IteratorResult<unknown, undefined>;
 
@@ -20,20 +25,19 @@ class StreamTask extends OptionsTask {
     /** What the worker takes to be unread, and how much of that has been read. */
     readonly #unread = {count: 0, size: 0};
     #read = {count: 0, size: 0};
-    /** Thrown once, after the values. */
+    /** The error that the reader gets once, after the values. */
     #failure: {error: unknown} | null = null;
     #state: 'new' | 'open' | 'done' = 'new';
+    /** Whether the first reader is waiting among the pool's promises. */
     #isServing = false;
 
     next(): Promise<Result> {
         if (this.#state === 'new') {
             this.#state = 'open';
             this.flags |= Flag.STREAM;
-            this.backend.streams.add(this);
+            this.backend.endlessTasks.add(this);
             this.start();
         }
-        if (this.#readers.length === 0 && this.#hasValue() && this.backend.loop.hasTime())
-            return Promise.resolve(this.#takeValue());
         return new Promise((resolve, reject) => {
             this.#readers.push({resolve, reject});
             this.#serveReaders();
@@ -50,10 +54,14 @@ class StreamTask extends OptionsTask {
         this.#serveReaders();
     }
 
-    override yielded(value: unknown, size: number): void {
-        if (this.#isOver)
+    override receive(message: Heard): void {
+        if (message[0] !== 'yield')
+            return super.receive(message);
+
+        const [, size, values] = message;
+        if (!this.haveArrived(values) || this.#isOver)
             return;
-        this.#values.push({value, size});
+        this.#values.push({value: values[0], size});
         this.#unread.count++;
         this.#unread.size += size;
         this.#serveReaders();
@@ -61,7 +69,7 @@ class StreamTask extends OptionsTask {
     }
 
     protected complete(ending: Ending, error: unknown): void {
-        this.backend.streams.delete(this);
+        this.backend.endlessTasks.delete(this);
         if (ending !== 'value')
             this.#failure = {error};
         if (isCancelledError(error) && this.flags & Flag.CANCELLED)
@@ -77,7 +85,7 @@ class StreamTask extends OptionsTask {
         return {done: false, value};
     }
 
-    /** Once it is stopped, it has none. */
+    /** A stream that has been stopped drops its values here. */
     #hasValue(): boolean {
         if (this.#state === 'open' && this.isStopped) {
             this.#values.length = 0;
@@ -90,7 +98,7 @@ class StreamTask extends OptionsTask {
         return this.settled || this.#state === 'done';
     }
 
-    /** They take their turns with the pool's other promises. */
+    /** Readers are served in turn with the pool's other promises, so none gets a value after the pool has stopped. */
     #serveReaders(): void {
         if (this.#isServing || this.#readers.length === 0 || (this.#values.length === 0 && !this.#isOver))
             return;
@@ -114,12 +122,13 @@ class StreamTask extends OptionsTask {
     };
 
     #acknowledge(): void {
-        const unread = this.#unread, read = this.#read;
-        const isPaused = unread.count >= MAX_UNREAD.count || unread.size >= MAX_UNREAD.size;
-        const isMuch = read.count >= MAX_UNREAD.count * ACKNOWLEDGE_AT || read.size >= MAX_UNREAD.size * ACKNOWLEDGE_AT;
-        if (read.count === 0 || (!isPaused && !isMuch))
+        const unread = this.#unread;
+        const read = this.#read;
+        const isPaused = reaches(unread, 1);
+        if (read.count === 0 || !(isPaused || reaches(read, ACKNOWLEDGE_AT)))
             return;
-        this.backend.scheduler.acknowledge(this, read.count, read.size);
+        const worker = this.backend.scheduler.workers.all.find(({task}) => task === this);
+        worker?.remote.process.send(['read', this.ticket, read.count, read.size]);
         unread.count -= read.count;
         unread.size -= read.size;
         this.#read = {count: 0, size: 0};
@@ -128,8 +137,10 @@ class StreamTask extends OptionsTask {
 
 /** Copies the data now, and starts nothing until the first read. Reads that overlap are served in turn. */
 export function openStream(
-    backend: Backend, func: FuncRef, data: unknown, settings: RunSettings,
+    backend: Backend, func: unknown, data: unknown, options?: RunOptions,
 ): AsyncIterableIterator<unknown> {
+    const ref = checkFunc('func', func);
+    const settings = readRunOptions(options);
     let payload: Payload;
     try {
         payload = copy(pack([data], DATA));
@@ -139,7 +150,7 @@ export function openStream(
         })();
     }
 
-    const task = new StreamTask(backend, func, data, payload, settings);
+    const task = new StreamTask(backend, ref, data, payload, settings);
     return {
         next: () => task.next(),
         async return(value: unknown) {

@@ -1,38 +1,50 @@
-import {MAX_UNREAD} from '../../channel/messages.js';
+import {Flag} from '../../channel/messages.js';
 import {pack} from '../../channel/payload.js';
-import type {WorkerConnection} from '../../worker/worker-connection.js';
+import type {WorkerFeature} from '../../worker/feature.js';
 import type {RunningTask} from '../../worker/running-task.js';
+import type {WorkerConnection} from '../../worker/worker-connection.js';
+import {reaches} from './limits.js';
 
 const VALUE = ['value'];
 
-export function isGenerator(value: unknown): boolean {
-    const tag = typeof value === 'object' ? (value as Promise<unknown> | null)?.[Symbol.toStringTag] : '';
-    return tag === 'Generator' || tag === 'AsyncGenerator';
-}
-
 /** Sends each value as it is yielded, until the generator ends or the task is cancelled. */
-export function runStream(connection: WorkerConnection, task: RunningTask, result: unknown): null {
+function runStream(connection: WorkerConnection, task: RunningTask, result: unknown): void {
     const iterator = result as Iterator<unknown> | AsyncIterator<unknown>;
     if (typeof (result as Iterator<unknown> | null | undefined)?.next !== 'function')
         throw new TypeError(`${task.name} is not a generator function: give it to run(), not to stream()`);
 
-    const {unread} = task;
-    const hasRoom = (): boolean =>
-        task.isCancelled || (unread.count < MAX_UNREAD.count && unread.size < MAX_UNREAD.size);
-    let isDone = false, polledAt = 0;
+    const {handlers, slots} = connection.inbox!;
+    const unread = {count: 0, size: 0};
+    const hasRoom = (): boolean => task.isCancelled || !reaches(unread, 1);
+    let isDone = false;
+    let polledAt = 0;
+
+    handlers.read = ([, ticket, count, size]): void => {
+        if (ticket !== task.ticket)
+            return;
+        unread.count -= count;
+        unread.size -= size;
+    };
+
+    /** To poll after each value would cost as much as to send it, so we do that once a millisecond. */
+    function pollIfStale(): void {
+        const time = Date.now();
+        if (time !== polledAt)
+            connection.poll();
+        polledAt = time;
+    }
 
     /** Says whether the next value may follow without a turn of the main loop. */
     function send({done, value}: IteratorResult<unknown>): boolean {
-        if ((isDone = Boolean(done)))
+        isDone = Boolean(done);
+        if (isDone)
             return false;
-        const payload = pack([value], VALUE, connection.memoryLimit?.pause);
+        const payload = pack([value], VALUE, slots.beforeCopy);
         const size = typeof payload === 'string' ? payload.length : payload.size;
-        task.send(['yield', size], payload);
+        connection.sendValue(['yield', size], payload);
         unread.count++;
         unread.size += size;
-        // To ask at each value would cost as much as to send it.
-        if (polledAt !== (polledAt = Date.now()))
-            connection.poll();
+        pollIfStale();
         return !task.isCancelled && hasRoom() && !connection.isTurnDue;
     }
 
@@ -50,7 +62,18 @@ export function runStream(connection: WorkerConnection, task: RunningTask, resul
             connection.waitUntil(() => isDone || hasRoom());
         }
     } finally {
+        delete handlers.read;
         connection.waitFor(iterator.return?.());
     }
-    return null;
 }
+
+export const stream: WorkerFeature = {
+    join({slots}, connection) {
+        slots.takeResult = (task, result): boolean => {
+            const isStream = (task.flags & Flag.STREAM) !== 0;
+            if (isStream)
+                runStream(connection, task, result);
+            return isStream;
+        };
+    },
+};

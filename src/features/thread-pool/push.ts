@@ -3,8 +3,8 @@ import GLib from 'gi://GLib';
 import {Flag} from '../../channel/messages.js';
 import type {FuncRef} from '../../channel/messages.js';
 import type {Ending} from '../../scheduling/task.js';
-import {CallerTask} from '../../tasks/backend.js';
 import type {Backend} from '../../tasks/backend.js';
+import {CallerTask} from '../../tasks/caller-task.js';
 import {DATA} from '../../tasks/run.js';
 
 export type OnFailure = (item: unknown, ending: Ending, error: unknown) => void;

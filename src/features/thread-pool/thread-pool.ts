@@ -2,35 +2,41 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
+import {checkFunc} from '../../api/references.js';
+import type {WorkFunc} from '../../api/types.js';
+import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
 import {cancelledError, describeFully, ioError, isCancelledError} from '../../common/errors.js';
 import {callUser, warn} from '../../common/log.js';
 import {checkSpareDescriptors} from '../../platform/descriptors.js';
 import {registerType} from '../../platform/register-type.js';
 import {emit} from '../../platform/signals.js';
-import {addUnused, destroyUnused, stopUnused, takeUnused, trimUnused} from '../reuse/unused.js';
-import type {Compare} from '../../scheduling/task-heap.js';
 import type {Ending} from '../../scheduling/task.js';
-import {Backend} from '../../tasks/backend.js';
+import type {Backend} from '../../tasks/backend.js';
+import {FullExecutor} from '../executor.js';
+import type {HostCalls} from '../host-calls/types.js';
+import {ALL_OPTIONS, createBackend, isGiven} from '../host.js';
+import {shareWorkers} from '../reuse/host.js';
+import {destroyUnused, stopUnused, trimUnused} from '../reuse/unused.js';
+import {box, unboxing} from './boxing.js';
+import type {Handler} from './boxing.js';
 import {PushTask} from './push.js';
 import type {OnFailure} from './push.js';
-import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
-import {Executor} from '../../api/executor.js';
-import {readWorkerOptions, WORKER_OPTIONS} from '../../api/options.js';
-import type {ThreadPoolOptions, WorkFunc} from '../../api/types.js';
-import {checkFunc} from '../../api/references.js';
+import {SortedHeap} from './sorted-heap.js';
+import type {Compare} from './sorted-heap.js';
+import type {ThreadPoolOptions} from './types.js';
 
-const POOL_OPTIONS = ['func', 'item_free_func', 'max_threads', 'exclusive', ...WORKER_OPTIONS];
+const POOL_OPTIONS = ['func', 'item_free_func', 'max_threads', 'exclusive', ...ALL_OPTIONS];
 
 /** How far a pool with `max_threads` -1 grows, unless there are more processors. */
 const ON_DEMAND_WORKERS = 64;
 
-/** Pools that have not closed. Unused workers stop when the last is destroyed. */
+/** How many pools have not closed. When the last of them is destroyed, so are all unused workers. */
 let openPools = 0;
 
-/** Those of them that keep their own idle workers for `get_max_idle_time()`. */
+/** The open pools that can share no workers, and so keep their own idle ones for `get_max_idle_time()`. */
 const keepingPools = new Set<Backend>();
 
-/** It is reused while it lasts, because only the collector can close a context's descriptor. */
+/** A context is used again for as long as it exists, because only the collector can close its descriptor. */
 let lastContext: WeakRef<GLib.MainContext> | undefined;
 
 /** The main context in which `free` waits. Throws if the process has no descriptor for one. */
@@ -51,32 +57,11 @@ function workerLimit(maxThreads: unknown, exclusive: boolean): number {
     return limit === -1 ? Math.max(ON_DEMAND_WORKERS, GLib.get_num_processors()) : limit;
 }
 
-/** A signal can carry any JS object, but no primitive. `connect` takes these out again. */
-class Primitive {
-    readonly value: unknown;
-
-    constructor(value: unknown) {
-        this.value = value;
-    }
-}
-
-function box(value: unknown): unknown {
-    return Object(value) === value ? value : new Primitive(value);
-}
-
-type Handler = (...args: never[]) => unknown;
-
-function unboxing(signal: string, handler: Handler): Handler {
-    if (!/^task[-_]failed$/.test(signal) || typeof handler !== 'function')
-        return handler;
-    const unbox = (arg: unknown): unknown => arg instanceof Primitive ? arg.value : arg;
-    return (...args: unknown[]) => handler(...args.map(unbox) as never[]);
-}
-
 /** A pool of worker processes, after GLib's GThreadPool. */
-export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<UserData> {
+export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> extends FullExecutor<UserData, Host> {
     readonly #backend: Backend;
-    readonly #func: WorkFunc<Data, unknown, UserData> | null;
+    readonly #heap: SortedHeap;
+    readonly #func: WorkFunc<Data, unknown, UserData, unknown, HostCalls<Host>> | null;
     readonly #itemFreeFunc: ((data: never) => void) | null;
     readonly #onFailure: OnFailure = (item, ending, error) => this.#pushFailed(item, ending, error);
     #maxThreads: number;
@@ -87,24 +72,27 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
      * An exclusive pool starts its workers at once, without waiting for them. Throws `BAD_DATA` if `user_data`
      * cannot be sent.
      */
-    constructor(options?: ThreadPoolOptions<Data, UserData>) {
+    constructor(options?: ThreadPoolOptions<Data, UserData, Host>) {
         const checked = checkOptions(options, POOL_OPTIONS);
         const {func = null, item_free_func, max_threads = GLib.get_num_processors(), exclusive = false} = checked;
         if (func !== null)
             checkFunc('func', func);
         const itemFreeFunc = checkCallback('item_free_func', item_free_func);
         const workers = workerLimit(max_threads, checkBoolean('exclusive', exclusive));
-        const backend = new Backend({...readWorkerOptions(checked), workers, exclusive}, {take: takeUnused, add: addUnused});
+        const backend = createBackend(checked, {workers, exclusive});
+        if (!exclusive && !shareWorkers(backend, checked) && !isGiven(checked, 'max_idle_time')) {
+            backend.slots.idleTime = (): number => GLib.ThreadPool.get_max_idle_time() || Infinity;
+            keepingPools.add(backend);
+        }
 
         super(backend);
         this.#backend = backend;
+        this.#heap = new SortedHeap(backend.scheduler);
         this.#func = func;
         this.#itemFreeFunc = itemFreeFunc;
         this.#maxThreads = max_threads;
 
         openPools++;
-        if (!exclusive && !backend.info.isShared)
-            keepingPools.add(backend);
         const countClosed = (): void => {
             if (backend.scheduler.state === 'closed' && backend.observers.delete(countClosed)) {
                 openPools--;
@@ -145,7 +133,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     static set_max_idle_time(interval: number): void {
         GLib.ThreadPool.set_max_idle_time(checkInteger('interval', interval, 0, 2 ** 32 - 1));
         trimUnused();
-        keepingPools.forEach(backend => backend.scheduler.workers.retrim());
+        keepingPools.forEach(backend => backend.scheduler.workers.trimAgain());
     }
 
     /** The milliseconds after which an unused worker stops, or 0 for never. */
@@ -165,7 +153,7 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     }
 
     /** The function that `push` runs. */
-    get func(): WorkFunc<Data, unknown, UserData> | null {
+    get func(): WorkFunc<Data, unknown, UserData, unknown, HostCalls<Host>> | null {
         return this.#func;
     }
 
@@ -185,8 +173,8 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
     }
 
     /**
-     * Runs `func` on a copy of the data. Returns true, or throws if it is refused. A later failure emits `task-
-     * failed`.
+     * Runs `func` on a copy of the data. Returns true, or throws if the item is refused. If the item fails later, the
+     * pool emits `task-failed`.
      */
     push(data: Data): boolean {
         const func = checkFunc('The pool\'s func', this.#func);
@@ -222,12 +210,12 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
      * order.
      */
     set_sort_function(compare: ((a: Data, b: Data) => number) | null): void {
-        this.#backend.scheduler.sortBy(checkCallback('compare', compare) as Compare | null);
+        this.#heap.sortBy(checkCallback('compare', compare) as Compare | null);
     }
 
     /** Makes this waiting item (by identity) start next. Returns false if it is not waiting. */
     move_to_front(data: Data): boolean {
-        return this.#backend.scheduler.moveToFront(data);
+        return this.#heap.moveToFront(data);
     }
 
     /**
@@ -237,9 +225,9 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
      * @param wait block until that is done. Never do this in GNOME Shell.
      */
     free(immediate: boolean, wait: boolean): void {
-        const {scheduler, loop} = this.#backend;
+        const {scheduler, loop, listeners} = this.#backend;
         checkBoolean('immediate', immediate);
-        if (checkBoolean('wait', wait) && scheduler.isChanging)
+        if (checkBoolean('wait', wait) && scheduler.changes.length > 0)
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'free() cannot wait inside the sort function');
         if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0) {
             throw ioError(Gio.IOErrorEnum.WOULD_BLOCK,
@@ -250,8 +238,10 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
         const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
         this.#backend.flushAfter(() => {
             this.#backend.close(error, immediate);
-            if (context)
-                loop.block(context, () => scheduler.state === 'closed');
+            if (!context)
+                return;
+            listeners.forEach(listener => listener.blocked?.());
+            loop.block(context, () => scheduler.state === 'closed');
         });
     }
 
@@ -285,7 +275,8 @@ export class ThreadPool<Data = unknown, UserData = unknown> extends Executor<Use
             return;
 
         const closedByCaller = this.#backend.scheduler.state !== 'open' && isCancelledError(error);
-        const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype), {name} = this.#func!;
+        const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype);
+        const {name} = this.#func!;
         if (GObject.signal_has_handler_pending(this, signal, 0, false))
             emit(this, 'task-failed', box(item), box(error));
         else if (!closedByCaller)

@@ -1,5 +1,7 @@
 import {Task} from '../../../../dist/scheduling/task.js';
 import {Scheduler} from '../../../../dist/scheduling/scheduler.js';
+import {crashedError} from '../../../../dist/scheduling/worker-events.js';
+import {SortedHeap} from '../../../../dist/features/thread-pool/sorted-heap.js';
 import {Flag} from '../../../../dist/channel/messages.js';
 import {FakeServices} from '../../../fixtures/fake-services.js';
 import {codeOf} from '../../../fixtures/helpers.js';
@@ -51,19 +53,22 @@ const operation = fc.oneof(
     weighted(8, 'move', which), weighted(4, 'sort', fc.constantFrom(-1, 0, 1)), weighted(4, 'resize', fc.constantFrom(0, 1, 2, 3, 8)),
     weighted(6, 'crash', which), weighted(2, 'swell', which), weighted(2, 'leaveStream', which), weighted(1, 'failSetup', which),
     weighted(6, 'tick', fc.nat(700)), weighted(1, 'close', fc.constantFrom('stop', 'drainAndClose', 'destroy')));
-const options = fc.record({exclusive: fc.boolean(), hasTeardown: fc.boolean(), maxTasks: fc.constantFrom(0, 0, 1, 3)});
+const options = fc.record({
+    exclusive: fc.boolean(), hasTeardown: fc.boolean(), maxTasks: fc.constantFrom(0, 0, 1, 3), idleMs: fc.constantFrom(500, Infinity),
+});
 const operations = fc.array(operation, {maxLength: 250, size: 'max'});
 
-function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
+function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, steps) {
     const model = new Model();
     let limit = initialLimit, setupFailed = false;
-    const services = new FakeServices(eager, maxTasks, task => {
+    const services = new FakeServices(eager, maxTasks, idleMs, task => {
         assert(++task.starts === 1, 'a task ran twice');
         assert(!eager || setupFailed || task === model.next, `task ${task.serial} started, not ${model.next?.serial}`);
         assert(!eager || services.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
         model.remove(task);
     });
     const scheduler = new Scheduler(services, {workers: limit, queued: Infinity, exclusive, hasTeardown});
+    const heap = new SortedHeap(scheduler);
     const pick = (list, n) => list.at(-1 - n % list.length);
     const cancel = (tasks, n, how) => {
         const task = pick(tasks.filter(({settled, cancelled}) => !settled && !cancelled), n);
@@ -98,9 +103,10 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
         },
         swell(n) {
             const worker = pick(services.workers.filter(({running, outbox}) => running && outbox.length === 0), n);
-            if (worker)
-                worker.running.crashed = true;
-            worker?.events.overMemory();
+            if (!worker)
+                return;
+            worker.running.crashed = true;
+            scheduler.interrupts.kill(scheduler.workers.all.find(({remote}) => remote === worker), crashedError('swelled', worker.running));
         },
         failSetup(n) {
             const worker = pick(services.workers.filter(({own}) => own === 'starting'), n);
@@ -111,11 +117,11 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks}, steps) {
             const task = pick(model.all, n);
             const waiting = model.waiting.includes(task);
             model.moved.unshift(task);
-            assert(scheduler.moveToFront(task?.item) === waiting || !eager || setupFailed, 'move_to_front gave the wrong answer');
+            assert(heap.moveToFront(task?.item) === waiting || !eager || setupFailed, 'move_to_front gave the wrong answer');
         },
         sort(direction) {
             model.direction = direction;
-            scheduler.sortBy(direction ? (a, b) => direction * (a.key - b.key) : null);
+            heap.sortBy(direction ? (a, b) => direction * (a.key - b.key) : null);
         },
         resize: workers => scheduler.setLimit(limit = workers),
         close(how) {

@@ -1,0 +1,7 @@
+// What a work module may need from the core. It loads none of the host's code, and it works in a host too.
+
+export {WorkerError} from './common/errors.js';
+export {is_in_worker_context} from './common/identity.js';
+
+export type {WorkContext, WorkerTask} from './api/types.js';
+export type {WorkerHandle} from './common/identity.js';

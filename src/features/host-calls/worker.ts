@@ -1,0 +1,62 @@
+// `context.host`. This end sends the calls, and settles their promises with the answers.
+
+import Gio from 'gi://Gio';
+
+import {discard, pack, unpack} from '../../channel/payload.js';
+import {ioError} from '../../common/errors.js';
+import type {WorkerFeature} from '../../worker/feature.js';
+
+const MAX_UNANSWERED = 100_000;
+
+const VALUE = ['value'];
+
+type Settle = Record<'resolve' | 'reject', (value: unknown) => void>;
+
+function hostGoneError(): unknown {
+    return ioError(Gio.IOErrorEnum.CLOSED, 'The host has ended, and answers no calls');
+}
+
+export const hostCalls: WorkerFeature = {
+    join({info, slots, handlers}, connection) {
+        const unanswered = new Map<number, Settle>();
+        let lastId = 0;
+
+        /** Whatever this throws, the promise of the call rejects with. */
+        function send(name: string, value: unknown, settle: Settle): void {
+            if (connection.mustExit)
+                throw hostGoneError();
+            if (unanswered.size >= MAX_UNANSWERED)
+                throw ioError(Gio.IOErrorEnum.BUSY, `${MAX_UNANSWERED} calls to the host have no answer yet`);
+            const payload = pack([value], VALUE, slots.beforeCopy);
+            unanswered.set(++lastId, settle);
+            connection.sendValue(['host-call', lastId, name], payload);
+        }
+
+        // Without a prototype, the object has the option's names and no others.
+        const host = Object.create(null);
+        for (const name of info.hostFunctions ?? []) {
+            host[name] = (value: unknown): Promise<unknown> =>
+                new Promise((resolve, reject) => send(name, value, {resolve, reject}));
+        }
+        slots.extendContext = (context: {host?: object}): void => {
+            context.host = host;
+        };
+
+        handlers['host-answer'] = ([, id, outcome, payload]): void => {
+            const {resolve, reject} = unanswered.get(id)!;
+            unanswered.delete(id);
+            try {
+                const [value] = unpack(payload);
+                (outcome === 'value' ? resolve : reject)(value);
+            } catch (refusal) {
+                reject(refusal);
+            }
+            discard(payload);
+        };
+
+        slots.hostGone = (): void => {
+            unanswered.forEach(({reject}) => reject(hostGoneError()));
+            unanswered.clear();
+        };
+    },
+};

@@ -1,0 +1,23 @@
+// The option `make_user_data`, with which each worker gets user data that is up to date when it starts.
+
+import type {Payload} from '../../channel/payload.js';
+import {checkCallback} from '../../common/checks.js';
+import {setupError} from '../../common/errors.js';
+import {packUserData} from '../../tasks/backend.js';
+import type {Backend} from '../../tasks/backend.js';
+import {sentOnce} from '../once.js';
+
+export function makeUserDataWith({settings, info, slots}: Backend, value: unknown): void {
+    const make = checkCallback('make_user_data', value) as () => unknown;
+    if (settings.userData !== undefined)
+        throw new TypeError('options cannot have both user_data and make_user_data');
+
+    info.hasOwnData = true;
+    slots.userData = (): Payload => {
+        try {
+            return sentOnce(packUserData(make()));
+        } catch (error) {
+            throw setupError('make_user_data', error);
+        }
+    };
+}

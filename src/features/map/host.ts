@@ -1,0 +1,36 @@
+// `map`. Each item is an ordinary task, so this feature has no end in the worker.
+
+import {readRunOptions, RUN_OPTIONS} from '../../api/options.js';
+import {checkFunc} from '../../api/references.js';
+import {checkBoolean, wrongType} from '../../common/checks.js';
+import type {Backend} from '../../tasks/backend.js';
+import {Mapping} from './mapping.js';
+import type {Input} from './mapping.js';
+import type {MapOptions} from './types.js';
+
+export function openMap(
+    backend: Backend, func: unknown, iterable: unknown, options?: MapOptions<unknown, boolean>,
+): AsyncIterableIterator<unknown> {
+    const ref = checkFunc('func', func);
+    if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
+        throw wrongType('iterable', 'an iterable or an async iterable', iterable);
+    const settings = readRunOptions(options, [...RUN_OPTIONS, 'ordered', 'settled']);
+    const {ordered = true, settled = false} = options ?? {};
+    checkBoolean('ordered', ordered);
+    checkBoolean('settled', settled);
+
+    const results = new Mapping(backend, ref, {...settings, ordered, settled}).results(iterable as Input);
+    const next = results.next.bind(results);
+
+    // A generator's value takes several promise jobs to reach the loop, and the pool could be stopped meanwhile. So the
+    // value then takes its turn with the pool's other promises, and is checked as it is handed over.
+    results.next = (): Promise<IteratorResult<unknown>> => new Promise((resolve, reject) => {
+        const {promises} = backend.completions;
+        next().then(result => promises.add(() => {
+            const isStopped = !result.done && backend.hasStopped(settings.cancellable);
+            resolve(isStopped ? results.throw(backend.stopError()) : result);
+            result = null!; // The JS engine may keep this closure for good.
+        }, result.done), error => promises.add(() => reject(error), true));
+    });
+    return results;
+}

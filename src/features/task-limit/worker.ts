@@ -1,0 +1,10 @@
+import {isCall} from '../../channel/messages.js';
+import type {WorkerFeature} from '../../worker/feature.js';
+
+export const taskLimit: WorkerFeature = {
+    join({info: {maxTasks}, reasonsToRetire}) {
+        let tasksRun = 0;
+        if (maxTasks)
+            reasonsToRetire.push(task => !isCall(task) && ++tasksRun === maxTasks);
+    },
+};

@@ -1,0 +1,27 @@
+// What the features add to the core's types.
+
+import type * as Core from '../api/types.js';
+import type {HostCalls, HostFunctions} from './host-calls/types.js';
+
+/** The second argument of a plain or generator function. `Host` is the type of the option `host` that it needs. */
+export interface WorkContext<UserData = unknown, Progress = unknown, Host = unknown>
+    extends Core.WorkContext<UserData, Progress> {
+    /** Calls the functions of the option `host`. It can be kept, and works while no task runs. */
+    readonly host: HostCalls<Host>;
+}
+
+/** The options for constructing a WorkerThread or a ThreadPool. */
+export interface WorkerOptions<UserData = unknown, Host = unknown>
+    extends Core.WorkerOptions<UserData, HostCalls<NoInfer<Host>>> {
+    /** Functions of the host that workers can call, through `context.host`. */
+    host?: HostFunctions<Host> | null;
+    /** In place of `user_data`, this is called as each worker starts, for that worker's. It must not call the pool. */
+    make_user_data?: (() => UserData) | null;
+    /** A worker is replaced after this many tasks. */
+    max_tasks?: number;
+    /**
+     * A limit on a worker's resident memory, in bytes. A worker above it is replaced after its task, or is killed if
+     * the task's own function keeps it there for half a second.
+     */
+    max_memory?: number;
+}

@@ -1,0 +1,52 @@
+import type Gio from 'gi://Gio';
+import type GLib from 'gi://GLib';
+
+import {Flag} from '../channel/messages.js';
+import type {FuncRef} from '../channel/messages.js';
+import {discard} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
+import {isValue, Task} from '../scheduling/task.js';
+import type {Ending} from '../scheduling/task.js';
+import type {Backend} from './backend.js';
+
+/** A task that a caller has given to a Backend, and can stop with a Gio.Cancellable. */
+export abstract class CallerTask extends Task {
+    cancellable: Gio.Cancellable | null = null;
+    protected readonly backend: Backend;
+    #hasSucceeded = false;
+
+    constructor(backend: Backend, func: FuncRef, priority: number, item: unknown, payload: Payload) {
+        super(func, priority, item, payload);
+        this.backend = backend;
+    }
+
+    /** Whether the caller must get nothing more from this task, not even a result that is in the host already. */
+    get isStopped(): boolean {
+        const wasAccepted = this.serial > 0;
+        return wasAccepted && this.backend.hasStopped(this.cancellable);
+    }
+
+    /** It is called when the task has been cancelled, after the scheduler has been told. */
+    cancelled?(): void;
+
+    override settle(ending: Ending, value: unknown): void {
+        if (!this.settled && isValue(ending) && !(this.flags & Flag.CANCELLED)) {
+            this.#hasSucceeded = true;
+            this.backend.totals.succeeded++;
+        }
+        super.settle(ending, value);
+    }
+
+    /** Returns the error that the caller of a stopped task gets in place of the result. The task counts as failed. */
+    protected withdrawResult(): GLib.Error {
+        if (this.#hasSucceeded)
+            this.backend.totals.succeeded--;
+        this.#hasSucceeded = false;
+        return this.backend.stopError();
+    }
+
+    override release(): void {
+        discard(this.payload);
+        this.backend.cancellations.delete(this.cancellable, this);
+    }
+}

@@ -1,0 +1,44 @@
+// The seam between a worker's core and the features.
+
+import type {Definition, Environment} from '../channel/messages.js';
+import type {Inbox} from './inbox.js';
+import type {Modules} from './modules.js';
+import type {RunningTask} from './running-task.js';
+import type {WorkerConnection} from './worker-connection.js';
+
+/** The worker's end of a feature. */
+export interface WorkerFeature {
+    /** It is called once, before any work module is loaded. */
+    start?(environment: Environment): void;
+    /**
+     * It is called as soon as the message to join a pool has been read, which may be before `start`. It only fills in
+     * the inbox's `slots`, `handlers` and `reasonsToRetire`.
+     */
+    join?(inbox: Inbox, connection: WorkerConnection, modules: Modules): void;
+}
+
+/** The points at which a feature can step in, in the order of a worker's life in a pool. Each has at most one owner. */
+export interface Slots {
+    /** The worker is about to serve the pool. With false, it asks to be replaced instead. */
+    mayServe?(): boolean;
+    /** The module of this function is about to be loaded. What this throws is the reason why the load failed. */
+    beforeLoad?(definition: Definition): void;
+    /** Adds to the context that a plain function gets. */
+    extendContext?(context: object): void;
+    /** `setup` has run, and the worker is about to say that it is ready. */
+    beforeReady?(): void;
+    /** The tasks that were sent straight to this worker. `isOwed` says that the next ticket's task must follow one. */
+    calls?: {isDue(isOwed: boolean): boolean; begin(): RunningTask};
+    /** A task's function is about to be called. */
+    beforeCall?(): void;
+    /** A value that may be large is about to be copied, to or from the host. */
+    beforeCopy?: () => void;
+    /** A function has sent a value, and goes on. */
+    afterSend?(): void;
+    /** A plain function has given this result. With true, the feature has dealt with it, and null is sent instead. */
+    takeResult?(task: RunningTask, result: unknown): boolean;
+    /** The host has ended, and the worker has been allowed to outlive it for its `teardown`. */
+    hostGone?(): void;
+    /** The worker has left the pool, and the host lets it stay. With true, it waits to join another pool. */
+    stay?(): boolean;
+}

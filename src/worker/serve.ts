@@ -1,0 +1,42 @@
+import System from 'system';
+
+import {BUILD} from '../channel/build.js';
+import {WORKER_HOOKS} from '../common/identity.js';
+import {makeExitImmediate} from '../platform/worker-loop.js';
+import type {WorkerFeature} from './feature.js';
+import {collectAfterStart} from './garbage.js';
+import {adoptHostState} from './host-state.js';
+import {Modules} from './modules.js';
+import {IoPriority, prepareProcess} from './system.js';
+import {TaskLoop} from './task-loop.js';
+import {WorkerConnection} from './worker-connection.js';
+
+/** The exit status of a worker whose files were updated just as it started. */
+const OTHER_BUILD = 78;
+
+/**
+ * A worker's whole life. It serves its pool, and perhaps others after that. Then it returns, so that the program ends
+ * as any script does. That lets GJS finalize, and so flush, what work modules still hold.
+ */
+export function serve(features: WorkerFeature[]): void {
+    makeExitImmediate();
+    const connection: WorkerConnection = new WorkerConnection(inbox => {
+        features.forEach(feature => feature.join?.(inbox, connection, modules));
+    });
+    const modules = new Modules(connection);
+    prepareProcess();
+
+    connection.waitForHost(() => connection.start);
+    const {build, environment} = connection.start!;
+    if (build !== BUILD)
+        System.exit(OTHER_BUILD);
+    adoptHostState(environment.host, connection);
+    Reflect.set(globalThis, WORKER_HOOKS, modules);
+    features.forEach(feature => feature.start?.(environment));
+    collectAfterStart();
+
+    const ioPriority = new IoPriority(environment);
+    do
+        connection.waitUntil(() => connection.inbox ?? connection.mustExit);
+    while (connection.inbox && new TaskLoop(connection, modules, ioPriority).serve());
+}
