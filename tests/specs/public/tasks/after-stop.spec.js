@@ -88,6 +88,18 @@ describe('What has reached the host', () => {
         expect((await Promise.all(results)).slice(2)).toEqual(range(COUNT - 2, 2).map(id => id % 2 ? 'CANCELLED' : id));
     });
 
+    for (const method of ['stream', 'map']) {
+        it(`is not given to a loop over a ${method} after another such loop has called destroy()`, async () => {
+            const worker = newWorker(), func = method === 'map' ? work.echo : generators.each;
+            const loops = range(2).map(() => worker[method](func, range(6)));
+            await Promise.all(loops.map(loop => loop.next()));
+            await worker.drain_async(null);
+            let calls = 0;
+            await Promise.allSettled(loops.map(loop => readInto(() => ++calls === 3 && worker.destroy(), loop)));
+            expect(calls).toBe(3);
+        });
+    }
+
     for (const how of ['a cancel', 'destroy()']) {
         it(`is not given by the next step of a map or a stream that had finished before ${how}`, async () => {
             const worker = newWorker(), cancellable = new Gio.Cancellable();
