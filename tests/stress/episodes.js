@@ -5,6 +5,7 @@ import Gio from 'gi://Gio';
 import {ThreadPool} from '../../dist/index.js';
 import {between, chance, draw, pick, spread} from '../fixtures/random.js';
 import {count, readRecords} from './audit.js';
+import {crossing} from './crossing.js';
 import {blockHost, note, now, sleep} from './journal.js';
 import {TestPool, work} from './pool.js';
 import {killedByLibrary, stopHost, stopWorker} from './processes.js';
@@ -186,6 +187,8 @@ export const EPISODES = {
         pick([block, stopHost])(timeout + between(200, 700));
         await close(pool);
     },
+
+    crossing,
 };
 
-export const EPISODE_WEIGHTS = {mixed: 8, state: 5, handover: 5, backlog: 3, patient: 1};
+export const EPISODE_WEIGHTS = {mixed: 8, state: 5, handover: 5, backlog: 3, patient: 1, crossing: 2};

@@ -31,6 +31,7 @@ async function ends(promise, getProgress) {
 
 function reportHang({pools}) {
     readRecords();
+    problem(`HANG: no task has ended for ${STUCK_S} s`);
     for (const {name, pool, closedBy, unfinished} of pools.filter(({isGone}) => !isGone)) {
         const state = `${pool.get_num_threads()} workers, ${pool.unprocessed()} waiting, busy: ${pool.busy}, closed by ${closedBy}`;
         problem([`HANG: ${name} has ${state}`, ...unfinished.slice(0, 6).map(describeTask)].join('\n'));
