@@ -52,7 +52,7 @@ describe('With BusyBox\'s tools first in PATH', () => {
 describe('A tool that is there but may not be run', () => {
     cleanUpAfterEach();
 
-    for (const name of ['setpriv', 'ionice']) {
+    for (const name of ['setpriv', 'ionice', 'nice']) {
         it(`keeps no task from running, if it is ${name}${longUnless(name === 'setpriv')}`, async () => {
             // A script whose interpreter is not executable gives EACCES, even to root.
             const folder = newFolder();
