@@ -3,6 +3,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {callsOf} from './calls.js';
 import {note, problem} from './journal.js';
 import {quietly} from './stalls.js';
 
@@ -81,6 +82,20 @@ function checkChange(run) {
         blame(`CHANGE OUT OF TURN, in worker ${run.pid} ${describeState(run)}, though ${changesBefore} were made before it`, change);
 }
 
+/** A worker records a call only if it did not get its answer. A blocking `free()` is the one good reason. */
+function checkCall({pid, kind, text, caller}) {
+    count('host calls', kind);
+    const owner = expected.get(caller)?.owner;
+    if (kind === 'wrong' || (owner && !owner.hasBlocked))
+        problem(`WRONG ANSWER: worker ${pid}, for task ${caller}, ${text}`);
+}
+
+/** A task that has given its result has made all its calls, and each came before that. */
+function hasLostCalls({id, method, endings, calls, owner}) {
+    const isCaller = owner.options.host && ['run', 'map'].includes(method);
+    return isCaller && endings[0] === 'value' && !owner.hasBlocked && calls !== callsOf(id);
+}
+
 /** Reads and checks what the workers have recorded since the last call. */
 export function readRecords() {
     for (let bytes; (bytes = quietly(() => input.read_bytes(1 << 16, null))).get_size() > 0;) {
@@ -95,6 +110,8 @@ export function readRecords() {
                 checkRun(record);
             else if (record.event === 'change')
                 checkChange(record);
+            else if (record.event === 'call')
+                checkCall(record);
             else if (record.event === 'stall')
                 note(`by now, worker ${record.pid} ${record.text}`);
         }
@@ -211,6 +228,8 @@ export function audit(episode) {
             blame('WRONG ENDING', task);
         else if (wasDropped(task) && runs.length > 0)
             blame('DROPPED, YET RAN', task);
+        else if (hasLostCalls(task))
+            blame(`LOST CALLS, with ${task.calls} heard`, task);
         count('tasks', task.method);
         count('endings', endings[0] ?? (freed > 0 ? 'freed' : 'pushed'));
     }

@@ -89,6 +89,10 @@ function drawOptions() {
         options.max_tasks = between(8, 60);
     if (chance(0.05))
         options.max_memory = 2000 * MIB;
+    if (chance(0.25))
+        options.host = true;
+    if (chance(0.2))
+        options.max_idle_time = spread(1, 100);
     return options;
 }
 
@@ -128,6 +132,15 @@ export const EPISODES = {
         return inLines(1, () => {
             const options = {...drawOptions(), setup: work.setup, ...chance(0.5) && {max_tasks: between(5, 40)}};
             return disturb(new TestPool(episode, options, true), between(15, 60), {...STEP_WEIGHTS, give: 12, change: 30});
+        });
+    },
+
+    /** The same, in pools whose workers call the host, and leave as soon as they are idle. */
+    calls(episode) {
+        episode.configure();
+        return inLines(1, () => {
+            const options = {...drawOptions(), host: true, max_idle_time: spread(1, 30)};
+            return disturb(new TestPool(episode, options), between(15, 40), {...STEP_WEIGHTS, rest: 35});
         });
     },
 
@@ -191,4 +204,4 @@ export const EPISODES = {
     crossing,
 };
 
-export const EPISODE_WEIGHTS = {mixed: 8, state: 5, handover: 5, backlog: 3, patient: 1, crossing: 2};
+export const EPISODE_WEIGHTS = {mixed: 8, state: 5, calls: 3, handover: 5, backlog: 3, patient: 1, crossing: 2};

@@ -6,6 +6,7 @@ import {propagate_value, ThreadPool, work_module} from '../../dist/index.js';
 import {codeOf} from '../fixtures/helpers.js';
 import {between, chance, draw, pick, spread} from '../fixtures/random.js';
 import {count, expectTask} from './audit.js';
+import {makeAnswerer} from './calls.js';
 import {crashed, note, now, problem, sleep, tell} from './journal.js';
 import {killWorker} from './processes.js';
 import {answerLabel, describeValue, formatOrder, labelOf, makeValue, parseOrder, SHAPES} from './values.js';
@@ -40,6 +41,8 @@ export class TestPool {
     changes = [];
     /** The name of the call that closed it. */
     closedBy = null;
+    /** Whether the host has been blocked in `free()`, of this pool or of another, since this one was made. */
+    hasBlocked = false;
     /** The weights of the size classes. */
     sizes = chance(0.5) ? {tiny: 70, small: 25, edge: 5} : {tiny: 40, small: 25, edge: 27, medium: 7, large: 1};
 
@@ -48,7 +51,7 @@ export class TestPool {
     /** The state that changes: the ids of the changes so far. */
     #history = [];
 
-    /** With `hasState`, its workers get their `user_data` from `make_user_data`. */
+    /** With `hasState`, its workers get their `user_data` from `make_user_data`. `options.host` only says whether it has one. */
     constructor(episode, options, hasState = false) {
         this.#episode = episode;
         this.options = options;
@@ -61,6 +64,7 @@ export class TestPool {
         const state = hasState ? {make_user_data: () => ({...user_data, history: this.#history})} : {user_data};
         this.pool = new ThreadPool({
             name: this.name, func: work[this.func], item_free_func: data => pushed(data).freed++, ...state, ...options,
+            host: options.host ? {ask: this.#makeAnswerer()} : undefined,
         });
         this.pool.connect('task-failed', (_, data, error) => this.#fail(pushed(data), error));
     }
@@ -175,6 +179,8 @@ export class TestPool {
         this.note(`is closed by ${how}${blocks ? ', which blocks' : ''}`);
         count('closed by', blocks ? `blocking ${how}` : how);
         this.closedBy = how;
+        if (blocks)
+            this.#episode.pools.forEach(each => (each.hasBlocked = true));
         if (how === 'destroy')
             pool.destroy();
         else if (how === 'shutdown')
@@ -189,6 +195,21 @@ export class TestPool {
         this.#episode.progressAt = now();
     }
 
+    #makeAnswerer() {
+        const blame = text => problem(`${text}, in ${this.name}`);
+        const heard = id => {
+            count('host calls', 'heard');
+            const task = this.tasks.find(each => each.id === id);
+            if (this.closedBy === 'destroy')
+                blame(`CALLED AFTER DESTROY: by task ${id}`);
+            else if (!task || task.endings[0] === 'value')
+                blame(`STRAY CALL: by task ${id}, which is another pool's or has given its result`);
+            else
+                task.calls++;
+        };
+        return makeAnswerer({heard, blame, rest: sleep});
+    }
+
     #await(promise) {
         const done = Promise.resolve(promise).catch(crashed);
         this.#promises.push(done);
@@ -200,7 +221,7 @@ export class TestPool {
         const {func = method === 'push' ? this.func : pick(FUNCS[method]), result = act === 'echo' ? data : this.drawValue()} = wanted;
         const task = {
             id: ++lastId, owner: this, method, func, act, data, result, count: repeats, options, mayTimeOut,
-            givenAt: now(), endings: [], runs: [], freed: 0, changesBefore: this.changes.length,
+            givenAt: now(), endings: [], runs: [], freed: 0, calls: 0, changesBefore: this.changes.length,
         };
         task.label = formatOrder(task);
         task.item = makeValue(task.label);

@@ -6,6 +6,7 @@ import System from 'system';
 
 import {OWN_PID} from '../fixtures/os.js';
 import {setSeed} from '../fixtures/random.js';
+import {makeCalls} from './calls.js';
 import {installStalls, quietly, resizeBuffers, setStalls, stalls} from './stalls.js';
 import {answerLabel, describeValue, labelOf, makeValue, parseOrder} from './values.js';
 
@@ -83,11 +84,12 @@ export async function change(data) {
     return answer;
 }
 
-const plain = func => (data, {user_data, progress}) => {
+const plain = func => (data, {user_data, progress, host}) => {
     const order = begin(func, data, user_data);
     for (let i = 0; i < order.count; i++)
         progress(makeValue(answerLabel(order, func, i)));
-    return finish(order, func);
+    const answered = host?.ask && makeCalls(host, order.id, (kind, text) => record('call', {kind, text, caller: order.id}));
+    return answered ? answered.then(() => finish(order, func)) : finish(order, func);
 };
 
 const gtask = func => async (task, _source, data) => task.return_value(await finish(begin(func, data), func));
