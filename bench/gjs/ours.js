@@ -1,4 +1,5 @@
 import checksums from './ours/checksums.js';
+import hostCalls from './ours/host-calls.js';
 import memory from './ours/memory.js';
 import peaks from './ours/peaks.js';
 import pools from './ours/pools.js';
@@ -9,4 +10,4 @@ import tasks from './ours/tasks.js';
 import timeouts from './ours/timeouts.js';
 import {main} from './tools.js';
 
-main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...readers, ...memory, ...peaks, ...timeouts});
+main({...tasks, ...pools, ...checksums, ...stalls, ...streams, ...readers, ...memory, ...peaks, ...timeouts, ...hostCalls});

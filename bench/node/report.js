@@ -9,6 +9,9 @@ export const number = value => value.toLocaleString('en', Math.abs(value) < 10 ?
 /** The median of each round's own ratio, so that the machine's moods cancel out. */
 const score = (samples, against) => median(samples.ours.map((value, round) => against ? value / samples[against][round] : value));
 
+/** The same for figures that can be zero or less, where a ratio says nothing. */
+const excess = (samples, against) => median(samples.ours.map((value, round) => value - samples[against][round]));
+
 export function verdict({atMost, atLeast}, figure) {
     const isMet = figure <= (atMost ?? Infinity) && figure >= (atLeast ?? -Infinity);
     return `${atMost === undefined ? '≥' : '≤'} ${atMost ?? atLeast}: ${isMet ? 'met' : '**missed**'}`;
@@ -28,7 +31,7 @@ function change({key, unit, atLeast, samples: {ours, other}}) {
     const differences = ours.map((value, round) => value - other[round]);
     const sign = atLeast || unit === '' ? -1 : 1;
     const isWorse = ours.length >= 3 && differences.every((difference, round) => sign * difference > Math.abs(other[round]) / 10);
-    const difference = median(differences);
+    const difference = excess({ours, other}, 'other');
     const text = /(Gap|Growth)$/.test(key) ? `${difference > 0 ? '+' : ''}${number(difference)} ${unit}` : `${number(score({ours, other}, 'other'))} ×`;
     return isWorse ? `${text}: **worse**` : text;
 }
@@ -39,11 +42,12 @@ export function markdown(head, lines) {
 
 /** A row's ratio and its verdict. Both are empty if the contender that they need was not run. */
 function judge(row) {
-    const {samples, against, atMost, atLeast} = row;
+    const {samples, against, isDifference, unit, atMost, atLeast} = row;
     if (against && !(against in samples))
         return ['', ''];
-    const figure = samples.ours && samples[against ?? 'ours'] ? score(samples, against) : NaN;
-    return [against ? `${number(figure)} × ${NAMES[against]}` : '', (atMost ?? atLeast) === undefined ? '' : verdict(row, figure)];
+    const figure = samples.ours && samples[against ?? 'ours'] ? (isDifference ? excess : score)(samples, against) : NaN;
+    const relation = isDifference ? `${unit} over` : '×';
+    return [against ? `${number(figure)} ${relation} ${NAMES[against]}` : '', (atMost ?? atLeast) === undefined ? '' : verdict(row, figure)];
 }
 
 /** A row, and one more for each further target whose contender was run. */

@@ -1,5 +1,6 @@
 // The table. `against` names the contender that our figure is divided by; without one, the figure itself
-// meets the target. `atMost` or `atLeast` is the target. `also` lists further targets for the same samples.
+// meets the target. With `isDifference`, that contender's figure is subtracted instead.
+// `atMost` or `atLeast` is the target. `also` lists further targets for the same samples.
 // `rounds` limits the rounds, and `repeat` makes a sample the median of that many processes.
 //
 // A row's measure is the one with its key, unless `measure` gives a name and arguments, or `from` names one field of a
@@ -12,6 +13,10 @@ const WITH_PISCINA = {peers: ['piscina'], against: 'piscina'};
 const WITH_BARE = {peers: ['bare'], against: 'bare'};
 const HOST_PEAK = {unit: 'MiB', atMost: 400, rounds: 1};
 const FORM = {program: 'forms', unit: 'ms', against: 'other'};
+
+/** The other build is left out of the rows for calls to the host, since it may not have them. */
+const againstTasks = measure => ({instead: {baseline: [measure], other: null}, peers: ['baseline'], against: 'baseline'});
+const CALL_GROWTH = {...againstTasks('taskGrowth'), unit: 'MiB', isDifference: true, atMost: 0, rounds: 1};
 
 /** The other build is left out, since one whose cost is quadratic would take many minutes. */
 function timeoutRow(method, count) {
@@ -62,6 +67,8 @@ export const ROWS = [
     {key: 'streamReader', title: 'Most values of 1 ms between two draws, stream', unit: 'values', atMost: 12},
     {key: 'mapReader', title: 'Most values of 1 ms between two draws, map', unit: 'values', atMost: 12},
     {key: 'runReader', title: 'Most values of 1 ms between two draws, run', unit: 'values', atMost: 12},
+    {key: 'hostCallReader', title: 'Most values of 1 ms between two draws, calls to the host', unit: 'values', instead: {other: null}, atMost: 12},
+    {key: 'hostRoundTrip', title: 'A call to the host and its answer, against a task', unit: 'µs', ...againstTasks('roundTrip'), atMost: 1.5},
     {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', ...WITH_BARE, atLeast: 0.9},
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
@@ -80,6 +87,8 @@ export const ROWS = [
     {key: 'workerGrowth', from: ['mapGrowth', 'worker'], title: 'Worker growth over 1,000,000 in map', unit: 'MiB', atMost: 2, rounds: 1},
     {key: 'streamHostGrowth', from: ['streamGrowth', 'host'], title: 'Host growth on an endless stream, read slowly', unit: 'MiB', atMost: 2, rounds: 1},
     {key: 'streamWorkerGrowth', from: ['streamGrowth', 'worker'], title: 'Worker growth on an endless stream, read slowly', unit: 'MiB', atMost: 2, rounds: 1},
+    {key: 'callHostGrowth', from: ['callGrowth', 'host'], title: 'Host growth over 1,000,000 calls to the host, against as many tasks', ...CALL_GROWTH},
+    {key: 'callWorkerGrowth', from: ['callGrowth', 'worker'], title: 'Worker growth over 1,000,000 calls to the host, against as many tasks', ...CALL_GROWTH},
     {key: 'pixbufSentPeak', title: 'Peak memory of the host, a Pixbuf of 4 MB sent 250 times', ...HOST_PEAK},
     {key: 'pixbufSentLongPeak', title: 'Peak memory of the host, a Pixbuf of 4 MB sent 2,500 times', ...HOST_PEAK},
     {key: 'textureSentPeak', title: 'Peak memory of the host, a Texture of 4 MB sent 250 times', ...HOST_PEAK},

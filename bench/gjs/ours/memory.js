@@ -11,20 +11,36 @@ import {echo, theWorker, values, work} from './worker.js';
 const hostMemory = () => System.gc() ?? privateMemory('self');
 const workerMemory = () => privateMemory(children()[0]);
 
-/** Each side's growth in MiB from the second fifth of `total` results to the last, by the median of ten samples each. */
-async function growth(numbers, total) {
+/**
+ * `count` takes each number up to `total`, in order, and returns it. `growth` then gives each side's growth in MiB from the
+ * second fifth of them to the last, by the median of ten samples each.
+ */
+export function growthMeter(total) {
     const host = [], worker = [];
-    let count = 0;
-    for await (const result of numbers) {
-        check(result === count);
-        if (++count % (total / 50) === 0) {
-            worker.push(workerMemory());
-            host.push(hostMemory());
-        }
-    }
-    check(count === total);
     const rise = samples => median(samples.slice(40)) - median(samples.slice(10, 20));
-    return {host: rise(host), worker: rise(worker)};
+    let counted = 0;
+    return {
+        count(number) {
+            check(number === counted);
+            if (++counted % (total / 50) === 0) {
+                worker.push(workerMemory());
+                host.push(hostMemory());
+            }
+            return number;
+        },
+
+        growth() {
+            check(counted === total);
+            return {host: rise(host), worker: rise(worker)};
+        },
+    };
+}
+
+async function growth(numbers, total) {
+    const meter = growthMeter(total);
+    for await (const number of numbers)
+        meter.count(number);
+    return meter.growth();
 }
 
 /** The ids of an endless stream's first records, at no more than 50 a millisecond. */

@@ -9,7 +9,7 @@ import {echo, theWorker, values, viaRun, work} from './worker.js';
 const DRAWING_PRIORITY = GLib.PRIORITY_HIGH_IDLE + 20;
 
 /** The most values between two runs of an idle at GTK's drawing priority. `read(build)` gives `build` each number up to `count`. */
-async function mostBetweenDraws(count, read) {
+export async function mostBetweenDraws(count, read) {
     await echo(0);
     let built = 0, sinceDraw = 0, most = 0;
     const idle = GLib.idle_add(DRAWING_PRIORITY, () => {
