@@ -44,8 +44,9 @@ describe('max_idle_time', () => {
             const executor = make({...hooks, max_idle_time: IDLE_MS, make_user_data: () => ({...user_data, state: ++made})});
             expect(await executor.run(state.getState)).toBe(1);
             await untilNoWorker(executor);
-            await nextTurn();
-            expect([lives.byWorker, timersSince(firstSource).length, executor.busy]).toEqual([[[...SETUP, ...TEARDOWN]], 0, false]);
+            // The host needs a timer until it has noticed the exit.
+            await until(() => timersSince(firstSource).length === 0);
+            expect([lives.byWorker, executor.busy]).toEqual([[[...SETUP, ...TEARDOWN]], false]);
 
             expect(await executor.run(state.getState)).toBe(2);
             await executor.shutdown_async();
