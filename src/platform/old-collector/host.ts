@@ -114,6 +114,10 @@ export function guardHandlers(): void {
     if (!DROPS_CALLBACKS)
         return;
 
+    // GJS may start a collection as any callback returns, ours too, however recent the last probe was. A probe
+    // is a callback itself, so a new one sets that collection off while we can still finish it.
+    probedAt = 0;
+
     if (hopsLeft > 0 || areJobsPending()) {
         finishSweep();
         guardJobs();
