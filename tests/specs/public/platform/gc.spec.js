@@ -26,4 +26,9 @@ describe('The garbage collector', () => {
             expect(await runHost(scenario, [String(ROUNDS)])).toBe(ROUNDS);
         });
     }
+
+    // A lost source comes back after 12 s, so what fails this spec is the critical that GJS logs for the loss.
+    it('costs none of the library\'s sources to its own garbage [long]', async () => {
+        expect(await runHost('manyMessages', ['60'])).toBe(60 * 900);
+    });
 });
