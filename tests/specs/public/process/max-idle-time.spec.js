@@ -17,7 +17,8 @@ function nextSourceId() {
 /** The sources since that id which are set to wake the host. GJS's own collector, and `nextTurn`, have the low priority. */
 function timersSince(first) {
     const sources = range(nextSourceId() - first, first).map(id => GLib.MainContext.default().find_source_by_id(id));
-    return sources.filter(source => source && source.get_ready_time() > 0 && source.get_priority() !== GLib.PRIORITY_LOW);
+    const now = GLib.get_monotonic_time();
+    return sources.filter(source => source && source.get_ready_time() > now && source.get_priority() !== GLib.PRIORITY_LOW);
 }
 
 const KINDS = {
