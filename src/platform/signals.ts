@@ -5,11 +5,8 @@ import type Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
-import {guard, guardHandlers, guardJobs, signalRepairs} from './old-collector/host.js';
+import {guard, guardHandlers, signalRepairs} from './old-collector/host.js';
 import {registerType} from './register-type.js';
-
-/** Call it when promises have been settled from a job, and their handlers are about to run. */
-export {guardJobs};
 
 export function notify(object: GObject.Object, property: string): void {
     guard();

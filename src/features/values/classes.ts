@@ -8,8 +8,6 @@ import {define, stackOf} from '../../values/javascript.js';
 import {classes} from './registry.js';
 import type {Class} from './registry.js';
 
-export {OWN_CLASSES} from './registry.js';
-
 export function hasHooks(type: Class): boolean {
     return typeof type.prototype.to_worker_data === 'function' && typeof type.from_worker_data === 'function';
 }

@@ -14,7 +14,7 @@ export interface Classes {
     names: Map<object, string>;
 }
 
-export const OWN_CLASSES: Classes = {byName: new Map(), names: new Map()};
+const OWN_CLASSES: Classes = {byName: new Map(), names: new Map()};
 
 /**
  * A work module may register a class with a copy of the library other than the one that the worker runs. So in a
