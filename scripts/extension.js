@@ -1,4 +1,4 @@
-// Packs the example extension, with its own copy of the library, into out/.
+// Packs the example extension, with its own copy of the library's core, into out/.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -16,7 +16,7 @@ for (const old of [folder, zip])
     fs.rmSync(old, {recursive: true, force: true});
 
 fs.cpSync(source, folder, {recursive: true});
-step([process.execPath, 'bin/gjs-workers.js', 'vendor', path.join(folder, 'gjs-workers')], {stdio: ['ignore', 'ignore', 2]});
+step([process.execPath, 'bin/gjs-workers.js', 'vendor', path.join(folder, 'gjs-workers'), '--core'], {stdio: ['ignore', 'ignore', 2]});
 step(['zip', '-qr', zip, '.'], {cwd: folder});
 console.log(`Install it with these, logging out and in between them:
     gnome-extensions install --force ${path.relative(process.env.INIT_CWD ?? '.', zip)}

@@ -11,7 +11,8 @@ import {work_module, WorkerThread} from './gjs-workers/index.js';
 export default class WallpaperColours extends Extension {
     enable() {
         this._work = work_module('./work.js', import.meta.url);
-        this._worker = WorkerThread.new('wallpaper');
+        // The wallpaper seldom changes, so the worker leaves between changes. The next task starts another.
+        this._worker = new WorkerThread({name: 'wallpaper', max_idle_time: 10_000});
 
         this._swatches = new St.BoxLayout({style: 'spacing: 3px;', y_align: Clutter.ActorAlign.CENTER});
         this._button = new PanelMenu.Button(0, this.metadata.name, true);

@@ -17,6 +17,7 @@ test('the extension packs into a zip of readable text', () => {
     const names = run(ROOT, ['zip', '-sf', zip]).match(/(?<=^ {2})\S*[^/\s]$/gm);
     assert.deepEqual(names.filter(name => !name.startsWith('gjs-workers/')).sort(), ['extension.js', 'metadata.json', 'work.js']);
     assert.ok(names.includes('gjs-workers/index.js') && names.includes('gjs-workers/LICENSE'));
+    run(ROOT, [process.execPath, 'bin/gjs-workers.js', 'vendor', zip.replace('.shell-extension.zip', '/gjs-workers'), '--core', '--check']);
     for (const name of names)
         assert.doesNotMatch(fs.readFileSync(path.join(ROOT, zip.replace('.shell-extension.zip', ''), name), 'utf8'), /^.{200}|\0/m, name);
 });
