@@ -1,4 +1,5 @@
-// What gjs is given to run: the library's own worker/main.js. In dist/, bundled-program.ts takes this file's place.
+// What gjs is given to run: the library's own worker/main.js. The library's form for bundlers has another module in
+// this one's place, which carries that program as text.
 
 import Gio from 'gi://Gio';
 

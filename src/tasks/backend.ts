@@ -156,7 +156,7 @@ export class Backend implements Services, Owner {
             this.completions.flushAfter(action);
     }
 
-    // The rest is what the scheduler needs: see scheduling/services.ts.
+    // The rest is what the scheduler needs from outside, since it does no I/O itself.
 
     start(events: ProcessEvents): RemoteWorker {
         const {settings, slots} = this;
