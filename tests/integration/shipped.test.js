@@ -9,6 +9,7 @@ import * as esbuild from 'esbuild';
 import ts from 'typescript';
 
 import {toJavaScript} from '../../scripts/build/readable.js';
+import {editGaps} from '../../scripts/build/syntax.js';
 import {ROOT, textsIn} from './helpers.js';
 
 const OPTIONS = {target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, verbatimModuleSyntax: true};
@@ -33,13 +34,23 @@ function reachedFrom(form, entryPoints) {
     return Object.keys(metafile.inputs).sort();
 }
 
+/** The files that a module's comments name. One in quotes belongs to a sample of the user's code, as in './work.js'. */
+function filesNamedIn(name, text) {
+    let comments = '';
+    editGaps(name, text, gap => {
+        comments += gap;
+        return gap;
+    });
+    return comments.match(/(?<![\w./'"-])[\w./-]*\w\.(js|ts|md)\b/g) ?? [];
+}
+
 for (const form of ['dist-extension', 'dist-core']) {
     const texts = textsIn(path.join(ROOT, form));
     const modules = [...texts].filter(([name]) => name.endsWith('.js'));
     const compiled = modules.map(([name, text]) => ({name, text, source: sourceOf(form, name)})).filter(({source}) => source);
 
     test(`${form}: the code is what tsc makes of the sources`, () => {
-        assert.ok(compiled.length >= modules.length - 2);
+        assert.equal(compiled.length, modules.length - 1);
         for (const {name, text, source} of compiled)
             assert.equal(minified(text), minified(ts.transpile(source, OPTIONS)), name);
     });
@@ -58,8 +69,16 @@ for (const form of ['dist-extension', 'dist-core']) {
             assert.deepEqual(LEFT_OVER.filter(pattern => pattern.test(text)), [], name);
     });
 
-    test(`${form}: each module is reached from an entry`, () => {
-        assert.deepEqual(reachedFrom(form, ['index.js', 'in-worker.js', 'worker/main.js']), modules.map(([name]) => name));
+    test(`${form}: each module is reached from index.js, the worker's too`, () => {
+        assert.deepEqual(reachedFrom(form, ['index.js']), modules.map(([name]) => name));
+    });
+
+    test(`${form}: each file that a comment names is there`, () => {
+        const files = [...texts.keys()];
+        const isThere = (named, from) => files.includes(path.join(path.dirname(from), named)) || files.some(file => `/${file}`.endsWith(`/${named}`));
+        const mentions = [...texts].filter(([name]) => /\.[jt]s$/.test(name)).flatMap(([name, text]) => filesNamedIn(name, text).map(named => [named, name]));
+        assert.ok(mentions.length > 0);
+        assert.deepEqual(mentions.filter(([named, name]) => !isThere(named, name)).map(([named, name]) => `${name} names ${named}`), []);
     });
 
     test(`${form}: its declarations are those that the entries' types reach`, () => {
