@@ -14,6 +14,7 @@ gnome-extensions install "$ROOT"/out/wallpaper-colours@*.zip
 (cd "$ROOT/out/tutorial" && rm -f *.shell-extension.zip && sh -e pack.sh)
 for zip in "$ROOT"/out/tutorial/*.shell-extension.zip; do gnome-extensions install "$zip"; done
 cp -R "$ROOT/tests/shell/driver" "$HOME/.local/share/gnome-shell/extensions/driver@gjs-workers.test"
+cp -R "$ROOT/dist-extension" "$HOME/.local/share/gnome-shell/extensions/driver@gjs-workers.test/gjs-workers"
 gsettings set org.gnome.shell disable-extension-version-validation true
 gsettings set org.gnome.shell welcome-dialog-last-shown-version "'999'"
 gsettings set org.gnome.shell enabled-extensions "['driver@gjs-workers.test']"

@@ -25,6 +25,19 @@ function setWallpaper(name, colours) {
     new Gio.Settings({schema_id: 'org.gnome.desktop.background'}).set_string('picture-uri', GLib.filename_to_uri(path, null));
 }
 
+async function timeStarts(form, {WorkerThread}) {
+    const times = [];
+    for (let round = 0; round < CYCLES; round++) {
+        const start = now();
+        const worker = WorkerThread.new('timed');
+        times.push(now() - start);
+        await worker.shutdown_async();
+    }
+    times.sort((a, b) => a - b);
+    const range = `${times[0].toFixed(1)} to ${times.at(-1).toFixed(1)}`;
+    print(`# with ${form}, starting a worker blocks the Shell for ${times[CYCLES >> 1].toFixed(1)} ms (median; ${range})`);
+}
+
 async function test() {
     const {children, list, read, until} = await import(GLib.filename_to_uri(`${GLib.getenv('ROOT')}/tests/fixtures/os.js`, null));
     const manager = Main.extensionManager;
@@ -92,21 +105,17 @@ async function test() {
     await switchTo(TYPESCRIPT, false);
     await until(() => ours().length === 0);
 
-    const {work_module, WorkerError, WorkerThread} = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
+    // The example has only the core, so pictures are tried with the driver's own copy of the whole library.
+    const whole = await import('./gjs-workers/index.js');
+    const {work_module, WorkerError, WorkerThread} = whole;
     const work = work_module('./work.js', import.meta.url), painter = WorkerThread.new('painter');
     check('a pixbuf arrives', (await painter.run(work.pixbuf)).read_pixel_bytes().toArray().join(), [1, 2, 3]);
     check('a texture fails its task', await painter.run(work.texture).catch(error => error.matches(WorkerError, WorkerError.BAD_DATA)), true);
     await painter.shutdown_async();
 
-    const times = [];
-    for (let round = 0; round < CYCLES; round++) {
-        const start = now();
-        const worker = WorkerThread.new('timed');
-        times.push(now() - start);
-        await worker.shutdown_async();
-    }
-    times.sort((a, b) => a - b);
-    print(`# starting a worker blocks the Shell for ${times[CYCLES >> 1].toFixed(1)} ms (median; ${times[0].toFixed(1)} to ${times.at(-1).toFixed(1)})`);
+    const core = await import(manager.lookup(EXAMPLE).dir.resolve_relative_path('gjs-workers/index.js').get_uri());
+    await timeStarts('the core', core);
+    await timeStarts('the whole library', whole);
 }
 
 export default class Driver {
