@@ -5,10 +5,10 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {describe} from '../common/errors.js';
+import {describe, isIoError} from '../common/errors.js';
 import {borrow, free} from '../platform/bytes.js';
 import {countGarbage} from '../platform/collector.js';
-import {sendSome, wouldBlock} from '../platform/sockets.js';
+import {sendSome} from '../platform/sockets.js';
 import {ReceivedFiles} from './files.js';
 import {frame, FrameDecoder, maxBytes, NOT_ASCII, writePieces} from './frames.js';
 import type {Parts, Piece} from './frames.js';
@@ -210,7 +210,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
                 return true;
             }
         } catch (error) {
-            if (wouldBlock(error)) {
+            if (isIoError(error, 'WOULD_BLOCK')) {
                 this.awaited = this.#filesSocket;
                 return false;
             }

@@ -30,7 +30,7 @@ export class WorkerError {
 
     /** Makes a `GLib.Error` of this domain. */
     constructor({code, message}: {code: number; message: string}) {
-        return workerError(code, message);
+        return GLib.Error.new_literal(WorkerError.quark(), code, message);
     }
 
     /** The domain of these errors. */
@@ -48,29 +48,32 @@ export class WorkerError {
     }
 }
 
-export function workerError(code: number, message: string): GLib.Error {
-    return GLib.Error.new_literal(WorkerError.quark(), code, message);
+type WorkerErrorCode = 'SPAWN_FAILED' | 'LOAD_FAILED' | 'CRASHED' | 'EXCEPTION' | 'NO_RETURN' | 'BAD_DATA';
+type IoErrorCode = 'BUSY' | 'CANCELLED' | 'CLOSED' | 'TIMED_OUT' | 'WOULD_BLOCK';
+
+export function workerError(code: WorkerErrorCode, message: string): GLib.Error {
+    return new WorkerError({code: WorkerError[code], message});
 }
 
 export function badData(path: string, reason: string): GLib.Error {
-    return workerError(WorkerError.BAD_DATA, `Cannot send ${path}: ${reason}`);
+    return workerError('BAD_DATA', `Cannot send ${path}: ${reason}`);
 }
 
 /** The error for a worker that could not be given its state, because `what` threw `cause`. */
 export function setupError(what: string, cause: unknown): GLib.Error {
-    return Object.assign(workerError(WorkerError.LOAD_FAILED, `${what} failed: ${describe(cause)}`), {cause});
+    return Object.assign(workerError('LOAD_FAILED', `${what} failed: ${describe(cause)}`), {cause});
 }
 
-export function ioError(code: number, message: string): GLib.Error {
-    return GLib.Error.new_literal(Gio.io_error_quark(), code, message);
+export function ioError(code: IoErrorCode, message: string): GLib.Error {
+    return GLib.Error.new_literal(Gio.io_error_quark(), Gio.IOErrorEnum[code], message);
 }
 
 export function cancelledError(message: string = 'The task was cancelled'): GLib.Error {
-    return ioError(Gio.IOErrorEnum.CANCELLED, message);
+    return ioError('CANCELLED', message);
 }
 
-export function isCancelledError(error: unknown): boolean {
-    return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.CANCELLED);
+export function isIoError(error: unknown, code: IoErrorCode): boolean {
+    return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum[code]);
 }
 
 /** Gives text for anything that can be thrown. It never throws itself. */

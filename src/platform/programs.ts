@@ -2,7 +2,7 @@
 
 import GLib from 'gi://GLib';
 
-import {WorkerError, workerError} from '../common/errors.js';
+import {workerError} from '../common/errors.js';
 import {getVariable, resolvePath} from './environment.js';
 import {readBytes} from './proc.js';
 import {typelibFolder} from './repository.js';
@@ -10,7 +10,7 @@ import {typelibFolder} from './repository.js';
 const USUAL_DIRS = ['/usr/bin', '/bin', '/usr/local/bin'];
 
 export function cannotStart(reason: string): GLib.Error {
-    return workerError(WorkerError.SPAWN_FAILED, `Cannot start a worker: ${reason}`);
+    return workerError('SPAWN_FAILED', `Cannot start a worker: ${reason}`);
 }
 
 function isProgram(path: string): boolean {

@@ -3,6 +3,8 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {isIoError} from '../common/errors.js';
+
 export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
 const SOL_SOCKET = 1, SO_SNDBUF = 7;
@@ -70,10 +72,6 @@ export function createSource(fd: number, condition: GLib.IOCondition): GLib.Sour
     return GLib.io_create_watch(GLib.IOChannel.unix_new(fd), condition | GLib.IOCondition.HUP | GLib.IOCondition.ERR);
 }
 
-export function wouldBlock(error: unknown): boolean {
-    return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum.WOULD_BLOCK);
-}
-
 /**
  * Sends as much as fits, and returns how much that was. GSocket raises no SIGPIPE. If the peer is dead, everything
  * counts as sent, and it is the next read that reports the death.
@@ -82,7 +80,7 @@ export function sendSome(socket: Gio.Socket, bytes: Uint8Array | string): number
     try {
         return socket.send(bytes, null);
     } catch (error) {
-        return wouldBlock(error) ? 0 : bytes.length;
+        return isIoError(error, 'WOULD_BLOCK') ? 0 : bytes.length;
     }
 }
 

@@ -1,5 +1,3 @@
-import Gio from 'gi://Gio';
-
 import {Flag, isCall} from '../channel/messages.js';
 import {ioError} from '../common/errors.js';
 import {isLeaving, isStarting} from '../process/life.js';
@@ -69,14 +67,14 @@ export class Scheduler {
     /** Throws CLOSED if the pool accepts no more tasks. */
     checkOpen(): void {
         if (this.state !== 'open')
-            throw ioError(Gio.IOErrorEnum.CLOSED, 'No task is accepted after shutdown_async(), free() or destroy()');
+            throw ioError('CLOSED', 'No task is accepted after shutdown_async(), free() or destroy()');
     }
 
     /** Throws CLOSED or BUSY if a task would be refused now. */
     checkRoom(): void {
         this.checkOpen();
         if (this.isFull)
-            throw ioError(Gio.IOErrorEnum.BUSY, `${this.limits.queued} tasks are waiting already, which is max_queued`);
+            throw ioError('BUSY', `${this.limits.queued} tasks are waiting already, which is max_queued`);
     }
 
     /** Accepts the task, or throws CLOSED, BUSY or SPAWN_FAILED. */

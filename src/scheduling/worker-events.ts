@@ -1,8 +1,6 @@
-import Gio from 'gi://Gio';
-
 import {Flag, isCall} from '../channel/messages.js';
 import type {Next, Outcome} from '../channel/messages.js';
-import {ioError, WorkerError, workerError} from '../common/errors.js';
+import {ioError, workerError} from '../common/errors.js';
 import {isLeaving} from '../process/life.js';
 import type {Exit, ProcessEvents} from '../process/ports.js';
 import type {Scheduler} from './scheduler.js';
@@ -14,7 +12,7 @@ const LOAD_GRACE_MS = 5000;
 
 /** `how` completes the sentence "The worker …". */
 export function crashedError(how: string, task: Task | null): unknown {
-    return workerError(WorkerError.CRASHED, `The worker ${how} while it ran ${task?.func.name}`);
+    return workerError('CRASHED', `The worker ${how} while it ran ${task?.func.name}`);
 }
 
 /** Follows one worker from task to task, and changes the scheduler to match. */
@@ -136,7 +134,7 @@ export class WorkerEvents implements ProcessEvents {
     #timedOut(task: Task): void {
         const {interrupts} = this.#scheduler;
         const worker = this.#worker;
-        const error = ioError(Gio.IOErrorEnum.TIMED_OUT, `${task.func.name} timed out after ${task.timeout} ms`);
+        const error = ioError('TIMED_OUT', `${task.func.name} timed out after ${task.timeout} ms`);
         // A kill first hears all that the worker has sent. It must not wait for the handlers of a flood of progress.
         task.flags &= ~Flag.PROGRESS;
         // A call gets no grace, since a worker that had skipped one would differ from the pool's other workers.

@@ -1,14 +1,14 @@
 import type GLib from 'gi://GLib';
 
 import type {Definition} from '../channel/messages.js';
-import {describe, WorkerError, workerError} from '../common/errors.js';
+import {describe, workerError} from '../common/errors.js';
 import {encode} from '../values/encode.js';
 
 /** How the URIs of GJS's own modules, and of ours, begin. */
 const NOT_THE_USERS = ['gi:', 'resource:///org/gnome/gjs/', import.meta.url.replace(/worker\/[^/]*$/, '')];
 
 export function loadFailed({uri, name}: Definition, reason: string): GLib.Error {
-    return workerError(WorkerError.LOAD_FAILED, `Cannot load ${name} from ${uri}: ${reason}`);
+    return workerError('LOAD_FAILED', `Cannot load ${name} from ${uri}: ${reason}`);
 }
 
 /** Returns the innermost file and line of the user's code in the error. A syntax error has no frame for its place. */

@@ -6,7 +6,7 @@ import {Flag, isCall} from '../channel/messages.js';
 import type {Outcome} from '../channel/messages.js';
 import {pack, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
-import {cancelledError, describe, WorkerError, workerError} from '../common/errors.js';
+import {cancelledError, describe, workerError} from '../common/errors.js';
 import type {Slots} from './feature.js';
 import {importFailed} from './load-failed.js';
 import {NeedsNewWorker} from './modules.js';
@@ -31,7 +31,7 @@ export function packResult(outcome: Outcome, value: unknown, onLarge?: () => voi
         return {outcome, payload: pack([value], outcome === 'error' ? ERROR : RESULT, onLarge)};
     } catch (refusal) {
         const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
-        return packResult('error', workerError(WorkerError.BAD_DATA, describe(refusal) + original));
+        return packResult('error', workerError('BAD_DATA', describe(refusal) + original));
     }
 }
 

@@ -1,7 +1,7 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {cancelledError, describe, describeFully, WorkerError, workerError} from '../common/errors.js';
+import {cancelledError, describe, describeFully, workerError} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import type {Outcome, TaskInfo} from '../channel/messages.js';
 import type {RunningTask} from './running-task.js';
@@ -39,7 +39,7 @@ export class WorkerTask {
             task.return_error(thrown.error);
         } else if (!task.#outcome) {
             const message = `${task.#funcName} ended without returning its task. ${ADVICE}`;
-            task.return_error(workerError(WorkerError.NO_RETURN, message));
+            task.return_error(workerError('NO_RETURN', message));
             task.#endedWithoutReturn = true;
         }
     }
@@ -63,7 +63,7 @@ export class WorkerTask {
     return_error(error: unknown): void {
         this.#return('error', error instanceof GLib.Error
             ? error
-            : workerError(WorkerError.EXCEPTION, `${this.#funcName} failed with ${describeFully(error)}`));
+            : workerError('EXCEPTION', `${this.#funcName} failed with ${describeFully(error)}`));
     }
 
     return_new_error_literal(domain: GLib.Quark, code: number, message: string): void {

@@ -1,7 +1,5 @@
 // The option `host`: functions of the host that workers can call. This end makes the calls, and sends the answers.
 
-import Gio from 'gi://Gio';
-
 import type {Values} from '../../channel/messages.js';
 import {copy, pack} from '../../channel/payload.js';
 import {wrongType} from '../../common/checks.js';
@@ -29,7 +27,7 @@ function readFunctions(host: unknown): Map<string, HostFunction> {
 }
 
 function blockedError(): unknown {
-    return ioError(Gio.IOErrorEnum.CLOSED, 'The host is blocked in free(), and answers no calls');
+    return ioError('CLOSED', 'The host is blocked in free(), and answers no calls');
 }
 
 /** The calls of one worker. */

@@ -1,7 +1,5 @@
 // `context.host`. This end sends the calls, and settles their promises with the answers.
 
-import Gio from 'gi://Gio';
-
 import {discard, pack, unpack} from '../../channel/payload.js';
 import {ioError} from '../../common/errors.js';
 import type {WorkerFeature} from '../../worker/feature.js';
@@ -13,7 +11,7 @@ const VALUE = ['value'];
 type Settle = Record<'resolve' | 'reject', (value: unknown) => void>;
 
 function hostGoneError(): unknown {
-    return ioError(Gio.IOErrorEnum.CLOSED, 'The host has ended, and answers no calls');
+    return ioError('CLOSED', 'The host has ended, and answers no calls');
 }
 
 export const hostCalls: WorkerFeature = {
@@ -26,7 +24,7 @@ export const hostCalls: WorkerFeature = {
             if (connection.mustExit)
                 throw hostGoneError();
             if (unanswered.size >= MAX_UNANSWERED)
-                throw ioError(Gio.IOErrorEnum.BUSY, `${MAX_UNANSWERED} calls to the host have no answer yet`);
+                throw ioError('BUSY', `${MAX_UNANSWERED} calls to the host have no answer yet`);
             const payload = pack([value], VALUE, slots.beforeCopy);
             unanswered.set(++lastId, settle);
             connection.sendValue(['host-call', lastId, name], payload);

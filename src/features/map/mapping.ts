@@ -1,5 +1,5 @@
 import type {FuncRef} from '../../channel/messages.js';
-import {cancelledError, isCancelledError} from '../../common/errors.js';
+import {cancelledError, isIoError} from '../../common/errors.js';
 import {Cancellations} from '../../tasks/cancellations.js';
 import type {Backend} from '../../tasks/backend.js';
 import {RunTask} from '../../tasks/run.js';
@@ -152,7 +152,7 @@ export class Mapping {
         const resolve = (value: unknown): void =>
             this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
         const reject = (reason: unknown): void => {
-            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isCancelledError(reason));
+            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isIoError(reason, 'CANCELLED'));
             if (settled && !isClosed)
                 this.#finish(slot, 'value', {status: 'rejected', reason, item});
             else

@@ -7,7 +7,7 @@ import {Flag} from '../../channel/messages.js';
 import type {Heard} from '../../channel/messages.js';
 import {copy, pack} from '../../channel/payload.js';
 import type {Payload} from '../../channel/payload.js';
-import {cancelledError, isCancelledError} from '../../common/errors.js';
+import {cancelledError, isIoError} from '../../common/errors.js';
 import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {DATA, OptionsTask} from '../../tasks/run.js';
@@ -72,7 +72,7 @@ class StreamTask extends OptionsTask {
         this.backend.endlessTasks.delete(this);
         if (ending !== 'value')
             this.#failure = {error};
-        if (isCancelledError(error) && this.flags & Flag.CANCELLED)
+        if (isIoError(error, 'CANCELLED') && this.flags & Flag.CANCELLED)
             this.#values.length = 0;
         this.#serveReaders();
     }

@@ -1,11 +1,10 @@
-import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
 import {checkFunc} from '../../api/references.js';
 import type {WorkFunc} from '../../api/types.js';
 import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
-import {cancelledError, describeFully, ioError, isCancelledError} from '../../common/errors.js';
+import {cancelledError, describeFully, ioError, isIoError} from '../../common/errors.js';
 import {callUser, warn} from '../../common/log.js';
 import {checkSpareDescriptors} from '../../platform/descriptors.js';
 import {registerType} from '../../platform/register-type.js';
@@ -228,9 +227,9 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         const {scheduler, loop, listeners} = this.#backend;
         checkBoolean('immediate', immediate);
         if (checkBoolean('wait', wait) && scheduler.changes.length > 0)
-            throw ioError(Gio.IOErrorEnum.WOULD_BLOCK, 'free() cannot wait inside the sort function');
+            throw ioError('WOULD_BLOCK', 'free() cannot wait inside the sort function');
         if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0) {
-            throw ioError(Gio.IOErrorEnum.WOULD_BLOCK,
+            throw ioError('WOULD_BLOCK',
                 'A frozen pool cannot run its items: raise max_threads, or pass immediate');
         }
 
@@ -274,7 +273,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         if (error !== null && error === this.#freeError)
             return;
 
-        const closedByCaller = this.#backend.scheduler.state !== 'open' && isCancelledError(error);
+        const closedByCaller = this.#backend.scheduler.state !== 'open' && isIoError(error, 'CANCELLED');
         const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype);
         const {name} = this.#func!;
         if (GObject.signal_has_handler_pending(this, signal, 0, false))
