@@ -1,4 +1,3 @@
-import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Channel} from '../channel/channel.js';
@@ -19,23 +18,15 @@ const MAX_MESSAGES = 256;
 /** So many slices of a value make about a megabyte of objects. */
 const SLICES_PER_COLLECTION = 16;
 
-export interface Listener {
-    handle(message: Heard): void;
-    /** Whether anybody still waits for the values of the message that is being rebuilt, which is of this kind. */
-    isWanted(kind: Heard[0]): boolean;
-    /** It is called after the last message, and with the fault if the worker sent nonsense. */
-    closed(fault?: string): void;
-}
-
 /** The host's end of a worker's channel. It hands over messages in order, and rebuilds their values in slices. */
-export class HostConnection extends Channel<ToHost, ToWorker> {
+export abstract class HostConnection extends Channel<ToHost, ToWorker> {
+    /** The loop of the pool that the worker is in, or that of the unused workers. */
+    loop!: Loop;
     /** When we last read something, or wrote something late. The worker may have been waiting for us until then. */
     madeWayAt = 0;
     /** The message whose values are being rebuilt. */
     unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
 
-    readonly #listener: Listener;
-    #loop!: Loop;
     #reader: Watch | null = null;
     #writer: Watch | null = null;
     #slices = 0;
@@ -44,27 +35,24 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     #handled = 0;
     #isAtEnd = false;
 
-    constructor(messages: Gio.Socket, files: Gio.Socket, listener: Listener) {
-        super(messages, files);
-        this.#listener = listener;
-    }
-
     /** The number of messages that have been read, and not yet handled. */
     get unhandled(): number {
         return this.frames.length + (this.unpacking ? 1 : 0);
     }
 
     /** Starts to read and write, from the main loop. */
-    attach(loop: Loop): void {
+    protected attach(loop: Loop): void {
         this.#stopWatching();
-        this.#loop = loop;
+        this.loop = loop;
         const fd = this.socket.get_fd();
         this.#reader = new Watch(loop, () => createSource(fd, GLib.IOCondition.IN), () => this.#dispatch());
         this.send();
     }
 
-    /** Writes what has been posted: now, as far as that does not block, and the rest from the main loop. */
-    send(): void {
+    /** Writes what has been posted, and then the message. What does not fit now is written from the main loop. */
+    send(message?: ToWorker): void {
+        if (message)
+            this.post(message);
         if (this.#reader && !this.#writer)
             this.#flush();
     }
@@ -91,9 +79,17 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             callback();
     }
 
-    /** Stops reading, and tells the listener. */
-    end(fault?: string): void {
-        this.#listener.closed(fault);
+    protected abstract handle(message: Heard): void;
+
+    /** Whether anybody still waits for the values of the message that is being rebuilt, which is of this kind. */
+    protected abstract isWanted(kind: Heard[0]): boolean;
+
+    /** It is called after the last message, and with the fault if the worker sent nonsense. */
+    protected abstract closed(fault?: string): void;
+
+    /** Stops reading. */
+    protected end(fault?: string): void {
+        this.closed(fault);
         this.#stopWatching();
     }
 
@@ -103,7 +99,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     #dispatchWrite(): void {
-        if (this.#loop.hasTime())
+        if (this.loop.hasTime())
             this.#write();
         else
             this.#writer!.giveWay();
@@ -124,7 +120,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         }
         if (!isDone) {
             const create = (): GLib.Source => createSource(this.awaited.get_fd(), GLib.IOCondition.OUT);
-            this.#writer ??= new Watch(this.#loop, create, () => this.#dispatchWrite());
+            this.#writer ??= new Watch(this.loop, create, () => this.#dispatchWrite());
         }
     }
 
@@ -142,7 +138,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     #dispatch(): void {
-        if (!this.#loop.hasTime())
+        if (!this.loop.hasTime())
             return this.#reader!.giveWay();
         if (this.unhandled === 0)
             this.#fill();
@@ -152,7 +148,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
         const last = this.#handled + MAX_MESSAGES;
         while (this.#reader && this.unhandled > 0) {
             this.#step();
-            if (this.unhandled > 0 && (this.#handled >= last || !this.#loop.hasTime()))
+            if (this.unhandled > 0 && (this.#handled >= last || !this.loop.hasTime()))
                 break;
         }
         this.#reader?.force(this.unhandled > 0);
@@ -172,7 +168,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
             return;
 
         this.#handled++;
-        this.#listener.handle(message as Heard);
+        this.handle(message as Heard);
         while (this.#catchUps[0]?.at <= this.#handled)
             this.#catchUps.shift()!.callback();
     }
@@ -192,7 +188,7 @@ export class HostConnection extends Channel<ToHost, ToWorker> {
     #unpack(): unknown[] | null {
         const {message, payload, steps} = this.unpacking!;
         try {
-            const isWanted = this.#listener.isWanted(message[0] as Heard[0]);
+            const isWanted = this.isWanted(message[0] as Heard[0]);
             const {done, value} = isWanted ? steps.next() : {done: true, value: []};
             const hasMadeObjects = value === true;
             if (hasMadeObjects && ++this.#slices % SLICES_PER_COLLECTION === 0)

@@ -8,6 +8,7 @@ import type {Trace} from '../common/log.js';
 import {now} from '../platform/clock.js';
 import type {Loop, Timer} from '../platform/loop.js';
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
+import {setDeadline} from './deadline.js';
 import type {Functions} from './functions.js';
 import {ANY_TIME} from './life.js';
 import type {Exit, ProcessEvents} from './ports.js';
@@ -71,16 +72,15 @@ export class RemoteWorker {
 
     constructor(process: WorkerProcess, owner: Owner, events: ProcessEvents, userData: Payload) {
         const {info, functions, loop, queue} = owner;
-        const {connection} = process;
         this.process = process;
         this.#owner = owner;
         this.#events = events;
 
         owner.trace?.(`worker ${process.pid} ${process.hasSpoken ? 'is reused' : 'is starting'}`);
         const preload = [...functions.loaded.keys()];
-        connection.postPayload(['join', {...info, preload, calls: queue.calls}], {step: () => queue.open()});
+        process.postPayload(['join', {...info, preload, calls: queue.calls}], {step: () => queue.open()});
         this.defineFunctions();
-        connection.postPayload(['user-data'], userData);
+        process.postPayload(['user-data'], userData);
         process.move('join');
         process.reportTo(loop, {
             handle: message => this.#handle(message),
@@ -95,7 +95,7 @@ export class RemoteWorker {
     defineFunctions(): void {
         const {definitions} = this.#owner.functions;
         while (this.#defined < definitions.length)
-            this.process.connection.post(['define', definitions[this.#defined++]]);
+            this.process.post(['define', definitions[this.#defined++]]);
     }
 
     /** These requests have been put in the shared queue, so the worker may take any of them. */
@@ -109,7 +109,7 @@ export class RemoteWorker {
                 this.#postData(request);
             }
         }
-        this.process.connection.send();
+        this.process.send();
     }
 
     /** The worker has claimed this request, and may be waiting for its data. */
@@ -117,7 +117,7 @@ export class RemoteWorker {
         this.request = request;
         if (request.needsData && !this.#sentAhead.includes(request.ticket)) {
             this.#postData(request);
-            this.process.connection.send();
+            this.process.send();
         }
         if (this.#sentAhead.length > 0)
             this.#sentAhead = this.#sentAhead.filter(ticket => ticket > request.ticket);
@@ -134,7 +134,7 @@ export class RemoteWorker {
 
     /** Calls back when the worker's task has had so much time of its own or, without a task, after so much silence. */
     after(ms: number, callback: () => void): Timer {
-        return this.process.after(ms, this.request?.ticket ?? null, callback);
+        return setDeadline(this.process, ms, this.request?.ticket ?? null, callback);
     }
 
     /** Asks the worker to leave in good order. The event `exited` follows. */
@@ -152,7 +152,7 @@ export class RemoteWorker {
     /** A task that was cancelled has no data left, and needs none. */
     #postData({ticket, payload}: Request): void {
         if (payload !== '')
-            this.process.connection.postPayload(['data', ticket], payload);
+            this.process.postPayload(['data', ticket], payload);
     }
 
     #handle(message: Heard): void {
@@ -174,7 +174,7 @@ export class RemoteWorker {
             return events.took(ticket);
         }
         case 'ask':
-            process.connection.madeWayAt = now();
+            process.madeWayAt = now();
             return process.send(['answer', this.request ? 'start' : 'give-back']);
         case 'back':
             this.request = null;
@@ -186,8 +186,8 @@ export class RemoteWorker {
             const [, outcome, values] = message;
             events.returned(...resultOf(outcome, values));
             // The 'done' is usually right behind. If we handle it now, promise handlers find that the task is over.
-            if (process.connection.frames.length === 0)
-                process.connection.readAhead();
+            if (process.frames.length === 0)
+                process.readAhead();
             return;
         }
         case 'loaded': {

@@ -1,10 +1,9 @@
 import {BUILD} from '../channel/build.js';
-import type {Afterwards, Heard, ToWorker} from '../channel/messages.js';
+import type {Afterwards, Heard} from '../channel/messages.js';
 import type {Loop, Timer} from '../platform/loop.js';
-import {Deadline} from './deadline.js';
+import {setDeadline} from './deadline.js';
 import {describeExit, reap, wasKilled} from './exit.js';
 import {HostConnection} from './host-connection.js';
-import type {Listener} from './host-connection.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
 import {follow, isLeaving} from './life.js';
@@ -17,22 +16,23 @@ const LEAVE_MS = 10_000;
 /** A worker that has closed its socket unasked, or has been killed, should be gone after this long. */
 const DEATH_MS = 1000;
 
-export interface ProcessListener extends Partial<Omit<Listener, 'closed'>> {
+/** Whoever holds the process. HostConnection explains the first two methods. */
+export interface ProcessListener {
+    handle?(message: Heard): void;
+    isWanted?(kind: Heard[0]): boolean;
     exited(exit: Exit): void;
 }
 
 /** One gjs child, from its launch to its exit. It may serve several pools in turn. */
-export class WorkerProcess {
+export class WorkerProcess extends HostConnection {
     readonly plan: Plan;
     readonly pid: string;
     readonly child: Child;
-    readonly connection: HostConnection;
     state: State = 'unused';
     /** Whether the worker has sent anything, which shows that the tools which launch it have done their work. */
     hasSpoken = false;
 
     #listener!: ProcessListener;
-    #loop!: Loop;
     /** This kills the worker if it stays in its present state for too long. */
     #deadline: Timer | null = null;
     #reaper: Timer | null = null;
@@ -41,15 +41,12 @@ export class WorkerProcess {
 
     /** Throws SPAWN_FAILED. */
     constructor(plan: Plan) {
+        const child = launch(plan);
+        super(child.messages, child.files);
         this.plan = plan;
-        this.child = launch(plan);
-        this.pid = this.child.subprocess.get_identifier() ?? '';
-        this.connection = new HostConnection(this.child.messages, this.child.files, {
-            handle: message => this.#handle(message),
-            isWanted: kind => this.#listener.isWanted?.(kind) ?? false,
-            closed: fault => this.#closed(fault),
-        });
-        this.connection.post(['start', BUILD, plan.environment]);
+        this.child = child;
+        this.pid = child.subprocess.get_identifier() ?? '';
+        this.post(['start', BUILD, plan.environment]);
     }
 
     get isAlive(): boolean {
@@ -58,9 +55,8 @@ export class WorkerProcess {
 
     /** Hands the process to a new owner. It must be unused, or have just been told to join a pool. */
     reportTo(loop: Loop, listener: ProcessListener): void {
-        this.#loop = loop;
         this.#listener = listener;
-        this.connection.attach(loop);
+        this.attach(loop);
     }
 
     /** Moves to the state that follows the event. Returns false if the event has no place in the present state. */
@@ -75,21 +71,11 @@ export class WorkerProcess {
         return next !== undefined;
     }
 
-    send(message: ToWorker): void {
-        this.connection.post(message);
-        this.connection.send();
-    }
-
-    /** Calls back when this ticket's task has had so much time of its own or, with null, after so much silence. */
-    after(ms: number, ticket: number | null, callback: () => void): Timer {
-        return new Deadline(this.connection, this.#loop, ms, ticket, callback);
-    }
-
     /** Kills the worker if it is still in this state after so long. What it says until it is dead still counts. */
     allow(ms: number, complaint: string): void {
         if (this.#reaper)
             return;
-        this.#deadline = this.after(ms, null, () => {
+        this.#deadline = setDeadline(this, ms, null, () => {
             this.#fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`, isCorrupt: false};
             this.#forceExit();
         });
@@ -119,10 +105,10 @@ export class WorkerProcess {
         this.child.endWatchdog();
         this.#deadline?.stop();
         this.#reaper?.stop();
-        this.connection.close();
+        this.close();
     }
 
-    #handle(message: Heard): void {
+    protected handle(message: Heard): void {
         const [kind] = message;
         this.hasSpoken = true;
         if (this.state === 'killed' || this.state === 'gone')
@@ -130,10 +116,14 @@ export class WorkerProcess {
         if (this.move(kind))
             this.#listener.handle?.(message);
         else
-            this.connection.end(`"${kind}" while ${this.state}`);
+            this.end(`"${kind}" while ${this.state}`);
     }
 
-    #closed(fault: string | undefined): void {
+    protected isWanted(kind: Heard[0]): boolean {
+        return this.#listener.isWanted?.(kind) ?? false;
+    }
+
+    protected closed(fault: string | undefined): void {
         if (fault && this.state !== 'killed') {
             this.#fault = {how: `sent a corrupt message (${fault})`, isCorrupt: true};
             this.kill();
@@ -148,8 +138,8 @@ export class WorkerProcess {
 
     #awaitExit(graceMs: number): void {
         this.#deadline?.stop();
-        this.#reaper ??= reap(this.child.subprocess, this.#loop, graceMs, () => {
-            this.connection.catchUp(() => this.#exited());
+        this.#reaper ??= reap(this.child.subprocess, this.loop, graceMs, () => {
+            this.catchUp(() => this.#exited());
         });
     }
 

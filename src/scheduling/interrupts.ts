@@ -63,7 +63,7 @@ export class Interrupts {
             if (worker.task === task)
                 revoker.revoke(killNow);
         };
-        process.connection.catchUp(() => changes.make(revokeFirst));
+        process.catchUp(() => changes.make(revokeFirst));
     }
 
     /**

@@ -66,7 +66,7 @@ export class Revoker {
         this.#hearing = hearing;
         services.queue.revoke();
         for (const {remote} of workers.all)
-            remote.process.connection.catchUp(heard);
+            remote.process.catchUp(heard);
         return hearing;
     }
 }

@@ -35,15 +35,15 @@ class Call extends Task {
     }
 
     sendTo({calls, remote}: Worker, {queue, functions}: Backend): void {
-        const {connection} = remote.process;
+        const {process} = remote;
         this.ticket = -queue.calls;
         this.funcNumber = functions.numberOf(this.func);
         calls.push(this);
         remote.defineFunctions();
-        connection.postPayload(
+        process.postPayload(
             ['call', [this.ticket, this.funcNumber, this.priority, this.flags, functions.failedLoads]],
             this.needsData ? 'null' : this.payload);
-        connection.send();
+        process.send();
     }
 
     override release(): void {

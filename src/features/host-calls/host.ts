@@ -62,7 +62,7 @@ class Calls {
     }
 
     answer(id: number, outcome: 'value' | 'error', value: unknown): void {
-        const {connection} = this.#remote.process;
+        const {process} = this.#remote;
         if (!this.unanswered.has(id))
             return;
 
@@ -73,8 +73,8 @@ class Calls {
             return this.answer(id, 'error', refusal);
         }
         this.unanswered.delete(id);
-        connection.postPayload(['host-answer', id, outcome], payload);
-        connection.send();
+        process.postPayload(['host-answer', id, outcome], payload);
+        process.send();
         this.#answeredAt = now();
         // The worker's idle time may begin now.
         if (this.unanswered.size === 0 && !this.#remote.request)
@@ -83,9 +83,9 @@ class Calls {
 
     /** A call that we have not read yet has no answer either. */
     #occupiedUntil(): number {
-        const {connection} = this.#remote.process;
-        connection.readAhead();
-        return this.unanswered.size + connection.unhandled > 0 ? Infinity : this.#answeredAt;
+        const {process} = this.#remote;
+        process.readAhead();
+        return this.unanswered.size + process.unhandled > 0 ? Infinity : this.#answeredAt;
     }
 }
 

@@ -45,9 +45,9 @@ class MemoryWatch {
     }
 
     #wait(): void {
-        const {connection} = this.#remote.process;
+        const {process} = this.#remote;
         if (this.#isRunning)
-            this.#timer ??= this.#backend.loop.after(SAMPLE_MS, () => connection.catchUp(() => this.#sample()));
+            this.#timer ??= this.#backend.loop.after(SAMPLE_MS, () => process.catchUp(() => this.#sample()));
     }
 
     #sample(): void {

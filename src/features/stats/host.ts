@@ -30,7 +30,7 @@ function unhandledEndings(workers: Worker[], sent: Task[]): Map<Task | null, End
     const endings = new Map<Task | null, Ending>();
     for (const worker of workers) {
         let {task} = worker;
-        for (const [kind, first, second] of peek(worker.remote.process.connection)) {
+        for (const [kind, first, second] of peek(worker.remote.process)) {
             if (kind === 'return' || (kind === 'done' && !endings.has(task)))
                 endings.set(task, (kind === 'return' ? first : second) as Ending);
             if (kind === 'took' || kind === 'done')
@@ -54,7 +54,7 @@ export function readStats(backend: Backend): Stats {
     const {workers, accepted} = backend.scheduler;
     let counts = count(backend);
     if (counts.running > workers.size) {
-        workers.all.forEach(({remote}) => remote.process.connection.readAhead());
+        workers.all.forEach(({remote}) => remote.process.readAhead());
         counts = count(backend);
     }
 
