@@ -3,7 +3,6 @@ import type {Timer} from '../platform/loop.js';
 import {isLeaving, isStarting} from '../process/life.js';
 import type {Exit} from '../process/ports.js';
 import type {Scheduler} from './scheduler.js';
-import {WorkerEvents} from './worker-events.js';
 import {Worker} from './worker.js';
 
 /**
@@ -66,9 +65,9 @@ export class Workers {
     growTo(size: number): void {
         const {services, limits, backlog} = this.#scheduler;
         while ((limits.hasTeardown ? this.all.length : this.size) < size && !this.obstacle) {
-            const worker = new Worker(services.now(), this.#failures, this.#failedSetups);
+            const worker = new Worker(this.#scheduler, this.#failures, this.#failedSetups);
             try {
-                worker.remote = services.start(new WorkerEvents(this.#scheduler, worker));
+                worker.remote = services.start(worker);
                 services.totals.workersStarted++;
                 this.all.push(worker);
                 worker.remote.offer(backlog.sent);

@@ -5,7 +5,7 @@ import type {Heard} from '../../channel/messages.js';
 import type {Timer} from '../../platform/loop.js';
 import {residentBytes} from '../../platform/proc.js';
 import type {RemoteWorker} from '../../process/remote-worker.js';
-import {crashedError} from '../../scheduling/worker-events.js';
+import {crashedError} from '../../scheduling/worker.js';
 import type {Backend} from '../../tasks/backend.js';
 
 const SAMPLE_MS = 100;

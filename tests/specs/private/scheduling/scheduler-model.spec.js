@@ -1,6 +1,6 @@
 import {Task} from '../../../../dist/scheduling/task.js';
 import {Scheduler} from '../../../../dist/scheduling/scheduler.js';
-import {crashedError} from '../../../../dist/scheduling/worker-events.js';
+import {crashedError} from '../../../../dist/scheduling/worker.js';
 import {SortedHeap} from '../../../../dist/features/thread-pool/sorted-heap.js';
 import {Flag} from '../../../../dist/channel/messages.js';
 import {FakeServices} from '../../../fixtures/fake-services.js';
