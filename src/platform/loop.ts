@@ -29,7 +29,6 @@ interface PendingTimer extends Timer {
     callback(): void;
 }
 
-/** The sources are on the default main context, except during `block`. */
 export class Loop {
     readonly watches = new Set<Watch>();
     /** The context that the sources are on, or null for the default one. */
@@ -128,21 +127,6 @@ export class Loop {
         this.#isRepairDue = this.#alarms !== null;
     }
 
-    /** Dispatches this pool's sources, and no others, until `isDone` returns true. */
-    block(context: GLib.MainContext, isDone: () => boolean): void {
-        const outer = this.context;
-        this.#moveTo(context);
-        try {
-            while (!isDone()) {
-                repair();
-                if (!isDone())
-                    context.iteration(true);
-            }
-        } finally {
-            this.#moveTo(outer);
-        }
-    }
-
     #needAlarms(): Record<'timers' | 'idle', Watch> {
         const alarm = (priority: number, callback: () => void): Watch =>
             new Watch(this, () => createAlarm(priority), callback);
@@ -221,7 +205,8 @@ export class Loop {
         callback?.();
     }
 
-    #moveTo(context: GLib.MainContext | null): void {
+    /** Moves all the sources to another context, or with null to the default one. */
+    moveTo(context: GLib.MainContext | null): void {
         this.context = context;
         for (const watch of this.watches)
             watch.attach();

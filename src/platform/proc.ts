@@ -16,16 +16,6 @@ export function readText(path: string): string {
     return new TextDecoder().decode(readBytes(path));
 }
 
-/** Gives text that changes when the file is replaced or written to, or null if there is no such file. */
-export function stampOf(file: Gio.File): string | null {
-    try {
-        const info = file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
-        return `${info.get_etag()} ${info.get_attribute_as_string('unix::inode')}`;
-    } catch {
-        return null;
-    }
-}
-
 export function listFolder(path: string): string[] {
     const entries = Gio.File.new_for_path(path).enumerate_children('standard::name', Gio.FileQueryInfoFlags.NONE, null);
     const names = [];
@@ -37,11 +27,6 @@ export function listFolder(path: string): string[] {
 
 export function threadsOf(pid: string): string[] {
     return listFolder(`/proc/${pid}/task`);
-}
-
-/** The niceness of a process's main thread, or NaN if the process is gone. */
-export function nicenessOf(pid: string): number {
-    return Number(readText(`/proc/${pid}/stat`).replace(/^[^]*\) /, '').split(' ')[16]);
 }
 
 /** A size from the process's status, such as VmRSS, or NaN if the process is gone. */

@@ -13,11 +13,6 @@ export function notify(object: GObject.Object, property: string): void {
     object.notify(property);
 }
 
-export function emit(object: GObject.Object, signal: string, ...args: unknown[]): void {
-    guard();
-    object.emit(signal, ...args);
-}
-
 /**
  * Calls back when the cancellable is cancelled. Returns a function that ends the watch. The callback must call that, or
  * on old GJS it may be called again.

@@ -1,7 +1,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {stampOf} from '../../platform/proc.js';
+import {stampOf} from '../../platform/inspect.js';
 import type {AppPackage} from '../../platform/search-paths.js';
 import type {WorkerFeature} from '../../worker/feature.js';
 

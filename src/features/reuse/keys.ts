@@ -4,7 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {getVariable, textOr} from '../../platform/environment.js';
-import {stampOf} from '../../platform/proc.js';
+import {stampOf} from '../../platform/inspect.js';
 
 function variableKey(name: string): string {
     try {

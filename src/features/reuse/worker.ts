@@ -4,7 +4,7 @@ import GLib from 'gi://GLib';
 import System from 'system';
 
 import {consoleLogDomain, setLocale} from '../../platform/host-state.js';
-import {nicenessOf} from '../../platform/proc.js';
+import {nicenessOf} from '../../platform/inspect.js';
 import type {WorkerFeature} from '../../worker/feature.js';
 import {environmentKey} from './keys.js';
 

@@ -6,9 +6,8 @@ import type {WorkFunc} from '../../api/types.js';
 import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
 import {cancelledError, describeFully, ioError, isIoError} from '../../common/errors.js';
 import {callUser, warn} from '../../common/log.js';
-import {checkSpareDescriptors} from '../../platform/descriptors.js';
+import {guard} from '../../platform/old-collector/host.js';
 import {registerType} from '../../platform/register-type.js';
-import {emit} from '../../platform/signals.js';
 import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {FullExecutor} from '../executor.js';
@@ -16,6 +15,7 @@ import type {HostCalls} from '../host-calls/types.js';
 import {ALL_OPTIONS, createBackend, isGiven} from '../host.js';
 import {shareWorkers} from '../reuse/host.js';
 import {destroyUnused, stopUnused, trimUnused} from '../reuse/unused.js';
+import {block, contextForWaiting} from './blocking.js';
 import {box, unboxing} from './boxing.js';
 import type {Handler} from './boxing.js';
 import {PushTask} from './push.js';
@@ -34,20 +34,6 @@ let openPools = 0;
 
 /** The open pools that can share no workers, and so keep their own idle ones for `get_max_idle_time()`. */
 const keepingPools = new Set<Backend>();
-
-/** A context is used again for as long as it exists, because only the collector can close its descriptor. */
-let lastContext: WeakRef<GLib.MainContext> | undefined;
-
-/** The main context in which `free` waits. Throws if the process has no descriptor for one. */
-function contextForWaiting(): GLib.MainContext {
-    let context = lastContext?.deref();
-    if (!context) {
-        checkSpareDescriptors();
-        context = new GLib.MainContext();
-        lastContext = new WeakRef(context);
-    }
-    return context;
-}
 
 function workerLimit(maxThreads: unknown, exclusive: boolean): number {
     const limit = checkInteger('max_threads', maxThreads, -1, INT_MAX);
@@ -224,7 +210,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      * @param wait block until that is done. Never do this in GNOME Shell.
      */
     free(immediate: boolean, wait: boolean): void {
-        const {scheduler, loop, listeners} = this.#backend;
+        const {scheduler} = this.#backend;
         checkBoolean('immediate', immediate);
         if (checkBoolean('wait', wait) && scheduler.changes.length > 0)
             throw ioError('WOULD_BLOCK', 'free() cannot wait inside the sort function');
@@ -237,10 +223,8 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
         this.#backend.flushAfter(() => {
             this.#backend.close(error, immediate);
-            if (!context)
-                return;
-            listeners.forEach(listener => listener.blocked?.());
-            loop.block(context, () => scheduler.state === 'closed');
+            if (context)
+                block(this.#backend, context);
         });
     }
 
@@ -276,8 +260,9 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         const closedByCaller = this.#backend.scheduler.state !== 'open' && isIoError(error, 'CANCELLED');
         const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype);
         const {name} = this.#func!;
+        guard();
         if (GObject.signal_has_handler_pending(this, signal, 0, false))
-            emit(this, 'task-failed', box(item), box(error));
+            this.emit('task-failed', box(item), box(error));
         else if (!closedByCaller)
             warn(`${this.name}: ${name} failed, and nobody listens to task-failed: ${describeFully(error)}`);
     }

@@ -1,0 +1,38 @@
+// How `free` waits. It moves the pool's sources to a main context of their own, so none of the app's runs meanwhile.
+
+import GLib from 'gi://GLib';
+
+import {checkSpareDescriptors} from '../../platform/descriptors.js';
+import {repair} from '../../platform/old-collector/host.js';
+import type {Backend} from '../../tasks/backend.js';
+
+/** A context is used again for as long as it exists, because only the collector can close its descriptor. */
+let lastContext: WeakRef<GLib.MainContext> | undefined;
+
+/** Throws if the process has no descriptor for a context. */
+export function contextForWaiting(): GLib.MainContext {
+    let context = lastContext?.deref();
+    if (!context) {
+        checkSpareDescriptors();
+        context = new GLib.MainContext();
+        lastContext = new WeakRef(context);
+    }
+    return context;
+}
+
+/** Dispatches the pool's sources, and no others, until the pool has closed. */
+export function block({loop, scheduler, listeners}: Backend, context: GLib.MainContext): void {
+    const outer = loop.context;
+    const isClosed = (): boolean => scheduler.state === 'closed';
+    listeners.forEach(listener => listener.blocked?.());
+    loop.moveTo(context);
+    try {
+        while (!isClosed()) {
+            repair();
+            if (!isClosed())
+                context.iteration(true);
+        }
+    } finally {
+        loop.moveTo(outer);
+    }
+}
