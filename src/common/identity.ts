@@ -23,7 +23,7 @@ export interface WorkerHandle {
  */
 export interface WorkerHooks {
     /** The modules that this worker is loading, and those that its hosts were loading if they are workers too. */
-    readonly loading: string[];
+    loading(): string[];
     /** Throws LOAD_FAILED if to run a task of this module would start workers without end. */
     checkModule(uri: string): void;
 }

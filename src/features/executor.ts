@@ -7,7 +7,8 @@ import {Executor} from '../api/executor.js';
 import type {DataArgs, RunOptions, StreamFunc, WorkFunc} from '../api/types.js';
 import {registerType} from '../platform/register-type.js';
 import type {Backend} from '../tasks/backend.js';
-import {CpuPriority} from './cpu-priority/host.js';
+import {manageCpuPriority} from './cpu-priority/host.js';
+import type {UpdateCpuPriority} from './cpu-priority/host.js';
 import {runOnEach} from './each/host.js';
 import type {EachOptions} from './each/types.js';
 import type {HostCalls} from './host-calls/types.js';
@@ -20,7 +21,7 @@ import {openStream} from './stream/host.js';
 /** The methods that a WorkerThread and a ThreadPool have in the whole library, beside those of the core. */
 export class FullExecutor<UserData = unknown, Host = unknown> extends Executor<UserData, HostCalls<Host>> {
     readonly #backend: Backend;
-    #cpuPriority: CpuPriority | null = null;
+    #updateCpuPriority: UpdateCpuPriority | null = null;
 
     /** @internal */
     constructor(backend: Backend) {
@@ -81,8 +82,8 @@ export class FullExecutor<UserData = unknown, Host = unknown> extends Executor<U
      * any other. It never blocks. To go back it asks RealtimeKit; if that fails, a worker stays as it is.
      */
     update_cpu_priority(system_bus_connection: Gio.DBusConnection | null, priority: number): void {
-        this.#cpuPriority ??= new CpuPriority(this.#backend);
-        this.#cpuPriority.update(system_bus_connection, priority);
+        this.#updateCpuPriority ??= manageCpuPriority(this.#backend);
+        this.#updateCpuPriority(system_bus_connection, priority);
     }
 
     static {

@@ -72,7 +72,7 @@ export function makePlan(options: LaunchOptions, plain: boolean): Plan {
         findInterpreter(interpreter), ...programArgs(),
     ];
     const host = {...readHostState(env), ...options.readAppState?.()};
-    const environment = {host, ionice, ioniced, loading: hostingWorker()?.loading ?? []};
+    const environment = {host, ionice, ioniced, loading: hostingWorker()?.loading() ?? []};
     return {...options, argv, environment, diesWithHost: setpriv !== null};
 }
 

@@ -20,14 +20,12 @@ const START_MS = 30_000;
 /** To load what other workers have loaded may take `ms`, plus `factor` times as long as it took them. */
 const PRELOAD = {ms: 10_000, factor: 5};
 
-/** How a feature follows the workers of a pool. */
+/** How a feature follows one worker. */
 export interface WorkerListener {
-    /** The worker has been told to join the pool. */
-    joined?(worker: RemoteWorker): void;
     /** It is called for each message, before the core handles that. */
-    received?(worker: RemoteWorker, message: Heard): void;
+    received?(message: Heard): void;
     /** The worker is no longer in the pool. Its process is unused or gone. */
-    left?(worker: RemoteWorker): void;
+    left?(): void;
     /** The host's main loop will not run again until the pool has closed. */
     blocked?(): void;
 }
@@ -39,7 +37,8 @@ export interface Owner {
     readonly trace: Trace | null;
     readonly functions: Functions;
     readonly queue: TicketWriter;
-    readonly listeners: WorkerListener[];
+    /** Each is called for every new worker, and returns the listener for it. */
+    readonly followers: ((worker: RemoteWorker) => WorkerListener)[];
     readonly slots: {mayKeep?(): boolean};
     /** Set once a worker has failed so early that one of the tools which launch it may be at fault. */
     mustLaunchPlainly: boolean;
@@ -56,6 +55,7 @@ function resultOf<Kind extends Outcome | null>(outcome: Kind, values: Values): [
  */
 export class RemoteWorker {
     readonly process: WorkerProcess;
+    readonly listeners: WorkerListener[];
     /** The task that the worker has claimed. */
     request: Request | null = null;
 
@@ -88,7 +88,7 @@ export class RemoteWorker {
             exited: exit => this.#exited(exit),
         });
         process.allow(START_MS, 'was not ready');
-        owner.listeners.forEach(listener => listener.joined?.(this));
+        this.listeners = owner.followers.map(follow => follow(this));
     }
 
     /** Posts the definitions of the functions that the worker has not been told of yet. */
@@ -158,8 +158,8 @@ export class RemoteWorker {
     #handle(message: Heard): void {
         const {process} = this;
         const events = this.#events;
-        for (const listener of this.#owner.listeners)
-            listener.received?.(this, message);
+        for (const listener of this.listeners)
+            listener.received?.(message);
 
         switch (message[0]) {
         case 'done': {
@@ -249,6 +249,6 @@ export class RemoteWorker {
     }
 
     #leave(): void {
-        this.#owner.listeners.forEach(listener => listener.left?.(this));
+        this.listeners.forEach(listener => listener.left?.());
     }
 }

@@ -17,7 +17,7 @@ import {makePlan, spawnError} from '../process/launch.js';
 import type {LaunchOptions, Plan} from '../process/launch.js';
 import type {ProcessEvents} from '../process/ports.js';
 import {RemoteWorker} from '../process/remote-worker.js';
-import type {Owner, WorkerListener} from '../process/remote-worker.js';
+import type {Owner} from '../process/remote-worker.js';
 import {WorkerProcess} from '../process/worker-process.js';
 import {Scheduler} from '../scheduling/scheduler.js';
 import type {Limits} from '../scheduling/scheduler.js';
@@ -57,13 +57,13 @@ export function packUserData(value: unknown): Payload {
 
 /**
  * What is behind a WorkerThread or a ThreadPool. It connects a scheduler to real processes and to the main loop.
- * Features add to it through `info`, `slots`, `listeners` and `observers`.
+ * Features add to it through `info`, `slots`, `followers` and `observers`.
  */
 export class Backend implements Services, Owner {
     readonly settings: Settings;
     readonly info: Owner['info'];
     readonly slots: Slots = {};
-    readonly listeners: WorkerListener[] = [];
+    readonly followers: Owner['followers'] = [];
     /** Each is called after every change of the scheduler's state. */
     readonly observers = new Set<() => void>();
 

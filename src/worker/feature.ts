@@ -2,7 +2,6 @@
 
 import type {Definition, Environment} from '../channel/messages.js';
 import type {Inbox} from './inbox.js';
-import type {Modules} from './modules.js';
 import type {RunningTask} from './running-task.js';
 import type {WorkerConnection} from './worker-connection.js';
 
@@ -14,7 +13,7 @@ export interface WorkerFeature {
      * It is called as soon as the message to join a pool has been read, which may be before `start`. It only fills in
      * the inbox's `slots`, `handlers` and `reasonsToRetire`.
      */
-    join?(inbox: Inbox, connection: WorkerConnection, modules: Modules): void;
+    join?(inbox: Inbox, connection: WorkerConnection): void;
 }
 
 /** The points at which a feature can step in, in the order of a worker's life in a pool. Each has at most one owner. */

@@ -1,10 +1,10 @@
 import {DEFAULT_LOG_DOMAIN, setLocale} from '../platform/host-state.js';
 import type {HostState} from '../platform/host-state.js';
 import {giRepository} from '../platform/repository.js';
-import type {WorkerConnection} from './worker-connection.js';
+import {connection} from './worker-connection.js';
 
 /** Sets this process up as the host has set itself up, so that a work module finds what it would find there. */
-export function adoptHostState(host: HostState, connection: WorkerConnection): void {
+export function adoptHostState(host: HostState): void {
     const {typelibDirs, libraryDirs, logDomain} = host;
     const paths = typelibDirs.length + libraryDirs.length > 0 ? giRepository()?.paths : null;
     typelibDirs.reverse().forEach(dir => paths?.prepend_search_path(dir));

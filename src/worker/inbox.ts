@@ -1,22 +1,34 @@
+import type GLib from 'gi://GLib';
+
 import type {ReceivedFiles} from '../channel/files.js';
 import type {Afterwards, Definition, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import type {Slots} from './feature.js';
+import type {Callable} from './modules.js';
 import type {RunningTask} from './running-task.js';
 
 type Handlers = {[Message in PoolMessage as Message[0]]?: (message: Message) => unknown};
 
 /**
- * All that the host has said since one 'join'. The next 'join' gets a new inbox, and the host sends that only when we
- * have left the pool. So nothing that was meant for one pool can reach another.
+ * All that the worker knows of its pool: what the host has said since one 'join', and what has been made of that. The
+ * next 'join' gets a new inbox, and the host sends it only when we have left. So nothing of one pool reaches another.
  */
 export class Inbox {
     readonly info: PoolInfo;
     /** The shared queue's socket and ring. */
     readonly queue: ReceivedFiles;
     readonly definitions: Definition[] = [];
+    /** The functions that have loaded, and why the others have not, by the same numbers. */
+    readonly functions: Callable[] = [];
+    readonly failures: {error: GLib.Error; attempt: number}[] = [];
+    /** The user data as it arrived. It is rebuilt on first use, and is then the one value in `userValues`. */
     userData: ReceivedPayload | null = null;
+    userValues: unknown[] | null = null;
+    /** Whether this process has served another pool before. */
+    isReused = false;
+    /** This reports that the module which is loading must fail. It then exits, as the module may never return. */
+    onEndless: ((error: GLib.Error) => void) | null = null;
     /** The data that was too large for the shared queue, by ticket. It may come before the claim, or after it. */
     readonly data = new Map<number, ReceivedPayload>();
     /** The host's answer to our last 'ask'. */

@@ -1,3 +1,5 @@
+// Calls a pool's work functions, in either style, and packs their results.
+
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
@@ -7,13 +9,12 @@ import type {Outcome} from '../channel/messages.js';
 import {pack, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {cancelledError, describe, workerError} from '../common/errors.js';
-import type {Slots} from './feature.js';
 import {importFailed} from './load-failed.js';
-import {NeedsNewWorker} from './modules.js';
-import type {Callable, Modules} from './modules.js';
+import {loadFunction, NeedsNewWorker, whileCalling} from './modules.js';
+import type {Callable} from './modules.js';
 import {RunningTask} from './running-task.js';
-import type {IoPriority} from './system.js';
-import type {WorkerConnection} from './worker-connection.js';
+import {followIoPriority} from './system.js';
+import {connection} from './worker-connection.js';
 import {WorkerTask} from './worker-task.js';
 
 const RESULT = ['result'];
@@ -61,136 +62,120 @@ function notForGenerators({name}: RunningTask, methods: string): TypeError {
     return new TypeError(`${name} is a generator function: give it to stream(), not to ${methods}`);
 }
 
-/** Calls a pool's work functions. */
-export class Runner {
-    readonly #connection: WorkerConnection;
-    readonly #modules: Modules;
-    readonly #ioPriority: IoPriority;
-    readonly #slots: Slots;
-    /** The user data is rebuilt on first use, and is then the one value in this list. */
-    #userData: unknown[] | null = null;
+/** Calls `setup` or `teardown`, and throws what it throws. */
+export function callHook(func: Callable): void {
+    const context = contextFor(new RunningTask([0, 0, 0, 0, 0]));
+    const result = whileCalling(() => connection.waitFor(func(context.user_data, context)));
+    if (isGenerator(result))
+        throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
+}
 
-    constructor(connection: WorkerConnection, modules: Modules, ioPriority: IoPriority) {
-        this.#connection = connection;
-        this.#modules = modules;
-        this.#ioPriority = ioPriority;
-        this.#slots = connection.inbox!.slots;
-    }
-
-    /** Calls `setup` or `teardown`, and throws what it throws. */
-    callHook(func: Callable): void {
-        const context = this.#contextFor(new RunningTask(this.#connection, [0, 0, 0, 0, 0]));
-        const result = this.#modules.whileCalling(() => this.#connection.waitFor(func(context.user_data, context)));
-        if (isGenerator(result))
-            throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
-    }
-
-    /** Loads the task's function, rebuilds its data, and calls it. */
-    run(task: RunningTask): Result | 'needs-new-worker' {
-        const connection = this.#connection;
-        const modules = this.#modules;
-        let func: Callable, values: unknown[], context: Context;
-        try {
-            const start = Date.now();
-            if (!isCall(task))
-                this.#ioPriority.follow(task.priority, connection.stopClock);
-            if (!modules.has(task.func))
-                connection.resumeClock();
-            func = modules.get(task.func, task.attempt);
-            context = this.#contextFor(task);
-            values = this.#takeData(task);
-            this.#slots.beforeCall?.();
-            // If all that took a while, a cancel may have come meanwhile.
-            if (Date.now() !== start)
-                connection.poll();
-            if (task.isCalledOff)
-                throw cancelledError();
+/** Loads the task's function, rebuilds its data, and calls it. */
+export function runTask(task: RunningTask): Result | 'needs-new-worker' {
+    const inbox = connection.inbox!;
+    let func: Callable, values: unknown[], context: Context;
+    try {
+        const start = Date.now();
+        if (!isCall(task))
+            followIoPriority(task.priority, connection.start!.environment, connection.stopClock);
+        if (!inbox.functions[task.func])
             connection.resumeClock();
-        } catch (error) {
-            if (!(error instanceof NeedsNewWorker))
-                return packResult('not-loaded', error);
-            // No other worker can run a call in our place.
-            if (isCall(task))
-                return packResult('not-loaded', importFailed(task.definition, error.cause));
-            return 'needs-new-worker';
-        } finally {
-            connection.inbox!.dropDataBefore(task.ticket + 1);
-            task.data = undefined;
-        }
-        return modules.whileCalling(() => task.flags & Flag.GTASK
-            ? this.#callWithTask(func, task, values)
-            : this.#call(func, task, values[0], context));
-    }
-
-    /** Call it after the module has loaded, since that may register the classes of the values. */
-    #takeData(task: RunningTask): unknown[] {
-        const connection = this.#connection;
-        connection.waitForHost(() => (task.data ??= connection.inbox!.data.get(task.ticket)) ?? task.isCalledOff);
+        func = loadFunction(task.func, task.attempt);
+        context = contextFor(task);
+        values = takeData(task);
+        inbox.slots.beforeCall?.();
+        // If all that took a while, a cancel may have come meanwhile.
+        if (Date.now() !== start)
+            connection.poll();
         if (task.isCalledOff)
-            return [];
-        if (!(task.data instanceof ReceivedFiles))
-            return this.#unpack(task.data!);
-
-        this.#slots.beforeCopy?.();
-        const values = this.#unpack(task.data);
-        connection.send(['unpacked']);
-        connection.poll();
-        return values;
+            throw cancelledError();
+        connection.resumeClock();
+    } catch (error) {
+        if (!(error instanceof NeedsNewWorker))
+            return packResult('not-loaded', error);
+        // No other worker can run a call in our place.
+        if (isCall(task))
+            return packResult('not-loaded', importFailed(task.definition, error.cause));
+        return 'needs-new-worker';
+    } finally {
+        inbox.dropDataBefore(task.ticket + 1);
+        task.data = undefined;
     }
+    return whileCalling(() => task.flags & Flag.GTASK
+        ? callWithTask(func, task, values)
+        : call(func, task, values[0], context));
+}
 
-    /** A large value takes a while to rebuild, and that does not count towards a timeout. */
-    #unpack(payload: ReceivedPayload): unknown[] {
-        if (payload instanceof ReceivedFiles || 'lines' in payload)
-            this.#connection.stopClock();
-        return unpack(payload);
-    }
+/** Call it after the module has loaded, since that may register the classes of the values. */
+function takeData(task: RunningTask): unknown[] {
+    const {data, slots} = connection.inbox!;
+    connection.waitForHost(() => (task.data ??= data.get(task.ticket)) ?? task.isCalledOff);
+    if (task.isCalledOff)
+        return [];
+    if (!(task.data instanceof ReceivedFiles))
+        return rebuild(task.data!);
 
-    #contextFor(task: RunningTask): Context {
-        this.#userData ??= this.#unpack(this.#connection.inbox!.userData!);
-        const context = new Context(task, this.#userData[0]);
-        this.#slots.extendContext?.(context);
-        return context;
-    }
+    slots.beforeCopy?.();
+    const values = rebuild(task.data);
+    connection.send(['unpacked']);
+    connection.poll();
+    return values;
+}
 
-    #call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
-        let outcome: Outcome = 'value';
-        let value;
-        try {
-            value = this.#connection.waitFor(func(data, context));
-            if (this.#slots.takeResult?.(task, value))
-                value = null;
-            else if (isGenerator(value))
-                throw notForGenerators(task, 'run(), map() or push()');
-        } catch (error) {
-            outcome = 'error';
-            value = withStack(error, task);
-        }
-        task.end();
-        const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
-        this.#slots.beforeCopy?.();
-        return packResult(outcome, isUnwanted ? null : value, this.#connection.stopClock);
-    }
+/** A large value takes a while to rebuild, and that does not count towards a timeout. */
+function rebuild(payload: ReceivedPayload): unknown[] {
+    if (payload instanceof ReceivedFiles || 'lines' in payload)
+        connection.stopClock();
+    return unpack(payload);
+}
 
-    #callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
-        const [data, source] = values;
-        const workerTask = new WorkerTask(task, values, (given, value) => {
-            const result = given === 'error' ? withStack(value, task) : value;
-            this.#slots.beforeCopy?.();
-            const {outcome, payload} = packResult(given, result);
-            this.#connection.sendValue(['return', outcome], payload);
-            return outcome;
-        });
-        let thrown = null;
-        try {
-            if (isGenerator(this.#connection.waitFor(func(workerTask, source, data, task.cancellable))))
-                throw notForGenerators(task, 'queue()');
-        } catch (error) {
-            thrown = {error};
-        }
-        WorkerTask.end(workerTask, thrown);
-        task.end();
-        return {outcome: null, payload: '[]'};
+function contextFor(task: RunningTask): Context {
+    const inbox = connection.inbox!;
+    inbox.userValues ??= rebuild(inbox.userData!);
+    const context = new Context(task, inbox.userValues[0]);
+    inbox.slots.extendContext?.(context);
+    return context;
+}
+
+function call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
+    const {slots} = connection.inbox!;
+    let outcome: Outcome = 'value';
+    let value;
+    try {
+        value = connection.waitFor(func(data, context));
+        if (slots.takeResult?.(task, value))
+            value = null;
+        else if (isGenerator(value))
+            throw notForGenerators(task, 'run(), map() or push()');
+    } catch (error) {
+        outcome = 'error';
+        value = withStack(error, task);
     }
+    task.end();
+    const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
+    slots.beforeCopy?.();
+    return packResult(outcome, isUnwanted ? null : value, connection.stopClock);
+}
+
+function callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
+    const [data, source] = values;
+    const workerTask = new WorkerTask(task, values, (given, value) => {
+        const result = given === 'error' ? withStack(value, task) : value;
+        connection.inbox!.slots.beforeCopy?.();
+        const {outcome, payload} = packResult(given, result);
+        connection.sendValue(['return', outcome], payload);
+        return outcome;
+    });
+    let thrown = null;
+    try {
+        if (isGenerator(connection.waitFor(func(workerTask, source, data, task.cancellable))))
+            throw notForGenerators(task, 'queue()');
+    } catch (error) {
+        thrown = {error};
+    }
+    WorkerTask.end(workerTask, thrown);
+    task.end();
+    return {outcome: null, payload: '[]'};
 }
 
 /** GJS gives no stack to an error from `new_literal`, so the function itself is all that we can name. */

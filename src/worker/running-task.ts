@@ -6,7 +6,7 @@ import type {Definition, Heading} from '../channel/messages.js';
 import {copy, pack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {after, cancel} from '../platform/worker-loop.js';
-import type {WorkerConnection} from './worker-connection.js';
+import {connection} from './worker-connection.js';
 
 /** This many progress values are sent however fast they come. After that, the latest is sent each millisecond. */
 const PROGRESS_BURST = 1000;
@@ -35,7 +35,6 @@ export class RunningTask {
     data: ReceivedPayload | undefined;
     isCancelled: boolean;
 
-    readonly #connection: WorkerConnection;
     #ended = false;
     #lazyCancellable: Gio.Cancellable | null = null;
     /** How many progress values may be sent now, and when that was worked out. */
@@ -45,8 +44,7 @@ export class RunningTask {
     #held: Payload | null = null;
     #timer: GLib.Source | null = null;
 
-    constructor(connection: WorkerConnection, heading: Heading, data?: ReceivedPayload) {
-        this.#connection = connection;
+    constructor(heading: Heading, data?: ReceivedPayload) {
         [this.ticket, this.func, this.priority, this.flags, this.attempt] = heading;
         this.data = data;
         this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;
@@ -54,7 +52,7 @@ export class RunningTask {
 
     /** The definition has arrived by the time that the task is claimed. */
     get definition(): Definition {
-        return this.#connection.inbox!.definitions[this.func];
+        return connection.inbox!.definitions[this.func];
     }
 
     get name(): string {
@@ -89,12 +87,12 @@ export class RunningTask {
         if (!(this.flags & Flag.PROGRESS) || this.#ended)
             return;
 
-        this.#held = pack([value], PROGRESS, this.#connection.inbox!.slots.beforeCopy);
+        this.#held = pack([value], PROGRESS, connection.inbox!.slots.beforeCopy);
         if (this.#mayReport())
             return this.#flushProgress();
 
         copy(this.#held);
-        this.#connection.tidy();
+        connection.tidy();
         this.#timer ??= after(1, () => {
             this.#timer = null;
             this.#flushProgress();
@@ -112,7 +110,7 @@ export class RunningTask {
         if (this.#held && this.#mayReport())
             this.#flushProgress();
         if (!this.#ended && !this.isCancelled)
-            this.#connection.poll();
+            connection.poll();
     }
 
     #mayReport(): boolean {
@@ -128,6 +126,6 @@ export class RunningTask {
         this.#allowance--;
         const payload = this.#held;
         this.#held = null;
-        this.#connection.sendValue(['progress'], payload);
+        connection.sendValue(['progress'], payload);
     }
 }

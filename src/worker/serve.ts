@@ -6,10 +6,10 @@ import {makeExitImmediate} from '../platform/worker-loop.js';
 import type {WorkerFeature} from './feature.js';
 import {collectAfterStart} from './garbage.js';
 import {adoptHostState} from './host-state.js';
-import {Modules} from './modules.js';
-import {IoPriority, prepareProcess} from './system.js';
-import {TaskLoop} from './task-loop.js';
-import {WorkerConnection} from './worker-connection.js';
+import {hooks} from './modules.js';
+import {prepareProcess} from './system.js';
+import {servePool} from './task-loop.js';
+import {connection} from './worker-connection.js';
 
 /** The exit status of a worker whose files were updated just as it started. */
 const OTHER_BUILD = 78;
@@ -20,23 +20,19 @@ const OTHER_BUILD = 78;
  */
 export function serve(features: WorkerFeature[]): void {
     makeExitImmediate();
-    const connection: WorkerConnection = new WorkerConnection(inbox => {
-        features.forEach(feature => feature.join?.(inbox, connection, modules));
-    });
-    const modules = new Modules(connection);
+    connection.open(inbox => features.forEach(feature => feature.join?.(inbox, connection)));
     prepareProcess();
 
     connection.waitForHost(() => connection.start);
     const {build, environment} = connection.start!;
     if (build !== BUILD)
         System.exit(OTHER_BUILD);
-    adoptHostState(environment.host, connection);
-    Reflect.set(globalThis, WORKER_HOOKS, modules);
+    adoptHostState(environment.host);
+    Reflect.set(globalThis, WORKER_HOOKS, hooks);
     features.forEach(feature => feature.start?.(environment));
     collectAfterStart();
 
-    const ioPriority = new IoPriority(environment);
     do
         connection.waitUntil(() => connection.inbox ?? connection.mustExit);
-    while (connection.inbox && new TaskLoop(connection, modules, ioPriority).serve());
+    while (connection.inbox && servePool(connection.inbox));
 }

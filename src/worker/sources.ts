@@ -68,46 +68,43 @@ function exportsThen(text: string): boolean {
     }
 }
 
-/** The files that this worker has loaded, as they were then. */
-export class Sources {
-    /** Each function says whether its file has changed since. */
-    readonly #checks = new Map<string, () => boolean>();
+/** For each file that this worker has loaded, a function that says whether it has changed since. */
+const checks = new Map<string, () => boolean>();
 
-    /** Notes what a file is like now. `describe` gives text that is different once the file has changed. */
-    watch(name: string, describe: () => string | null, present: string | null = describe()): void {
-        this.#checks.set(name, () => describe() !== present);
+/** Notes what a file is like now. `describe` gives text that is different once the file has changed. */
+export function watchSource(name: string, describe: () => string | null, present: string | null = describe()): void {
+    checks.set(name, () => describe() !== present);
+}
+
+export function haveSourcesChanged(except?: string): boolean {
+    return [...checks].some(([name, hasChanged]) => name !== except && hasChanged());
+}
+
+/** Call it before a module is imported. It says whether that imports other files, or throws why it cannot load. */
+export function readSources(uri: string, isRetry: boolean, hostVersions: Record<string, string>): boolean {
+    const sources = collect(uri, true, new Map());
+    if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
+        throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it ' +
+            'over. Rename that export';
     }
 
-    haveChanged(except?: string): boolean {
-        return [...this.#checks].some(([name, hasChanged]) => name !== except && hasChanged());
+    for (const [source, {text}] of sources) {
+        if ((isRetry && source === uri) || !checks.has(source))
+            watchText(source, checksum(text));
     }
 
-    /** Call it before a module is imported. It says whether that imports other files, or throws why it cannot load. */
-    prepare(uri: string, isRetry: boolean, hostVersions: Record<string, string>): boolean {
-        const sources = collect(uri, true, new Map());
-        if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
-            throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it ' +
-                'over. Rename that export';
-        }
-
-        for (const [source, {text}] of sources) {
-            if ((isRetry && source === uri) || !this.#checks.has(source))
-                this.#watchText(source, checksum(text));
-        }
-
-        // A namespace that the modules import without a version gets the version that the host has loaded. We set no
-        // others, because those may have to fit a version that the modules do name.
-        const all = [...sources.values()].map(({text}) => text).join('\n');
-        const names = new Set(all.match(all.includes('imports.gi') ? /\b[A-Z]\w+/g : /(?<=gi:\/\/)\w+/g));
-        for (const [name, version] of Object.entries(hostVersions)) {
-            if (names.has(name) && !all.includes(`gi://${name}?`))
-                imports.gi.versions[name] ??= version;
-        }
-        return sources.size > 1;
+    // A namespace that the modules import without a version gets the version that the host has loaded. We set no
+    // others, because those may have to fit a version that the modules do name.
+    const all = [...sources.values()].map(({text}) => text).join('\n');
+    const names = new Set(all.match(all.includes('imports.gi') ? /\b[A-Z]\w+/g : /(?<=gi:\/\/)\w+/g));
+    for (const [name, version] of Object.entries(hostVersions)) {
+        if (names.has(name) && !all.includes(`gi://${name}?`))
+            imports.gi.versions[name] ??= version;
     }
+    return sources.size > 1;
+}
 
-    /** This is a method of its own so that its closure does not keep the files' texts alive. */
-    #watchText(uri: string, sum: string | null): void {
-        this.watch(uri, () => checksum(read(uri)), sum);
-    }
+/** This is a function of its own so that its closure does not keep the files' texts alive. */
+function watchText(uri: string, sum: string | null): void {
+    watchSource(uri, () => checksum(read(uri)), sum);
 }

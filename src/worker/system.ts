@@ -77,34 +77,26 @@ export function startTeardownTimer(): boolean {
     return teardownTimer !== undefined;
 }
 
-/** Sets the worker's I/O priority to suit each task. That runs `ionice`, so it is done only when the class changes. */
-export class IoPriority {
-    readonly #ionice: string | null;
-    /** The sign of the last task's priority, or null if the present I/O priority is not known. */
-    #sign: number | null;
+/** The sign of the priority that `ionice` was last run for. */
+let ioSign: number | undefined;
 
-    constructor({ionice, ioniced}: Environment) {
-        this.#ionice = ionice;
-        this.#sign = ioniced ? 0 : null;
-    }
+/** Sets the worker's I/O priority to suit a task. That runs `ionice`, so it is done only when the class changes. */
+export function followIoPriority(priority: number, {ionice, ioniced}: Environment, beforeChange: () => void): void {
+    const sign = Math.sign(priority);
+    if (sign === (ioSign ?? (ioniced ? 0 : null)) || !ionice)
+        return;
 
-    follow(priority: number, beforeChange: () => void): void {
-        const sign = Math.sign(priority);
-        if (sign === this.#sign || !this.#ionice)
-            return;
-
-        beforeChange();
-        this.#sign = sign;
-        const level = sign > 0 ? ['-c', '3'] : ['-c', '2', '-n', sign < 0 ? '0' : '4'];
-        const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
-        // Async Gio reads on other threads, and each thread has its own I/O priority.
-        const argv = [this.#ionice, '-t', ...level, '-p'];
-        const run = (...threads: string[]): unknown => spawn([...argv, ...threads], flags).wait(null);
-        bestEffort(() => {
-            if (isBusyBox(argv[0]))
-                threadsOf('self').forEach(thread => run(thread));
-            else
-                run(...threadsOf('self'));
-        });
-    }
+    beforeChange();
+    ioSign = sign;
+    const level = sign > 0 ? ['-c', '3'] : ['-c', '2', '-n', sign < 0 ? '0' : '4'];
+    const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
+    // Async Gio reads on other threads, and each thread has its own I/O priority.
+    const argv = [ionice, '-t', ...level, '-p'];
+    const run = (...threads: string[]): unknown => spawn([...argv, ...threads], flags).wait(null);
+    bestEffort(() => {
+        if (isBusyBox(argv[0]))
+            threadsOf('self').forEach(thread => run(thread));
+        else
+            run(...threadsOf('self'));
+    });
 }

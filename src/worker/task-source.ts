@@ -1,4 +1,3 @@
-import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {RingReader} from '../shared-queue/ring-reader.js';
@@ -7,10 +6,9 @@ import type {TicketFields} from '../shared-queue/ticket.js';
 import {collect, isCollectionDue} from './garbage.js';
 import type {Inbox} from './inbox.js';
 import {RunningTask} from './running-task.js';
-import {adopt, watchInput} from './worker-connection.js';
-import type {WorkerConnection} from './worker-connection.js';
+import {adopt, connection, watchInput} from './worker-connection.js';
 
-/** See `#linger`. */
+/** See `linger`. */
 const LINGER_US = 300;
 const MAX_LINGER_SKIPS = 63;
 
@@ -21,64 +19,60 @@ interface Taken {
     bytes?: Uint8Array;
 }
 
+export interface TaskSource {
+    takeAtOnce(): RunningTask | null;
+    waitForTask(): RunningTask | null;
+    mayStart(task: RunningTask): boolean;
+    close(): void;
+}
+
 /**
  * Gives the worker its tasks, from the shared queue (see shared-queue/ticket.ts). There are three steps: we take a
  * ticket, we claim it in a message to the host, and `mayStart` checks that it has not been revoked. In this order,
  * either the host reads the claim before it gives the task to another worker, or we see the revocation.
  */
-export class TaskSource {
-    readonly #connection: WorkerConnection;
-    readonly #inbox: Inbox;
-    readonly #socket: Gio.Socket;
-    readonly #reader: TicketReader;
-    readonly #ring: RingReader;
-    /** The ticket that we hold. To claim it, we may have to wait for calls, or for its function's definition. */
-    #held: Taken | null = null;
-    #callsBegun: number;
-    #source: GLib.Source | null = null;
-    #isWaiting = false;
-    #lingerSkips = 0;
-    #lingerBackoff = 0;
+export function openTaskSource(inbox: Inbox): TaskSource {
+    const {queue, slots} = inbox;
+    if (queue.failure)
+        throw new Error(`The pool's queue did not arrive: ${queue.failure}`);
+    const [socketFd, ringFd] = queue.fds;
+    const socket = adopt(socketFd);
+    const reader = new TicketReader(socket.get_fd(), 1);
+    const ring = new RingReader(ringFd);
+    queue.close();
 
-    constructor(connection: WorkerConnection, inbox: Inbox) {
-        const {queue} = inbox;
-        if (queue.failure)
-            throw new Error(`The pool's queue did not arrive: ${queue.failure}`);
-        this.#connection = connection;
-        this.#inbox = inbox;
-        this.#callsBegun = inbox.info.calls;
-        this.#socket = adopt(queue.fds[0]);
-        this.#reader = new TicketReader(this.#socket.get_fd(), 1);
-        this.#ring = new RingReader(queue.fds[1]);
-        queue.close();
-    }
+    /** The ticket that we hold. To claim it, we may have to wait for calls, or for its function's definition. */
+    let held: Taken | null = null;
+    let callsBegun = inbox.info.calls;
+    let source: GLib.Source | null = null;
+    let isWaiting = false;
+    let lingerSkips = 0;
+    let lingerBackoff = 0;
 
     /** Returns the next ticket's task, if there is one now and nothing else is due. The caller has to claim it. */
-    takeAtOnce(): RunningTask | null {
-        const connection = this.#connection;
-        if (this.#held || this.#isCallDue || connection.mustLeave || connection.isTurnDue || isCollectionDue())
+    function takeAtOnce(): RunningTask | null {
+        if (held || isCallDue() || connection.mustLeave || connection.isTurnDue || isCollectionDue())
             return null;
-        this.#take(this.#reader.take());
-        return this.#readyTask();
+        take(reader.take());
+        return readyTask();
     }
 
     /** Waits for the next task or call, and claims it. Returns null once we are told to leave. */
-    waitForTask(): RunningTask | null {
-        const connection = this.#connection;
+    function waitForTask(): RunningTask | null {
         if (isCollectionDue())
             collect();
         if (connection.isTurnDue)
             connection.turn(false);
 
-        for (let isFound = this.#linger(); !connection.mustLeave; isFound = this.#find()) {
+        for (let isFound = linger(); !connection.mustLeave; isFound = find()) {
             if (!isFound) {
-                this.#sleep();
+                sleep();
                 continue;
             }
             // The host may have told us to leave before it wrote the ticket that we have taken, so we look once more.
             connection.dieWithHost();
             connection.poll();
-            const task = connection.mustLeave ? null : this.#beginCall() ?? this.#readyTask();
+            const task = connection.mustLeave ? null : beginCall() ?? readyTask();
             if (task) {
                 connection.send(['took', task.ticket]);
                 return task;
@@ -89,101 +83,99 @@ export class TaskSource {
     }
 
     /** Call it once the task has been claimed. With false, its ticket was revoked, and it has to be given back. */
-    mayStart(task: RunningTask): boolean {
-        if (task !== this.#held?.task)
+    function mayStart(task: RunningTask): boolean {
+        if (task !== held?.task)
             return true;
 
-        const {ticket: {epoch, place}, bytes} = this.#held;
-        this.#held = null;
-        if (!this.#ring.hasEpoch(epoch) && !this.#ask())
+        const {ticket: {epoch, place}, bytes} = held;
+        held = null;
+        if (!ring.hasEpoch(epoch) && !ask())
             return false;
         if (place) {
             const [form] = place;
-            task.data = this.#ring.read(form, bytes!);
+            task.data = ring.read(form, bytes!);
         }
         return true;
     }
 
     /** Takes no more tickets, and gives back one that it holds. */
-    close(): void {
-        if (this.#held) {
-            this.#connection.send(['took', this.#held.task.ticket]);
-            this.#connection.send(['back']);
+    function close(): void {
+        if (held) {
+            connection.send(['took', held.task.ticket]);
+            connection.send(['back']);
         }
-        this.#source?.destroy();
-        this.#socket.close();
+        source?.destroy();
+        socket.close();
     }
 
     /** Asks whether our claim came before the revocation. To give back such a task would let later ones overtake it. */
-    #ask(): boolean {
-        const inbox = this.#inbox;
+    function ask(): boolean {
         inbox.answer = 'awaited';
-        this.#connection.send(['ask']);
-        this.#connection.waitForHost(() => inbox.answer !== 'awaited');
+        connection.send(['ask']);
+        connection.waitForHost(() => inbox.answer !== 'awaited');
         return (inbox.answer as string) === 'start';
     }
 
-    #take(text: string | null): void {
+    function take(text: string | null): void {
         if (!text)
-            return this.#inbox.setTask(null);
+            return inbox.setTask(null);
 
         const ticket = readTicket(text);
-        const task = new RunningTask(this.#connection, ticket.heading, ticket.data);
-        this.#held = {ticket, task, bytes: ticket.place && this.#ring.copy(ticket.place)};
-        this.#inbox.setTask(task);
+        const task = new RunningTask(ticket.heading, ticket.data);
+        held = {ticket, task, bytes: ticket.place && ring.copy(ticket.place)};
+        inbox.setTask(task);
     }
 
     /** Whether the ticket that we hold was written after a call that we have not begun. */
-    get #owesCall(): boolean {
-        return this.#held !== null && this.#held.ticket.calls > this.#callsBegun;
+    function owesCall(): boolean {
+        return held !== null && held.ticket.calls > callsBegun;
     }
 
-    get #isCallDue(): boolean {
-        return this.#inbox.slots.calls?.isDue(this.#owesCall) ?? false;
+    function isCallDue(): boolean {
+        return slots.calls?.isDue(owesCall()) ?? false;
     }
 
-    #readyTask(): RunningTask | null {
-        return this.#held?.task.definition && !this.#owesCall ? this.#held.task : null;
+    function readyTask(): RunningTask | null {
+        return held?.task.definition && !owesCall() ? held.task : null;
     }
 
-    #beginCall(): RunningTask | null {
-        if (!this.#isCallDue)
+    function beginCall(): RunningTask | null {
+        if (!isCallDue())
             return null;
-        this.#callsBegun++;
-        return this.#inbox.slots.calls!.begin();
+        callsBegun++;
+        return slots.calls!.begin();
     }
 
     /** Takes a ticket if there is one, and says whether there is a task or a call to begin. */
-    #find(): boolean {
-        const connection = this.#connection;
-        if (this.#held) {
+    function find(): boolean {
+        if (held) {
             connection.poll();
-        } else if (!this.#isCallDue) {
+        } else if (!isCallDue()) {
             // The host believes that we are idle, so it may have told us to leave before it wrote this ticket.
-            const isReady = Boolean(this.#socket.condition_check(GLib.IOCondition.IN));
+            const isReady = Boolean(socket.condition_check(GLib.IOCondition.IN));
             if (isReady)
                 connection.poll();
-            if (!connection.mustLeave && !this.#isCallDue)
-                this.#take(isReady ? this.#reader.take() : null);
+            if (!connection.mustLeave && !isCallDue())
+                take(isReady ? reader.take() : null);
         }
-        return this.#isCallDue || this.#readyTask() !== null;
+        return isCallDue() || readyTask() !== null;
     }
 
     /**
      * Going to sleep and waking up costs more than a small task, so we stay awake for a moment in case
      * the next one follows. Each time that it does not, we try half as often.
      */
-    #linger(): boolean {
-        if (this.#lingerSkips-- > 0)
-            return this.#find();
+    function linger(): boolean {
+        if (lingerSkips-- > 0)
+            return find();
 
         const deadline = GLib.get_monotonic_time() + LINGER_US;
         let isFound;
         do
-            isFound = this.#find();
+            isFound = find();
         while (!isFound && GLib.get_monotonic_time() < deadline);
-        this.#lingerBackoff = isFound ? 0 : Math.min(this.#lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
-        this.#lingerSkips = this.#lingerBackoff;
+        lingerBackoff = isFound ? 0 : Math.min(lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
+        lingerSkips = lingerBackoff;
         return isFound;
     }
 
@@ -191,11 +183,13 @@ export class TaskSource {
      * Runs the main loop until something happens, such as a new ticket. The source for that is kept from task to task,
      * and is removed only if it fires while a task runs a main loop of its own.
      */
-    #sleep(): void {
-        this.#isWaiting = !this.#held;
-        if (this.#isWaiting && (!this.#source || this.#source.is_destroyed()))
-            this.#source = watchInput(this.#socket.get_fd(), () => this.#isWaiting);
-        this.#connection.turn(true);
-        this.#isWaiting = false;
+    function sleep(): void {
+        isWaiting = !held;
+        if (isWaiting && (!source || source.is_destroyed()))
+            source = watchInput(socket.get_fd(), () => isWaiting);
+        connection.turn(true);
+        isWaiting = false;
     }
+
+    return {takeAtOnce, waitForTask, mayStart, close};
 }

@@ -40,7 +40,7 @@ export function watchInput(fd: number, callback: () => boolean): GLib.Source {
 }
 
 /** The worker's end of the channel, and its main loop. */
-export class WorkerConnection {
+class WorkerConnection {
     /** What the host's first message said. */
     start: {build: string; environment: Environment} | null = null;
     /** This is null while we are in no pool. */
@@ -52,13 +52,13 @@ export class WorkerConnection {
     /** While this source catches the signal, the host's death is an order to leave. Without it, that kills us. */
     signalSource = 0;
 
-    readonly #channel: Channel<ToWorker, ToHost>;
-    readonly #onJoin: (inbox: Inbox) => void;
+    #channel!: Channel<ToWorker, ToHost>;
+    #onJoin!: (inbox: Inbox) => void;
     #source: GLib.Source | null = null;
     #lastTurn = 0;
 
-    /** `onJoin` gets each new inbox, before any message goes into it. */
-    constructor(onJoin: (inbox: Inbox) => void) {
+    /** Call it first. `onJoin` gets each new inbox, before any message goes into it. */
+    open(onJoin: (inbox: Inbox) => void): void {
         this.#onJoin = onJoin;
         const files = adopt(Descriptor.FILES);
         setSendBuffer(files, FILES_BUFFER_BYTES);
@@ -213,3 +213,8 @@ export class WorkerConnection {
         }
     }
 }
+
+/** A worker has one host, and so one connection. */
+export const connection = new WorkerConnection();
+
+export type {WorkerConnection};

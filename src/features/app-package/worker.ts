@@ -4,6 +4,7 @@ import GLib from 'gi://GLib';
 import {stampOf} from '../../platform/inspect.js';
 import type {AppPackage} from '../../platform/search-paths.js';
 import type {WorkerFeature} from '../../worker/feature.js';
+import {watchSource} from '../../worker/sources.js';
 
 const registered = new Set<string>();
 
@@ -31,10 +32,10 @@ export const appPackage: WorkerFeature = {
             adoptPackage(pkg, hasGettext);
     },
 
-    join({slots}, _connection, {sources}) {
+    join({slots}) {
         slots.beforeLoad = ({resources}): void => {
             for (const path of resources.filter(resource => !registered.has(resource))) {
-                sources.watch(path, () => stampOf(Gio.File.new_for_path(path)));
+                watchSource(path, () => stampOf(Gio.File.new_for_path(path)));
                 Gio.resources_register(Gio.Resource.load(path));
                 registered.add(path);
             }

@@ -15,6 +15,7 @@ import {exists} from '../../platform/search-paths.js';
 import {spawn} from '../../platform/spawn.js';
 import {describeExit, reap} from '../../process/exit.js';
 import {isStarting} from '../../process/life.js';
+import type {RemoteWorker, WorkerListener} from '../../process/remote-worker.js';
 import type {WorkerProcess} from '../../process/worker-process.js';
 import type {Backend} from '../../tasks/backend.js';
 
@@ -36,100 +37,102 @@ interface Pending {
 
 type Done = (error?: unknown) => void;
 
-/** The niceness of a pool's workers, after `update_cpu_priority`. */
-export class CpuPriority {
-    readonly #backend: Backend;
-    /** Each worker has one change under way at a time, so that the changes land in order. */
-    readonly #changes = new Map<WorkerProcess, Pending>();
-    /** A timer for each worker whose request to RealtimeKit has to wait. */
-    readonly #waiting = new Map<WorkerProcess, Pending>();
-    /** When each of the next requests may be sent. */
-    readonly #turns: number[] = Array(MOST_REQUESTS).fill(0);
-    /** Whether a worker may have another niceness than the one that the pool's options give. */
-    #hasChanged = false;
-    #isLow = false;
-    #bus: Gio.DBusConnection | null = null;
+export type UpdateCpuPriority = (bus: unknown, priority: unknown) => void;
 
-    constructor(backend: Backend) {
-        this.#backend = backend;
-        backend.slots.niceness = (): number => this.#increment;
-        backend.listeners.push({
-            received: ({process}, [kind]) => (kind === 'ready' || isStarting(process.state)) && this.#apply(process),
-        });
-        backend.observers.add(() => {
-            if (backend.scheduler.state === 'closed')
-                [this.#changes, this.#waiting].forEach(stopAll);
-        });
+/** Takes charge of the niceness of a pool's workers. Returns the function behind `update_cpu_priority`. */
+export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
+    const {loop, trace, slots, scheduler} = backend;
+    /** Each worker has one change under way at a time, so that the changes land in order. */
+    const changes = new Map<WorkerProcess, Pending>();
+    /** A timer for each worker whose request to RealtimeKit has to wait. */
+    const waiting = new Map<WorkerProcess, Pending>();
+    /** When each of the next requests may be sent. */
+    const turns: number[] = Array(MOST_REQUESTS).fill(0);
+    /** Whether a worker may have another niceness than the one that the pool's options give. */
+    let hasChanged = false;
+    let isLow = false;
+    let lastBus: Gio.DBusConnection | null = null;
+
+    /** A worker that is starting is brought to the present priority each time that it speaks. */
+    function follow({process}: RemoteWorker): WorkerListener {
+        return {received: () => isStarting(process.state) && apply(process)};
     }
 
-    update(bus: unknown, priority: unknown): void {
+    function update(bus: unknown, priority: unknown): void {
         if (bus !== null && !(bus instanceof Gio.DBusConnection))
             throw wrongType('system_bus_connection', 'a Gio.DBusConnection or null', bus);
-        this.#isLow = checkPriority(priority) !== GLib.PRIORITY_DEFAULT;
-        this.#hasChanged ||= this.#isLow;
-        this.#bus = bus;
+        isLow = checkPriority(priority) !== GLib.PRIORITY_DEFAULT;
+        hasChanged ||= isLow;
+        lastBus = bus;
 
-        const {slots, scheduler} = this.#backend;
-        if (this.#hasChanged)
+        if (hasChanged)
             delete slots.mayKeep;
         // A request that waits is now needless, or will be made again on this connection.
-        if (this.#isLow || bus)
-            stopAll(this.#waiting);
-        scheduler.workers.all.forEach(({remote}) => this.#apply(remote.process));
+        if (isLow || bus)
+            stopAll(waiting);
+        scheduler.workers.all.forEach(({remote}) => apply(remote.process));
     }
 
     /** What to add to the host's niceness for a new worker. */
-    get #increment(): number {
-        const {niceness} = this.#backend.settings;
-        return this.#isLow ? Math.max(niceness, LOW_NICENESS - nicenessOf('self')) : niceness;
+    function increment(): number {
+        const {niceness} = backend.settings;
+        return isLow ? Math.max(niceness, LOW_NICENESS - nicenessOf('self')) : niceness;
     }
 
     /** Brings one worker to the present priority. Until it has spoken, `nice` may be about to add to what we set. */
-    #apply(process: WorkerProcess, bus: Gio.DBusConnection | null = this.#bus): void {
-        const {loop, trace} = this.#backend;
+    function apply(process: WorkerProcess, bus: Gio.DBusConnection | null = lastBus): void {
         const isUnsettled = !process.hasSpoken && process.plan.niceness !== 0;
-        const isInHand = this.#changes.has(process) || this.#waiting.has(process);
-        if (!this.#hasChanged || !process.isAlive || isUnsettled || isInHand)
+        const isInHand = changes.has(process) || waiting.has(process);
+        if (!hasChanged || !process.isAlive || isUnsettled || isInHand)
             return;
 
-        const isLow = this.#isLow;
-        const target = Math.min(Math.max(nicenessOf('self') + this.#increment, -20), 19);
+        const wasLow = isLow;
+        const target = Math.min(Math.max(nicenessOf('self') + increment(), -20), 19);
         const done: Done = error => {
-            this.#changes.delete(process);
+            changes.delete(process);
             if (error)
                 trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
-            if (isLow !== this.#isLow)
-                this.#apply(process);
+            if (isLow !== wasLow)
+                apply(process);
         };
         try {
             const current = nicenessOf(process.pid);
             if (current < target)
-                this.#changes.set(process, renice(process.pid, target, loop, done));
+                changes.set(process, renice(process.pid, target, loop, done));
             else if (current > target && !isLow)
-                this.#raise(process, target, bus, done);
+                raise(process, target, bus, done);
         } catch (error) {
             done(error);
         }
     }
 
     /** Asks RealtimeKit now, or looks at the worker again at the next turn. */
-    #raise(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
+    function raise(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
         // RealtimeKit would take a sandbox's pid for that of some other process.
         if (!bus || exists('/.flatpak-info'))
             throw 'that needs a connection to RealtimeKit, outside Flatpak';
 
-        const delay = this.#turns[0] - now();
+        const delay = turns[0] - now();
         if (delay > 0) {
-            this.#waiting.set(process, this.#backend.loop.after(delay, () => {
-                this.#waiting.delete(process);
-                this.#apply(process, bus);
+            waiting.set(process, loop.after(delay, () => {
+                waiting.delete(process);
+                apply(process, bus);
             }));
             return;
         }
-        this.#changes.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
-        this.#turns.shift();
-        this.#turns.push(now() + PERIOD_MS);
+        changes.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
+        turns.shift();
+        turns.push(now() + PERIOD_MS);
     }
+
+    slots.niceness = increment;
+    backend.followers.push(follow);
+    scheduler.workers.all.forEach(({remote}) => remote.listeners.push(follow(remote)));
+    backend.observers.add(() => {
+        if (scheduler.state === 'closed')
+            [changes, waiting].forEach(stopAll);
+    });
+    return update;
 }
 
 function stopAll(pending: Map<WorkerProcess, Pending>): void {

@@ -4,7 +4,7 @@ import type {WorkerFeature} from '../../worker/feature.js';
 import {RunningTask} from '../../worker/running-task.js';
 
 export const each: WorkerFeature = {
-    join(inbox, connection) {
+    join(inbox) {
         const {handlers, slots} = inbox;
         const calls: {heading: Heading; data: ReceivedPayload}[] = [];
         let isClosing = false;
@@ -17,7 +17,7 @@ export const each: WorkerFeature = {
             begin(): RunningTask {
                 const {heading, data} = calls.shift()!;
                 inbox.dropDataBefore(0); // Whatever an earlier call was sent, it is over now.
-                return new RunningTask(connection, heading, data);
+                return new RunningTask(heading, data);
             },
         };
     },

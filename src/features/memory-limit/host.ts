@@ -4,7 +4,7 @@ import {checkLimit} from '../../api/options.js';
 import type {Heard} from '../../channel/messages.js';
 import type {Timer} from '../../platform/loop.js';
 import {residentBytes} from '../../platform/proc.js';
-import type {RemoteWorker} from '../../process/remote-worker.js';
+import type {RemoteWorker, WorkerListener} from '../../process/remote-worker.js';
 import {crashedError} from '../../scheduling/worker.js';
 import type {Backend} from '../../tasks/backend.js';
 
@@ -14,63 +14,54 @@ const SAMPLE_MS = 100;
 const MAX_SAMPLES_OVER = 6;
 
 /** Samples one worker's memory while it runs a task. An idle worker needs no timer. */
-class MemoryWatch {
-    readonly #backend: Backend;
-    readonly #remote: RemoteWorker;
+function watchMemory({loop, scheduler}: Backend, remote: RemoteWorker, limit: number): WorkerListener {
+    const {process} = remote;
     /** The bytes that are not the task's, or null while the worker cannot tell. */
-    #excused: number | null = 0;
-    #timer: Timer | null = null;
-    #isRunning = false;
-    #samplesOver = 0;
+    let excused: number | null = 0;
+    let timer: Timer | null = null;
+    let isRunning = false;
+    let samplesOver = 0;
 
-    constructor(backend: Backend, remote: RemoteWorker) {
-        this.#backend = backend;
-        this.#remote = remote;
-    }
-
-    receive(message: Heard): void {
+    function received(message: Heard): void {
         const [kind, detail] = message;
         if (kind === 'excuse') {
-            this.#excused = detail;
+            excused = detail;
         } else if (kind === 'took' || kind === 'done' || kind === 'back') {
-            this.#isRunning = typeof detail === 'number'; // That is the ticket which the worker claims.
-            this.#samplesOver = 0;
-            this.#wait();
+            isRunning = typeof detail === 'number'; // That is the ticket which the worker claims.
+            samplesOver = 0;
+            wait();
         }
     }
 
-    stop(): void {
-        this.#isRunning = false;
-        this.#timer?.stop();
+    function left(): void {
+        isRunning = false;
+        timer?.stop();
     }
 
-    #wait(): void {
-        const {process} = this.#remote;
-        if (this.#isRunning)
-            this.#timer ??= this.#backend.loop.after(SAMPLE_MS, () => process.catchUp(() => this.#sample()));
+    function wait(): void {
+        if (isRunning)
+            timer ??= loop.after(SAMPLE_MS, () => process.catchUp(sample));
     }
 
-    #sample(): void {
-        const {info, scheduler: {workers, interrupts}} = this.#backend;
-        this.#timer = null;
-        this.#wait();
-        if (!this.#isRunning || this.#excused === null)
+    function sample(): void {
+        const {workers, interrupts} = scheduler;
+        timer = null;
+        wait();
+        if (!isRunning || excused === null)
             return;
 
-        const isOver = residentBytes(this.#remote.process.pid) - this.#excused > info.maxMemory!;
-        this.#samplesOver = isOver ? this.#samplesOver + 1 : 0;
-        const worker = workers.all.find(({remote}) => remote === this.#remote);
-        if (worker?.task && this.#samplesOver === MAX_SAMPLES_OVER)
+        const isOver = residentBytes(process.pid) - excused > limit;
+        samplesOver = isOver ? samplesOver + 1 : 0;
+        const worker = workers.all.find(each => each.remote === remote);
+        if (worker?.task && samplesOver === MAX_SAMPLES_OVER)
             interrupts.kill(worker, crashedError('was killed because it stayed above max_memory', worker.task));
     }
+
+    return {received, left};
 }
 
 export function limitMemory(backend: Backend, value: unknown): void {
-    const watches = new WeakMap<RemoteWorker, MemoryWatch>();
-    backend.info.maxMemory = checkLimit('max_memory', value);
-    backend.listeners.push({
-        joined: remote => watches.set(remote, new MemoryWatch(backend, remote)),
-        received: (remote, message) => watches.get(remote)!.receive(message),
-        left: remote => watches.get(remote)!.stop(),
-    });
+    const limit = checkLimit('max_memory', value);
+    backend.info.maxMemory = limit;
+    backend.followers.push(remote => watchMemory(backend, remote, limit));
 }

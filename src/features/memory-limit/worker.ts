@@ -1,5 +1,5 @@
 import {residentBytes} from '../../platform/proc.js';
-import type {WorkerFeature} from '../../worker/feature.js';
+import type {Slots, WorkerFeature} from '../../worker/feature.js';
 import {collect} from '../../worker/garbage.js';
 import type {WorkerConnection} from '../../worker/worker-connection.js';
 
@@ -10,67 +10,62 @@ import type {WorkerConnection} from '../../worker/worker-connection.js';
 const GARBAGE_SHARE = 1 / 8;
 
 /** Tells the host how much of the worker's memory is not the running function's, and so must not get it killed. */
-class Excuses {
-    readonly #connection: WorkerConnection;
-    readonly #limit: number;
+function makeExcuses(connection: WorkerConnection, limit: number): Slots {
     /** The resident bytes after `setup`, and after the last collection. */
-    readonly #base = residentBytes('self');
-    #collected = this.#base;
+    const base = residentBytes('self');
+    let collected = base;
     /** While the host has been told not to judge, these are the resident bytes from before that. */
-    #paused: number | null = null;
+    let paused: number | null = null;
     /** What earlier tasks have left, and the most that sending one of this function's values has added. */
-    #earlier = 0;
-    #sending = 0;
+    let earlier = 0;
+    let sending = 0;
     /** What the host was last told. */
-    #told = 0;
-
-    constructor(connection: WorkerConnection, limit: number) {
-        this.#connection = connection;
-        this.#limit = limit;
-    }
+    let told = 0;
 
     /** We are about to copy something large, and cannot know how much memory that takes. */
-    pause(): void {
-        if (this.#paused !== null)
+    function pause(): void {
+        if (paused !== null)
             return;
-        this.#paused = residentBytes('self');
-        this.#connection.send(['excuse', null]);
+        paused = residentBytes('self');
+        connection.send(['excuse', null]);
     }
 
     /** A function is about to be called. Its data counts as its own. */
-    begin(): void {
-        const before = this.#paused;
-        this.#earlier = Math.min(this.#tidy(this.#connection.stopClock), before ?? Infinity) - this.#base;
-        this.#sending = 0;
-        this.#tell();
+    function begin(): void {
+        const before = paused;
+        earlier = Math.min(tidy(connection.stopClock), before ?? Infinity) - base;
+        sending = 0;
+        tell();
     }
 
     /** The function goes on, after one of its values has been sent. */
-    resume(): void {
-        if (this.#paused === null)
+    function resume(): void {
+        if (paused === null)
             return;
-        this.#sending = Math.max(this.#sending, this.#tidy() - this.#paused);
-        this.#tell();
+        sending = Math.max(sending, tidy() - paused);
+        tell();
     }
 
     /** Collects the garbage if there may be much of it, and returns the resident bytes. */
-    #tidy(beforeCollecting?: () => void): number {
+    function tidy(beforeCollecting?: () => void): number {
         const bytes = residentBytes('self');
-        if (bytes < this.#collected + this.#limit * GARBAGE_SHARE)
+        if (bytes < collected + limit * GARBAGE_SHARE)
             return bytes;
         beforeCollecting?.();
         collect();
-        this.#collected = residentBytes('self');
-        return this.#collected;
+        collected = residentBytes('self');
+        return collected;
     }
 
-    #tell(): void {
-        const excused = Math.max(0, this.#earlier) + this.#sending;
-        if (this.#paused !== null || excused !== this.#told)
-            this.#connection.send(['excuse', excused]);
-        this.#told = excused;
-        this.#paused = null;
+    function tell(): void {
+        const excused = Math.max(0, earlier) + sending;
+        if (paused !== null || excused !== told)
+            connection.send(['excuse', excused]);
+        told = excused;
+        paused = null;
     }
+
+    return {beforeCopy: pause, beforeCall: begin, afterSend: resume};
 }
 
 export const memoryLimit: WorkerFeature = {
@@ -79,11 +74,6 @@ export const memoryLimit: WorkerFeature = {
             return;
 
         reasonsToRetire.push(() => residentBytes('self') > maxMemory);
-        slots.beforeReady = (): void => {
-            const excuses = new Excuses(connection, maxMemory);
-            slots.beforeCopy = (): void => excuses.pause();
-            slots.beforeCall = (): void => excuses.begin();
-            slots.afterSend = (): void => excuses.resume();
-        };
+        slots.beforeReady = (): unknown => Object.assign(slots, makeExcuses(connection, maxMemory));
     },
 };

@@ -28,7 +28,7 @@ export function shareWorkers(backend: Backend, options: object): boolean {
     if (ALL_OPTIONS.some(name => isGiven(options, name) && !SHAREABLE_OPTIONS.includes(name)))
         return false;
 
-    const {info, slots, listeners} = backend;
+    const {info, slots, followers} = backend;
     let key = '';
     info.isShared = true;
     slots.idleTime = (): number => IDLE_MS;
@@ -37,12 +37,9 @@ export function shareWorkers(backend: Backend, options: object): boolean {
         key = keyOf(plan);
         return takeUnused(process => keys.get(process) === key);
     };
-    listeners.push({
-        joined: ({process}) => keys.set(process, key),
-        left({process}) {
-            if (process.state === 'unused')
-                addUnused(process, info.id);
-        },
+    followers.push(({process}) => {
+        keys.set(process, key);
+        return {left: () => process.state === 'unused' && addUnused(process, info.id)};
     });
     return true;
 }

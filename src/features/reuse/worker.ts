@@ -6,6 +6,7 @@ import System from 'system';
 import {consoleLogDomain, setLocale} from '../../platform/host-state.js';
 import {nicenessOf} from '../../platform/inspect.js';
 import type {WorkerFeature} from '../../worker/feature.js';
+import {haveSourcesChanged} from '../../worker/sources.js';
 import {environmentKey} from './keys.js';
 
 /** GLib cannot list sources, so we try each id. Past this many, a new worker is cheaper. */
@@ -60,19 +61,20 @@ function hasSources(signalSource: number): boolean {
 }
 
 export const reuse: WorkerFeature = {
-    join({info, slots}, connection, modules) {
+    join(inbox, connection) {
+        const {info, slots} = inbox;
         if (!info.isShared)
             return;
 
         let state = '';
+        inbox.isReused = firstSourceId > 0;
         slots.mayServe = (): boolean => {
             connection.dieWithHost();
             state = processState();
             firstSourceId ||= nextSourceId();
-            return !modules.sources.haveChanged();
+            return !haveSourcesChanged();
         };
         slots.stay = (): boolean => {
-            modules.forgetFunctions();
             connection.outliveHost();
             for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
             if (processState() !== state || hasSources(connection.signalSource))

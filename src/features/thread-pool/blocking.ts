@@ -21,10 +21,11 @@ export function contextForWaiting(): GLib.MainContext {
 }
 
 /** Dispatches the pool's sources, and no others, until the pool has closed. */
-export function block({loop, scheduler, listeners}: Backend, context: GLib.MainContext): void {
+export function block({loop, scheduler}: Backend, context: GLib.MainContext): void {
     const outer = loop.context;
     const isClosed = (): boolean => scheduler.state === 'closed';
-    listeners.forEach(listener => listener.blocked?.());
+    for (const {remote} of scheduler.workers.all)
+        remote.listeners.forEach(listener => listener.blocked?.());
     loop.moveTo(context);
     try {
         while (!isClosed()) {
