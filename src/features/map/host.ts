@@ -6,7 +6,7 @@ import {readRunOptions, RUN_OPTIONS} from '../../api/options.js';
 import {checkFunc} from '../../api/references.js';
 import {checkBoolean, wrongType} from '../../common/checks.js';
 import type {Backend} from '../../tasks/backend.js';
-import {mapItems} from './mapping.js';
+import {Mapping} from './mapping.js';
 import type {Input} from './mapping.js';
 import type {MapOptions} from './types.js';
 
@@ -21,7 +21,7 @@ export function openMap(
     checkBoolean('ordered', ordered);
     checkBoolean('settled', settled);
 
-    const results = mapItems(backend, ref, iterable as Input, {...settings, ordered, settled});
+    const results = new Mapping(backend, ref, {...settings, ordered, settled}).results(iterable as Input);
     return takeTurns(results, backend, settings.cancellable);
 }
 

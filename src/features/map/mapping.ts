@@ -22,176 +22,191 @@ export interface MapSettings extends RunSettings {
     settled: boolean;
 }
 
-/**
- * One call of `map`. It reads the input a bounded way ahead, and keeps the results in its order, or as they come.
- * Nothing starts until the first result is asked for.
- */
-export async function* mapItems(backend: Backend, func: FuncRef, items: Input, settings: MapSettings): AsyncGenerator {
-    const {cancellable, ordered, settled} = settings;
-    const {scheduler} = backend;
-    const openAsync = (items as AsyncIterable<unknown>)[Symbol.asyncIterator];
-    const isAsync = typeof openAsync === 'function';
-    const iterator = isAsync ? openAsync.call(items) : (items as Iterable<unknown>)[Symbol.iterator]();
-    const slots: Slot[] = [];
-    const cancellations = new Cancellations<null>(() => wake());
-    let input = 'open' as 'open' | 'reading' | 'ended';
+/** One call of `map`: reads the input a bounded way ahead, and keeps the results in its order, or as they come. */
+export class Mapping {
+    readonly #backend: Backend;
+    readonly #func: FuncRef;
+    readonly #settings: MapSettings;
+    readonly #slots: Slot[] = [];
+    readonly #cancellations = new Cancellations<this>(() => this.#wake());
+    #iterator!: Iterator<unknown> | AsyncIterator<unknown>;
+    #isAsync = false;
+    #input: 'open' | 'reading' | 'ended' = 'open';
     /** An item that has been read, and waits for room under `max_queued`. */
-    let held: {item: unknown} | null = null;
-    let stopped = false;
-    let wake: () => void = () => {};
+    #held: {item: unknown} | null = null;
+    #stopped = false;
+    #wake: () => void = () => {};
 
-    // A map that begins after destroy() is refused, like any other task.
-    const destroyedBefore = backend.destroyError;
-    try {
-        for (;;) {
-            if (cancellable?.is_cancelled())
-                throw cancelledError();
-            if (backend.destroyError && !destroyedBefore)
-                throw backend.destroyError;
-
-            readAhead();
-            const [slot] = slots;
-            if (slot?.state === 'error')
-                throw slot.value;
-            if (slot?.state === 'value')
-                yield takeFirst();
-            else if (slot || input !== 'ended')
-                await awaitNews();
-            else
-                return;
-        }
-    } finally {
-        stopAfter(-1);
-        await closeInput();
+    constructor(backend: Backend, func: FuncRef, settings: MapSettings) {
+        this.#backend = backend;
+        this.#func = func;
+        this.#settings = settings;
     }
 
-    function takeFirst(): unknown {
-        const slot = slots.shift()!;
+    /** Starts nothing until the first result is asked for. */
+    async* results(input: Input): AsyncGenerator<unknown, void> {
+        const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
+        this.#isAsync = typeof openAsync === 'function';
+        this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
+
+        const {cancellable} = this.#settings;
+        const backend = this.#backend;
+        // A map that begins after destroy() is refused, like any other task.
+        const destroyedBefore = backend.destroyError;
+        try {
+            for (;;) {
+                if (cancellable?.is_cancelled())
+                    throw cancelledError();
+                if (backend.destroyError && !destroyedBefore)
+                    throw backend.destroyError;
+
+                this.#readAhead();
+                const slot = this.#slots[0];
+                if (slot?.state === 'error')
+                    throw slot.value;
+                if (slot?.state === 'value')
+                    yield this.#takeFirst();
+                else if (slot || this.#input !== 'ended')
+                    await this.#news();
+                else
+                    return;
+            }
+        } finally {
+            this.#stopAfter(-1);
+            await this.#closeInput();
+        }
+    }
+
+    #takeFirst(): unknown {
+        const slot = this.#slots.shift()!;
         const {value} = slot;
         slot.value = null; // The JS engine may keep the closures that refer to the slot for good.
         return value;
     }
 
     /** Waits for a result, an item, room in the queue or a stop. With tasks under way, a stop comes through them. */
-    function awaitNews(): Promise<void> {
-        const news = new Promise<void>(resolve => (wake = resolve));
-        if (slots.length > 0 && !held)
+    #news(): Promise<void> {
+        const news = new Promise<void>(resolve => (this.#wake = resolve));
+        const {cancellable} = this.#settings;
+        const backend = this.#backend;
+        if (this.#slots.length > 0 && !this.#held)
             return news;
 
         const onChange = (): void => {
-            if (backend.destroyError || (held && !scheduler.isFull))
-                wake();
+            if (backend.destroyError || (this.#held && !backend.scheduler.isFull))
+                this.#wake();
         };
         backend.observers.add(onChange);
         if (cancellable?.is_cancelled())
-            wake();
-        cancellations.add(cancellable, null);
+            this.#wake();
+        this.#cancellations.add(cancellable, this);
         return news.then(() => {
             backend.observers.delete(onChange);
-            cancellations.delete(cancellable, null);
+            this.#cancellations.delete(cancellable, this);
         });
     }
 
-    function readAhead(): void {
+    #readAhead(): void {
+        const {scheduler, settings} = this.#backend;
         const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
-        const limit = Math.min(wanted, scheduler.limits.queued);
-        startHeld();
-        while (input === 'open' && !held && !stopped && slots.length < limit) {
+        const limit = Math.min(wanted, settings.queued);
+        this.#startHeld();
+        while (this.#input === 'open' && !this.#held && !this.#stopped && this.#slots.length < limit) {
             try {
-                const next = iterator.next();
-                if (isAsync)
-                    awaitItem(next);
+                const next = this.#iterator.next();
+                if (this.#isAsync)
+                    this.#awaitItem(next);
                 else
-                    accept(next as IteratorResult<unknown>);
+                    this.#accept(next as IteratorResult<unknown>);
             } catch (error) {
-                inputFailed(error);
+                this.#inputFailed(error);
             }
         }
     }
 
     /** The loop gets finished results while we wait, since the input may itself be waiting for one of those. */
-    function awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
-        input = 'reading';
+    #awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
+        this.#input = 'reading';
         Promise.resolve(next).then(result => {
-            input = 'open';
-            accept(result);
-        }).catch(inputFailed).then(() => wake());
+            this.#input = 'open';
+            this.#accept(result);
+        }).catch(error => this.#inputFailed(error)).then(() => this.#wake());
     }
 
-    function accept({done, value: item}: IteratorResult<unknown>): void {
+    #accept({done, value: item}: IteratorResult<unknown>): void {
         if (done)
-            input = 'ended';
+            this.#input = 'ended';
         else
-            held = {item};
-        startHeld();
+            this.#held = {item};
+        this.#startHeld();
     }
 
-    function startHeld(): void {
-        if (!held || stopped || scheduler.isFull)
+    #startHeld(): void {
+        if (!this.#held || this.#stopped || this.#backend.scheduler.isFull)
             return;
 
-        const {item} = held;
-        held = null;
+        const {item} = this.#held;
+        this.#held = null;
+        const {settled} = this.#settings;
         const slot: Slot = {task: null, state: 'pending', value: undefined};
         const resolve = (value: unknown): void =>
-            finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
+            this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
         const reject = (reason: unknown): void => {
-            const isClosed = scheduler.state !== 'open' && (!slot.task || isIoError(reason, 'CANCELLED'));
+            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isIoError(reason, 'CANCELLED'));
             if (settled && !isClosed)
-                finish(slot, 'value', {status: 'rejected', reason, item});
+                this.#finish(slot, 'value', {status: 'rejected', reason, item});
             else
-                finish(slot, 'error', reason);
+                this.#finish(slot, 'error', reason);
         };
-        slots.push(slot);
+        this.#slots.push(slot);
         try {
-            slot.task = new RunTask(backend, func, item, settings, resolve, reject);
+            slot.task = new RunTask(this.#backend, this.#func, item, this.#settings, resolve, reject);
             slot.task.start();
         } catch (error) {
             reject(error);
         }
     }
 
-    function finish(slot: Slot, state: Slot['state'], value: unknown): void {
+    #finish(slot: Slot, state: Slot['state'], value: unknown): void {
         Object.assign(slot, {task: null, state, value});
-        if (!ordered)
-            moveUp(slot);
+        if (!this.#settings.ordered)
+            this.#moveUp(slot);
         if (state === 'error')
-            stopAfter(slots.indexOf(slot));
-        wake();
+            this.#stopAfter(this.#slots.indexOf(slot));
+        this.#wake();
     }
 
     /** Puts a slot that has finished before all that are pending. */
-    function moveUp(slot: Slot): void {
-        const from = slots.indexOf(slot);
-        const to = slots.findIndex(({state}) => state === 'pending');
+    #moveUp(slot: Slot): void {
+        const from = this.#slots.indexOf(slot), to = this.#slots.findIndex(({state}) => state === 'pending');
         if (to >= 0 && to < from)
-            slots.splice(to, 0, ...slots.splice(from, 1));
+            this.#slots.splice(to, 0, ...this.#slots.splice(from, 1));
     }
 
-    function inputFailed(error: unknown): void {
-        input = 'ended';
-        slots.push({task: null, state: 'error', value: error});
+    #inputFailed(error: unknown): void {
+        this.#input = 'ended';
+        this.#slots.push({task: null, state: 'error', value: error});
     }
 
     /** Reads no more, and cancels the tasks after this place. Earlier results are still wanted. */
-    function stopAfter(index: number): void {
-        stopped = true;
-        const tasks = slots.slice(index + 1).flatMap(slot => {
+    #stopAfter(index: number): void {
+        this.#stopped = true;
+        const tasks = this.#slots.slice(index + 1).flatMap(slot => {
             const {task} = slot;
             slot.task = null;
             return task ?? [];
         });
         if (tasks.length > 0)
-            backend.cancel(tasks);
+            this.#backend.cancel(tasks);
     }
 
-    async function closeInput(): Promise<void> {
-        if (input === 'ended')
+    async #closeInput(): Promise<void> {
+        if (this.#input === 'ended')
             return;
 
         // An input that is being read closes only when that read ends, which may be never.
-        const closing = (async (): Promise<unknown> => iterator.return?.())().catch(() => {});
-        if (input === 'open')
+        const closing = (async (): Promise<unknown> => this.#iterator.return?.())().catch(() => {});
+        if (this.#input === 'open')
             await closing;
     }
 }
