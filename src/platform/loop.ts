@@ -40,7 +40,7 @@ export class Loop {
      * The sources that serve all timers and turns. A source that has been destroyed slows the host's main loop until it
      * is collected, so we do not make one each time. These stay until the pool has no other source or timer.
      */
-    #alarms: Record<'timers' | 'idle' | 'repair', Watch> | null = null;
+    #alarms: Record<'timers' | 'idle' | 'repair' | 'spareRepair', Watch> | null = null;
     readonly #timers = new Set<PendingTimer>();
     /** When the alarm for the timers is due. It is not put off when a timer stops, which saves a system call. */
     #alarmTime = Infinity;
@@ -122,8 +122,11 @@ export class Loop {
             return;
 
         guard();
-        if (!this.#isRepairDue)
+        if (!this.#isRepairDue) {
+            // The first alarm is lost too if it falls within the sweep. No sweep lasts long enough to take both.
             this.#alarms?.repair.wakeAt(now() + REPAIR_MS);
+            this.#alarms?.spareRepair.wakeAt(now() + 2 * REPAIR_MS);
+        }
         this.#isRepairDue = this.#alarms !== null;
     }
 
@@ -134,6 +137,7 @@ export class Loop {
             timers: alarm(GLib.PRIORITY_DEFAULT, () => this.#fireTimer()),
             idle: alarm(GLib.PRIORITY_DEFAULT_IDLE, () => this.#nextTurn()),
             repair: alarm(GLib.PRIORITY_DEFAULT, () => this.#repair()),
+            spareRepair: alarm(GLib.PRIORITY_DEFAULT, () => this.#repair()),
         };
     }
 
@@ -176,6 +180,8 @@ export class Loop {
 
     #repair(): void {
         this.#isRepairDue = false;
+        this.#alarms!.repair.wakeAt(Infinity);
+        this.#alarms!.spareRepair.wakeAt(Infinity);
         repair(true);
         this.setBusy(this.#isBusy);
     }
