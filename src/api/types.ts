@@ -117,7 +117,7 @@ type PlainFunc<Args extends unknown[], Result, Context = ContextOf<Args>> = ByRe
     Result,
     Context extends {readonly user_data: infer UserData} ? UserData : unknown,
     Context extends {readonly progress: (value: infer Progress) => void} ? Progress : unknown,
-    Context extends {readonly host: infer Host} ? Host : unknown
+    Context extends Record<'host', infer Host> ? Host : unknown
 >;
 
 type FuncOf<F> = F extends (...args: infer Args) => infer Result
@@ -127,7 +127,7 @@ type FuncOf<F> = F extends (...args: infer Args) => infer Result
             ? TaskFunc<Args extends [unknown, unknown?] ? NoData : Args[2], Returned>
             : Args extends [unknown?]
                 ? PlainFunc<Args, Result>
-                : WorkContext<never> & {host: never} extends Args[1] ? PlainFunc<Args, Result> : never
+                : WorkContext<never> & Record<'host', never> extends Args[1] ? PlainFunc<Args, Result> : never
     : never;
 
 /** What `work_module` returns: a reference for each export. */
@@ -148,7 +148,10 @@ export interface RunOptions<Progress = unknown> {
     cancellable?: Gio.Cancellable | null;
     /** Gets the values that the function passes to `context.progress()`. */
     progress?(value: Progress): void;
-    /** The milliseconds that the function may take. Then it fails with `TIMED_OUT`, and its worker is replaced. */
+    /**
+     * The milliseconds that the function may take, with the first load of its module. Then the task fails with
+     * `TIMED_OUT`, and its worker is killed and replaced.
+     */
     timeout?: number;
     /** With true, cancelling a running task kills its worker, which is replaced. */
     kill_on_cancel?: boolean;
@@ -176,6 +179,9 @@ export interface WorkerOptions<UserData = unknown, Host = unknown> {
     setup?: HookFunc<NoInfer<UserData>, Host> | null;
     /** A function that a worker calls when it leaves in good order, if its `setup` succeeded. */
     teardown?: HookFunc<NoInfer<UserData>, Host> | null;
-    /** A worker leaves after so many idle milliseconds, and the next task starts another. With 0, it never leaves. */
+    /**
+     * A worker leaves after so many idle milliseconds, and the next task starts another. With 0 it stays for ever,
+     * as a WorkerThread's does by default.
+     */
     max_idle_time?: number;
 }

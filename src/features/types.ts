@@ -15,7 +15,10 @@ export interface WorkerOptions<UserData = unknown, Host = unknown>
     extends Core.WorkerOptions<UserData, HostCalls<NoInfer<Host>>> {
     /** Functions of the host that workers can call, through `context.host`. */
     host?: HostFunctions<Host> | null;
-    /** In place of `user_data`, this is called as each worker starts, for that worker's. It must not call the pool. */
+    /**
+     * In place of `user_data`: the host calls this as each worker starts, and that worker gets the result. It must not
+     * call the pool.
+     */
     make_user_data?: (() => UserData) | null;
     /** A worker is replaced after this many tasks. */
     max_tasks?: number;

@@ -104,8 +104,10 @@ test('in a strict TypeScript project with @girs types, right uses compile, and w
 });
 
 test('the declarations have no any, and a doc comment on every public member', () => {
-    for (const name of ['api/executor', 'api/thread-pool', 'api/worker-thread', 'api/types', 'api/work-module', 'api/propagate-value', 'api/register-class']) {
-        const text = fs.readFileSync(path.join(ROOT, `dist/${name}.d.ts`), 'utf8');
+    const files = fs.readdirSync(path.join(ROOT, 'dist'), {recursive: true}).filter(name => /^(api|features)\/.*\.d\.ts$/.test(name));
+    assert.ok(files.includes('features/thread-pool/thread-pool.d.ts'));
+    for (const name of files) {
+        const text = fs.readFileSync(path.join(ROOT, 'dist', name), 'utf8');
         assert.doesNotMatch(text.replace(/\/\*\*[^]*?\*\//g, ''), /\bany\b/, name);
         const documented = new Set(Array.from(text.matchAll(/\*\/\n {4}(?:static |readonly |get )*(\w+)/g), match => match[1]));
         for (const [, member] of text.matchAll(/^ {4}(?:static |readonly |get )*(\w+)\??[(:<]/gm))

@@ -178,7 +178,8 @@ export class Mapping {
 
     /** Puts a slot that has finished before all that are pending. */
     #moveUp(slot: Slot): void {
-        const from = this.#slots.indexOf(slot), to = this.#slots.findIndex(({state}) => state === 'pending');
+        const from = this.#slots.indexOf(slot);
+        const to = this.#slots.findIndex(({state}) => state === 'pending');
         if (to >= 0 && to < from)
             this.#slots.splice(to, 0, ...this.#slots.splice(from, 1));
     }

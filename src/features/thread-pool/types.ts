@@ -10,6 +10,6 @@ export interface ThreadPoolOptions<Data, UserData, Host = unknown> extends Worke
     item_free_func?: ((data: Data) => void) | null;
     /** The most workers at a time: 0 for none, -1 for on demand. The default is the number of processors. */
     max_threads?: number;
-    /** With true, the pool starts all its workers at once, and keeps them. The default is false. */
+    /** With true, the pool starts all its workers at once. It keeps them, unless it has `max_idle_time`. */
     exclusive?: boolean;
 }

@@ -2,6 +2,7 @@ import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, newWorker, read, run, tempPath} from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
+import {needWholeLibrary} from '../../../fixtures/outside-core.js';
 import {inside, runScenario, writeFiles} from '../../../fixtures/programs.js';
 
 /** A gettext catalogue. The originals must be sorted. */
@@ -18,6 +19,8 @@ function catalogue(pairs) {
 
 /** Runs an installed app in a language of its own. Its locale is the system's C.UTF-8 under another name, which gettext does not ignore. */
 function runApp(steps, locale = 'xx_XX.UTF-8') {
+    if (steps.includes('init'))
+        needWholeLibrary('imports.package');
     if (!GLib.file_test('/usr/lib/locale/C.utf8', GLib.FileTest.IS_DIR))
         pending('there is no C.UTF-8 locale to copy');
     const prefix = writeFiles({
