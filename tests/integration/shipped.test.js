@@ -15,6 +15,9 @@ import {ROOT, textsIn} from './helpers.js';
 const OPTIONS = {target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, verbatimModuleSyntax: true};
 const CORE_SOURCES = {'index.js': 'core.js', 'in-worker.js': 'core-in-worker.js', 'worker/main.js': 'worker/core-main.js'};
 
+/** The most bytes that each form may have, with each file minified. */
+const SIZE_LIMITS = {'dist-extension': 152_000, 'dist-core': 112_000};
+
 const sources = textsIn(path.join(ROOT, 'src'));
 const minified = code => esbuild.transformSync(code, {minifyWhitespace: true}).code;
 
@@ -86,6 +89,12 @@ for (const form of ['dist-extension', 'dist-core']) {
         const program = ts.createProgram(entries, {noLib: true, types: [], module: ts.ModuleKind.Preserve});
         const reached = program.getSourceFiles().map(({fileName}) => path.relative(path.join(ROOT, form), fileName));
         assert.deepEqual(reached.sort(), [...texts.keys()].filter(name => name.endsWith('.d.ts')));
+    });
+
+    test(`${form}: with each file minified, it has at most ${SIZE_LIMITS[form]} bytes`, context => {
+        const size = Buffer.byteLength(modules.map(([, text]) => esbuild.transformSync(text, {minify: true}).code).join(''));
+        context.diagnostic(`${size} bytes`);
+        assert.ok(size <= SIZE_LIMITS[form], `It has ${size} bytes`);
     });
 
     test(`${form}: it has the licence and the page for reviewers`, () => {
