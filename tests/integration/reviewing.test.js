@@ -113,12 +113,19 @@ test('the code uses no part of Gio that these tests know nothing of', () => {
 
 // Names
 
-test('each file and folder that the page names ships, and is in the core unless it is under features/', () => {
+const wholeOnly = spansIn(/Only the whole library has .*/.exec(PAGE)[0]);
+
+test('it says which files only the whole library has', () => {
+    const lacking = [...whole.keys()].filter(name => name.endsWith('.js') && !core.has(name));
+    assertSame(lacking.map(name => name.replace(/^features\/.*/, 'features/')), wholeOnly);
+});
+
+test('each file and folder that the page names ships, and is in the core unless the page says that it is not', () => {
     const named = spansIn(PAGE).map(span => span.replace(/^COPY\//, '')).filter(span => /^[a-z][\w/-]*(\.js|\.ts|\/)$/.test(span));
     const isIn = (form, name) => [...form.keys()].some(file => name.endsWith('/') ? file.startsWith(name) : file === name);
     assert.ok(named.length > 0);
     assert.deepEqual(named.filter(name => !isIn(whole, name)), []);
-    assert.deepEqual(named.filter(name => isIn(core, name) === name.startsWith('features/')), []);
+    assert.deepEqual(named.filter(name => isIn(core, name) === wholeOnly.some(start => name.startsWith(start))), []);
 });
 
 test('it says what each folder and entry is', () => {
