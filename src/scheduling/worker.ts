@@ -65,7 +65,7 @@ export class Worker implements ProcessEvents {
         return task;
     }
 
-    // The events of the worker's process follow: see process/ports.ts.
+    // The rest are the events that RemoteWorker reports, in process/remote-worker.ts.
 
     ready(): void {
         const {changes, services} = this.#scheduler;
