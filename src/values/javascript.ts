@@ -21,12 +21,6 @@ export function keyPath(key: string | number): string {
     return /^[\p{L}_$][\p{L}\d_$]*$/u.test(String(key)) ? `.${key}` : `[${JSON.stringify(key)}]`;
 }
 
-/** Calls back with each pair from a list in which keys and values take turns. */
-function forPairs<Key>(items: unknown[], callback: (key: Key, value: unknown) => void): void {
-    for (let i = 0; i < items.length; i += 2)
-        callback(items[i] as Key, items[i + 1]);
-}
-
 /** An error's stack, or an empty string if that has been replaced by something that is not text. */
 export function stackOf({stack}: Error): string {
     return typeof stack === 'string' ? stack : '';
@@ -43,7 +37,10 @@ export function errorProperties(inherited: string[]): Omit<Family, 'matches' | '
             Object.keys(error).forEach(key => keys.delete(key));
             return [...keys].flatMap(key => [key, Reflect.get(error, key)]);
         },
-        add: (error, items) => forPairs<string>(items, (key, value) => define(error, key, value, false)),
+        add(error, items) {
+            for (let i = 0; i < items.length; i += 2)
+                define(error, items[i] as string, items[i + 1], false);
+        },
         path: (items, i) => keyPath(items[i - 1] as string),
         hasFields: true,
     };
@@ -99,7 +96,10 @@ export const JAVASCRIPT: Families = {
                 items.push(key, value);
             return items;
         },
-        add: (map, items) => forPairs(items, (key, value) => Map.prototype.set.call(map, key, value)),
+        add(map, items) {
+            for (let i = 0; i < items.length; i += 2)
+                Map.prototype.set.call(map, items[i], items[i + 1]);
+        },
         path: mapPath,
         hasFields: true,
     }),
@@ -107,7 +107,10 @@ export const JAVASCRIPT: Families = {
     Set: instancesOf<Set<unknown>>(Set, {
         from: () => new Set(),
         items: set => [...Set.prototype.values.call(set)],
-        add: (set, items) => items.forEach(item => Set.prototype.add.call(set, item)),
+        add(set, items) {
+            for (const item of items)
+                Set.prototype.add.call(set, item);
+        },
         path: (_items, i) => `.values()[${i}]`,
         hasFields: true,
     }),
