@@ -144,3 +144,8 @@ export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
     }
     return array.buffer;
 }
+
+/** Whether a part of a mapped file, from `slice`, now has these bytes. Unlike `toArray`, this copies nothing. */
+export function hasBytes(binary: Binary, bytes: Uint8Array): boolean {
+    return binary instanceof Uint8Array ? binary.every((byte, i) => byte === bytes[i]) : binary.equal(bytes);
+}

@@ -6,9 +6,9 @@ import {FrameDecoder} from '../channel/frames.js';
 import {Form} from '../channel/messages.js';
 import type {Place} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import {copyOut, free, sizeOf, slice, toArray, toText} from '../platform/bytes.js';
+import {copyOut, free, hasBytes, sizeOf, slice, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
-import {EPOCH_BYTES} from './ticket.js';
+import {EPOCH_BYTES, epochBytes} from './ticket.js';
 
 /**
  * Each copy from the file has a fixed cost, which matters for small data. So when a task has no more than SMALL_BYTES,
@@ -21,6 +21,8 @@ export class RingReader {
     readonly #file: Binary;
     /** The part of the file that holds the epoch. */
     readonly #epoch: Binary;
+    /** The epoch that was last asked about, as the file would have it. */
+    #expected = {epoch: 0, bytes: epochBytes(0)};
     readonly #frames = new FrameDecoder();
     #window: {batch: number; offset: number; bytes: Uint8Array} | null = null;
 
@@ -32,7 +34,9 @@ export class RingReader {
 
     /** Whether the queue is in this epoch at this very moment. */
     hasEpoch(epoch: number): boolean {
-        return new Uint32Array(toArray(this.#epoch).buffer, 0, 1)[0] === epoch;
+        if (epoch !== this.#expected.epoch)
+            this.#expected = {epoch, bytes: epochBytes(epoch)};
+        return hasBytes(this.#epoch, this.#expected.bytes);
     }
 
     /** Copies a task's data. Call it before the ticket is claimed: after that, the host may write over the batch. */

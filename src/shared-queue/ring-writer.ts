@@ -12,7 +12,7 @@ import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import {TempFile} from '../channel/temp-file.js';
 import {borrow} from '../platform/bytes.js';
-import {EPOCH_BYTES} from './ticket.js';
+import {EPOCH_BYTES, epochBytes} from './ticket.js';
 
 /** The file is sparse, so only the pages that have been written take memory. */
 const FILE_BYTES = 8 * 1024 * 1024;
@@ -22,7 +22,7 @@ const REUSED_BYTES = 1024 * 1024;
 
 export class RingWriter {
     epoch = 0;
-    readonly #file = new TempFile([new Uint8Array(EPOCH_BYTES)]);
+    readonly #file = new TempFile([epochBytes(0)]);
     readonly #size = Math.min(FILE_BYTES, this.#file.maxBytes);
     /** Where the present batch starts in the file, how long it is so far, and how long it may become. */
     #start = EPOCH_BYTES;
@@ -57,7 +57,7 @@ export class RingWriter {
 
     /** Revokes every ticket so far. Workers see that from the moment that this returns. */
     advanceEpoch(): void {
-        this.#write(0, new Uint8Array(Uint32Array.of(++this.epoch).buffer));
+        this.#write(0, epochBytes(++this.epoch));
     }
 
     /** Begins a batch. `oldest` is the offset of the oldest unclaimed ticket's data, if there is such a ticket. */

@@ -20,6 +20,11 @@ export const MAX_TICKETS = 256;
 /** The epoch is an unsigned integer of this size, at the start of the queue's file. */
 export const EPOCH_BYTES = 4;
 
+/** Returns the epoch as the queue's file has it. */
+export function epochBytes(epoch: number): Uint8Array {
+    return new Uint8Array(Uint32Array.of(epoch).buffer);
+}
+
 const PADDING = `${' '.repeat(TICKET_BYTES - 1)}\n`;
 
 /** What a ticket says. If it has neither `data` nor `place`, the task's data comes in a message of its own. */
