@@ -31,12 +31,20 @@ export class Promises {
         this.#loop = loop;
     }
 
-    get isEmpty(): boolean {
+    get #isEmpty(): boolean {
         return this.#waiting.length === 0;
     }
 
     get isAwaitingTurn(): boolean {
         return this.#loop.awaiting.includes(this.#settleSome);
+    }
+
+    /**
+     * Whether a loop may have its next value without waiting in line. It may if nobody else is waiting, or has been
+     * served since the loop was, which was when `count` had this value.
+     */
+    mayCutIn(count: number): boolean {
+        return count === this.count && this.#isEmpty && this.#loop.hasTime();
     }
 
     /** `settle` is called when the promise's turn has come. */
@@ -63,7 +71,7 @@ export class Promises {
 
     /** Settles every promise that waits, now. */
     flush(): void {
-        while (!this.isEmpty)
+        while (!this.#isEmpty)
             this.#settleNext();
     }
 
@@ -73,14 +81,14 @@ export class Promises {
     }
 
     readonly #settleSome = (): void => {
-        if (!this.isEmpty && this.#needNoTurn-- <= 0 && !this.#loop.hasTime()) {
+        if (!this.#isEmpty && this.#needNoTurn-- <= 0 && !this.#loop.hasTime()) {
             guardJobs();
             return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
         }
 
-        if (!this.isEmpty)
+        if (!this.#isEmpty)
             this.#settleNext();
-        this.#isPlanned = !this.isEmpty;
+        this.#isPlanned = !this.#isEmpty;
         if (this.#isPlanned)
             resolved.then(this.#settleSome);
         else

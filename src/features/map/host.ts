@@ -1,7 +1,5 @@
 // `map`. Each item is an ordinary task, so this feature has no end in the worker.
 
-import type Gio from 'gi://Gio';
-
 import {readRunOptions, RUN_OPTIONS} from '../../api/options.js';
 import {checkFunc} from '../../api/references.js';
 import {checkBoolean, wrongType} from '../../common/checks.js';
@@ -20,24 +18,5 @@ export function openMap(
     const {ordered = true, settled = false} = options ?? {};
     checkBoolean('ordered', ordered);
     checkBoolean('settled', settled);
-
-    const results = new Mapping(backend, ref, {...settings, ordered, settled}).results(iterable as Input);
-    return takeTurns(results, backend, settings.cancellable);
-}
-
-/**
- * A generator's value takes several promise jobs to reach the caller's loop, and the pool could be stopped meanwhile.
- * So each value then waits in line with the pool's other promises, and is checked as it is handed over.
- */
-function takeTurns(results: AsyncGenerator, backend: Backend, cancellable: Gio.Cancellable | null): AsyncGenerator {
-    const {promises} = backend.completions;
-    const next = results.next.bind(results);
-    results.next = (): Promise<IteratorResult<unknown>> => new Promise((resolve, reject) => {
-        next().then(result => promises.add(() => {
-            const isStopped = !result.done && backend.hasStopped(cancellable);
-            resolve(isStopped ? results.throw(backend.stopError()) : result);
-            result = null!; // The JS engine may keep this closure for good.
-        }, result.done), error => promises.add(() => reject(error), true));
-    });
-    return results;
+    return new Mapping(backend, ref, {...settings, ordered, settled}).results(iterable as Input);
 }

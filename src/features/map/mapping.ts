@@ -1,8 +1,9 @@
 import type {FuncRef} from '../../channel/messages.js';
 import {cancelledError, isIoError} from '../../common/errors.js';
-import {Cancellations} from '../../tasks/cancellations.js';
+import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
-import {RunTask} from '../../tasks/run.js';
+import {Cancellations} from '../../tasks/cancellations.js';
+import {DATA, OptionsTask} from '../../tasks/run.js';
 import type {RunSettings} from '../../tasks/run.js';
 
 const MIN_READ_AHEAD = 32;
@@ -10,9 +11,22 @@ const READ_AHEAD_PER_WORKER = 4;
 
 export type Input = Iterable<unknown> | AsyncIterable<unknown>;
 
+type OnEnd = (ending: Ending, value: unknown) => void;
+
+/** The task for one item. Its result goes straight to the map. */
+class ItemTask extends OptionsTask {
+    protected readonly complete: OnEnd;
+
+    /** Throws if the task is refused before it is queued. */
+    constructor(backend: Backend, func: FuncRef, item: unknown, settings: RunSettings, onEnd: OnEnd) {
+        super(backend, func, item, backend.pack([item], DATA), settings);
+        this.complete = onEnd;
+    }
+}
+
 /** The place of one item's result. */
 interface Slot {
-    task: RunTask | null;
+    task: ItemTask | null;
     state: 'pending' | 'value' | 'error';
     value: unknown;
 }
@@ -35,6 +49,8 @@ export class Mapping {
     /** An item that has been read, and waits for room under `max_queued`. */
     #held: {item: unknown} | null = null;
     #stopped = false;
+    /** How many of the pool's promises had been settled when this map last had its turn among them. */
+    #countAtTurn = -1;
     #wake: () => void = () => {};
 
     constructor(backend: Backend, func: FuncRef, settings: MapSettings) {
@@ -53,6 +69,7 @@ export class Mapping {
         const backend = this.#backend;
         // A map that begins after destroy() is refused, like any other task.
         const destroyedBefore = backend.destroyError;
+        let hasTurn = false;
         try {
             for (;;) {
                 if (cancellable?.is_cancelled())
@@ -64,17 +81,35 @@ export class Mapping {
                 const slot = this.#slots[0];
                 if (slot?.state === 'error')
                     throw slot.value;
-                if (slot?.state === 'value')
-                    yield this.#takeFirst();
-                else if (slot || this.#input !== 'ended')
+                if (slot?.state !== 'value') {
+                    if (!slot && this.#input === 'ended')
+                        return;
                     await this.#news();
-                else
-                    return;
+                } else if (hasTurn || backend.completions.promises.mayCutIn(this.#countAtTurn)) {
+                    hasTurn = false;
+                    yield this.#takeFirst();
+                } else {
+                    await this.#turn();
+                    hasTurn = true;
+                }
             }
         } finally {
             this.#stopAfter(-1);
             await this.#closeInput();
         }
+    }
+
+    /**
+     * Waits in line with the pool's promises. A generator's value takes two more promise jobs than they do to reach the
+     * caller's loop. So we take two more places in line, or another handler could stop the pool while it is on its way.
+     */
+    #turn(): Promise<void> {
+        const {promises} = this.#backend.completions;
+        return new Promise(resolve => {
+            promises.add(resolve);
+            promises.add(() => {});
+            promises.add(() => (this.#countAtTurn = promises.count));
+        });
     }
 
     #takeFirst(): unknown {
@@ -149,21 +184,21 @@ export class Mapping {
         this.#held = null;
         const {settled} = this.#settings;
         const slot: Slot = {task: null, state: 'pending', value: undefined};
-        const resolve = (value: unknown): void =>
-            this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
-        const reject = (reason: unknown): void => {
-            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isIoError(reason, 'CANCELLED'));
+        const end: OnEnd = (ending, value) => {
+            if (ending === 'value')
+                return this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
+            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isIoError(value, 'CANCELLED'));
             if (settled && !isClosed)
-                this.#finish(slot, 'value', {status: 'rejected', reason, item});
+                this.#finish(slot, 'value', {status: 'rejected', reason: value, item});
             else
-                this.#finish(slot, 'error', reason);
+                this.#finish(slot, 'error', value);
         };
         this.#slots.push(slot);
         try {
-            slot.task = new RunTask(this.#backend, this.#func, item, this.#settings, resolve, reject);
+            slot.task = new ItemTask(this.#backend, this.#func, item, this.#settings, end);
             slot.task.start();
         } catch (error) {
-            reject(error);
+            end('dropped', error);
         }
     }
 

@@ -30,6 +30,8 @@ class StreamTask extends OptionsTask {
     #state: 'new' | 'open' | 'done' = 'new';
     /** Whether the first reader is waiting among the pool's promises. */
     #isServing = false;
+    /** How many of the pool's promises had been settled when a reader was last served among them. */
+    #countAtTurn = -1;
 
     next(): Promise<Result> {
         if (this.#state === 'new') {
@@ -38,6 +40,8 @@ class StreamTask extends OptionsTask {
             this.backend.endlessTasks.add(this);
             this.start();
         }
+        if (this.#hasValue() && this.backend.completions.promises.mayCutIn(this.#countAtTurn))
+            return Promise.resolve(this.#takeValue());
         return new Promise((resolve, reject) => {
             this.#readers.push({resolve, reject});
             this.#serveReaders();
@@ -108,6 +112,7 @@ class StreamTask extends OptionsTask {
 
     readonly #serveReader = (): void => {
         this.#isServing = false;
+        this.#countAtTurn = this.backend.completions.promises.count;
         if (this.#hasValue()) {
             this.#readers.shift()!.resolve(this.#takeValue());
         } else if (this.#isOver) {
