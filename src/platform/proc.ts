@@ -12,6 +12,10 @@ export function readBytes(path: string): Uint8Array {
     }
 }
 
+export function exists(path: string): boolean {
+    return GLib.file_test(path, GLib.FileTest.EXISTS);
+}
+
 export function readText(path: string): string {
     return new TextDecoder().decode(readBytes(path));
 }

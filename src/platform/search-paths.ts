@@ -3,7 +3,7 @@
 import GLib from 'gi://GLib';
 
 import {textOr} from './environment.js';
-import {readText} from './proc.js';
+import {exists, readText} from './proc.js';
 import {giRepository, typelibFolder} from './repository.js';
 
 /** What `imports.package.init()` leaves in `globalThis.pkg`. */
@@ -11,10 +11,6 @@ export type AppPackage = Record<string, string | undefined>;
 
 export function appPackage(): AppPackage {
     return Reflect.get(globalThis, 'pkg') ?? {};
-}
-
-export function exists(path: string): boolean {
-    return GLib.file_test(path, GLib.FileTest.EXISTS);
 }
 
 /** The folders from which this process has loaded the named libraries. */

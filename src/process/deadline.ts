@@ -20,12 +20,12 @@ export function setDeadline(worker: HostConnection, ms: number, ticket: number |
     function check(): void {
         // The time is taken first, in case the host stalls after it has looked at the socket.
         const time = now();
-        worker.makeWay();
+        worker.unblockWorker();
         if (!timer)
             return;
 
         const [clockTicket, clockMs] = worker.frames.clock;
-        const silence = worker.unhandled > 0 ? 0 : time - Math.max(start, worker.madeWayAt);
+        const silence = worker.unhandled > 0 ? 0 : time - Math.max(start, worker.unblockedAt);
         const left = ms - (clockTicket === ticket ? clockMs : 0) - Math.max(0, silence);
         if (left > 0)
             timer = worker.loop.after(Math.min(left, ms / LOOKS_PER_PERIOD), check);

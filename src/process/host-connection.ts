@@ -23,7 +23,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
     /** The loop of the pool that the worker is in, or that of the unused workers. */
     loop!: Loop;
     /** When we last read something, or wrote something late. The worker may have been waiting for us until then. */
-    madeWayAt = 0;
+    unblockedAt = 0;
     /** The message whose values are being rebuilt. */
     unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
 
@@ -58,7 +58,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
     }
 
     /** Writes and reads what it can now, in case the worker is waiting for us to do so. */
-    makeWay(): void {
+    unblockWorker(): void {
         if (this.#writer && this.awaited.condition_check(GLib.IOCondition.OUT))
             this.#write();
         this.readAhead();
@@ -107,7 +107,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
 
     #write(): void {
         this.#flush();
-        this.madeWayAt = now();
+        this.unblockedAt = now();
     }
 
     /** Does a step of writing, and keeps a watch on the socket that the next step needs. */
@@ -131,7 +131,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
             const status = this.read();
             this.#isAtEnd = status === 'closed';
             if (status !== 'nothing')
-                this.madeWayAt = now();
+                this.unblockedAt = now();
         } catch (error) {
             this.end(describe(error));
         }

@@ -174,7 +174,7 @@ export class RemoteWorker {
             return events.took(ticket);
         }
         case 'ask':
-            process.madeWayAt = now();
+            process.unblockedAt = now();
             return process.send(['answer', this.request ? 'start' : 'give-back']);
         case 'back':
             this.request = null;

@@ -38,7 +38,7 @@ export interface Settings extends LaunchOptions, Omit<Limits, 'hasTeardown'> {
 }
 
 /** The decisions that a feature can take over. Each has at most one owner. */
-export interface Slots {
+export interface HostSlots {
     /** What to add to the host's niceness for a new worker. */
     niceness?(): number;
     /** The user data for one new worker. Throws LOAD_FAILED. */
@@ -62,7 +62,7 @@ export function packUserData(value: unknown): Payload {
 export class Backend implements Services, Owner {
     readonly settings: Settings;
     readonly info: Owner['info'];
-    readonly slots: Slots = {};
+    readonly slots: HostSlots = {};
     readonly followers: Owner['followers'] = [];
     /** Each is called after every change of the scheduler's state. */
     readonly observers = new Set<() => void>();

@@ -22,7 +22,7 @@ export type QueuedTask = Gio.Task & {[RESULT]?: 'pending' | 'taken' | {value?: u
 
 const NAMES = ['task_data', 'source_object', 'task'];
 
-function returnTask(backend: Backend, task: QueuedTask, ending: Ending, value: unknown): void {
+function giveResult(backend: Backend, task: QueuedTask, ending: Ending, value: unknown): void {
     if (task.get_completed())
         return warn('A queued Gio.Task was returned by its caller; the worker\'s result is discarded');
 
@@ -79,7 +79,7 @@ class GioTask extends CallerTask {
     protected complete(ending: Ending, value: unknown): void {
         const task = this.#task!;
         this.#task = null;
-        returnTask(this.backend, task, ending, value);
+        giveResult(this.backend, task, ending, value);
     }
 }
 
@@ -94,6 +94,6 @@ export function queueTask(backend: Backend, priority: number, func: FuncRef, tas
         if (wasCancelled)
             queued.cancelled();
     } catch (error) {
-        backend.later(() => returnTask(backend, task, 'dropped', error));
+        backend.later(() => giveResult(backend, task, 'dropped', error));
     }
 }

@@ -17,7 +17,7 @@ export interface WorkerFeature {
 }
 
 /** The points at which a feature can step in, in the order of a worker's life in a pool. Each has at most one owner. */
-export interface Slots {
+export interface WorkerSlots {
     /** The worker is about to serve the pool. With false, it asks to be replaced instead. */
     mayServe?(): boolean;
     /** The module of this function is about to be loaded. What this throws is the reason why the load failed. */

@@ -4,7 +4,7 @@ import type {ReceivedFiles} from '../channel/files.js';
 import type {Afterwards, Definition, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import type {Slots} from './feature.js';
+import type {WorkerSlots} from './feature.js';
 import type {Callable} from './modules.js';
 import type {RunningTask} from './running-task.js';
 
@@ -45,7 +45,7 @@ export class Inbox {
         'answer': ([, answer]) => (this.answer = answer),
         'leave': ([, afterwards]) => (this.order = afterwards),
     };
-    readonly slots: Slots = {};
+    readonly slots: WorkerSlots = {};
     /** Features add these. If one returns true after a task, the worker asks to be replaced. */
     readonly reasonsToRetire: ((task: RunningTask, outcome: Outcome | null) => boolean)[] = [];
 

@@ -29,7 +29,7 @@ function checksum(text: string): string | null {
 }
 
 /** Adds the module to `found`, with all that it imports by a literal path. */
-function collect(uri: string, isExported: boolean, found: Map<string, Source>): Map<string, Source> {
+function addWithImports(uri: string, isExported: boolean, found: Map<string, Source>): Map<string, Source> {
     const known = found.get(uri);
     if (known && (known.isExported || !isExported))
         return found;
@@ -40,7 +40,7 @@ function collect(uri: string, isExported: boolean, found: Map<string, Source>): 
         const file = specifier.startsWith('.')
             ? Gio.File.new_for_uri(uri).get_parent()?.resolve_relative_path(specifier)
             : Gio.File.new_for_uri(specifier);
-        collect(file?.get_uri() ?? uri, isExported && star !== undefined, found);
+        addWithImports(file?.get_uri() ?? uri, isExported && star !== undefined, found);
     }
     return found;
 }
@@ -82,7 +82,7 @@ export function haveSourcesChanged(except?: string): boolean {
 
 /** Call it before a module is imported. It says whether that imports other files, or throws why it cannot load. */
 export function readSources(uri: string, isRetry: boolean, hostVersions: Record<string, string>): boolean {
-    const sources = collect(uri, true, new Map());
+    const sources = addWithImports(uri, true, new Map());
     if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
         throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it ' +
             'over. Rename that export';

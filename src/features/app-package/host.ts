@@ -5,7 +5,8 @@ import type {WorkModule} from '../../api/types.js';
 import {checkOptions, checkString, wrongType} from '../../common/checks.js';
 import {getVariable, resolvePath} from '../../platform/environment.js';
 import type {HostState} from '../../platform/host-state.js';
-import {appPackage, exists} from '../../platform/search-paths.js';
+import {exists} from '../../platform/proc.js';
+import {appPackage} from '../../platform/search-paths.js';
 
 const PACKAGE_FIELDS = [
     'name', 'version', 'prefix', 'datadir', 'libdir', 'pkgdatadir', 'pkglibdir', 'moduledir', 'localedir',

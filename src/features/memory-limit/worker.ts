@@ -1,5 +1,5 @@
 import {residentBytes} from '../../platform/proc.js';
-import type {Slots, WorkerFeature} from '../../worker/feature.js';
+import type {WorkerSlots, WorkerFeature} from '../../worker/feature.js';
 import {collect} from '../../worker/garbage.js';
 import type {WorkerConnection} from '../../worker/worker-connection.js';
 
@@ -10,7 +10,7 @@ import type {WorkerConnection} from '../../worker/worker-connection.js';
 const GARBAGE_SHARE = 1 / 8;
 
 /** Tells the host how much of the worker's memory is not the running function's, and so must not get it killed. */
-function makeExcuses(connection: WorkerConnection, limit: number): Slots {
+function makeExcuses(connection: WorkerConnection, limit: number): WorkerSlots {
     /** The resident bytes after `setup`, and after the last collection. */
     const base = residentBytes('self');
     let collected = base;
