@@ -1,6 +1,7 @@
 // The core's own WorkerThread and work_module. The whole library has larger ones in their place, in features/.
 
 import {checkOptions, checkString} from '../common/checks.js';
+import {CORE_ADVICE} from '../common/errors.js';
 import {OWNER_ID} from '../common/identity.js';
 import {registerType} from '../platform/register-type.js';
 import {Backend} from '../tasks/backend.js';
@@ -8,8 +9,6 @@ import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
 import {referencesTo, resolveModule} from './references.js';
 import type {WorkerOptions, WorkModule} from './types.js';
-
-const ADVICE = '. This is the core of gjs-workers. For more, vendor the whole library, without --core';
 
 /**
  * Returns references to the functions that a module exports, without loading it.
@@ -22,9 +21,9 @@ export function work_module<Module = Record<string, (data?: unknown) => unknown>
 ): WorkModule<Module>;
 export function work_module(specifier: string, base?: string | null, options?: object): object {
     const uri = resolveModule(specifier, base);
-    checkOptions(options, [], ADVICE);
+    checkOptions(options, [], CORE_ADVICE);
     if (!uri.startsWith('file:'))
-        throw new TypeError(`The module must be a file, not ${uri}${ADVICE}`);
+        throw new TypeError(`The module must be a file, not ${uri}${CORE_ADVICE}`);
     return referencesTo(uri, []);
 }
 
@@ -32,7 +31,7 @@ export function work_module(specifier: string, base?: string | null, options?: o
 export class WorkerThread<UserData = unknown> extends Executor<UserData> {
     /** Starts the worker, without waiting for it. Throws `BAD_DATA` if `user_data` cannot be sent. */
     constructor(options?: WorkerOptions<UserData>) {
-        const backend = new Backend(readWorkerOptions(checkOptions(options, WORKER_OPTIONS, ADVICE)));
+        const backend = new Backend(readWorkerOptions(checkOptions(options, WORKER_OPTIONS, CORE_ADVICE)));
         super(backend);
         Object.defineProperty(this, OWNER_ID, {value: backend.info.id});
     }

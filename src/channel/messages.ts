@@ -1,5 +1,6 @@
-// Every message between the host and a worker, the features' too. process/life.ts says in which states each may come.
-// The protocol is private to one copy of the library.
+// The protocol between the host and a worker, which is private to one copy of the library. Each message is a type here,
+// the features' too. Types do not ship, so REVIEWING.md lists the messages again. The table in process/life.ts says
+// in which states each of them may come.
 
 import type GLib from 'gi://GLib';
 

@@ -4,7 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 /** Ends the message of an error about something that only the whole library has. */
-export const CORE_ADVICE = 'The core of gjs-workers does not have that. Vendor the whole library, without --core';
+export const CORE_ADVICE = '. This is the core of gjs-workers. For more, vendor the whole library, without --core';
 
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging, @typescript-eslint/no-empty-object-type
 export interface WorkerError extends GLib.Error {}

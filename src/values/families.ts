@@ -56,7 +56,7 @@ export const catalogue: Catalogue = {
         const name = findFamily(CORE_FAMILIES, object);
         const keeper = name ? null : keeperOfState(object);
         if (keeper)
-            throw keeper === 'engine' ? refusalOf(object) : `${refusalOf(object)}. ${CORE_ADVICE}`;
+            throw keeper === 'engine' ? refusalOf(object) : refusalOf(object) + CORE_ADVICE;
         return name ?? 'Object';
     },
     named: name => CORE_FAMILIES[name],
