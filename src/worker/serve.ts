@@ -2,6 +2,7 @@ import System from 'system';
 
 import {BUILD} from '../channel/build.js';
 import {WORKER_HOOKS} from '../common/identity.js';
+import {watchForSweep} from '../platform/old-collector/worker.js';
 import {makeExitImmediate} from '../platform/worker-loop.js';
 import type {WorkerFeature} from './feature.js';
 import {collectAfterStart} from './garbage.js';
@@ -19,6 +20,7 @@ const OTHER_BUILD = 78;
  * as any script does. That lets GJS finalize, and so flush, what work modules still hold.
  */
 export function serve(features: WorkerFeature[]): void {
+    watchForSweep();
     makeExitImmediate();
     connection.open(inbox => features.forEach(feature => feature.join?.(inbox, connection)));
     prepareProcess();

@@ -8,16 +8,20 @@ import System from 'system';
 
 import {DROPS_CALLBACKS} from './host.js';
 
-const bound = DROPS_CALLBACKS ? new Gio.SimpleAction() : null;
-const NOTIFY = bound ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
-const ENABLED = bound ? GLib.quark_from_string('enabled') : 0;
+let bound: Gio.SimpleAction | undefined;
+const NOTIFY = DROPS_CALLBACKS ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
+const ENABLED = DROPS_CALLBACKS ? GLib.quark_from_string('enabled') : 0;
 
 /**
  * Binds our object to one that nobody holds. A sweep frees that one before it can pause, which ends the binding. So a
- * sweep has begun if our object no longer has the binding's handler.
+ * sweep has begun if our object no longer has the binding's handler. Call this as the worker starts, and after each
+ * collection.
  */
 export function watchForSweep(): void {
-    bound?.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
+    if (!DROPS_CALLBACKS)
+        return;
+    bound ??= new Gio.SimpleAction();
+    bound.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
 }
 
 /**
@@ -30,5 +34,3 @@ export function finishSweep(): void {
         watchForSweep();
     }
 }
-
-watchForSweep();
