@@ -9,11 +9,8 @@ export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
 const SOL_SOCKET = 1, SO_SNDBUF = 7;
 
-/**
- * A socket takes a write of this size whole or not at all. Linux splits only a write that is over half the socket's
- * buffer less 64 bytes, and no buffer is under 4,608 bytes.
- */
-export const WHOLE_WRITE_BYTES = 2048;
+/** See `wholeWriteBytes`. No socket's buffer is too small for the first, and Linux splits a write of 32 KiB anyway. */
+const WHOLE_WRITE = {least: 2048, most: 16384};
 
 /**
  * An address with no file. The kernel picks its name, except in a snap, which may bind only names that begin with its
@@ -90,5 +87,15 @@ export function setSendBuffer(socket: Gio.Socket, bytes: number): void {
         socket.set_option(SOL_SOCKET, SO_SNDBUF, bytes);
     } catch {
         // A few architectures number these options differently.
+    }
+}
+
+/** Returns a size of write that the socket takes whole or not at all. Linux splits one of over half the buffer. */
+export function wholeWriteBytes(socket: Gio.Socket): number {
+    try {
+        const [, buffer] = socket.get_option(SOL_SOCKET, SO_SNDBUF);
+        return Math.min(buffer / 2 - 64, WHOLE_WRITE.most);
+    } catch {
+        return WHOLE_WRITE.least;
     }
 }

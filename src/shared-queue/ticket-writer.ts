@@ -6,7 +6,7 @@ import {frame} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import {Form} from '../channel/messages.js';
 import type {Heading, Place, Request} from '../channel/messages.js';
-import {sendSome, setSendBuffer, socketPairs, WHOLE_WRITE_BYTES} from '../platform/sockets.js';
+import {sendSome, setSendBuffer, socketPairs, wholeWriteBytes} from '../platform/sockets.js';
 import type {SocketPair} from '../platform/sockets.js';
 import {RingWriter} from './ring-writer.js';
 import {MAX_TICKETS, TICKET_BYTES, TicketReader, writeTicket} from './ticket.js';
@@ -16,9 +16,6 @@ import {MAX_TICKETS, TICKET_BYTES, TicketReader, writeTicket} from './ticket.js'
  * alone.
  */
 const BUFFER_BYTES = MAX_TICKETS * 1024;
-
-/** The socket takes this many tickets whole or not at all, so no worker can read half of one. */
-const TICKETS_PER_WRITE = WHOLE_WRITE_BYTES / TICKET_BYTES;
 
 /** A ticket whose data goes in the queue's file cannot be written yet, because it has to say where its batch ends. */
 interface Unfinished {
@@ -139,8 +136,10 @@ export class TicketWriter {
     /** Returns how many of the tickets the socket took. */
     #send(tickets: string[]): number {
         const [writingEnd] = this.#sockets!;
-        for (let sent = 0; sent < tickets.length; sent += TICKETS_PER_WRITE) {
-            if (sendSome(writingEnd, tickets.slice(sent, sent + TICKETS_PER_WRITE).join('')) === 0)
+        // The socket has to take each write whole or not at all, so that no worker can read half a ticket.
+        const perWrite = tickets.length > 1 ? Math.floor(wholeWriteBytes(writingEnd) / TICKET_BYTES) : 1;
+        for (let sent = 0; sent < tickets.length; sent += perWrite) {
+            if (sendSome(writingEnd, tickets.slice(sent, sent + perWrite).join('')) === 0)
                 return sent;
         }
         return tickets.length;
