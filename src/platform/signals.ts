@@ -43,11 +43,15 @@ class CompletedWatch extends GObject.Object {
         if (completed)
             this.onCompleted?.();
     }
+}
 
-    static {
+/** Few programs ever need a watch, so its type is not registered while the library is imported. */
+function createWatch(): CompletedWatch {
+    if (!Object.hasOwn(CompletedWatch, '$gtype')) {
         const completed = GObject.ParamSpec.boolean('completed', '', '', GObject.ParamFlags.READWRITE, false);
-        registerType(this, 'CompletedWatch', {Properties: {completed}});
+        registerType(CompletedWatch, 'CompletedWatch', {Properties: {completed}});
     }
+    return new CompletedWatch();
 }
 
 /** Keeps the watches alive, since a binding does not. */
@@ -68,7 +72,7 @@ export function returnTask(task: Gio.Task, result: boolean | number | GLib.Error
     if (task.get_completed())
         return true;
 
-    const watch = new CompletedWatch();
+    const watch = createWatch();
     completedWatches.add(watch);
     watch.onCompleted = (): void => {
         completedWatches.delete(watch);
