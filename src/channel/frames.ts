@@ -57,6 +57,8 @@ export function writePieces(pieces: Piece[], target: Uint8Array, start: number):
 export class FrameDecoder {
     /** The number of descriptors that have been announced, and not yet received. */
     descriptors = 0;
+    /** The latest reading of a task's clock, as "TICKET,MS". Its message may not have been taken yet. */
+    clockReading = '';
 
     readonly #decoder = new TextDecoder('utf-8', {fatal: true});
     /** The whole messages that have not been taken. */
@@ -67,16 +69,10 @@ export class FrameDecoder {
     #partial: Uint8Array | null = null;
     /** A view of the part of the latest binary that has yet to be filled. */
     #missing: Uint8Array | null = null;
-    #clockLine = '';
 
     /** The number of whole messages that have not been taken. */
     get length(): number {
         return this.#received.length;
-    }
-
-    /** The latest reading of a task's clock. It may belong to a message that has not been taken yet. */
-    get clock(): [ticket: number, ms: number] {
-        return this.#clockLine.slice(1).split(',').map(Number) as [number, number];
     }
 
     /** The text of the messages that have not been taken. */
@@ -150,7 +146,7 @@ export class FrameDecoder {
         } else if (mark === '&') {
             this.descriptors++;
         } else if (mark === '@') {
-            this.#clockLine = line;
+            this.clockReading = line.slice(1);
         } else {
             this.#received.push({line, parts: this.#parts});
             this.#parts = null;

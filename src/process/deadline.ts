@@ -24,7 +24,7 @@ export function setDeadline(worker: HostConnection, ms: number, ticket: number |
         if (!timer)
             return;
 
-        const [clockTicket, clockMs] = worker.frames.clock;
+        const [clockTicket, clockMs] = worker.frames.clockReading.split(',').map(Number);
         const silence = worker.unhandled > 0 ? 0 : time - Math.max(start, worker.unblockedAt);
         const left = ms - (clockTicket === ticket ? clockMs : 0) - Math.max(0, silence);
         if (left > 0)

@@ -44,6 +44,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
     protected attach(loop: Loop): void {
         this.#stopWatching();
         this.loop = loop;
+        this.frames.clockReading = ''; // Each pool numbers its tickets from the start.
         const fd = this.socket.get_fd();
         this.#reader = new Watch(loop, () => createSource(fd, GLib.IOCondition.IN), () => this.#dispatch());
         this.send();

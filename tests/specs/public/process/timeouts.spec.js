@@ -1,6 +1,6 @@
 import GLib from 'gi://GLib';
 
-import {work_module} from '../../../../dist/index.js';
+import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {generators, outlast, readAll} from '../../../fixtures/features.js';
 import {DRAWING_PRIORITY} from '../../../fixtures/handlers.js';
 import {cleanUpAfterEach, Gate, isRunning, newPool, newWorker, outcome, until, work} from '../../../fixtures/helpers.js';
@@ -149,4 +149,22 @@ describe('A timeout makes no source for each task', () => {
             expect(nextSourceId() - before).toBeLessThan(COUNT / 2);
         });
     }
+});
+
+describe('A timeout on a worker that another pool has used', () => {
+    cleanUpAfterEach();
+
+    it('owes nothing to the task that had the same place there', async () => {
+        ThreadPool.set_max_unused_threads(-1);
+        const [first, second] = [newPool({max_threads: 1}), newPool({max_threads: 1})];
+        const pid = await first.run(work.pid);
+        await first.run(work.step, {});
+        await first.run(work.step, {}, {timeout: 600_000});
+        await first.shutdown_async();
+
+        expect(await second.run(work.pid)).toBe(pid);
+        await second.run(work.step, {});
+        const muchLater = outcome(newWorker().run(work.step, new Gate().item, {timeout: 20_000})).then(() => 'not yet');
+        expect(await Promise.race([outcome(second.run(work.step, {spin: true}, {timeout: 100})), muchLater])).toBe('TIMED_OUT');
+    });
 });
