@@ -3,15 +3,13 @@ import GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
 import type {Definition, Heading} from '../channel/messages.js';
-import {copy, pack} from '../channel/payload.js';
+import {copy} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {after, cancel} from '../platform/worker-loop.js';
 import {connection} from './worker-connection.js';
 
 /** This many progress values are sent however fast they come. After that, the latest is sent each millisecond. */
 const PROGRESS_BURST = 1000;
-
-const PROGRESS = ['progress'];
 
 /** A Gio.Cancellable that hears from the host even while the main loop is not running. */
 function pollingCancellable(poll: () => void): Gio.Cancellable {
@@ -87,7 +85,7 @@ export class RunningTask {
         if (!(this.flags & Flag.PROGRESS) || this.#ended)
             return;
 
-        this.#held = pack([value], PROGRESS, connection.inbox!.slots.beforeCopy);
+        this.#held = connection.packValue(value, 'progress');
         if (this.#mayReport())
             return this.#flushProgress();
 

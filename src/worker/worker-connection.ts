@@ -5,7 +5,7 @@ import System from 'system';
 import {Channel} from '../channel/channel.js';
 import {Descriptor} from '../channel/messages.js';
 import type {Environment, Head, ToHost, ToWorker} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
+import {discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {duplicate} from '../platform/descriptors.js';
 import {createSource, setSendBuffer} from '../platform/sockets.js';
@@ -170,7 +170,17 @@ class WorkerConnection {
         discard(payload);
     }
 
-    /** Sends a value from a function that goes on running. */
+    /** Packs a value from a function that goes on running. Follow it with `sendValue` or `tidy`, unless it throws. */
+    packValue(value: unknown, name: string): Payload {
+        try {
+            return pack([value], [name], this.inbox?.slots.beforeCopy);
+        } catch (refusal) {
+            this.tidy();
+            throw refusal;
+        }
+    }
+
+    /** Sends such a value. */
     sendValue(head: Head<ToHost>, payload: Payload): void {
         this.sendPayload(head, payload);
         this.tidy();

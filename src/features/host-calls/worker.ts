@@ -1,12 +1,10 @@
 // `context.host`. This end sends the calls, and settles their promises with the answers.
 
-import {discard, pack, unpack} from '../../channel/payload.js';
+import {discard, unpack} from '../../channel/payload.js';
 import {ioError} from '../../common/errors.js';
 import type {WorkerFeature} from '../../worker/feature.js';
 
 const MAX_UNANSWERED = 100_000;
-
-const VALUE = ['value'];
 
 type Settle = Record<'resolve' | 'reject', (value: unknown) => void>;
 
@@ -25,7 +23,7 @@ export const hostCalls: WorkerFeature = {
                 throw hostGoneError();
             if (unanswered.size >= MAX_UNANSWERED)
                 throw ioError('BUSY', `${MAX_UNANSWERED} calls to the host have no answer yet`);
-            const payload = pack([value], VALUE, slots.beforeCopy);
+            const payload = connection.packValue(value, 'value');
             unanswered.set(++lastId, settle);
             connection.sendValue(['host-call', lastId, name], payload);
         }

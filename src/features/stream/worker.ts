@@ -1,11 +1,8 @@
 import {Flag} from '../../channel/messages.js';
-import {pack} from '../../channel/payload.js';
 import type {WorkerFeature} from '../../worker/feature.js';
 import type {RunningTask} from '../../worker/running-task.js';
 import type {WorkerConnection} from '../../worker/worker-connection.js';
 import {reaches} from './limits.js';
-
-const VALUE = ['value'];
 
 /** Sends each value as it is yielded, until the generator ends or the task is cancelled. */
 function runStream(connection: WorkerConnection, task: RunningTask, result: unknown): void {
@@ -13,7 +10,7 @@ function runStream(connection: WorkerConnection, task: RunningTask, result: unkn
     if (typeof (result as Iterator<unknown> | null | undefined)?.next !== 'function')
         throw new TypeError(`${task.name} is not a generator function: give it to run(), not to stream()`);
 
-    const {handlers, slots} = connection.inbox!;
+    const {handlers} = connection.inbox!;
     const unread = {count: 0, size: 0};
     const hasRoom = (): boolean => task.isCancelled || !reaches(unread, 1);
     let isDone = false;
@@ -39,7 +36,7 @@ function runStream(connection: WorkerConnection, task: RunningTask, result: unkn
         isDone = Boolean(done);
         if (isDone)
             return false;
-        const payload = pack([value], VALUE, slots.beforeCopy);
+        const payload = connection.packValue(value, 'value');
         const size = typeof payload === 'string' ? payload.length : payload.size;
         connection.sendValue(['yield', size], payload);
         unread.count++;

@@ -59,6 +59,13 @@ describeBoth('max_memory still', make => {
         expect(await readAll(stream)).toEqual([jasmine.any(Number), 'CRASHED']);
     });
 
+    for (const via of ['progress', 'host']) {
+        it(`kills a function that stays above the limit after a large value for ${via} was refused${longUnless(via === 'host')}`, async () => {
+            const executor = make({max_memory: 150 * MiB, host: {tell() {}}});
+            expectKilled(await failure(executor.run(memory.refuseThenHold, {via, size: 160 * MiB, ms: 20_000}, {progress() {}})));
+        });
+    }
+
     it('replaces a worker that is above the limit after its result has arrived', async () => {
         const executor = make({max_memory: 100 * MiB}), size = 45 * MiB;
         const [first, one, two, last] = await Promise.all([
