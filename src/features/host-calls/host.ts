@@ -76,8 +76,11 @@ function serveCalls(backend: Backend, remote: RemoteWorker, functions: Map<strin
     }
 
     remote.occupiedUntil = (): number => {
-        process.readAhead(); // A call that we have not read yet has no answer either.
-        return unanswered.size + process.unhandled > 0 ? Infinity : answeredAt;
+        if (unanswered.size > 0)
+            return Infinity;
+        // A message that we have not handled yet may be a call.
+        process.readAhead();
+        return process.unhandled > 0 ? now() : answeredAt;
     };
     setSendBuffer(process.child.files, FILES_BUFFER_BYTES);
     return {

@@ -6,6 +6,7 @@ import {
     children, cleanUpAfterEach, describeBoth, FIXTURES, isRunning, kill, Log, newPool, newWorker, nextTurn, outcome, until, work,
 } from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
+import {spinUntil} from '../../../fixtures/os.js';
 import {runProgram} from '../../../fixtures/programs.js';
 
 const calling = work_module('../../../fixtures/calling.js', import.meta.url);
@@ -124,6 +125,19 @@ describe('A shared pool that has host', () => {
         const pool = newPool({host: {ask() {}}}), pid = await pool.run(work.pid);
         await pool.shutdown_async();
         expect([pid === unused, isRunning(pid), ThreadPool.get_num_unused_threads()]).toEqual([false, false, 1]);
+    });
+});
+
+describe('A call that has been answered', () => {
+    cleanUpAfterEach();
+
+    it('keeps its worker no longer, even if other messages were waiting behind it', async () => {
+        const log = new Log(), worker = newWorker({host: {tell() {}}, max_idle_time: 200, max_memory: 1 << 30});
+        const result = worker.run(calling.tellLater, log.path);
+        spinUntil(() => log.entries.length > 0);
+        const pid = await result;
+        await until(() => !isRunning(pid));
+        expect(worker.get_stats().workers).toBe(0);
     });
 });
 
