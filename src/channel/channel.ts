@@ -92,7 +92,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
     /** Takes the next message that has been read, or returns null. Throws on a corrupt one. */
     take(): In | null {
         const message = this.frames.next();
-        // A message whose payload is in files ends in their number, in place of the payload.
+        // A message whose payload is in files ends in `{files, failure}`, in place of the payload.
         const last = message?.at(-1);
         if (typeof last === 'object' && last !== null && 'files' in last) {
             const {files, failure} = last as {files: number; failure?: string};

@@ -57,9 +57,10 @@ export interface Definition extends Omit<FuncRef, 'key'> {
 export interface PoolInfo {
     id: string;
     name: string;
-    /** These three are the numbers of functions. The last are those that the pool's other workers have loaded. */
+    /** The numbers of these two functions, if the pool has them. */
     setup: number | null;
     teardown: number | null;
+    /** The numbers of the functions that the pool's other workers have loaded. */
     preload: number[];
     /** How many calls (see `isCall`) the pool had made before this worker joined. */
     calls: number;
@@ -110,18 +111,16 @@ export interface TaskInfo {
     returnOnCancel: boolean;
 }
 
-/** How data is written in the queue's file: as JSON, as the bytes of one Uint8Array, or as a message. */
+/** How a task's data is written in the ring: as JSON, as the bytes of one Uint8Array, or as a message. */
 export const Form = {JSON: 0, BYTES: 1, MESSAGE: 2} as const;
 
-/** Where a task's data is in that file. It was written with others', in a batch that ends at `end`. */
+/** Where a task's data is in the ring. It was written with that of other tasks, in a batch that ends at `end`. */
 export type Place = [form: number, offset: number, length: number, batch: number, end: number];
 
+/** What a worker needs in order to run a task, other than its data. `Request` explains the parts. */
 export type Heading = [ticket: number, func: number, priority: number, flags: number, attempt: number];
 
-/**
- * An entry of the shared queue. It may be void unless the queue's epoch is still its own, and its task follows
- * so many calls of `run_on_each`. Without data here, it comes in a 'data' message.
- */
+/** A ticket as it is written. `TicketFields` in shared-queue/ticket.ts explains the parts. */
 export type Ticket = [...Heading, epoch: number, calls: number, ...[data?: ReceivedPayload] | Place];
 
 /** What a worker does once it has left its pool: it exits, or it stays for another pool if it is as good as new. */
@@ -140,8 +139,9 @@ export type PoolMessage =
     | ['leave', Afterwards]
     /** For features/stream: the reader has taken so many more values. */
     | ['read', ticket: number, count: number, size: number]
-    /** For features/each: a call, and the order to run calls from now on only if a task has to follow them. */
+    /** For features/each: a call. */
     | ['call', Heading, ReceivedPayload]
+    /** For features/each: the pool is closing, so skip the calls that no ticket's task has to follow. */
     | ['closing']
     /** For features/host-calls. */
     | ['host-answer', id: number, 'value' | 'error', ReceivedPayload];

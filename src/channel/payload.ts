@@ -31,6 +31,9 @@ const MAX_URGENT_INLINE = 512 * 1024;
 export const MAX_WRITTEN_EARLY = 4;
 const writtenEarly = new Set<PayloadFiles>();
 
+/** What a task has in place of its payload once it has ended. */
+export const NO_PAYLOAD = '';
+
 /** Values that are ready to send. A string is the JSON text of a ReceivedPayload. */
 export type Payload = string | Parts & {size: number} | PayloadFiles;
 

@@ -1,6 +1,6 @@
 import type {PayloadFiles} from '../channel/files.js';
 import type {Heard, Outcome, PoolInfo, Request, Values} from '../channel/messages.js';
-import {discard, MAX_WRITTEN_EARLY} from '../channel/payload.js';
+import {discard, MAX_WRITTEN_EARLY, NO_PAYLOAD} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 import {setupError, WorkerError} from '../common/errors.js';
 import {warn} from '../common/log.js';
@@ -67,7 +67,10 @@ export class RemoteWorker {
     /** The tickets whose data the worker has been sent before it claimed them. */
     #sentAhead: number[] = [];
 
-    /** A feature that gives the worker something to do other than a task says here until when that went on. */
+    /**
+     * A feature that can keep a worker occupied without a task sets this. It returns when that last ended, or Infinity
+     * while it goes on. The worker's idle time counts from then.
+     */
     occupiedUntil?(): number;
 
     constructor(process: WorkerProcess, owner: Owner, events: ProcessEvents, userData: Payload) {
@@ -151,7 +154,7 @@ export class RemoteWorker {
 
     /** A task that was cancelled has no data left, and needs none. */
     #postData({ticket, payload}: Request): void {
-        if (payload !== '')
+        if (payload !== NO_PAYLOAD)
             this.process.postPayload(['data', ticket], payload);
     }
 

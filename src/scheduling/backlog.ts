@@ -80,7 +80,8 @@ export class Backlog {
 
     /** Empties the shared queue. The tasks that count as running get new tickets, unless they were abandoned. */
     renew(idle: number): void {
-        const tasks = this.sent.splice(this.sent.length - this.#shared.takeBack()).filter(({abandoned}) => !abandoned);
+        const count = this.#shared.takeBack();
+        const tasks = this.sent.splice(this.sent.length - count).filter(({abandoned}) => !abandoned);
         this.#window = 0;
         this.requeue(tasks.splice(Math.max(0, idle - this.sent.length)));
         this.#share(tasks);

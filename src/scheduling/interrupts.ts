@@ -32,7 +32,7 @@ export class Interrupts {
     }
 
     /** Cancels the task, but never kills its worker, even if the caller asked for `kill_on_cancel`. */
-    interrupt(task: Task, error: unknown): void {
+    cancelGently(task: Task, error: unknown): void {
         task.killOnCancel = false;
         this.cancel([task], error);
     }

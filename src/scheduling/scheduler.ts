@@ -20,8 +20,8 @@ export interface Limits {
 }
 
 /**
- * Decides which task runs next, and how many workers there are. Every change to its parts is made through `changes`,
- * and is followed by `#balance`.
+ * Decides which task runs next, and how many workers there are. Whatever can call the user's code, or move a
+ * task that is already waiting, is done through `changes`. Each such change is followed by `#balance`.
  */
 export class Scheduler {
     /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
@@ -145,8 +145,11 @@ export class Scheduler {
         this.#dropError = error;
         this.changes.make(() => {
             backlog.takeBack(0);
-            const given = workers.all.flatMap(worker => [worker.clear() ?? [], worker.calls].flat());
-            this.#failLater([...given, ...backlog.sent.splice(0)], 'error', error);
+            for (const worker of workers.all) {
+                const task = worker.clear();
+                this.#failLater(task ? [task, ...worker.calls] : worker.calls, 'error', error);
+            }
+            this.#failLater(backlog.sent.splice(0), 'error', error);
             workers.destroy();
         });
     }

@@ -1,4 +1,5 @@
 import type {FuncRef, Outcome, Request} from '../channel/messages.js';
+import {NO_PAYLOAD} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 
 /** How a task ends: as its worker says, or as 'dropped' if it never reached one. */
@@ -59,7 +60,7 @@ export abstract class Task implements Request {
         if (ending)
             this.settle(ending, value);
         this.item = null;
-        this.payload = '';
+        this.payload = NO_PAYLOAD;
     }
 
     /** Lets go of what the task needed for as long as it could run. */

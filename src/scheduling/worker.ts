@@ -22,7 +22,10 @@ export class Worker implements ProcessEvents {
     remote!: RemoteWorker;
     /** The task that the worker has claimed. */
     task: Task | null = null;
-    /** This times the worker's task. While the worker is idle, it times the wait for a claim that is due. */
+    /**
+     * A worker has one deadline at a time: its task's timeout, then the grace for a module that is still loading, or
+     * while it is idle, the time within which it has to claim a task.
+     */
     timer: Timer | null = null;
     /** The tasks that were sent straight to this worker, and that it has not begun. */
     readonly calls: Task[] = [];
@@ -179,6 +182,6 @@ export class Worker implements ProcessEvents {
         if (this.remote.hasLoaded(task) || isCall(task))
             return interrupts.kill(this, error);
         this.timer = this.remote.after(LOAD_GRACE_MS, () => interrupts.kill(this, error));
-        interrupts.interrupt(task, error);
+        interrupts.cancelGently(task, error);
     }
 }

@@ -97,7 +97,9 @@ export class Workers {
      */
     trim(): boolean {
         const {services} = this.#scheduler;
-        const idleTime = this.#idleTimer ? Infinity : services.idleTime();
+        if (this.#idleTimer)
+            return false;
+        const idleTime = services.idleTime();
         if (idleTime === Infinity)
             return false;
 

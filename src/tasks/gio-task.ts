@@ -29,7 +29,7 @@ function giveResult(backend: Backend, task: QueuedTask, ending: Ending, value: u
     if (isValue(ending)) {
         task[RESULT] = {value};
         // For a value that GLib cannot hold, the Gio.Task itself gets `true`.
-        backend.completions.complete(task, ending === 'value' || value as boolean | number);
+        backend.completions.complete(task, ending === 'value' ? true : value as boolean | number);
     } else {
         const error = value instanceof GLib.Error ? value : badData('the task', describe(value));
         task[RESULT] = {error};

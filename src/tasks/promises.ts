@@ -40,8 +40,8 @@ export class Promises {
     }
 
     /**
-     * Whether a loop may have its next value without waiting in line. It may if nobody else is waiting, or has been
-     * served since the loop was, which was when `count` had this value.
+     * Whether a loop may have its next value without waiting in line. `count` is what this object's count was
+     * when the loop was last served. It may if no promise has been settled since, none waits, and the turn has time.
      */
     mayCutIn(count: number): boolean {
         return count === this.count && this.#isEmpty && this.#loop.hasTime();
@@ -59,7 +59,9 @@ export class Promises {
 
     /** Runs the action, and then settles every promise that waits. That leaves no job or source of ours behind. */
     settleAfter(action: () => void): void {
-        const wasPlanned = this.#isPlanned && !this.#loop.stopAwaiting(this.#settleSome);
+        // A wait for a turn can be called off, but a job cannot, and will still come.
+        const wasAwaitingTurn = this.#loop.stopAwaiting(this.#settleSome);
+        const wasPlanned = this.#isPlanned && !wasAwaitingTurn;
         this.#isPlanned = true;
         try {
             action();
@@ -81,7 +83,8 @@ export class Promises {
     }
 
     readonly #settleSome = (): void => {
-        if (!this.#isEmpty && this.#needNoTurn-- <= 0 && !this.#loop.hasTime()) {
+        this.#needNoTurn--;
+        if (!this.#isEmpty && this.#needNoTurn < 0 && !this.#loop.hasTime()) {
             guardJobs();
             return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
         }

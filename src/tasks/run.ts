@@ -58,7 +58,7 @@ export abstract class OptionsTask extends CallerTask {
     protected haveArrived(values: Values): values is unknown[] {
         if (Array.isArray(values))
             return true;
-        this.backend.scheduler.interrupts.interrupt(this, values);
+        this.backend.scheduler.interrupts.cancelGently(this, values);
         return false;
     }
 }

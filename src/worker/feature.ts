@@ -30,7 +30,7 @@ export interface WorkerSlots {
     calls?: {isDue(isOwed: boolean): boolean; begin(): RunningTask};
     /** A task's function is about to be called. */
     beforeCall?(): void;
-    /** A value that may be large is about to be copied, to or from the host. */
+    /** A task's data, or a value for the host, is about to be copied and may be large. */
     beforeCopy?: () => void;
     /** A function has sent a value, and goes on. */
     afterSend?(): void;

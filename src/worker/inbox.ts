@@ -27,7 +27,7 @@ export class Inbox {
     userValues: unknown[] | null = null;
     /** Whether this process has served another pool before. */
     isReused = false;
-    /** This reports that the module which is loading must fail. It then exits, as the module may never return. */
+    /** It is called when a module would start workers without end. It tells the host, and exits. */
     onEndless: ((error: GLib.Error) => void) | null = null;
     /** The data that was too large for the shared queue, by ticket. It may come before the claim, or after it. */
     readonly data = new Map<number, ReceivedPayload>();

@@ -15,6 +15,9 @@ export type Callable = (...args: unknown[]) => unknown;
 /** Thrown when only a new process can try a load again. Its cause is what the module threw. */
 export class NeedsNewWorker extends Error {}
 
+/** Every task's attempt is later than this one. */
+const BEFORE_ANY_ATTEMPT = -1;
+
 const ENDLESS = 'it runs an application, or tasks of its own, as it starts, so it would start workers without end. ' +
     'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
 
@@ -61,7 +64,7 @@ export function whileCalling<T>(call: () => T): T {
 /** Loads a function that no task needs yet. If that fails, the first task that does need it tries again. */
 export function preloadFunction(number: number): void {
     try {
-        loadFunction(number, -1);
+        loadFunction(number, BEFORE_ANY_ATTEMPT);
     } catch {
         // The host has been told.
     }

@@ -5,7 +5,7 @@ import GLib from 'gi://GLib';
 
 import {ReceivedFiles} from '../channel/files.js';
 import {Flag, isCall} from '../channel/messages.js';
-import type {Outcome} from '../channel/messages.js';
+import type {Heading, Outcome} from '../channel/messages.js';
 import {pack, unpack} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {cancelledError, describe, workerError} from '../common/errors.js';
@@ -19,6 +19,9 @@ import {WorkerTask} from './worker-task.js';
 
 const RESULT = ['result'];
 const ERROR = ['error'];
+
+/** `setup` and `teardown` get the context of a task that nobody can cancel, and whose progress nobody hears. */
+const NO_TASK: Heading = [0, 0, 0, 0, 0];
 
 export interface Result<Kind = Outcome | null> {
     /** This is null if the result has been sent already. */
@@ -64,7 +67,7 @@ function notForGenerators({name}: RunningTask, methods: string): TypeError {
 
 /** Calls `setup` or `teardown`, and throws what it throws. */
 export function callHook(func: Callable): void {
-    const context = contextFor(new RunningTask([0, 0, 0, 0, 0]));
+    const context = contextFor(new RunningTask(NO_TASK));
     const result = whileCalling(() => connection.waitFor(func(context.user_data, context)));
     if (isGenerator(result))
         throw new TypeError(`${func.name} is a generator function, which only stream() takes`);

@@ -4,8 +4,9 @@ import {now} from '../platform/clock.js';
 const STOPPED_MS = -60_000;
 
 /**
- * The time that counts towards a task's timeout: that in which the task's own code runs, to load its module or in
- * its function. Each message carries a reading, by which the host decides (see process/deadline.ts).
+ * The time that counts towards a task's timeout: that in which its module loads, or its function runs or waits for
+ * something, be that a stream's reader or the host's answer to a call. Each message carries a reading, by which the
+ * host decides (see process/deadline.ts).
  */
 export class TaskClock {
     readonly #ticket: number;

@@ -55,8 +55,10 @@ function prepare(inbox: Inbox): boolean {
     };
     try {
         checkArrived(userData!);
+        const setup = info.setup === null ? null : loadFunction(info.setup);
         // `teardown` is loaded now too, so that a wrong name shows before there is any state to lose.
-        const [setup] = [info.setup, info.teardown].map(func => func === null ? null : loadFunction(func));
+        if (info.teardown !== null)
+            loadFunction(info.teardown);
         if (setup) {
             connection.send(['setup']);
             callHook(setup);

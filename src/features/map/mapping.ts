@@ -94,7 +94,7 @@ export class Mapping {
                 }
             }
         } finally {
-            this.#stopAfter(-1);
+            this.#stopFrom(0);
             await this.#closeInput();
         }
     }
@@ -207,7 +207,7 @@ export class Mapping {
         if (!this.#settings.ordered)
             this.#moveUp(slot);
         if (state === 'error')
-            this.#stopAfter(this.#slots.indexOf(slot));
+            this.#stopFrom(this.#slots.indexOf(slot) + 1);
         this.#wake();
     }
 
@@ -224,10 +224,10 @@ export class Mapping {
         this.#slots.push({task: null, state: 'error', value: error});
     }
 
-    /** Reads no more, and cancels the tasks after this place. Earlier results are still wanted. */
-    #stopAfter(index: number): void {
+    /** Reads no more, and cancels the tasks from this place on. Earlier results are still wanted. */
+    #stopFrom(index: number): void {
         this.#stopped = true;
-        const tasks = this.#slots.slice(index + 1).flatMap(slot => {
+        const tasks = this.#slots.slice(index).flatMap(slot => {
             const {task} = slot;
             slot.task = null;
             return task ?? [];

@@ -23,11 +23,12 @@ function watchMemory({loop, scheduler}: Backend, remote: RemoteWorker, limit: nu
     let samplesOver = 0;
 
     function received(message: Heard): void {
-        const [kind, detail] = message;
+        const [kind] = message;
         if (kind === 'excuse') {
-            excused = detail;
+            [, excused] = message;
         } else if (kind === 'took' || kind === 'done' || kind === 'back') {
-            isRunning = typeof detail === 'number'; // That is the ticket which the worker claims.
+            const [, nextTicket] = message;
+            isRunning = typeof nextTicket === 'number';
             samplesOver = 0;
             wait();
         }

@@ -30,11 +30,15 @@ function unhandledEndings(workers: Worker[], sent: Task[]): Map<Task | null, End
     const endings = new Map<Task | null, Ending>();
     for (const worker of workers) {
         let {task} = worker;
-        for (const [kind, first, second] of peek(worker.remote.process)) {
-            if (kind === 'return' || (kind === 'done' && !endings.has(task)))
-                endings.set(task, (kind === 'return' ? first : second) as Ending);
-            if (kind === 'took' || kind === 'done')
-                task = byTicket.get(first) ?? null;
+        for (const [kind, ...parts] of peek(worker.remote.process)) {
+            // The outcome is the first part of a 'return'. In a 'done' it follows the next ticket.
+            const outcome = parts[kind === 'return' ? 0 : 1] as Ending;
+            if ((kind === 'return' || kind === 'done') && !endings.has(task))
+                endings.set(task, outcome);
+            if (kind === 'took' || kind === 'done') {
+                const [nextTicket] = parts;
+                task = byTicket.get(nextTicket) ?? null;
+            }
         }
     }
     return endings;

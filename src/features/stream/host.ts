@@ -54,7 +54,7 @@ class StreamTask extends OptionsTask {
         this.#state = 'done';
         this.#values.length = 0;
         if (isRunning)
-            this.backend.scheduler.interrupts.interrupt(this, cancelledError());
+            this.backend.scheduler.interrupts.cancelGently(this, cancelledError());
         this.#serveReaders();
     }
 

@@ -229,8 +229,8 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     }
 
     /**
-     * Kills the workers, and fails every task with `CANCELLED`. That includes the unused workers that it left, or
-     * for the last pool, all.
+     * Kills the workers, and fails every task with `CANCELLED`. It also kills the unused workers that this pool
+     * has left. The last open pool kills every unused worker.
      */
     override destroy(): void {
         super.destroy();

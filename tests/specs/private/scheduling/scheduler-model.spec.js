@@ -93,7 +93,7 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
         deliver: n => pick(services.workers, n)?.deliver(),
         tick: ms => services.tick(ms),
         cancel: n => cancel(model.all, n, task => scheduler.interrupts.cancel([task])),
-        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.interrupts.interrupt(task, 'CANCELLED')),
+        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.interrupts.cancelGently(task, 'CANCELLED')),
         crash(n) {
             const worker = pick(services.workers.filter(({running, held}) => running || held), n);
             const task = worker?.running ?? (worker?.held.isClaimed && worker.held.request);
