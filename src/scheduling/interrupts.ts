@@ -75,7 +75,7 @@ export class Interrupts {
         for (const worker of workers.all) {
             if (worker.state !== 'idle')
                 continue;
-            const waiting = worker.calls.find(hasTimeout) ?? backlog.sent.find(hasTimeout);
+            const waiting = worker.calls.find(hasTimeout) ?? backlog.findTimed();
             if (waiting) {
                 const ms = waiting.timeout + CLAIM_GRACE_MS;
                 worker.timer ??= worker.remote.after(ms, () => this.#claimIsLate(worker, waiting));
