@@ -50,7 +50,7 @@ const CORE_SUBSET = 'tests/harness/core/subset.spec.js';
 const CORE_EDGES = 'tests/specs/public/api/core.spec.js';
 
 /** If a whole run against the core passes fewer, then something has skipped specs that it should not have. */
-const LEAST_CORE_SPECS = 200;
+const LEAST_CORE_SPECS = 230;
 
 const FLAGS = ['--quick', '--long', '--core'];
 const flags = System.programArgs.filter(arg => FLAGS.includes(arg));
