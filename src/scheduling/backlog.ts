@@ -15,6 +15,8 @@ export class Backlog {
     heap = new TaskHeap();
     /** In order: the tasks that a worker has taken but not yet claimed, and then those in the shared queue. */
     readonly sent: Task[] = [];
+    /** Whether a task with a timeout has been added since the backlog was last empty. */
+    mayHaveTimed = false;
 
     readonly #shared: TicketWriter;
     readonly #onSent: (tasks: Task[]) => void;
@@ -23,8 +25,6 @@ export class Backlog {
      * small again. It doubles with each batch that fits in the shared queue.
      */
     #window = MAX_TICKETS;
-    /** Whether a task with a timeout has been added since the backlog was last empty. */
-    #mayHaveTimed = false;
 
     constructor(shared: TicketWriter, onSent: (tasks: Task[]) => void) {
         this.#shared = shared;
@@ -45,18 +45,17 @@ export class Backlog {
         return this.sent.indexOf(task) >= this.sent.length - this.#shared.length;
     }
 
-    /** Returns the first of the sent tasks that has a timeout. It is asked after each change, so it has to be quick. */
-    findTimed(): Task | undefined {
-        return this.#mayHaveTimed ? this.sent.find(({timeout}) => timeout > 0) : undefined;
+    some(test: (task: Task) => boolean): boolean {
+        return this.sent.some(test) || this.heap.some(test);
     }
 
     /** If the new task has to start before some that have been sent, those are taken back. */
     add(task: Task, idle: number): void {
         if (this.size === 0) {
             this.#window = MAX_TICKETS;
-            this.#mayHaveTimed = false;
+            this.mayHaveTimed = false;
         }
-        this.#mayHaveTimed ||= task.timeout > 0;
+        this.mayHaveTimed ||= task.timeout > 0;
         this.heap.add(task);
         const last = this.sent[this.sent.length - 1];
         if (this.sent.length > idle && !last.abandoned && this.heap.precedes(task, last))
@@ -109,7 +108,7 @@ export class Backlog {
     requeue(tasks: Task[]): void {
         for (const task of tasks) {
             task.ticket = 0;
-            this.#mayHaveTimed ||= task.timeout > 0;
+            this.mayHaveTimed ||= task.timeout > 0;
             if (!task.abandoned)
                 this.heap.add(task);
         }

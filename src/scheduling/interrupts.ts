@@ -4,8 +4,8 @@ import type {Scheduler} from './scheduler.js';
 import type {Task} from './task.js';
 import type {Worker} from './worker.js';
 
-/** An idle worker may leave a task unclaimed for this much longer than the task's timeout. */
-const CLAIM_GRACE_MS = 5000;
+/** An idle worker that leaves a task unclaimed for this long counts as blocked. */
+const CLAIM_MS = 5000;
 
 const hasTimeout = (task: Task): boolean => task.timeout > 0;
 
@@ -67,32 +67,35 @@ export class Interrupts {
     }
 
     /**
-     * A timer that an earlier task left behind can block a worker that seems idle. So that a task with a timeout
-     * still ends, each idle worker has only so long to claim one.
+     * A timer that an earlier task left behind can block a worker that seems idle. So that a task with a timeout still
+     * ends, a blocked worker is replaced once any waiting task has waited for it for longer than its timeout.
      */
     watchIdleWorkers(): void {
         const {workers, backlog} = this.#scheduler;
         for (const worker of workers.all) {
             if (worker.state !== 'idle')
                 continue;
-            const waiting = worker.calls.find(hasTimeout) ?? backlog.findTimed();
-            if (waiting) {
-                const ms = waiting.timeout + CLAIM_GRACE_MS;
-                worker.timer ??= worker.remote.after(ms, () => this.#claimIsLate(worker, waiting));
-            } else {
+            const next = worker.calls[0] ?? backlog.sent[0];
+            if (next && (backlog.mayHaveTimed || worker.calls.some(hasTimeout)))
+                worker.timer ??= worker.remote.after(CLAIM_MS, () => this.#claimIsLate(worker, next));
+            else
                 worker.stopTimer();
-            }
         }
     }
 
-    #claimIsLate(worker: Worker, task: Task): void {
-        const {changes, backlog, revoker} = this.#scheduler;
+    /** If this leaves the worker alone, `watchIdleWorkers` begins the wait again. */
+    #claimIsLate(worker: Worker, next: Task): void {
+        const {changes, backlog, revoker, services} = this.#scheduler;
+        const isOverdue = (task: Task): boolean =>
+            hasTimeout(task) && services.now() - Math.max(task.queuedAt, worker.since) > task.timeout;
         changes.make(() => {
             worker.stopTimer();
-            if (worker.state === 'idle' && (worker.calls.includes(task) || backlog.isUntaken(task)))
+            if (!worker.calls.some(isOverdue) && !backlog.some(isOverdue))
+                return;
+            if (worker.state === 'idle' && (worker.calls.includes(next) || backlog.isUntaken(next)))
                 this.kill(worker, null);
             else
-                revoker.revoke(); // Somebody has taken the ticket, but we cannot tell who. The wait begins again.
+                revoker.revoke(); // Somebody has taken the ticket, but we cannot tell who.
         });
     }
 

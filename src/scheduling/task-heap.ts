@@ -13,6 +13,10 @@ export class TaskHeap {
         return this.tasks[0];
     }
 
+    some(test: (task: Task) => boolean): boolean {
+        return this.tasks.some(test);
+    }
+
     add(task: Task): void {
         this.#place(task, this.size);
         this.rise(task);

@@ -9,6 +9,7 @@ import type {FuncRef} from '../../channel/messages.js';
 import {copy, discard, pack} from '../../channel/payload.js';
 import type {Payload} from '../../channel/payload.js';
 import {cancelledError} from '../../common/errors.js';
+import {now} from '../../platform/clock.js';
 import {isLeaving} from '../../process/life.js';
 import {Task} from '../../scheduling/task.js';
 import type {Ending} from '../../scheduling/task.js';
@@ -38,6 +39,7 @@ class Call extends Task {
         const {process} = remote;
         this.ticket = -queue.calls;
         this.funcNumber = functions.numberOf(this.func);
+        this.queuedAt = now();
         calls.push(this);
         remote.defineFunctions();
         process.postPayload(

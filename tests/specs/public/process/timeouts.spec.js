@@ -1,9 +1,10 @@
+import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {generators, outlast, readAll} from '../../../fixtures/features.js';
 import {DRAWING_PRIORITY} from '../../../fixtures/handlers.js';
-import {cleanUpAfterEach, Gate, isRunning, newPool, newWorker, outcome, until, work} from '../../../fixtures/helpers.js';
+import {cleanUpAfterEach, Gate, isRunning, newPool, newWorker, outcome, range, until, work} from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
 import {makeRecords} from '../../../fixtures/timed.js';
 
@@ -117,6 +118,26 @@ describe('A worker that is blocked in a timer from an earlier task', () => {
             if (result > 0)
                 await until(() => !isRunning(pid));
         }));
+    });
+
+    it('does not keep such a task from running when it waits behind others [long]', async () => {
+        const inFront = [[{}], [{timeout: 600_000}], Array(300).fill({})];
+        await Promise.all(inFront.map(async optionsOfEach => {
+            const worker = newWorker();
+            await blockInTimer(worker);
+            const tasks = [...optionsOfEach, {timeout: 500}].map((options, index) => worker.run(work.echo, index, options));
+            expect(await unlessEndless(outcome(Promise.all(tasks)))).toEqual(range(tasks.length));
+        }));
+    });
+
+    it('is kept for as long as no waiting task has used up its timeout [long]', async () => {
+        const worker = newWorker(), gate = await blockInTimer(worker), cancellable = new Gio.Cancellable();
+        const results = [worker.run(work.pid), worker.run(work.pid, null, {timeout: 600_000}), worker.run_on_each(work.pid, null, {timeout: 600_000})];
+        const cancelled = outcome(worker.run(work.pid, null, {timeout: 100, cancellable}));
+        cancellable.cancel();
+        await outlast(6000);
+        gate.open();
+        expect(await Promise.all([...results, cancelled])).toEqual([gate.pid, gate.pid, [gate.pid], 'CANCELLED']);
     });
 
     it('is kept if it comes back a little after that timeout [long]', async () => {
