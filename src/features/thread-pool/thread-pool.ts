@@ -223,6 +223,9 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
         this.#backend.flushAfter(() => {
             this.#backend.close(error, immediate);
+            // A task that counted as running can come back to wait, if its worker dies before it has begun.
+            if (scheduler.state === 'draining' && this.#maxThreads === 0)
+                scheduler.setLimit(1);
             if (context)
                 block(this.#backend, context);
         });

@@ -2,7 +2,7 @@ import GLib from 'gi://GLib';
 
 import {work_module} from '../../../../dist/index.js';
 import {
-    children, cleanUpAfterEach, codeOf, expectLog, Gate, Log, newPool, nextTurn, outcome, range, thrown, until, work, writeProgram,
+    children, cleanUpAfterEach, codeOf, expectLog, Gate, kill, Log, newPool, nextTurn, outcome, range, spinUntil, stat, thrown, until, work, writeProgram,
 } from '../../../fixtures/helpers.js';
 
 describe('free', () => {
@@ -84,6 +84,18 @@ describe('free', () => {
         pool.set_max_threads(1);
         pool.free(false, true);
         expect(log.entries).toEqual([1, 2]);
+    });
+
+    it('runs an item that a frozen pool had given to a worker, if that worker dies before it has begun', async () => {
+        const pool = make({exclusive: true}), pid = await pool.run(work.pid);
+        kill(pid, 'STOP');
+        spinUntil(() => stat(pid)[0] === 'T');
+        pool.push(log.item(1));
+        pool.set_max_threads(0);
+        pool.free(false, false);
+        kill(pid);
+        await pool.drain_async();
+        expect([log.entries, freed, pool.get_max_threads()]).toEqual([[1], [], 0]);
     });
 
     it('fails waiting run() tasks with CANCELLED, and emits no task-failed', async () => {
