@@ -91,6 +91,9 @@ export class WorkerProcess extends HostConnection {
 
     /** The listener hears of the exit, and of nothing else. */
     kill(): void {
+        if (this.state === 'gone')
+            return;
+
         this.state = 'killed';
         this.#forceExit();
     }
