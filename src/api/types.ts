@@ -149,8 +149,8 @@ export interface RunOptions<Progress = unknown> {
     /** Gets the values that the function passes to `context.progress()`. */
     progress?(value: Progress): void;
     /**
-     * The milliseconds that the function may take, with the first load of its module. Then the task fails with
-     * `TIMED_OUT`, and its worker is killed and replaced.
+     * The milliseconds that the function may take, with the first load of its module and all that it awaits. Then the
+     * task fails with `TIMED_OUT`, and its worker is killed and replaced. A load that is under way gets 5 s more.
      */
     timeout?: number;
     /** With true, cancelling a running task kills its worker, which is replaced. */

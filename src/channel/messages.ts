@@ -66,10 +66,14 @@ export interface PoolInfo {
     calls: number;
 
     // The host's end of a feature sets each of the rest, for its end in the worker.
+    /** Whether the worker may serve another pool after this one. */
     isShared?: boolean;
+    /** Whether the pool has `make_user_data`, so that each worker gets user data of its own. */
     hasOwnData?: boolean;
+    /** The options `max_tasks` and `max_memory`. */
     maxTasks?: number;
     maxMemory?: number;
+    /** The names of the functions in the option `host`. */
     hostFunctions?: string[];
 }
 
@@ -141,7 +145,7 @@ export type PoolMessage =
     | ['read', ticket: number, count: number, size: number]
     /** For features/each: a call. */
     | ['call', Heading, ReceivedPayload]
-    /** For features/each: the pool is closing, so skip the calls that no ticket's task has to follow. */
+    /** For features/each: the pool is closing. Run a waiting call only if you hold a ticket written after it. */
     | ['closing']
     /** For features/host-calls. */
     | ['host-answer', id: number, 'value' | 'error', ReceivedPayload];
@@ -164,7 +168,7 @@ export type ToHost<Carried = ReceivedPayload> =
     | ['setup-failed', Carried]
     /** A function's module took so many milliseconds to load. They are null if it failed. */
     | ['loaded', func: number, ms: number | null]
-    /** The worker claims this ticket. Until 'done' or 'back', its messages are about that ticket's task. */
+    /** The worker claims this ticket. Until 'done' or 'back', a message about a task is about that ticket's task. */
     | ['took', ticket: number]
     /** The ticket has been revoked, so the worker waits to hear whether its claim came in time. */
     | ['ask']

@@ -11,7 +11,7 @@ const LOOKS_PER_PERIOD = 4;
  * - What the worker's own clock last showed for the task with this ticket (see worker/task-clock.ts). If the ticket is
  *   null, this part is 0.
  * - The silence since then. It begins when the host has nothing left to do for the worker: it has read and handled
- *   every message, and written all that the socket takes. From then on the worker cannot be waiting for the host.
+ *   every message, and written all that the socket takes. From then on the connection is not holding the worker up.
  */
 export function setDeadline(worker: HostConnection, ms: number, ticket: number | null, callback: () => void): Timer {
     const start = now();

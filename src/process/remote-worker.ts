@@ -14,7 +14,7 @@ import {ANY_TIME} from './life.js';
 import type {Exit, ProcessEvents} from './ports.js';
 import type {WorkerProcess} from './worker-process.js';
 
-/** A worker that has not begun its `setup`, or become ready, after this long is killed. */
+/** A worker that is silent for this long, before it has begun its `setup` or become ready, is killed. */
 const START_MS = 30_000;
 
 /** To load what other workers have loaded may take `ms`, plus `factor` times as long as it took them. */

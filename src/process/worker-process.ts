@@ -10,7 +10,7 @@ import {follow, isLeaving} from './life.js';
 import type {Event, State} from './life.js';
 import type {Exit} from './ports.js';
 
-/** A worker that has been told to leave is killed after this long. */
+/** A worker that has been told to leave is killed once it has been silent for this long. */
 const LEAVE_MS = 10_000;
 
 /** A worker that has closed its socket unasked, or has been killed, should be gone after this long. */
@@ -71,7 +71,7 @@ export class WorkerProcess extends HostConnection {
         return next !== undefined;
     }
 
-    /** Kills the worker if it is still in this state after so long. What it says until it is dead still counts. */
+    /** Kills the worker if it stays in this state, and silent, for so long. What it says until it is dead counts. */
     allow(ms: number, complaint: string): void {
         if (this.#reaper)
             return;

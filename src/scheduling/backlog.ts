@@ -87,7 +87,11 @@ export class Backlog {
             this.renew(idle);
     }
 
-    /** Empties the shared queue. The tasks that count as running get new tickets, unless they were abandoned. */
+    /**
+     * Empties the shared queue, whose socket can only be emptied as a whole. The tasks that count as running go
+     * straight back in, with new tickets and their present flags. The others return to the heap, and any that were
+     * abandoned are dropped.
+     */
     renew(idle: number): void {
         const count = this.#shared.takeBack();
         const tasks = this.sent.splice(this.sent.length - count).filter(({abandoned}) => !abandoned);

@@ -13,7 +13,7 @@ export interface Limits {
     /** The most workers, and the most waiting tasks. */
     workers: number;
     queued: number;
-    /** Whether all the workers are started at once and kept, instead of being started as tasks need them. */
+    /** Whether all the workers are started at once, instead of as tasks need them. */
     exclusive: boolean;
     /** If so, a worker that is leaving keeps its place until it is gone, so `setup` finds what `teardown` left. */
     hasTeardown: boolean;
@@ -94,9 +94,10 @@ export class Scheduler {
         this.changes.make(() => {
             const {idle} = workers;
             this.backlog.add(task, idle);
-            // Only the tasks that idle workers will take are sent now. The rest wait for the main loop, so until then
-            // the caller can cancel or reorder them for certain. There are two exceptions, which have to make progress
-            // without the main loop, as in GLib: a task whose result nobody awaits, and a pool that is still starting.
+            // Only the tasks that idle workers will take are sent now. The rest are sent when a worker's claim is
+            // heard, so until the main loop runs, the caller can cancel or reorder them for certain. There are two
+            // exceptions, which have to make progress without the main loop, as in GLib: a task whose result nobody
+            // awaits, and a pool that is still starting.
             if (idle > 0 && !(task.flags & Flag.NO_RESULT) && !workers.all.some(({state}) => isStarting(state)))
                 this.#sendLimit = idle;
         });

@@ -6,8 +6,8 @@ import type {Scheduler} from './scheduler.js';
 import {Worker} from './worker.js';
 
 /**
- * After three failed starts in a row, no more workers are started until new work asks for one. A
- * worker that somebody killed says less about the next one, so it takes twelve of those.
+ * A failed start scores 4, or only 1 if somebody killed the worker, since that says less about the next one. At 12 in
+ * a row, no more workers are started until new work asks for one.
  */
 const MAX_FAILURES = 12;
 const FAILURE_WEIGHT = 4;

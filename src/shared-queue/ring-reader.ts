@@ -1,4 +1,4 @@
-// A worker's end of the shared queue's file, which ring-writer.ts explains. The worker maps the file, and reads from
+// A worker's end of the ring, which ring-writer.ts explains. The worker maps the file, and reads from
 // it the queue's epoch and the data of its tasks.
 
 import {map} from '../channel/files.js';

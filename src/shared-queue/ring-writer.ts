@@ -1,4 +1,4 @@
-// The host's end of the shared queue's file, which holds the epoch and the data that is too large for tickets.
+// The host's end of the ring: the file that holds the epoch, and the data that is too large for tickets.
 //
 // The data is written in the order of the tickets, and starts over at the front of the file when there is room there,
 // so it forms a ring. A worker copies a task's data before it claims the ticket. Everything before the data of the

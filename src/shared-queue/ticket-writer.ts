@@ -1,5 +1,5 @@
 // The host's end of a pool's shared queue, which ticket.ts explains. It gives each task a ticket, and chooses where
-// the task's data goes: in the ticket if it fits, or else in the queue's file, or else in a message of its own.
+// the task's data goes: in the ticket if it fits, or else in the ring, or else in a message of its own.
 
 import {PayloadFiles} from '../channel/files.js';
 import {frame} from '../channel/frames.js';
@@ -17,7 +17,7 @@ import {MAX_TICKETS, TICKET_BYTES, TicketReader, writeTicket} from './ticket.js'
  */
 const BUFFER_BYTES = MAX_TICKETS * 1024;
 
-/** A ticket whose data goes in the queue's file cannot be written yet, because it has to say where its batch ends. */
+/** A ticket whose data goes in the ring cannot be written yet, because it has to say where its batch ends. */
 interface Unfinished {
     request: Request;
     form: number;
@@ -98,7 +98,7 @@ export class TicketWriter {
         this.#sockets = this.#reader = this.#ring = null;
     }
 
-    /** Gives the request its number. Returns null if its data has to wait for room in the queue's file. */
+    /** Gives the request its number. Returns null if its data has to wait for room in the ring. */
     #draft(request: Request): Draft | null {
         const {payload} = request;
         request.ticket = ++this.#lastTicket;

@@ -1,10 +1,10 @@
 // The shared queue is how a pool hands tasks to its workers. It is one socket, which the host writes and all the
 // workers read. Each task is a ticket: a line of JSON, padded to a fixed size. A worker reads exactly one ticket at a
 // time, so the kernel gives each ticket to one reader, in order. The host holds the reading end too, so it can take
-// back every task that has not started, however busy the workers are.
+// back every ticket that no worker has taken, however busy the workers are.
 //
-// The queue also has a file, which the host writes and the workers map. The file begins with the epoch, a number that
-// the host raises to revoke all tickets at once. The rest of it holds the data that does not fit in tickets.
+// The queue also has a file, the ring, which the host writes and the workers map. It begins with the epoch, a number
+// that the host raises to revoke all tickets at once. The rest of it holds the data that does not fit in tickets.
 //
 // This file has the format of a ticket, and reads tickets from the socket.
 
@@ -17,10 +17,10 @@ import type {ReceivedPayload} from '../channel/payload.js';
 export const TICKET_BYTES = 256;
 export const MAX_TICKETS = 256;
 
-/** The epoch is an unsigned integer of this size, at the start of the queue's file. */
+/** The epoch is an unsigned integer of this size, at the start of the ring. */
 export const EPOCH_BYTES = 4;
 
-/** Returns the epoch as the queue's file has it. */
+/** Returns the epoch as the ring has it. */
 export function epochBytes(epoch: number): Uint8Array {
     return new Uint8Array(Uint32Array.of(epoch).buffer);
 }
@@ -36,11 +36,11 @@ export interface TicketFields {
     calls: number;
     /** The task's data, if it fitted in the ticket. */
     data?: ReceivedPayload;
-    /** Where the task's data is in the queue's file, if it is there. */
+    /** Where the task's data is in the ring, if it is there. */
     place?: Place;
 }
 
-/** Returns the text of a ticket, or null if it would be too long. `data` is JSON, or a place in the queue's file. */
+/** Returns the text of a ticket, or null if it would be too long. `data` is JSON, or a place in the ring. */
 export function writeTicket(heading: Heading, epoch: number, calls: number, data?: string | Place): string | null {
     let line = `[${heading},${epoch},${calls}${data ? `,${data}` : ''}]`;
     let bytes = line.length;

@@ -26,7 +26,10 @@ export interface WorkerSlots {
     extendContext?(context: object): void;
     /** `setup` has run, and the worker is about to say that it is ready. */
     beforeReady?(): void;
-    /** The tasks that were sent straight to this worker. `isOwed` says that the next ticket's task must follow one. */
+    /**
+     * The calls, which are tasks that were sent straight to this worker. `isOwed` is true if the worker holds a ticket
+     * that was written after a call that it has not begun.
+     */
     calls?: {isDue(isOwed: boolean): boolean; begin(): RunningTask};
     /** A task's function is about to be called. */
     beforeCall?(): void;

@@ -1,11 +1,14 @@
 import {now} from '../platform/clock.js';
 
-/** A stopped clock shows this. So the host waits a minute longer for a worker that hangs then, but not for ever. */
+/**
+ * A stopped clock shows minus one minute. The host subtracts the reading from the timeout, so it waits a minute longer,
+ * but still kills a worker that hangs while its clock is stopped.
+ */
 const STOPPED_MS = -60_000;
 
 /**
  * The time that counts towards a task's timeout: that in which its module loads, or its function runs or waits for
- * something, be that a stream's reader or the host's answer to a call. Each message carries a reading, by which the
+ * something, be that a stream's reader or the answer to a host call. Each message carries a reading, by which the
  * host decides (see process/deadline.ts).
  */
 export class TaskClock {

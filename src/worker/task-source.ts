@@ -108,7 +108,10 @@ export function openTaskSource(inbox: Inbox): TaskSource {
         socket.close();
     }
 
-    /** Asks whether our claim came before the revocation. To give back such a task would let later ones overtake it. */
+    /**
+     * Asks whether the host read our claim before it revoked the ticket. If it did, we have to run the task, since to
+     * give it back would let later tasks start first.
+     */
     function ask(): boolean {
         inbox.answer = 'awaited';
         connection.send(['ask']);

@@ -46,7 +46,7 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     /** A timer for each worker whose request to RealtimeKit has to wait. */
     const waiting = new Map<WorkerProcess, Pending>();
     /** When each of the next requests may be sent. */
-    const turns: number[] = Array(MOST_REQUESTS).fill(0);
+    const requestTimes: number[] = Array(MOST_REQUESTS).fill(0);
     /** Whether a worker may have another niceness than the one that the pool's options give. */
     let hasChanged = false;
     let isLow = false;
@@ -64,6 +64,7 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         hasChanged ||= isLow;
         lastBus = bus;
 
+        // A worker whose niceness has changed must not go to another pool.
         if (hasChanged)
             delete slots.mayKeep;
         // A request that waits is now needless, or will be made again on this connection.
@@ -111,7 +112,7 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         if (!bus || exists('/.flatpak-info'))
             throw 'that needs a connection to RealtimeKit, outside Flatpak';
 
-        const delay = turns[0] - now();
+        const delay = requestTimes[0] - now();
         if (delay > 0) {
             waiting.set(process, loop.after(delay, () => {
                 waiting.delete(process);
@@ -120,8 +121,8 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
             return;
         }
         changes.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
-        turns.shift();
-        turns.push(now() + PERIOD_MS);
+        requestTimes.shift();
+        requestTimes.push(now() + PERIOD_MS);
     }
 
     slots.niceness = increment;

@@ -147,7 +147,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         return this.#backend.settings.userData as UserData;
     }
 
-    /** Whether the pool starts all its workers at once, and keeps them. */
+    /** Whether the pool starts all its workers at once. It keeps them, unless it has `max_idle_time`. */
     get exclusive(): boolean {
         return this.#backend.settings.exclusive;
     }
