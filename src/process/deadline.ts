@@ -1,6 +1,6 @@
 import {now} from '../platform/clock.js';
 import type {Timer} from '../platform/loop.js';
-import type {HostConnection} from './host-connection.js';
+import type {WorkerProcess} from './worker-process.js';
 
 /** A deadline that has been put off is looked at this many times in each further period of its length. */
 const LOOKS_PER_PERIOD = 4;
@@ -12,10 +12,14 @@ const LOOKS_PER_PERIOD = 4;
  *   null, this part is 0.
  * - The silence since then. It begins when the host has nothing left to do for the worker: it has read and handled
  *   every message, and written all that the socket takes. From then on the connection is not holding the worker up.
+ *
+ * A worker without a task has no clock, and could break its silence for ever with messages that it may send at any
+ * time. So its time is also up if it sends one of those after the first look.
  */
-export function setDeadline(worker: HostConnection, ms: number, ticket: number | null, callback: () => void): Timer {
+export function setDeadline(worker: WorkerProcess, ms: number, ticket: number | null, callback: () => void): Timer {
     const start = now();
     let timer: Timer | null = worker.loop.after(ms, check);
+    let mostAnyTimeMessages = Infinity;
 
     function check(): void {
         // The time is taken first, in case the host stalls after it has looked at the socket.
@@ -27,10 +31,12 @@ export function setDeadline(worker: HostConnection, ms: number, ticket: number |
         const [clockTicket, clockMs] = worker.frames.clockReading.split(',').map(Number);
         const silence = worker.unhandled > 0 ? 0 : time - Math.max(start, worker.unblockedAt);
         const left = ms - (clockTicket === ticket ? clockMs : 0) - Math.max(0, silence);
-        if (left > 0)
-            timer = worker.loop.after(Math.min(left, ms / LOOKS_PER_PERIOD), check);
-        else
-            callback();
+        if (left <= 0 || worker.anyTimeMessages > mostAnyTimeMessages)
+            return callback();
+
+        timer = worker.loop.after(Math.min(left, ms / LOOKS_PER_PERIOD), check);
+        if (ticket === null)
+            worker.catchUp(() => (mostAnyTimeMessages = Math.min(mostAnyTimeMessages, worker.anyTimeMessages)));
     }
 
     return {

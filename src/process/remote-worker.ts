@@ -14,7 +14,7 @@ import {ANY_TIME} from './life.js';
 import type {Exit, ProcessEvents} from './ports.js';
 import type {WorkerProcess} from './worker-process.js';
 
-/** A worker that is silent for this long, before it has begun its `setup` or become ready, is killed. */
+/** A worker that has not begun its `setup`, or become ready, after this long is killed. */
 const START_MS = 30_000;
 
 /** To load what other workers have loaded may take `ms`, plus `factor` times as long as it took them. */
@@ -135,7 +135,7 @@ export class RemoteWorker {
         return this.#loaded.has(funcNumber);
     }
 
-    /** Calls back when the worker's task has had so much time of its own or, without a task, after so much silence. */
+    /** Calls back when the worker's task, or the worker if it has none, has had so much time of its own. */
     after(ms: number, callback: () => void): Timer {
         return setDeadline(this.process, ms, this.request?.ticket ?? null, callback);
     }

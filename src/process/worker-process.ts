@@ -6,11 +6,11 @@ import {describeExit, reap, wasKilled} from './exit.js';
 import {HostConnection} from './host-connection.js';
 import {launch} from './launch.js';
 import type {Child, Plan} from './launch.js';
-import {follow, isLeaving} from './life.js';
+import {ANY_TIME, follow, isLeaving} from './life.js';
 import type {Event, State} from './life.js';
 import type {Exit} from './ports.js';
 
-/** A worker that has been told to leave is killed once it has been silent for this long. */
+/** A worker that has been told to leave is killed after this long. deadline.ts says what time counts. */
 const LEAVE_MS = 10_000;
 
 /** A worker that has closed its socket unasked, or has been killed, should be gone after this long. */
@@ -31,6 +31,8 @@ export class WorkerProcess extends HostConnection {
     state: State = 'unused';
     /** Whether the worker has sent anything, which shows that the tools which launch it have done their work. */
     hasSpoken = false;
+    /** How many of the worker's messages were of the kinds in `ANY_TIME`. */
+    anyTimeMessages = 0;
 
     #listener!: ProcessListener;
     /** This kills the worker if it stays in its present state for too long. */
@@ -71,7 +73,7 @@ export class WorkerProcess extends HostConnection {
         return next !== undefined;
     }
 
-    /** Kills the worker if it stays in this state, and silent, for so long. What it says until it is dead counts. */
+    /** Kills the worker if it is still in this state after so long. What it says until it is dead still counts. */
     allow(ms: number, complaint: string): void {
         if (this.#reaper)
             return;
@@ -114,6 +116,8 @@ export class WorkerProcess extends HostConnection {
     protected handle(message: Heard): void {
         const [kind] = message;
         this.hasSpoken = true;
+        if (kind in ANY_TIME)
+            this.anyTimeMessages++;
         if (this.state === 'killed' || this.state === 'gone')
             return;
         if (this.move(kind))

@@ -1,9 +1,10 @@
 import Gio from 'gi://Gio';
+import GLib from 'gi://GLib';
 
 import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {pileUp} from '../../../fixtures/handlers.js';
 import {
-    children, cleanUpAfterEach, describeBoth, FIXTURES, isRunning, kill, Log, newPool, newWorker, nextTurn, outcome, until, work,
+    children, cleanUpAfterEach, describeBoth, expectLog, FIXTURES, Gate, isRunning, kill, Log, newPool, newWorker, nextTurn, outcome, until, work,
 } from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
 import {spinUntil} from '../../../fixtures/os.js';
@@ -67,6 +68,33 @@ describeBoth('After shutdown_async, the host', make => {
         (await desk.call(1)).resolve('for teardown');
         await shutdown;
         expect([(await result)[0].value, log.entries]).toEqual(['for the task', ['for teardown']]);
+    });
+});
+
+describe('A worker that keeps calling the host, and does nothing else,', () => {
+    cleanUpAfterEach();
+
+    const host = {ask: () => new Promise(resolve => setTimeout(resolve, 100)), tell() {}};
+
+    async function hangIn(hook) {
+        const log = new Log(), worker = newWorker({host, [hook]: calling.askForEver, user_data: log.path});
+        await (hook === 'setup' ? until(() => log.entries.length > 0) : worker.run(work.echo, 1));
+        await worker.shutdown_async();
+        return isRunning(log.entries[0]);
+    }
+
+    async function hangInTimer() {
+        const gate = new Gate(), worker = newWorker({host});
+        await worker.run(calling.tellForEverLater, gate.path);
+        GLib.file_set_contents(`${gate.path}.armed`, '');
+        const pid = await gate.entered();
+        return await worker.run(work.pid, null, {timeout: 100}) === pid;
+    }
+
+    // All at once, since each takes seconds.
+    it('is killed like a silent one, if it has to leave or if a task with a timeout waits for it [long]', async () => {
+        expectLog(/its teardown may not have finished/);
+        expect(await Promise.all([hangIn('setup'), hangIn('teardown'), hangInTimer()])).toEqual([false, false, false]);
     });
 });
 
