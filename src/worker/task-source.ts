@@ -5,12 +5,9 @@ import {readTicket, TicketReader} from '../shared-queue/ticket.js';
 import type {TicketFields} from '../shared-queue/ticket.js';
 import {collect, isCollectionDue} from './garbage.js';
 import type {Inbox} from './inbox.js';
+import {makeLinger} from './linger.js';
 import {RunningTask} from './running-task.js';
 import {adopt, connection, watchInput} from './worker-connection.js';
-
-/** See `linger`. */
-const LINGER_US = 300;
-const MAX_LINGER_SKIPS = 63;
 
 /** A ticket that we have taken, with its task, and a copy of the task's data if that was in the ring. */
 interface Taken {
@@ -46,8 +43,7 @@ export function openTaskSource(inbox: Inbox): TaskSource {
     let callsBegun = inbox.info.calls;
     let source: GLib.Source | null = null;
     let isWaiting = false;
-    let lingerSkips = 0;
-    let lingerBackoff = 0;
+    const linger = makeLinger(find);
 
     /** Returns the next ticket's task, if there is one now and nothing else is due. The caller has to claim it. */
     function takeAtOnce(): RunningTask | null {
@@ -162,24 +158,6 @@ export function openTaskSource(inbox: Inbox): TaskSource {
                 take(isReady ? reader.take() : null);
         }
         return isCallDue() || readyTask() !== null;
-    }
-
-    /**
-     * Going to sleep and waking up costs more than a small task, so we stay awake for a moment in case
-     * the next one follows. Each time that it does not, we try half as often.
-     */
-    function linger(): boolean {
-        if (lingerSkips-- > 0)
-            return find();
-
-        const deadline = GLib.get_monotonic_time() + LINGER_US;
-        let isFound;
-        do
-            isFound = find();
-        while (!isFound && GLib.get_monotonic_time() < deadline);
-        lingerBackoff = isFound ? 0 : Math.min(lingerBackoff * 2 + 1, MAX_LINGER_SKIPS);
-        lingerSkips = lingerBackoff;
-        return isFound;
     }
 
     /**

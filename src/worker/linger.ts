@@ -1,0 +1,28 @@
+import GLib from 'gi://GLib';
+
+const LINGER_US = 300;
+const MAX_SKIPS = 63;
+
+/**
+ * Going to sleep and waking up costs more than a small task, so a worker that expects something stays awake for a
+ * moment. The returned function calls `find` until that returns true or the moment is over, and says which it was.
+ * Each time that nothing comes, it stays awake half as often.
+ */
+export function makeLinger(find: () => boolean): () => boolean {
+    let skips = 0;
+    let backoff = 0;
+
+    return () => {
+        if (skips-- > 0)
+            return find();
+
+        const deadline = GLib.get_monotonic_time() + LINGER_US;
+        let isFound;
+        do
+            isFound = find();
+        while (!isFound && GLib.get_monotonic_time() < deadline);
+        backoff = isFound ? 0 : Math.min(backoff * 2 + 1, MAX_SKIPS);
+        skips = backoff;
+        return isFound;
+    };
+}
