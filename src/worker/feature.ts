@@ -37,6 +37,8 @@ export interface WorkerSlots {
     beforeCopy?: () => void;
     /** A function has sent a value, and goes on. */
     afterSend?(): void;
+    /** The worker is about to sleep while a function awaits something. With true, it does not sleep this time. */
+    beforeSleep?(): boolean;
     /** A plain function has given this result. With true, the feature has dealt with it, and null is sent instead. */
     takeResult?(task: RunningTask, result: unknown): boolean;
     /** The host has ended, and the worker has been allowed to outlive it for its `teardown`. */

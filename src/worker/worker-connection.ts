@@ -113,8 +113,10 @@ class WorkerConnection {
 
     /** Runs the main loop until the condition holds. */
     waitUntil(condition: () => unknown): void {
-        while (!condition())
-            this.turn(true);
+        while (!condition()) {
+            if (!this.inbox?.slots.beforeSleep?.())
+                this.turn(true);
+        }
     }
 
     /** If the result is a promise, this runs the main loop until that settles. It returns the value, or throws. */

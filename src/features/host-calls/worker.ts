@@ -3,6 +3,7 @@
 import {discard, unpack} from '../../channel/payload.js';
 import {ioError} from '../../common/errors.js';
 import type {WorkerFeature} from '../../worker/feature.js';
+import {makeLinger} from '../../worker/linger.js';
 
 const MAX_UNANSWERED = 100_000;
 
@@ -49,6 +50,10 @@ export const hostCalls: WorkerFeature = {
             }
             discard(payload);
         };
+
+        // Most answers come at once, so the worker stays awake for them.
+        const linger = makeLinger(() => connection.turn(false));
+        slots.beforeSleep = (): boolean => unanswered.size > 0 && linger();
 
         slots.hostGone = (): void => {
             unanswered.forEach(({reject}) => reject(hostGoneError()));
