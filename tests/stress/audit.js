@@ -5,6 +5,7 @@ import GLib from 'gi://GLib';
 
 import {callsOf} from './calls.js';
 import {note, problem} from './journal.js';
+import {killedByLibrary} from './processes.js';
 import {quietly} from './stalls.js';
 
 const file = Gio.File.new_for_path(GLib.getenv('STRESS_RECORDS'));
@@ -153,9 +154,15 @@ function isRightEnding(task, episode) {
     }
 }
 
+/** Whether the worker went on to this change while the library was killing it for its last task. */
+function followsKilledTask(run) {
+    const records = workers.get(run.pid), lastTask = records.filter(({event}) => event === 'run').at(-1);
+    return killedByLibrary.pids.has(run.pid) && lastTask !== undefined && records.indexOf(lastTask) < records.indexOf(run);
+}
+
 /** A change gives a result for each worker that ran it. One that was killed may be left out, and so may one whose state had failed. */
 function isRightChangeEnding({endings, act, runs, results, closedBy, wasCancelled, mayTimeOut}, {kills}) {
-    const certain = runs.filter(run => !run.hasFailedChange && !kills.some(({pid}) => pid === run.pid));
+    const certain = runs.filter(run => !run.hasFailedChange && !kills.some(({pid}) => pid === run.pid) && !followsKilledTask(run));
     const isRight = {
         value: results >= certain.length && results <= (['throw', 'exit', 'hang'].includes(act) ? 0 : runs.length),
         thrown: act === 'throw' && runs.length > 0,
@@ -247,6 +254,7 @@ export function audit(episode) {
     for (const records of workers.values())
         count('workers', 'handed on', Math.max(0, new Set(records.map(({pool}) => pool).filter(Boolean)).size - 1));
     workers.clear();
+    killedByLibrary.pids.clear();
     for (const task of expected.values()) {
         if (!episode.pools.includes(task.owner) || (task.method !== 'each' && (task.runs.length > 0 || wasDropped(task))))
             expected.delete(task.id);

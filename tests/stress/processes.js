@@ -10,8 +10,8 @@ import {quietly, wrap} from './stalls.js';
 const SIGKILL = 9;
 let spawned = [];
 
-/** The most that a worker which the library has killed had run, or waited for a processor. */
-export const killedByLibrary = {busyMs: 0};
+/** The workers that the library has killed, and the most that one of them had run, or waited for a processor. */
+export const killedByLibrary = {pids: new Set(), busyMs: 0};
 
 const pidOf = child => Number(quietly(() => child.get_identifier()));
 
@@ -24,6 +24,7 @@ export function watchProcesses() {
     for (const name of ['force_exit', 'send_signal']) {
         wrap(Gio.Subprocess, name, (child, call) => {
             const [running = 0, waiting = 0] = read(`/proc/${pidOf(child)}/schedstat`).split(' ').map(Number);
+            killedByLibrary.pids.add(pidOf(child));
             killedByLibrary.busyMs = Math.max(killedByLibrary.busyMs, (running + waiting) / 1e6);
             return call();
         });
