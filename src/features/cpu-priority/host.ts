@@ -52,9 +52,9 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     let isLow = false;
     let lastBus: Gio.DBusConnection | null = null;
 
-    /** A worker that is starting is brought to the present priority each time that it speaks. */
+    /** A worker is brought to the present priority each time that it speaks, up to and including its 'ready'. */
     function follow({process}: RemoteWorker): WorkerListener {
-        return {received: () => isStarting(process.state) && apply(process)};
+        return {received: ([kind]) => (kind === 'ready' || isStarting(process.state)) && apply(process)};
     }
 
     function update(bus: unknown, priority: unknown): void {
