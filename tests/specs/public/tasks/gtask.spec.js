@@ -74,11 +74,11 @@ describeBoth('queue', make => {
     });
 
     it('calls back with the caller\'s own source and task, and then marks it completed', async () => {
-        const source = new GObject.Object();
+        const executor = make(), source = new GObject.Object();
         let task;
         const seen = await new Promise(resolve => {
             task = Gio.Task.new(source, null, (...args) => resolve([args[0] === source, args[1] === task, task.get_completed()]));
-            make().queue(0, work.returnLater, task, 1);
+            executor.queue(0, work.returnLater, task, 1);
         });
         expect([...seen, task.get_completed()]).toEqual([true, true, false, true]);
     });
