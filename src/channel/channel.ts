@@ -49,11 +49,11 @@ function join(pieces: Piece[]): string | Uint8Array {
 /** `In` and `Out` are the messages that this side receives and sends. */
 export class Channel<In extends unknown[], Out extends unknown[]> {
     readonly socket: Gio.Socket;
+    readonly filesSocket: Gio.Socket;
     readonly frames = new FrameDecoder();
     /** When `flush` has returned false, this is the socket that has to become writable before it can go on. */
     awaited: Gio.Socket;
 
-    readonly #filesSocket: Gio.Socket;
     readonly #files: Gio.UnixConnection;
     /** This is only held, because it would close the socket if it were collected. */
     readonly #connection: Gio.SocketConnection;
@@ -68,7 +68,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
         messages.set_blocking(false);
         files.set_blocking(false);
         this.socket = this.awaited = messages;
-        this.#filesSocket = files;
+        this.filesSocket = files;
         this.#files = files.connection_factory_create_connection() as Gio.UnixConnection;
         this.#connection = messages.connection_factory_create_connection();
         const base_stream = this.#connection.get_input_stream();
@@ -137,16 +137,16 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
 
     /** Once the channel has closed, says whether the other side called `close`. A process that just ends does not. */
     get wasDropped(): boolean {
-        return this.#filesSocket.get_available_bytes() > 0;
+        return this.filesSocket.get_available_bytes() > 0;
     }
 
     close(): void {
-        sendSome(this.#filesSocket, '!'); // This is what `wasDropped` finds on the other side.
+        sendSome(this.filesSocket, '!'); // This is what `wasDropped` finds on the other side.
         for (const entry of this.#outbox.splice(0))
             (entry as FilesMessage).files?.release?.();
         this.#takeFiles(Infinity).close();
         this.socket.close();
-        this.#filesSocket.close();
+        this.filesSocket.close();
     }
 
     /** Reads once, and receives the descriptors that were announced. Returns the number of bytes, or 0 at the end. */
@@ -211,7 +211,7 @@ export class Channel<In extends unknown[], Out extends unknown[]> {
             }
         } catch (error) {
             if (isIoError(error, 'WOULD_BLOCK')) {
-                this.awaited = this.#filesSocket;
+                this.awaited = this.filesSocket;
                 return false;
             }
             failure = describe(error);

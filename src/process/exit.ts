@@ -5,6 +5,18 @@ import GLib from 'gi://GLib';
 
 import type {Loop, Timer} from '../platform/loop.js';
 
+/** How a process has ended. */
+export interface Death {
+    /** This completes the sentence "The process …". */
+    how: string;
+    /** Its exit status, if it ended by itself. */
+    status?: number;
+    /** It died of a SIGKILL or SIGTERM that was not sent for a fault of its own. */
+    wasKilled?: boolean;
+    /** It sent nonsense, so there is no knowing which tasks it has started. */
+    isCorrupt?: boolean;
+}
+
 const SIGNAL_NAMES: Record<number, string> = {
     1: 'SIGHUP', 2: 'SIGINT', 4: 'SIGILL', 5: 'SIGTRAP', 6: 'SIGABRT', 7: 'SIGBUS', 8: 'SIGFPE', 9: 'SIGKILL',
     11: 'SIGSEGV', 13: 'SIGPIPE', 15: 'SIGTERM',
@@ -30,19 +42,16 @@ export function reap(subprocess: Gio.Subprocess, loop: Loop, graceMs: number, ca
     return {stop: () => timer.stop()};
 }
 
-/** Completes the sentence "The process …". */
-export function describeExit(subprocess: Gio.Subprocess): string {
+/** Says how a process has ended, once `reap` has called back. */
+export function readDeath(subprocess: Gio.Subprocess): Death {
     if (subprocess.get_identifier() !== null)
-        return 'stopped responding';
-    if (subprocess.get_if_exited())
-        return `exited with status ${subprocess.get_exit_status()}`;
+        return {how: 'stopped responding'};
+    if (subprocess.get_if_exited()) {
+        const status = subprocess.get_exit_status();
+        return {how: `exited with status ${status}`, status};
+    }
 
     const signal = subprocess.get_term_sig();
-    return `was killed by signal ${signal} (${SIGNAL_NAMES[signal] ?? GLib.strsignal(signal)})`;
-}
-
-/** Whether the process has died of SIGKILL or SIGTERM. */
-export function wasKilled(subprocess: Gio.Subprocess): boolean {
-    const wasSignalled = subprocess.get_identifier() === null && subprocess.get_if_signaled();
-    return wasSignalled && [9, 15].includes(subprocess.get_term_sig());
+    const name = SIGNAL_NAMES[signal] ?? GLib.strsignal(signal);
+    return {how: `was killed by signal ${signal} (${name})`, wasKilled: name === 'SIGKILL' || name === 'SIGTERM'};
 }

@@ -45,6 +45,8 @@ export interface Plan extends LaunchOptions {
 
 export interface Child {
     subprocess: Gio.Subprocess;
+    /** This is empty if the process has ended already. */
+    pid: string;
     messages: Gio.Socket;
     files: Gio.Socket;
     endWatchdog(): void;
@@ -94,12 +96,12 @@ export function launch(plan: Plan): Child {
             HOST_ONLY.forEach(name => launcher.unsetenv(name));
             Object.entries(plan.env).forEach(([name, value]) => launcher.setenv(name, value, true));
         });
-        const pid = subprocess.get_identifier();
+        const pid = subprocess.get_identifier() ?? '';
         pairs.forEach(([, theirs]) => theirs.close());
         if (pid && isGnomeShell())
             moveToScope(pid, plan.niceness > 0);
         const endWatchdog = pid && !plan.diesWithHost ? startWatchdog(pid) : (): void => {};
-        return {subprocess, messages: messages[0], files: files[0], endWatchdog};
+        return {subprocess, pid, messages: messages[0], files: files[0], endWatchdog};
     } catch (error) {
         pairs.flat().forEach(socket => socket.close());
         throw spawnError(plan, describe(error));

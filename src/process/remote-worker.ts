@@ -238,14 +238,14 @@ export class RemoteWorker {
 
     #exited(exit: Exit): void {
         const {info, functions, trace} = this.#owner;
-        const {state, how} = exit;
+        const {state, how, status} = exit;
         trace?.(`worker ${this.process.pid} ${how}`);
-        if (state === 'leaving' && info.teardown !== null && how !== 'exited with status 0')
+        if (state === 'leaving' && info.teardown !== null && status !== 0)
             warn(`${info.name}: a worker ${how}, so its teardown may not have finished`);
         // One of the modules ended the worker. The next worker loads each for a task, which then gets the blame.
         if (state === 'preload' && !exit.wasKilled)
             functions.loaded.clear();
-        if (exit.refusedToStart)
+        if (status !== undefined && !this.process.hasSpoken)
             this.#owner.mustLaunchPlainly = true;
         this.#leave();
         this.#events.exited(exit);

@@ -1,11 +1,14 @@
+import type Gio from 'gi://Gio';
+
 import {BUILD} from '../channel/build.js';
 import type {Afterwards, Heard} from '../channel/messages.js';
 import type {Loop, Timer} from '../platform/loop.js';
 import {setDeadline} from './deadline.js';
-import {describeExit, reap, wasKilled} from './exit.js';
+import {readDeath, reap} from './exit.js';
+import type {Death} from './exit.js';
 import {HostConnection} from './host-connection.js';
 import {launch} from './launch.js';
-import type {Child, Plan} from './launch.js';
+import type {Plan} from './launch.js';
 import {ANY_TIME, follow, isLeaving} from './life.js';
 import type {Event, State} from './life.js';
 import type {Exit} from './ports.js';
@@ -27,32 +30,34 @@ export interface ProcessListener {
 export class WorkerProcess extends HostConnection {
     readonly plan: Plan;
     readonly pid: string;
-    readonly child: Child;
     state: State = 'unused';
     /** Whether the worker has sent anything, which shows that the tools which launch it have done their work. */
     hasSpoken = false;
     /** How many of the worker's messages were of the kinds in `ANY_TIME`. */
     anyTimeMessages = 0;
 
+    readonly #subprocess: Gio.Subprocess;
+    readonly #endWatchdog: () => void;
     #listener!: ProcessListener;
     /** This kills the worker if it stays in its present state for too long. */
     #deadline: Timer | null = null;
     #reaper: Timer | null = null;
     /** Why we killed the worker, if that was for a fault of its own and not because of its task. */
-    #fault: {how: string; isCorrupt: boolean} | null = null;
+    #fault: Death | null = null;
 
     /** Throws SPAWN_FAILED. */
     constructor(plan: Plan) {
-        const child = launch(plan);
-        super(child.messages, child.files);
+        const {subprocess, pid, messages, files, endWatchdog} = launch(plan);
+        super(messages, files);
         this.plan = plan;
-        this.child = child;
-        this.pid = child.subprocess.get_identifier() ?? '';
+        this.pid = pid;
+        this.#subprocess = subprocess;
+        this.#endWatchdog = endWatchdog;
         this.post(['start', BUILD, plan.environment]);
     }
 
     get isAlive(): boolean {
-        return !this.#reaper && !isLeaving(this.state) && this.child.subprocess.get_identifier() !== null;
+        return !this.#reaper && !isLeaving(this.state) && this.#subprocess.get_identifier() !== null;
     }
 
     /** Hands the process to a new owner. It must be unused, or have just been told to join a pool. */
@@ -78,7 +83,7 @@ export class WorkerProcess extends HostConnection {
         if (this.#reaper)
             return;
         this.#deadline = setDeadline(this, ms, null, () => {
-            this.#fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`, isCorrupt: false};
+            this.#fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`};
             this.#forceExit();
         });
     }
@@ -106,8 +111,8 @@ export class WorkerProcess extends HostConnection {
             return;
 
         this.state = 'gone';
-        this.child.subprocess.force_exit(); // GLib reaps it on a thread of its own.
-        this.child.endWatchdog();
+        this.#subprocess.force_exit(); // GLib reaps it on a thread of its own.
+        this.#endWatchdog();
         this.#deadline?.stop();
         this.#reaper?.stop();
         this.close();
@@ -139,32 +144,24 @@ export class WorkerProcess extends HostConnection {
     }
 
     #forceExit(): void {
-        this.child.subprocess.force_exit();
+        this.#subprocess.force_exit();
         this.#awaitExit(DEATH_MS);
     }
 
     #awaitExit(graceMs: number): void {
         this.#deadline?.stop();
-        this.#reaper ??= reap(this.child.subprocess, this.loop, graceMs, () => {
+        this.#reaper ??= reap(this.#subprocess, this.loop, graceMs, () => {
             this.catchUp(() => this.#exited());
         });
     }
 
     #exited(): void {
         const {state} = this;
-        const {subprocess} = this.child;
-        const fault = this.#fault;
         if (state === 'gone')
             return; // One of the last callbacks destroyed the pool.
 
-        const exit = {
-            state,
-            how: fault?.how ?? describeExit(subprocess),
-            isCorrupt: fault?.isCorrupt,
-            wasKilled: !fault && wasKilled(subprocess),
-            refusedToStart: !this.hasSpoken && subprocess.get_identifier() === null && subprocess.get_if_exited(),
-        };
+        const death = this.#fault ?? readDeath(this.#subprocess);
         this.destroy();
-        this.#listener.exited(exit);
+        this.#listener.exited({...death, state});
     }
 }

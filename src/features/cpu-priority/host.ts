@@ -12,7 +12,7 @@ import type {Loop} from '../../platform/loop.js';
 import {exists, threadsOf} from '../../platform/proc.js';
 import {findProgram} from '../../platform/programs.js';
 import {spawn} from '../../platform/spawn.js';
-import {describeExit, reap} from '../../process/exit.js';
+import {readDeath, reap} from '../../process/exit.js';
 import {isStarting} from '../../process/life.js';
 import type {RemoteWorker, WorkerListener} from '../../process/remote-worker.js';
 import type {WorkerProcess} from '../../process/worker-process.js';
@@ -150,7 +150,7 @@ function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending 
     const {INHERIT_FDS, STDOUT_SILENCE, STDERR_SILENCE} = Gio.SubprocessFlags;
     const argv = [program, String(niceness), '-p', ...threads];
     const child = spawn(argv, INHERIT_FDS | STDOUT_SILENCE | STDERR_SILENCE);
-    const ended = (): void => done(nicenessOf(pid) !== niceness && `renice ${describeExit(child)}`);
+    const ended = (): void => done(nicenessOf(pid) !== niceness && `renice ${readDeath(child).how}`);
     return reap(child, loop, RENICE_MS, ended);
 }
 

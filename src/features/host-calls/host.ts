@@ -82,7 +82,7 @@ function serveCalls(backend: Backend, remote: RemoteWorker, functions: Map<strin
         process.readAhead();
         return process.unhandled > 0 ? now() : answeredAt;
     };
-    setSendBuffer(process.child.files, FILES_BUFFER_BYTES);
+    setSendBuffer(process.filesSocket, FILES_BUFFER_BYTES);
     return {
         received,
         left: () => unanswered.clear(),
