@@ -5,7 +5,6 @@ import type GLib from 'gi://GLib';
 
 import {Descriptor} from '../channel/messages.js';
 import type {Environment} from '../channel/messages.js';
-import {describe} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
 import {isGnomeShell, moveToScope} from '../platform/gnome-shell.js';
@@ -13,7 +12,6 @@ import {readHostState} from '../platform/host-state.js';
 import type {HostState} from '../platform/host-state.js';
 import {cannotStart, findInterpreter, findProgram, isBusyBox} from '../platform/programs.js';
 import {socketPairs} from '../platform/sockets.js';
-import type {SocketPair} from '../platform/sockets.js';
 import {spawn} from '../platform/spawn.js';
 import {startWatchdog} from '../platform/watchdog.js';
 import {giveProgram, programArgs} from './program.js';
@@ -82,28 +80,29 @@ export function spawnError(plan: Plan, reason: string): GLib.Error {
     return cannotStart(`${reason}. Tried: ${plan.argv.join(' ')}`);
 }
 
-/** Starts the process, without waiting for it. Throws SPAWN_FAILED. */
+/** Starts the process, without waiting for it. Throws if it cannot. */
 export function launch(plan: Plan): Child {
-    let pairs: SocketPair[] = [];
+    const [[messages, theirMessages], [files, theirFiles]] = socketPairs(2);
     try {
-        pairs = socketPairs(2);
-        const [messages, files] = pairs;
         // With INHERIT_FDS and an absolute path, GLib need not fork the host, which takes 20 ms in GNOME Shell.
         const subprocess = spawn(plan.argv, Gio.SubprocessFlags.INHERIT_FDS, launcher => {
-            launcher.take_fd(duplicate(messages[1].get_fd()), Descriptor.MESSAGES);
-            launcher.take_fd(duplicate(files[1].get_fd()), Descriptor.FILES);
+            launcher.take_fd(duplicate(theirMessages.get_fd()), Descriptor.MESSAGES);
+            launcher.take_fd(duplicate(theirFiles.get_fd()), Descriptor.FILES);
             giveProgram(launcher);
             HOST_ONLY.forEach(name => launcher.unsetenv(name));
             Object.entries(plan.env).forEach(([name, value]) => launcher.setenv(name, value, true));
         });
         const pid = subprocess.get_identifier() ?? '';
-        pairs.forEach(([, theirs]) => theirs.close());
         if (pid && isGnomeShell())
             moveToScope(pid, plan.niceness > 0);
         const endWatchdog = pid && !plan.diesWithHost ? startWatchdog(pid) : (): void => {};
-        return {subprocess, pid, messages: messages[0], files: files[0], endWatchdog};
+        return {subprocess, pid, messages, files, endWatchdog};
     } catch (error) {
-        pairs.flat().forEach(socket => socket.close());
-        throw spawnError(plan, describe(error));
+        messages.close();
+        files.close();
+        throw error;
+    } finally {
+        theirMessages.close();
+        theirFiles.close();
     }
 }

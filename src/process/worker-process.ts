@@ -45,7 +45,7 @@ export class WorkerProcess extends HostConnection {
     /** Why we killed the worker, if that was for a fault of its own and not because of its task. */
     #fault: Death | null = null;
 
-    /** Throws SPAWN_FAILED. */
+    /** Throws if the process cannot be started. */
     constructor(plan: Plan) {
         const {subprocess, pid, messages, files, endWatchdog} = launch(plan);
         super(messages, files);

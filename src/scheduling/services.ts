@@ -22,8 +22,8 @@ export interface Services {
     readonly loop: Pick<Loop, 'after'>;
     /** Gives the pool another worker. Throws SPAWN_FAILED, or LOAD_FAILED if there is no user data for it. */
     start(events: ProcessEvents): RemoteWorker;
-    /** Makes the SPAWN_FAILED error for workers that keep ending in this way. */
-    startError(how: string): unknown;
+    /** Makes the SPAWN_FAILED error for workers that keep ending as this one has. */
+    startError(worker: RemoteWorker, how: string): unknown;
     /** The milliseconds after which an idle worker leaves, or Infinity. */
     idleTime(): number;
     /** The monotonic time, in milliseconds. */

@@ -172,7 +172,7 @@ export class Workers {
         // Workers that were started together and fail together count as one attempt.
         this.#failures = Math.max(this.#failures, worker.failures + (wasKilled ? 1 : FAILURE_WEIGHT));
         if (this.#failures >= MAX_FAILURES)
-            this.#giveUp(services.startError(state === 'setup' ? `${how} in its setup` : how));
+            this.#giveUp(services.startError(worker.remote, state === 'setup' ? `${how} in its setup` : how));
     }
 
     /** Kills the workers that are left, and stops the timer. */

@@ -5,7 +5,7 @@ import type {Files} from '../channel/channel.js';
 import type {FuncRef} from '../channel/messages.js';
 import {detach, discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import {cancelledError, describe, WorkerError} from '../common/errors.js';
+import {cancelledError, describe} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
 import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
@@ -83,7 +83,6 @@ export class Backend implements Services, Owner {
     mustLaunchPlainly = false;
 
     readonly #userData: Payload;
-    #lastPlan!: Plan;
 
     /** Starts nothing. Throws what `addFeatures` throws, or BAD_DATA if the user data cannot be sent. */
     constructor(settings: Settings, addFeatures?: (backend: Backend) => void) {
@@ -162,18 +161,17 @@ export class Backend implements Services, Owner {
         const {settings, slots} = this;
         const plan = makePlan({...settings, niceness: slots.niceness?.() ?? settings.niceness}, this.mustLaunchPlainly);
         const userData = slots.userData?.() ?? this.#userData;
-        this.#lastPlan = plan;
         try {
             this.queue.open();
             return new RemoteWorker(slots.takeProcess?.(plan) ?? startProcess(plan), this, events, userData);
         } catch (error) {
             (userData as Files).release?.();
-            throw error instanceof WorkerError ? error : spawnError(plan, describe(error));
+            throw spawnError(plan, describe(error));
         }
     }
 
-    startError(how: string): GLib.Error {
-        return spawnError(this.#lastPlan, `it ${how}`);
+    startError({process}: RemoteWorker, how: string): GLib.Error {
+        return spawnError(process.plan, `it ${how}`);
     }
 
     idleTime(): number {
