@@ -33,6 +33,8 @@ export interface Environment {
     ionice: string | null;
     /** Whether the worker was launched with the I/O priority for tasks of priority 0. */
     ioniced: boolean;
+    /** The path of the host's main file. It is empty if there is none. */
+    mainFile: string;
     /** If the host is itself a worker, these are the modules that it and its own hosts were loading. */
     loading: string[];
 }
@@ -47,8 +49,6 @@ export interface FuncRef {
 
 /** What a worker needs in order to load a function. Afterwards, messages give the function by its number. */
 export interface Definition extends Omit<FuncRef, 'key'> {
-    /** Whether the module is the host's main file. */
-    isMain: boolean;
     /** The version of each GI namespace that the host has loaded. */
     versions: Record<string, string>;
 }

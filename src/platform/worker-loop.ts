@@ -35,16 +35,12 @@ export function cancel(cancellable: Gio.Cancellable): void {
     cancellable.cancel();
 }
 
-export function collectGarbage(): void {
-    System.gc();
+/** Call it first in a worker. */
+export function prepareLoop(): void {
     watchForSweep();
-}
 
-/**
- * Makes System.exit() work anywhere. When it is called in a promise job, it only stops later jobs, and the worker would
- * hang. In a callback from GLib it does exit, so we call it from one.
- */
-export function makeExitImmediate(): void {
+    // In a promise job, System.exit() only stops later jobs, and the worker would hang. In a callback from GLib it does
+    // exit, so we have it called from one.
     const {exit} = System;
     System.exit = (status: number): never => {
         finishSweep();

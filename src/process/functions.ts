@@ -1,12 +1,5 @@
-import Gio from 'gi://Gio';
-import System from 'system';
-
 import type {Definition, FuncRef} from '../channel/messages.js';
 import {loadedVersions} from '../platform/repository.js';
-
-function isMainFile(uri: string): boolean {
-    return System.programPath !== null && Gio.File.new_for_uri(uri).equal(Gio.File.new_for_path(System.programPath));
-}
 
 /** The functions that a pool has been given, by number, and how loading them has gone. */
 export class Functions {
@@ -20,8 +13,7 @@ export class Functions {
     numberOf({key, uri, name, resources}: FuncRef): number {
         let number = this.#numbers.get(key);
         if (number === undefined) {
-            const versions = loadedVersions();
-            number = this.definitions.push({uri, name, resources, isMain: isMainFile(uri), versions}) - 1;
+            number = this.definitions.push({uri, name, resources, versions: loadedVersions()}) - 1;
             this.#numbers.set(key, number);
         }
         return number;

@@ -2,6 +2,7 @@
 
 import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
+import System from 'system';
 
 import {Descriptor} from '../channel/messages.js';
 import type {Environment} from '../channel/messages.js';
@@ -72,7 +73,8 @@ export function makePlan(options: LaunchOptions, plain: boolean): Plan {
         findInterpreter(interpreter), ...programArgs(),
     ];
     const host = {...readHostState(env), ...options.readAppState?.()};
-    const environment = {host, ionice, ioniced, loading: hostingWorker()?.loading() ?? []};
+    const loading = hostingWorker()?.loading() ?? [];
+    const environment = {host, ionice, ioniced, mainFile: System.programPath ?? '', loading};
     return {...options, argv, environment, diesWithHost: setpriv !== null};
 }
 

@@ -2,8 +2,9 @@
 // sockets leave behind, and would let that pile up.
 
 import {hasUnseen, isOutOfRoom} from '../platform/collector.js';
+import {collectGarbage} from '../platform/old-collector/worker.js';
 import {residentBytes} from '../platform/proc.js';
-import {after, collectGarbage} from '../platform/worker-loop.js';
+import {after} from '../platform/worker-loop.js';
 
 /** A collection is due after so many bytes that the engine does not see, or so many calls of `isCollectionDue`. */
 const UNSEEN_BYTES = 32 * 1024 * 1024;

@@ -21,10 +21,6 @@ const BEFORE_ANY_ATTEMPT = -1;
 const ENDLESS = 'it runs an application, or tasks of its own, as it starts, so it would start workers without end. ' +
     'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
 
-function isSameFile(a: string, b: string): boolean {
-    return Gio.File.new_for_uri(a).equal(Gio.File.new_for_uri(b));
-}
-
 /** The modules that have loaded, and what the others threw, by URI. */
 const modules = new Map<string, {exports: Record<string, unknown>; ms: number}>();
 const thrown = new Map<string, {error: unknown; count: number}>();
@@ -34,17 +30,19 @@ let isCalling = false;
 
 /** See WorkerHooks for these two functions. */
 function loading(): string[] {
-    const above = connection.start!.environment.loading;
+    const above = connection.environment!.loading;
     return current ? [...above, current.uri] : above;
 }
 
 function checkModule(uri: string): void {
-    if (current && [...loading(), importable(current.uri)].some(other => isSameFile(uri, other)))
+    const file = Gio.File.new_for_uri(uri);
+    const isSame = (other: string): boolean => file.equal(Gio.File.new_for_uri(other));
+    if (current && [...loading(), importable(current.uri)].some(isSame))
         failAsEndless();
+
     // A main file may also start from a timer, after it has loaded.
-    const main = isCalling
-        ? undefined
-        : connection.inbox?.definitions.find(other => other.isMain && isSameFile(uri, other.uri));
+    const isMain = !isCalling && file.equal(Gio.File.new_for_path(connection.environment!.mainFile));
+    const main = isMain && connection.inbox?.definitions.find(other => isSame(other.uri));
     if (main)
         throw loadFailed(main, ENDLESS);
 }

@@ -80,7 +80,7 @@ export function runTask(task: RunningTask): Result | 'needs-new-worker' {
     try {
         const start = Date.now();
         if (!isCall(task))
-            followIoPriority(task.priority, connection.start!.environment, connection.stopClock);
+            followIoPriority(task.priority, connection.environment!, connection.stopClock);
         if (!inbox.functions[task.func])
             connection.resumeClock();
         func = loadFunction(task.func, task.attempt);

@@ -1,9 +1,5 @@
-import System from 'system';
-
-import {BUILD} from '../channel/build.js';
 import {WORKER_HOOKS} from '../common/identity.js';
-import {watchForSweep} from '../platform/old-collector/worker.js';
-import {makeExitImmediate} from '../platform/worker-loop.js';
+import {prepareLoop} from '../platform/worker-loop.js';
 import type {WorkerFeature} from './feature.js';
 import {collectAfterStart} from './garbage.js';
 import {adoptHostState} from './host-state.js';
@@ -12,23 +8,17 @@ import {prepareProcess} from './system.js';
 import {servePool} from './task-loop.js';
 import {connection} from './worker-connection.js';
 
-/** The exit status of a worker whose files were updated just as it started. */
-const OTHER_BUILD = 78;
-
 /**
  * A worker's whole life. It serves its pool, and perhaps others after that. Then it returns, so that the program ends
  * as any script does. That lets GJS finalize, and so flush, what work modules still hold.
  */
 export function serve(features: WorkerFeature[]): void {
-    watchForSweep();
-    makeExitImmediate();
+    prepareLoop();
     connection.open(inbox => features.forEach(feature => feature.join?.(inbox, connection)));
     prepareProcess();
 
-    connection.waitForHost(() => connection.start);
-    const {build, environment} = connection.start!;
-    if (build !== BUILD)
-        System.exit(OTHER_BUILD);
+    connection.waitForHost(() => connection.environment);
+    const environment = connection.environment!;
     adoptHostState(environment.host);
     Reflect.set(globalThis, WORKER_HOOKS, hooks);
     features.forEach(feature => feature.start?.(environment));

@@ -2,6 +2,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
+import {BUILD} from '../channel/build.js';
 import {Channel} from '../channel/channel.js';
 import {Descriptor} from '../channel/messages.js';
 import type {Environment, Head, ToHost, ToWorker} from '../channel/messages.js';
@@ -20,6 +21,9 @@ const TURN_MS = 4;
 
 /** The buffer for descriptors is so small that we soon wait for a slow host, instead of writing file after file. */
 const FILES_BUFFER_BYTES = 8192;
+
+/** The exit status of a worker whose files were updated just as it started. */
+const OTHER_BUILD = 78;
 
 /** What the kernel, or the watchdog, sends when the host dies. */
 const SIGUSR2 = 12;
@@ -42,7 +46,7 @@ export function watchInput(fd: number, callback: () => boolean): GLib.Source {
 /** The worker's end of the channel, and its main loop. */
 class WorkerConnection {
     /** What the host's first message said. */
-    start: {build: string; environment: Environment} | null = null;
+    environment: Environment | null = null;
     /** This is null while we are in no pool. */
     inbox: Inbox | null = null;
     /** The host has gone, or has told us to leave while no pool held us. */
@@ -198,7 +202,9 @@ class WorkerConnection {
     #receive(message: ToWorker): void {
         if (message[0] === 'start') {
             const [, build, environment] = message;
-            this.start = {build, environment};
+            if (build !== BUILD)
+                System.exit(OTHER_BUILD);
+            this.environment = environment;
         } else if (message[0] === 'join') {
             const [, info, queue] = message;
             this.inbox = new Inbox(info, queue);

@@ -227,7 +227,7 @@ const FILE_CALL = new RegExp([
 const WRITING_CALL = /\.(create_readwrite|open_readwrite|append_to|replace_|make_directory|make_symbolic|file_set_|mkdir|new_tmp|trash)\w*$/;
 
 /** These modules use a Gio.File only to make, compare or copy a URI. */
-const ONLY_URIS = ['api/references.js', 'process/functions.js', 'features/values/gio.js'];
+const ONLY_URIS = ['api/references.js', 'features/values/gio.js'];
 
 /** Strings that look like paths, and are only compared with one, or are part of one that is listed. */
 const NOT_PATHS = [

@@ -14,8 +14,7 @@ const ENABLED = DROPS_CALLBACKS ? GLib.quark_from_string('enabled') : 0;
 
 /**
  * Binds our object to one that nobody holds. A sweep frees that one before it can pause, which ends the binding. So a
- * sweep has begun if our object no longer has the binding's handler. Call this as the worker starts, and after each
- * collection.
+ * sweep has begun if our object no longer has the binding's handler. Call this as the worker starts.
  */
 export function watchForSweep(): void {
     if (!DROPS_CALLBACKS)
@@ -24,13 +23,17 @@ export function watchForSweep(): void {
     bound.bind_property('enabled', new Gio.SimpleAction(), 'enabled', GObject.BindingFlags.DEFAULT);
 }
 
+/** Runs a whole collection. */
+export function collectGarbage(): void {
+    System.gc();
+    watchForSweep();
+}
+
 /**
  * Makes sure that no sweep is paused. The whole collection that this takes would stall a host, but a worker can afford
  * it, and unlike the host's probe it logs nothing.
  */
 export function finishSweep(): void {
-    if (bound && !GObject.signal_has_handler_pending(bound, NOTIFY, ENABLED, false)) {
-        System.gc();
-        watchForSweep();
-    }
+    if (bound && !GObject.signal_has_handler_pending(bound, NOTIFY, ENABLED, false))
+        collectGarbage();
 }
