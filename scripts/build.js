@@ -3,10 +3,14 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import {isBuildStale, ROOT} from './setup.js';
+import {isBuildStale, needPackages, ROOT} from './setup.js';
 
 if (process.argv.includes('--if-stale') && !isBuildStale())
     process.exit(0);
+
+// npm builds a checkout that is installed into a project, but does not install the checkout's tools first.
+if (!fs.existsSync(path.join(ROOT, 'node_modules/typescript')))
+    needPackages();
 
 // The tools take a while to load, so they are loaded only when there is work for them.
 const esbuild = await import('esbuild');

@@ -26,6 +26,7 @@ const SOURCES = {
     'the tarball': () => withAccents(pack().tarball),
     'a git URL': () => `git+${pathToFileURL(withAccents(repository()))}`,
     'a checkout': () => ROOT,
+    'a fresh clone': () => withAccents(repository()),
 };
 
 for (const [title, source] of Object.entries(SOURCES)) {
