@@ -14,7 +14,7 @@ export function programArgs(): string[] {
     // A bundle has another name, or for an old target no `import.meta`.
     const url: string | undefined = import.meta.url;
     if (!url?.endsWith(OWN_PATH))
-        throw cannotStart('gjs-workers/dist-extension has been bundled. Copy it and mark it external, or bundle dist/');
+        throw cannotStart('gjs-workers/dist-extension has been bundled. Mark your vendored copy as external');
 
     const root = Gio.File.new_for_uri(url.slice(0, -OWN_PATH.length)).get_path();
     if (root === null)

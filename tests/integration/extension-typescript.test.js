@@ -91,6 +91,19 @@ test('the same holds for an import by name, with the alias that the page gives',
     assertKeptOut();
 });
 
+test('with the second alias, in-worker stays out of the bundles too', () => {
+    const [alias] = /--alias:gjs-workers\/in-worker=[^`]+/.exec(fs.readFileSync(path.join(ROOT, PAGE), 'utf8'));
+    const work = fs.readFileSync(path.join(dir, 'src/work.ts'), 'utf8');
+    write(dir, {'by-name/work.ts': `import {is_in_worker_context} from 'gjs-workers/in-worker';\nif (!is_in_worker_context()) throw 'host';\n${work}`});
+    try {
+        rebuild({...BY_NAME, [KEEP_OUT]: `${ALIAS} ${alias} ${KEEP_OUT}`});
+    } finally {
+        write(dir, {'by-name/work.ts': work});
+    }
+    assertKeptOut();
+    assert.match(bundled('work.js'), /from "\.\/gjs-workers\/in-worker\.js"/);
+});
+
 test('the same holds for a dist-extension that is copied by hand', () => {
     const [command] = /npx gjs-workers vendor.*/.exec(blocksOf(BUNDLING)[0].text);
     const byHand = "cp -R node_modules/gjs-workers/dist-extension bundle/gjs-workers && find bundle -name '*.d.ts' -delete";
