@@ -15,8 +15,20 @@ import type {Decoding} from '../values/decode.js';
 /** One dispatch handles no more than this many messages, and then lets their promise handlers run. */
 const MAX_MESSAGES = 256;
 
+/**
+ * What a callback of the user's does after an `await` runs only when our dispatch has ended, and we cannot time it. So
+ * a message that may lead straight to a callback counts as this many, which ends the dispatch after a few of them.
+ */
+const CALLBACK_WEIGHT = 64;
+
 /** So many slices of a value make about a megabyte of objects. */
 const SLICES_PER_COLLECTION = 16;
+
+/** A 'return' calls back too. Its weight is on the 'done' that follows, so that the two are handled together. */
+function weightOf([kind, , outcome]: Heard): number {
+    const isCheap = kind === 'done' ? outcome === 'value' : kind === 'yield' || kind === 'return';
+    return isCheap ? 1 : CALLBACK_WEIGHT;
+}
 
 /** The host's end of a worker's channel. It hands over messages in order, and rebuilds their values in slices. */
 export abstract class HostConnection extends Channel<ToHost, ToWorker> {
@@ -146,10 +158,9 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
 
         // This is set before any message is handled, in case a callback runs a main loop to wait for the next result.
         this.#reader?.force(this.frames.length > 1);
-        const last = this.#handled + MAX_MESSAGES;
-        while (this.#reader && this.unhandled > 0) {
-            this.#step();
-            if (this.unhandled > 0 && (this.#handled >= last || !this.loop.hasTime()))
+        for (let weight = 0; this.#reader && this.unhandled > 0;) {
+            weight += this.#step();
+            if (this.unhandled > 0 && (weight >= MAX_MESSAGES || !this.loop.hasTime()))
                 break;
         }
         this.#reader?.force(this.unhandled > 0);
@@ -157,8 +168,8 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
             this.end();
     }
 
-    /** Handles the next message, or rebuilds one slice of its values. */
-    #step(): void {
+    /** Handles the next message, or rebuilds one slice of its values. Returns the weight of what it has handled. */
+    #step(): number {
         let message;
         try {
             message = this.unpacking ? this.#unpack() : this.#begin(this.take()!);
@@ -166,12 +177,13 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
             this.end(describe(error));
         }
         if (!message)
-            return;
+            return 0;
 
         this.#handled++;
         this.handle(message as Heard);
         while (this.#catchUps[0]?.at <= this.#handled)
             this.#catchUps.shift()!.callback();
+        return weightOf(message as Heard);
     }
 
     /** Returns the message if its values are ready, as they are when JSON has kept them. */

@@ -185,15 +185,18 @@ describe('A call to the host', () => {
         expect([calls, await worker.run(calling.call, ['ask'])]).toEqual([100_000, 'asked']);
     });
 
-    it('lets the window draw between slow functions', async () => {
-        const view = new View(), log = new Log(), worker = newWorker({host: {tell: view.build}});
-        await worker.run(calling.names);
-        const done = worker.run(calling.tellMany, {count: COUNT, log: log.path});
-        pileUp(log);
-        await done;
-        expect(view.rows).toEqual(range(COUNT));
-        expect(view.mostUndrawn).toBeLessThan(COUNT / 5);
-    });
+    const SLOW = {'slow functions': build => build, 'functions that are slow after an await': build => async id => build(await id)};
+    for (const [title, wrap] of Object.entries(SLOW)) {
+        it(`lets the window draw between ${title}`, async () => {
+            const view = new View(), log = new Log(), worker = newWorker({host: {tell: wrap(view.build)}});
+            await worker.run(calling.names);
+            const done = worker.run(calling.tellMany, {count: COUNT, log: log.path});
+            pileUp(log);
+            await done;
+            expect(view.rows).toEqual(range(COUNT));
+            expect(view.mostUndrawn).toBeLessThan(COUNT / 5);
+        });
+    }
 
     it('counts towards the timeout of a task that waits for its answer', async () => {
         const worker = newWorker({host: {echo, never: () => new Promise(() => {})}});
