@@ -7,6 +7,9 @@ import type {Worker} from './worker.js';
 /** An idle worker that leaves a task unclaimed for this long counts as blocked. */
 const CLAIM_MS = 5000;
 
+/** So many of a worker's messages may be waiting although the host keeps up with them. */
+const FEW_MESSAGES = 8;
+
 const hasTimeout = (task: Task): boolean => task.timeout > 0;
 
 /** Ends tasks early, by telling their workers or by killing them. */
@@ -90,7 +93,9 @@ export class Interrupts {
             hasTimeout(task) && services.now() - Math.max(task.queuedAt, worker.since) > task.timeout;
         changes.make(() => {
             worker.stopTimer();
-            if (!worker.calls.some(isOverdue) && !backlog.some(isOverdue))
+            // A worker whose messages pile up is not blocked, but is waiting for us. To kill it would lose those to come.
+            const isHeldUp = worker.remote.process.unhandled > FEW_MESSAGES;
+            if (isHeldUp || !(worker.calls.some(isOverdue) || backlog.some(isOverdue)))
                 return;
             if (worker.state === 'idle' && (worker.calls.includes(next) || backlog.isUntaken(next)))
                 this.kill(worker, null);

@@ -19,8 +19,11 @@ import type {TaskClock} from './task-clock.js';
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
 
-/** The buffer for descriptors is so small that we soon wait for a slow host, instead of writing file after file. */
-const FILES_BUFFER_BYTES = 8192;
+/**
+ * The buffer for descriptors is the smallest that Linux allows, and holds about three large values. So we soon wait
+ * for a slow host, instead of filling the temporary folder.
+ */
+const FILES_BUFFER_BYTES = 2048;
 
 /** The exit status of a worker whose files were updated just as it started. */
 const OTHER_BUILD = 78;
@@ -170,9 +173,10 @@ class WorkerConnection {
         this.#flush();
     }
 
-    sendPayload(head: Head<ToHost>, payload: Payload): void {
+    /** A wait for the host to read does not count towards a timeout, unless `isTimed` says so. */
+    sendPayload(head: Head<ToHost>, payload: Payload, isTimed: boolean = false): void {
         this.#channel.postPayload(head, payload);
-        this.#flush();
+        this.#flush(isTimed);
         discard(payload);
     }
 
@@ -219,12 +223,12 @@ class WorkerConnection {
     }
 
     /** Blocks until all is written. So a result is out before the next task starts, which may be slow or may crash. */
-    #flush(): void {
+    #flush(isTimed: boolean = false): void {
         const channel = this.#channel;
         if (this.clock)
             channel.stamp(this.clock.reading);
         while (!channel.flush()) {
-            const wasRunning = this.clock?.stop();
+            const wasRunning = !isTimed && this.clock?.stop();
             channel.awaited.condition_wait(GLib.IOCondition.OUT, null);
             if (wasRunning)
                 this.clock!.resume();

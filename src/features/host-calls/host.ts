@@ -10,8 +10,8 @@ import type {RemoteWorker, WorkerListener} from '../../process/remote-worker.js'
 import type {Backend} from '../../tasks/backend.js';
 import {sentOnce} from '../once.js';
 
-/** A busy worker reads no answers. With so small a buffer, only a few dozen descriptors can be on their way to it. */
-const FILES_BUFFER_BYTES = 32 * 1024;
+/** A busy worker reads no answers. With so small a buffer, only a few large ones can be on their way to it. */
+const FILES_BUFFER_BYTES = 6 * 1024;
 
 type HostFunction = (value: unknown) => unknown;
 

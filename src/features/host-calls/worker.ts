@@ -3,9 +3,16 @@
 import {discard, unpack} from '../../channel/payload.js';
 import {ioError} from '../../common/errors.js';
 import type {WorkerFeature} from '../../worker/feature.js';
+import {collect, isCollectionDue} from '../../worker/garbage.js';
 import {makeLinger} from '../../worker/linger.js';
 
 const MAX_UNANSWERED = 100_000;
+
+/**
+ * With more calls than this unanswered, a wait for the host to take the next counts towards a timeout, as a stream's
+ * pause does. Otherwise a loop that calls a slow host would spend all its time waiting, and never time out.
+ */
+const MAX_UNTIMED = 500;
 
 type Settle = Record<'resolve' | 'reject', (value: unknown) => void>;
 
@@ -26,7 +33,8 @@ export const hostCalls: WorkerFeature = {
                 throw ioError('BUSY', `${MAX_UNANSWERED} calls to the host have no answer yet`);
             const payload = connection.packValue(value, 'value');
             unanswered.set(++lastId, settle);
-            connection.sendValue(['host-call', lastId, name], payload);
+            connection.sendPayload(['host-call', lastId, name], payload, unanswered.size > MAX_UNTIMED);
+            connection.tidy();
         }
 
         // Without a prototype, the object has the option's names and no others.
@@ -42,6 +50,9 @@ export const hostCalls: WorkerFeature = {
         handlers['host-answer'] = ([, id, outcome, payload]): void => {
             const {resolve, reject} = unanswered.get(id)!;
             unanswered.delete(id);
+            // Earlier answers may still be holding temporary files.
+            if (isCollectionDue())
+                collect();
             try {
                 const [value] = unpack(payload);
                 (outcome === 'value' ? resolve : reject)(value);

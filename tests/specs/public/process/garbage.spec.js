@@ -24,3 +24,13 @@ describe('Sixty values of 4 MB in a row, each of which is dropped,', () => {
         }
     }
 });
+
+describe('Sixty values of 4 MB at once, each of which is dropped,', () => {
+    cleanUpAfterEach();
+
+    for (const direction of ['results', 'calls', 'answers']) {
+        it(`all arrive as ${direction}, with 64 MB in the temporary folders [long]`, async () => {
+            expect(await runProgram(HOST, ['together', direction], withTemporarySpace(64_000_000))).toEqual([]);
+        });
+    }
+});

@@ -205,6 +205,27 @@ describe('A call to the host', () => {
         expect(await worker.run(calling.call, ['echo', 'later'])).toBe('later');
     });
 
+    it('lets an endless loop of calls to a slow function time out, long before calls are refused', async () => {
+        let calls = 0;
+        const worker = newWorker({host: {tell: () => void GLib.usleep(++calls < 5000 ? 1000 : 0)}});
+        await worker.run(calling.names);
+        expect(await outcome(worker.run(calling.tellForEver, null, {timeout: 300}))).toBe('TIMED_OUT');
+        expect(calls).toBeLessThan(5000);
+    });
+
+    it('is not lost when a task with a timeout waits behind a long burst of them [long]', async () => {
+        const told = [];
+        const tell = id => {
+            told.push(id);
+            GLib.usleep(1000);
+        };
+        const worker = newWorker({host: {tell}});
+        const pid = await worker.run(calling.tellManyLater, 10_000);
+        await until(() => told.length > 0);
+        expect(await worker.run(work.pid, null, {timeout: 1000})).toBe(pid);
+        expect(told).toEqual(range(10_000));
+    });
+
     it('may await a task of the same pool, given a second worker [long]', async () => {
         const pool = newPool({max_threads: 2, host: {ask: () => pool.run(work.pid)}});
         const [asker, other] = await pool.run(calling.askWithPid);
