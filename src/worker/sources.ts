@@ -3,8 +3,11 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-/** Finds imports of files. It may also find one in a comment, which only makes us read a file too many. */
-const IMPORT = /(\*\/?\s*)?\b(?:from|import)\s*\(?\s*(['"`])((?:\.\.?\/|file:|resource:).*?)\2/g;
+/**
+ * Finds imports of files. The first group is the star of `export * from`. It may also find an import in a comment, and
+ * then takes that for a real one.
+ */
+const IMPORT = /(\*\/?\s*(?=from))?\b(?:from|import)\s*\(?\s*(['"`])((?:\.\.?\/|file:|resource:).*?)\2/g;
 
 /** Text that does not match this cannot export the name `then`, and so need not be parsed. */
 const MAY_EXPORT_THEN = /(?:function\s*\*?|class|const|let|var|\bas|[{[,:/]|^)\s*['"]?then\b/m;

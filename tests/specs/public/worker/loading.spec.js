@@ -184,7 +184,7 @@ describe('An export', () => {
             '// export function then() {}', 'export const text = "export function then() {}";', 'export const thenable = {then() {}};',
             'export default function then() {}', 'function then() {} export {then as next};', 'export const {then: next} = {};',
             'import {then} from "./lib.js";', 'export * as lib from "./lib.js";', 'export function g(a, then) { const b = {then}; }',
-            'export class A { then() {} }', 'export const {a = "then"} = {};',
+            'export class A { then() {} }', 'export const {a = "then"} = {};', '/* A licence. */\nimport "./lib.js";',
         ]) {
             const dir = writeFiles({'work.js': `${text}\nexport const f = () => 1;`, 'lib.js': 'export function then() {}'});
             expect(await outcome(worker.run(work_module(`${dir}/work.js`).f))).withContext(text).toBe(1);
