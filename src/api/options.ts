@@ -28,6 +28,7 @@ export function readWorkerOptions<UserData, Host>(options: WorkerOptions<UserDat
         userData: user_data,
         setup: setup === null ? null : checkFunc('setup', setup),
         teardown: teardown === null ? null : checkFunc('teardown', teardown),
+        // The option's 0 means for ever.
         idleTime: checkInteger('max_idle_time', options.max_idle_time ?? 0, 0, Number.MAX_SAFE_INTEGER) || Infinity,
         workers: 1,
         exclusive: true,

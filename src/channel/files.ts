@@ -46,6 +46,7 @@ export class PayloadFiles implements Parts {
         this.size = size;
     }
 
+    /** This is true of a payload that has been closed too, since that has nothing left to write. */
     get isWritten(): boolean {
         return this.lines.length === 0;
     }

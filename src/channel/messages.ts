@@ -156,8 +156,8 @@ export type ToWorker =
     | ['join', PoolInfo, ReceivedFiles]
     | PoolMessage;
 
-/** How a function has ended. 'not-loaded' is an error from before the function was called. */
-export type Outcome = 'value' | 'boolean' | 'int' | 'error' | 'not-loaded';
+/** How a function has ended. 'not-called' is an error from before the function was called. */
+export type Outcome = 'value' | 'boolean' | 'int' | 'error' | 'not-called';
 
 /** What a worker does after a task: it claims this ticket, waits for one, or asks to be replaced. */
 export type Next = number | 'wait' | 'retire';

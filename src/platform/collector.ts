@@ -69,7 +69,7 @@ export function isOutOfRoom(): boolean {
 /**
  * Says whether this many unseen bytes have been counted. If so, the caller must collect, and the count starts again.
  */
-export function hasUnseen(limit: number): boolean {
+export function takeUnseen(limit: number): boolean {
     if (unseenBytes < limit)
         return false;
     unseenBytes = 0;
@@ -83,7 +83,7 @@ export function hasUnseen(limit: number): boolean {
 export function limitGarbage(): void {
     if (isOutOfRoom())
         System.gc();
-    else if (hasUnseen(BALLAST_BYTES))
+    else if (takeUnseen(BALLAST_BYTES))
         void new ArrayBuffer(BALLAST_BYTES);
 }
 

@@ -2,8 +2,8 @@ import {now} from '../platform/clock.js';
 import type {Timer} from '../platform/loop.js';
 import type {WorkerProcess} from './worker-process.js';
 
-/** A deadline that has been put off is looked at this many times in each further period of its length. */
-const LOOKS_PER_PERIOD = 4;
+/** A deadline that has been put off is checked this many times in each further period of its length. */
+const CHECKS_PER_PERIOD = 4;
 
 /**
  * Calls back when a worker has had so much time of its own. That time is the sum of two parts:
@@ -13,13 +13,14 @@ const LOOKS_PER_PERIOD = 4;
  * - The silence since then. It begins when the host has nothing left to do for the worker: it has read and handled
  *   every message, and written all that the socket takes. From then on the connection is not holding the worker up.
  *
- * A worker without a task has no clock, and could break its silence for ever with messages that it may send at any
- * time. So its time is also up if it sends one of those after the first look.
+ * A worker without a task has no clock, and could break its silence for ever with the messages that it may send at any
+ * time (`ANY_TIME` in life.ts). So its time is also up if it sends one of those after the first check.
  */
 export function setDeadline(worker: WorkerProcess, ms: number, ticket: number | null, callback: () => void): Timer {
     const start = now();
     let timer: Timer | null = worker.loop.after(ms, check);
-    let mostAnyTimeMessages = Infinity;
+    /** How many of those messages had come by the first check. It is Infinity until we have handled them all. */
+    let allowedMessages = Infinity;
 
     function check(): void {
         // The time is taken first, in case the host stalls after it has looked at the socket.
@@ -31,12 +32,12 @@ export function setDeadline(worker: WorkerProcess, ms: number, ticket: number | 
         const [clockTicket, clockMs] = worker.frames.clockReading.split(',').map(Number);
         const silence = worker.unhandled > 0 ? 0 : time - Math.max(start, worker.unblockedAt);
         const left = ms - (clockTicket === ticket ? clockMs : 0) - Math.max(0, silence);
-        if (left <= 0 || worker.anyTimeMessages > mostAnyTimeMessages)
+        if (left <= 0 || worker.anyTimeMessages > allowedMessages)
             return callback();
 
-        timer = worker.loop.after(Math.min(left, ms / LOOKS_PER_PERIOD), check);
+        timer = worker.loop.after(Math.min(left, ms / CHECKS_PER_PERIOD), check);
         if (ticket === null)
-            worker.catchUp(() => (mostAnyTimeMessages = Math.min(mostAnyTimeMessages, worker.anyTimeMessages)));
+            worker.catchUp(() => (allowedMessages = Math.min(allowedMessages, worker.anyTimeMessages)));
     }
 
     return {

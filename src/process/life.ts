@@ -11,7 +11,7 @@ export type State =
     | 'idle' | 'busy'
     /** The same two, once it has been told to leave. It may have claimed a ticket before it heard that. */
     | 'leaving' | 'finishing'
-    /** No pool holds it. */
+    /** No pool holds it: it has just been launched, or it waits for another pool. */
     | 'unused'
     /** It has been sent SIGKILL, and nothing that it says counts. */
     | 'killed'

@@ -105,9 +105,9 @@ export class RemoteWorker {
     offer(requests: Request[]): void {
         this.defineFunctions();
         // An idle worker gets the files that are written already, so it can start without a turn of our main loop.
-        for (const request of this.request ? [] : requests) {
-            const {needsData, payload} = request;
-            if (needsData && (payload as PayloadFiles).isWritten && this.#sentAhead.length < MAX_WRITTEN_EARLY) {
+        for (const request of requests) {
+            const isReady = !this.request && request.needsData && (request.payload as PayloadFiles).isWritten;
+            if (isReady && this.#sentAhead.length < MAX_WRITTEN_EARLY) {
                 this.#sentAhead.push(request.ticket);
                 this.#postData(request);
             }
@@ -228,6 +228,7 @@ export class RemoteWorker {
         const {process} = this;
         const {trace, functions} = this.#owner;
         trace?.(`worker ${process.pid} is ${step === 'ready' ? step : `in its ${step}`}`);
+        // This tests the state and not the step, because a worker that is leaving has a deadline already.
         if (process.state === 'preload') {
             const loadMs = [...functions.loaded.values()].reduce((sum, ms) => sum + ms, 0);
             process.allow(PRELOAD.ms + PRELOAD.factor * loadMs, 'was not ready');

@@ -62,12 +62,17 @@ export class Backlog {
             this.takeBack(idle);
     }
 
-    /** Sends tasks until no more than `most` are out. With many waiting, it waits until there is room for a batch. */
+    /**
+     * Sends tasks until no more than `most` are out. With Infinity it tops the shared queue up, and if many tasks are
+     * waiting, it does that only when there is room for a batch of them.
+     */
     send(workers: number, most: number): void {
         const {heap, sent} = this;
+        const isTopUp = most === Infinity;
         const window = Math.min(Math.max(this.#window, 2 * workers), MAX_TICKETS, most);
         const room = window - sent.length;
-        if (room < Math.min(heap.size, most < Infinity ? 1 : window / 2))
+        const smallestBatch = Math.min(heap.size, isTopUp ? window / 2 : 1);
+        if (room < smallestBatch)
             return;
 
         const batch = [];
@@ -77,7 +82,7 @@ export class Backlog {
         }
         if (!this.#share(batch))
             this.#window = sent.length;
-        else if (heap.size > 0 && most === Infinity)
+        else if (heap.size > 0 && isTopUp)
             this.#window = 2 * window;
     }
 
@@ -95,8 +100,10 @@ export class Backlog {
     renew(idle: number): void {
         const count = this.#shared.takeBack();
         const tasks = this.sent.splice(this.sent.length - count).filter(({abandoned}) => !abandoned);
-        this.#window = 0;
-        this.requeue(tasks.splice(Math.max(0, idle - this.sent.length)));
+        // What is left in `sent` has been taken, each task by one of the idle workers.
+        const stillIdle = Math.max(0, idle - this.sent.length);
+        this.#window = 0; // `send` raises this to two tasks for each worker.
+        this.requeue(tasks.splice(stillIdle));
         this.#share(tasks);
     }
 
@@ -104,7 +111,7 @@ export class Backlog {
     claim(ticket: number): Task | undefined {
         const index = this.sent.findIndex(task => task.ticket === ticket);
         if (index === 0)
-            return this.sent.shift();
+            return this.sent.shift(); // This is the usual case, and is faster than a splice.
         return index > 0 ? this.sent.splice(index, 1)[0] : undefined;
     }
 

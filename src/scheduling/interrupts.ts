@@ -93,7 +93,7 @@ export class Interrupts {
             hasTimeout(task) && services.now() - Math.max(task.queuedAt, worker.since) > task.timeout;
         changes.make(() => {
             worker.stopTimer();
-            // A worker whose messages pile up is not blocked, but is waiting for us. To kill it would lose those to come.
+            // A worker whose messages pile up is not blocked, but waits for us. A kill would lose those to come.
             const isHeldUp = worker.remote.process.unhandled > FEW_MESSAGES;
             if (isHeldUp || !(worker.calls.some(isOverdue) || backlog.some(isOverdue)))
                 return;
@@ -107,6 +107,7 @@ export class Interrupts {
     #tellWorkers(cancelled: Set<Task>): void {
         const {backlog, workers} = this.#scheduler;
         const findSent = (): Task[] => backlog.sent.filter(task => cancelled.has(task));
+        // The tickets that are still in the socket are dropped, or for the GTask style, written again as cancelled.
         if (findSent().length > 0)
             backlog.renew(workers.idle);
         for (const worker of workers.all) {

@@ -1,7 +1,7 @@
 import type {Scheduler} from './scheduler.js';
 import type {Task} from './task.js';
 
-type OnDoubt = (tasks: Task[]) => void;
+type FailTasks = (tasks: Task[]) => void;
 
 /**
  * A worker takes a ticket a moment before it claims it, so the host does not always know who has which task. It has
@@ -13,10 +13,13 @@ export class Revoker {
     readonly #scheduler: Scheduler;
     /** What waits for the revocation to end. */
     readonly #actions: (() => void)[] = [];
-    /** How many workers have yet to be heard. It is null until the tickets have been revoked. */
+    /**
+     * How many workers have messages from before the revocation that we have yet to handle. It is null until the
+     * tickets have been revoked. Each revocation has an object of its own, so a late callback cannot count for another.
+     */
     #hearing: {unheard: number} | null = null;
-    /** This is set if a worker may have claimed a ticket in a message that we could not read. */
-    #onDoubt: OnDoubt | null = null;
+    /** If a worker may have claimed a ticket in a message that we could not read, this fails the unclaimed tasks. */
+    #failUnclaimed: FailTasks | null = null;
 
     constructor(scheduler: Scheduler) {
         this.#scheduler = scheduler;
@@ -29,11 +32,11 @@ export class Revoker {
 
     /**
      * Revokes the tickets, and runs the action once each worker's task is known. The tasks that are unclaimed then go
-     * back to wait, or to `onDoubt` if there is one.
+     * back to wait, or to `failUnclaimed` if there is one.
      */
-    revoke(action: () => void = () => {}, onDoubt: OnDoubt | null = null): void {
+    revoke(action: () => void = () => {}, failUnclaimed: FailTasks | null = null): void {
         this.#actions.push(action);
-        this.#onDoubt ??= onDoubt;
+        this.#failUnclaimed ??= failUnclaimed;
         this.#hearing = null;
         this.#scheduler.backlog.takeBack(0);
     }
@@ -50,12 +53,12 @@ export class Revoker {
             if (unheard > 0 || workers.hasKilled)
                 return;
             const tasks = backlog.sent.splice(0);
-            if (this.#onDoubt)
-                this.#onDoubt(tasks);
+            if (this.#failUnclaimed)
+                this.#failUnclaimed(tasks);
             else
                 backlog.requeue(tasks);
         }
-        this.#onDoubt = null;
+        this.#failUnclaimed = null;
         this.#actions.splice(0).forEach(action => action());
     }
 

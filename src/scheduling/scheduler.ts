@@ -6,12 +6,14 @@ import {Changes} from './changes.js';
 import {Interrupts} from './interrupts.js';
 import {Revoker} from './revoker.js';
 import type {Services} from './services.js';
+import {byPriority} from './task-heap.js';
 import type {Ending, Task} from './task.js';
 import {Workers} from './workers.js';
 
 export interface Limits {
-    /** The most workers, and the most waiting tasks. */
+    /** The most workers at a time. */
     workers: number;
+    /** The most waiting tasks, which is the option `max_queued`. */
     queued: number;
     /** Whether all the workers are started at once, instead of as tasks need them. */
     exclusive: boolean;
@@ -38,9 +40,12 @@ export class Scheduler {
 
     /** What the waiting tasks fail with, once the pool has been stopped or destroyed. */
     #dropError: unknown = null;
-    /** How many tasks may be out in the shared queue after the present change. */
+    /**
+     * How many tasks may be out in the shared queue. `submit` sets this for the one `#balance` that follows. Otherwise
+     * it is Infinity, which leaves the choice to the backlog.
+     */
     #sendLimit = Infinity;
-    /** Once a worker has left for idleness, even an exclusive pool starts workers only as tasks need them. */
+    /** Whether workers are started even without tasks. An exclusive pool does that, until one leaves for idleness. */
     #keepsAllWorkers = false;
 
     /** Starts no worker until `setLimit` is called. */
@@ -217,7 +222,7 @@ export class Scheduler {
     }
 
     #dropWaiting(error: unknown): void {
-        const tasks = this.backlog.heap.clear().sort((a, b) => a.priority - b.priority || a.serial - b.serial);
+        const tasks = this.backlog.heap.clear().sort(byPriority);
         this.#failLater(tasks, 'dropped', error);
     }
 

@@ -1,5 +1,10 @@
 import type {Task} from './task.js';
 
+/** Sorts tasks by priority, and then in the order of their arrival. */
+export function byPriority(a: Task, b: Task): number {
+    return a.priority - b.priority || a.serial - b.serial;
+}
+
 /** Waiting tasks, in a binary heap. Whatever `precedes` answers, tasks only change places, so none is lost. */
 export class TaskHeap {
     protected readonly tasks: Task[] = [];
@@ -45,7 +50,7 @@ export class TaskHeap {
 
     /** Whether `a` starts before `b`. */
     precedes(a: Task, b: Task): boolean {
-        return (a.priority - b.priority || a.serial - b.serial) < 0;
+        return byPriority(a, b) < 0;
     }
 
     protected rise(task: Task): void {

@@ -2,7 +2,10 @@ import type {FuncRef, Outcome, Request} from '../channel/messages.js';
 import {NO_PAYLOAD} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
 
-/** How a task ends: as its worker says, or as 'dropped' if it never reached one. */
+/**
+ * How a task ends: as its worker says, or as 'dropped' if the pool refused it or gave it up before it began. A cancel,
+ * a timeout or a crash is an 'error'.
+ */
 export type Ending = Outcome | 'dropped';
 
 export function isValue(ending: Ending): boolean {

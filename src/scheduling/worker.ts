@@ -33,16 +33,16 @@ export class Worker implements ProcessEvents {
     /** When the worker began its task or, if it has none, when it became idle. */
     since: number;
     readonly startedAt: number;
-    /** The pool's counts of failed starts and of failed setups, as they were when this worker began. */
-    readonly failures: number;
+    /** The pool's score of failed starts and its count of failed setups, as they were when this worker began. */
+    readonly score: number;
     readonly failedSetups: number;
 
     readonly #scheduler: Scheduler;
 
-    constructor(scheduler: Scheduler, failures: number, failedSetups: number) {
+    constructor(scheduler: Scheduler, score: number, failedSetups: number) {
         this.#scheduler = scheduler;
         this.startedAt = this.since = scheduler.services.now();
-        this.failures = failures;
+        this.score = score;
         this.failedSetups = failedSetups;
     }
 
@@ -90,11 +90,11 @@ export class Worker implements ProcessEvents {
     }
 
     gaveBack(): void {
-        const {changes, backlog, workers} = this.#scheduler;
+        const {changes, backlog} = this.#scheduler;
         changes.make(() => {
             const task = this.clear();
             // The task has to start before those that were sent after it.
-            backlog.takeBack(workers.idle);
+            this.#scheduler.takeBack();
             backlog.requeue(task ? [task] : []);
         });
     }
@@ -161,7 +161,7 @@ export class Worker implements ProcessEvents {
             interrupts.tell(this, task);
     }
 
-    /** Leaves the worker without a task, and returns the one that it had. */
+    /** Like `clear`, and adds the task's times to the pool's totals. */
     #finish(now: number): Task | null {
         const {totals} = this.#scheduler.services;
         const task = this.clear();

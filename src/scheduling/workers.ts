@@ -6,14 +6,14 @@ import type {Scheduler} from './scheduler.js';
 import {Worker} from './worker.js';
 
 /**
- * A failed start scores 4, or only 1 if somebody killed the worker, since that says less about the next one. At 12 in
- * a row, no more workers are started until new work asks for one.
+ * A failed start scores 4, or only 1 if somebody killed the worker, since that says less about the next one. At 12,
+ * which is three ordinary failures in a row, no more workers are started until new work asks for one.
  */
-const MAX_FAILURES = 12;
-const FAILURE_WEIGHT = 4;
+const MAX_SCORE = 12;
+const FAILURE_SCORE = 4;
 
 /** A worker that exits sooner than this, having done nothing, failed to start. */
-const SETTLED_MS = 1000;
+const STABLE_MS = 1000;
 
 /** A pool that has some workers, and cannot start more, waits this long before it tries again. */
 const RETRY_MS = 5000;
@@ -32,7 +32,8 @@ export class Workers {
     obstacle: Obstacle | null = null;
 
     readonly #scheduler: Scheduler;
-    #failures = 0;
+    /** The score of the starts that have failed in a row. */
+    #score = 0;
     #failedSetups = 0;
     #idleTimer: Timer | null = null;
 
@@ -65,7 +66,7 @@ export class Workers {
     growTo(size: number): void {
         const {services, limits, backlog} = this.#scheduler;
         while ((limits.hasTeardown ? this.all.length : this.size) < size && !this.obstacle) {
-            const worker = new Worker(this.#scheduler, this.#failures, this.#failedSetups);
+            const worker = new Worker(this.#scheduler, this.#score, this.#failedSetups);
             try {
                 worker.remote = services.start(worker);
                 services.totals.workersStarted++;
@@ -152,8 +153,8 @@ export class Workers {
 
     /** A worker's first task shows that starting workers works. */
     tookTask(worker: Worker): void {
-        if (++worker.tasksTaken === 1 && worker.failures >= this.#failures)
-            this.#failures = 0;
+        if (++worker.tasksTaken === 1 && worker.score >= this.#score)
+            this.#score = 0;
     }
 
     /** Takes the worker out of the pool, and counts it if it failed to start. */
@@ -164,14 +165,14 @@ export class Workers {
             return;
 
         this.#placeIsFree();
-        if (worker.tasksTaken > 0 || (state === 'idle' && services.now() - worker.startedAt > SETTLED_MS)) {
-            this.#failures = 0;
+        if (worker.tasksTaken > 0 || (state === 'idle' && services.now() - worker.startedAt > STABLE_MS)) {
+            this.#score = 0;
             this.obstacle = null;
             return;
         }
         // Workers that were started together and fail together count as one attempt.
-        this.#failures = Math.max(this.#failures, worker.failures + (wasKilled ? 1 : FAILURE_WEIGHT));
-        if (this.#failures >= MAX_FAILURES)
+        this.#score = Math.max(this.#score, worker.score + (wasKilled ? 1 : FAILURE_SCORE));
+        if (this.#score >= MAX_SCORE)
             this.#giveUp(services.startError(worker.remote, state === 'setup' ? `${how} in its setup` : how));
     }
 

@@ -24,8 +24,8 @@ export class Promises {
     readonly #waiting: (() => void)[] = [];
     /** Whether something is going to settle the waiting promises: a job, a turn, or the end of `settleAfter`. */
     #isPlanned = false;
-    /** How many more promises may be settled although the turn is used up. */
-    #needNoTurn = 0;
+    /** How many more promises may be settled although the turn is used up. Below 0, none may. */
+    #allowance = 0;
 
     constructor(loop: Loop) {
         this.#loop = loop;
@@ -47,13 +47,13 @@ export class Promises {
         return count === this.count && this.#isEmpty && this.#loop.hasTime();
     }
 
-    /** `settle` is called when the promise's turn has come. */
+    /** `settle` is called when the promise is first in line. */
     add(settle: () => void, isFailure: boolean = false): void {
         this.#waiting.push(settle);
         if (this.#isPlanned)
             return;
         this.#isPlanned = true;
-        this.#needNoTurn = isFailure ? AT_ONCE : 0;
+        this.#allowance = isFailure ? AT_ONCE : 0;
         resolved.then(this.#settleSome);
     }
 
@@ -83,8 +83,8 @@ export class Promises {
     }
 
     readonly #settleSome = (): void => {
-        this.#needNoTurn--;
-        if (!this.#isEmpty && this.#needNoTurn < 0 && !this.#loop.hasTime()) {
+        this.#allowance--;
+        if (!this.#isEmpty && this.#allowance < 0 && !this.#loop.hasTime()) {
             guardJobs();
             return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
         }

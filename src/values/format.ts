@@ -66,7 +66,10 @@ export interface Family<T = object> {
      * family without this method is only ever chosen by its name.
      */
     matches?(object: object): boolean;
-    /** Gives the state from which `from` makes a copy. `isShared` says whether the message has some object twice. */
+    /**
+     * Gives the state from which `from` makes a copy. `isShared` notes that a part of the object has been met, and says
+     * whether the message has that part twice.
+     */
     to?(object: T, isShared: (part: object) => boolean): unknown[];
     from(...state: never[]): T;
     /**

@@ -1,7 +1,7 @@
 // When a worker collects its garbage. The JS engine does not see the memory that mapped files, images and reads from
 // sockets leave behind, and would let that pile up.
 
-import {hasUnseen, isOutOfRoom} from '../platform/collector.js';
+import {takeUnseen, isOutOfRoom} from '../platform/collector.js';
 import {collectGarbage} from '../platform/old-collector/worker.js';
 import {residentBytes} from '../platform/proc.js';
 import {after} from '../platform/worker-loop.js';
@@ -22,7 +22,7 @@ let notBefore = 0;
 
 /** Ask once or twice for each task or value. */
 export function isCollectionDue(): boolean {
-    return isDue ||= isOutOfRoom() || hasUnseen(UNSEEN_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
+    return isDue ||= isOutOfRoom() || takeUnseen(UNSEEN_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
 }
 
 export function collect(): void {

@@ -19,7 +19,7 @@ export class Inbox {
     /** The shared queue's socket and ring. */
     readonly queue: ReceivedFiles;
     readonly definitions: Definition[] = [];
-    /** The functions that have loaded, and why the others have not, by the same numbers. */
+    /** The functions that have loaded, and why the others have not. A function's number is its index in each. */
     readonly functions: Callable[] = [];
     readonly failures: {error: GLib.Error; attempt: number}[] = [];
     /** The user data as it arrived. It is rebuilt on first use, and is then the one value in `userValues`. */
@@ -61,6 +61,7 @@ export class Inbox {
     setTask(task: RunningTask | null): void {
         this.#task = task;
         // Data is sent after its ticket is in the queue. So what we hold for an earlier ticket went to another worker.
+        // If the queue is empty, that is so for every ticket.
         this.dropDataBefore(task?.ticket ?? Infinity);
     }
 

@@ -70,13 +70,13 @@ export function preloadFunction(number: number): void {
 
 /**
  * Returns the function, or throws LOAD_FAILED or NeedsNewWorker. A load that has failed is tried again only for a
- * later attempt, which is that of a task queued after the failure.
+ * task that was queued after the failure. `attempt` tells that: it is the pool's count of failed loads at that time.
  */
 export function loadFunction(number: number, attempt: number = 0): Callable {
     const {definitions, functions, failures} = connection.inbox!;
     if (functions[number])
         return functions[number];
-    if (attempt <= failures[number]?.attempt)
+    if (failures[number] && attempt <= failures[number].attempt)
         throw failures[number].error;
 
     const definition = definitions[number];

@@ -20,7 +20,10 @@ import {WorkerTask} from './worker-task.js';
 const RESULT = ['result'];
 const ERROR = ['error'];
 
-/** `setup` and `teardown` get the context of a task that nobody can cancel, and whose progress nobody hears. */
+/**
+ * `setup` and `teardown` get the context of a task that nobody can cancel, and whose progress nobody hears. No real
+ * task has the ticket 0.
+ */
 const NO_TASK: Heading = [0, 0, 0, 0, 0];
 
 export interface Result<Kind = Outcome | null> {
@@ -95,10 +98,10 @@ export function runTask(task: RunningTask): Result | 'needs-new-worker' {
         connection.resumeClock();
     } catch (error) {
         if (!(error instanceof NeedsNewWorker))
-            return packResult('not-loaded', error);
+            return packResult('not-called', error);
         // No other worker can run a call in our place.
         if (isCall(task))
-            return packResult('not-loaded', importFailed(task.definition, error.cause));
+            return packResult('not-called', importFailed(task.definition, error.cause));
         return 'needs-new-worker';
     } finally {
         inbox.dropDataBefore(task.ticket + 1);
@@ -112,6 +115,7 @@ export function runTask(task: RunningTask): Result | 'needs-new-worker' {
 /** Call it after the module has loaded, since that may register the classes of the values. */
 function takeData(task: RunningTask): unknown[] {
     const {data, slots} = connection.inbox!;
+    // Data that did not come with the ticket comes in a 'data' message. The host sends none for a cancelled task.
     connection.waitForHost(() => (task.data ??= data.get(task.ticket)) ?? task.isCalledOff);
     if (task.isCalledOff)
         return [];
@@ -178,7 +182,7 @@ function callWithTask(func: Callable, task: RunningTask, values: unknown[]): Res
     }
     WorkerTask.end(workerTask, thrown);
     task.end();
-    return {outcome: null, payload: '[]'};
+    return {outcome: null, payload: '[]'}; // There is no value, since 'return' has sent the result.
 }
 
 /** GJS gives no stack to an error from `new_literal`, so the function itself is all that we can name. */

@@ -1,10 +1,11 @@
 import Gio from 'gi://Gio';
-import GLib from 'gi://GLib';
+import type GLib from 'gi://GLib';
 
 import {Flag} from '../channel/messages.js';
 import type {Definition, Heading} from '../channel/messages.js';
 import {copy} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
+import {now} from '../platform/clock.js';
 import {after, cancel} from '../platform/worker-loop.js';
 import {connection} from './worker-connection.js';
 
@@ -112,9 +113,9 @@ export class RunningTask {
     }
 
     #mayReport(): boolean {
-        const now = GLib.get_monotonic_time() / 1000;
-        this.#allowance = Math.min(PROGRESS_BURST, this.#allowance + now - this.#allowedAt);
-        this.#allowedAt = now;
+        const time = now();
+        this.#allowance = Math.min(PROGRESS_BURST, this.#allowance + time - this.#allowedAt);
+        this.#allowedAt = time;
         return this.#allowance >= 1;
     }
 

@@ -32,7 +32,7 @@ export function servePool(inbox: Inbox): boolean {
     if (!mayServe)
         connection.send(['retire']);
     const isSetUp = mayServe && !connection.mustLeave && prepare(inbox);
-    const isAsNew = isSetUp && runTasks(inbox, source);
+    const wasToldToLeave = isSetUp && runTasks(inbox, source);
 
     source.close();
     connection.waitUntil(() => connection.mustLeave);
@@ -41,7 +41,8 @@ export function servePool(inbox: Inbox): boolean {
         tearDown(info.teardown, info.name);
     connection.inbox = null;
     inbox.close();
-    return isAsNew && inbox.order === 'stay' && slots.stay!();
+    // Only a pool that shares its workers orders one to stay, and the feature for that has filled the slot.
+    return wasToldToLeave && inbox.order === 'stay' && slots.stay!();
 }
 
 /** Runs `setup`, and loads what the pool's other workers have loaded. Says whether tasks may follow. */
@@ -83,7 +84,7 @@ function prepare(inbox: Inbox): boolean {
 /** Returns true when we are told to leave, and false when we have asked to be replaced. */
 function runTasks(inbox: Inbox, source: TaskSource): boolean {
     inbox.onEndless = error => {
-        connection.sendPayload(['done', 'retire', 'not-loaded'], packResult('error', error).payload);
+        connection.sendPayload(['done', 'retire', 'not-called'], packResult('error', error).payload);
         System.exit(0);
     };
 

@@ -42,7 +42,7 @@ export type UpdateCpuPriority = (bus: unknown, priority: unknown) => void;
 export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     const {loop, trace, slots, scheduler} = backend;
     /** Each worker has one change under way at a time, so that the changes land in order. */
-    const changes = new Map<WorkerProcess, Pending>();
+    const underWay = new Map<WorkerProcess, Pending>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
     const waiting = new Map<WorkerProcess, Pending>();
     /** When each of the next requests may be sent. */
@@ -82,14 +82,14 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     /** Brings one worker to the present priority. Until it has spoken, `nice` may be about to add to what we set. */
     function apply(process: WorkerProcess, bus: Gio.DBusConnection | null = lastBus): void {
         const isUnsettled = !process.hasSpoken && process.plan.niceness !== 0;
-        const isInHand = changes.has(process) || waiting.has(process);
+        const isInHand = underWay.has(process) || waiting.has(process);
         if (!hasChanged || !process.isAlive || isUnsettled || isInHand)
             return;
 
         const wasLow = isLow;
         const target = Math.min(Math.max(nicenessOf('self') + increment(), -20), 19);
         const done: Done = error => {
-            changes.delete(process);
+            underWay.delete(process);
             if (error)
                 trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
             if (isLow !== wasLow)
@@ -98,16 +98,16 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         try {
             const current = nicenessOf(process.pid);
             if (current < target)
-                changes.set(process, renice(process.pid, target, loop, done));
+                underWay.set(process, renice(process.pid, target, loop, done));
             else if (current > target && !isLow)
-                raise(process, target, bus, done);
+                restore(process, target, bus, done);
         } catch (error) {
             done(error);
         }
     }
 
-    /** Asks RealtimeKit now, or looks at the worker again at the next turn. */
-    function raise(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
+    /** Asks RealtimeKit now, or looks at the worker again when the limit on requests allows one. */
+    function restore(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
         // RealtimeKit would take a sandbox's pid for that of some other process.
         if (!bus || exists('/.flatpak-info'))
             throw 'that needs a connection to RealtimeKit, outside Flatpak';
@@ -120,7 +120,7 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
             }));
             return;
         }
-        changes.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
+        underWay.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
         requestTimes.shift();
         requestTimes.push(now() + PERIOD_MS);
     }
@@ -130,7 +130,7 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     scheduler.workers.all.forEach(({remote}) => remote.listeners.push(follow(remote)));
     backend.observers.add(() => {
         if (scheduler.state === 'closed')
-            [changes, waiting].forEach(stopAll);
+            [underWay, waiting].forEach(stopAll);
     });
     return update;
 }

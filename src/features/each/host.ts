@@ -37,11 +37,12 @@ class Call extends Task {
 
     sendTo({calls, remote}: Worker, {queue, functions}: Backend): void {
         const {process} = remote;
-        this.ticket = -queue.calls;
+        this.ticket = -queue.calls; // A negative ticket is what `isCall` goes by.
         this.funcNumber = functions.numberOf(this.func);
         this.queuedAt = now();
         calls.push(this);
         remote.defineFunctions();
+        // Data that needs files follows the claim in a 'data' message, so the call itself has null.
         process.postPayload(
             ['call', [this.ticket, this.funcNumber, this.priority, this.flags, functions.failedLoads]],
             this.needsData ? 'null' : this.payload);
@@ -57,9 +58,6 @@ function stayingWorkers({scheduler}: Backend): Worker[] {
     return scheduler.workers.all.filter(({state}) => !isLeaving(state) && state !== 'killed');
 }
 
-/** The pools that have made a call. */
-const watched = new WeakSet<Backend>();
-
 /** Once a pool is closing, its workers leave out the calls that no task has to follow. */
 function skipCallsOnClose(backend: Backend): void {
     function check(): void {
@@ -69,9 +67,7 @@ function skipCallsOnClose(backend: Backend): void {
         stayingWorkers(backend).forEach(({remote}) => remote.process.send(['closing']));
     }
 
-    if (!watched.has(backend))
-        backend.observers.add(check);
-    watched.add(backend);
+    backend.observers.add(check);
 }
 
 /** If the promise rejects because the call is refused, no worker has run it. */
@@ -110,6 +106,7 @@ export function runOnEach(backend: Backend, func: unknown, data: unknown, option
                 finish();
         }
 
+        // After a cancel the workers still run the call, so that none of them differs from the others.
         if (cancellable?.is_cancelled())
             reject(cancelledError());
         else
@@ -118,7 +115,8 @@ export function runOnEach(backend: Backend, func: unknown, data: unknown, option
         workers.forEach(worker => new Call(ref, payload, timeout, end).sendTo(worker, backend));
         if (workers.length === 0)
             finish();
-        skipCallsOnClose(backend);
+        if (queue.calls === 1)
+            skipCallsOnClose(backend);
         scheduler.rebalance();
     });
 }

@@ -49,8 +49,8 @@ export class Mapping {
     /** An item that has been read, and waits for room under `max_queued`. */
     #held: {item: unknown} | null = null;
     #stopped = false;
-    /** How many of the pool's promises had been settled when this map last had its turn among them. */
-    #countAtTurn = -1;
+    /** How many of the pool's promises had been settled when this map last waited in line. At first, no count fits. */
+    #countWhenServed = -1;
     #wake: () => void = () => {};
 
     constructor(backend: Backend, func: FuncRef, settings: MapSettings) {
@@ -69,7 +69,7 @@ export class Mapping {
         const backend = this.#backend;
         // A map that begins after destroy() is refused, like any other task.
         const destroyedBefore = backend.destroyError;
-        let hasTurn = false;
+        let isFirstInLine = false;
         try {
             for (;;) {
                 if (cancellable?.is_cancelled())
@@ -85,12 +85,12 @@ export class Mapping {
                     if (!slot && this.#input === 'ended')
                         return;
                     await this.#news();
-                } else if (hasTurn || backend.completions.promises.mayCutIn(this.#countAtTurn)) {
-                    hasTurn = false;
+                } else if (isFirstInLine || backend.completions.promises.mayCutIn(this.#countWhenServed)) {
+                    isFirstInLine = false;
                     yield this.#takeFirst();
                 } else {
-                    await this.#turn();
-                    hasTurn = true;
+                    await this.#waitInLine();
+                    isFirstInLine = true;
                 }
             }
         } finally {
@@ -100,15 +100,15 @@ export class Mapping {
     }
 
     /**
-     * Waits in line with the pool's promises. A generator's value takes two more promise jobs than they do to reach the
-     * caller's loop. So we take two more places in line, or another handler could stop the pool while it is on its way.
+     * Waits in line with the pool's promises. A yielded value reaches the caller's loop two promise jobs later than a
+     * promise's result would. So we take two more places in line, and no other handler can stop the pool in between.
      */
-    #turn(): Promise<void> {
+    #waitInLine(): Promise<void> {
         const {promises} = this.#backend.completions;
         return new Promise(resolve => {
             promises.add(resolve);
             promises.add(() => {});
-            promises.add(() => (this.#countAtTurn = promises.count));
+            promises.add(() => (this.#countWhenServed = promises.count));
         });
     }
 

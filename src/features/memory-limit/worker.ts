@@ -13,56 +13,56 @@ const GARBAGE_SHARE = 1 / 8;
 function makeExcuses(connection: WorkerConnection, limit: number): WorkerSlots {
     /** The resident bytes after `setup`, and after the last collection. */
     const base = residentBytes('self');
-    let collected = base;
+    let bytesAfterCollection = base;
     /** While the host has been told not to judge, these are the resident bytes from before that. */
-    let paused: number | null = null;
+    let bytesAtPause: number | null = null;
     /** What earlier tasks have left, and the most that sending one of this function's values has added. */
-    let earlier = 0;
-    let sending = 0;
+    let leftByEarlierTasks = 0;
+    let addedBySending = 0;
     /** What the host was last told. */
-    let told = 0;
+    let lastExcused = 0;
 
     /** We are about to copy something large, and cannot know how much memory that takes. */
     function pause(): void {
-        if (paused !== null)
+        if (bytesAtPause !== null)
             return;
-        paused = residentBytes('self');
+        bytesAtPause = residentBytes('self');
         connection.send(['excuse', null]);
     }
 
     /** A function is about to be called. Its data counts as its own. */
     function begin(): void {
-        const before = paused;
-        earlier = Math.min(tidy(connection.stopClock), before ?? Infinity) - base;
-        sending = 0;
+        const bytes = tidy(connection.stopClock);
+        leftByEarlierTasks = Math.min(bytes, bytesAtPause ?? bytes) - base;
+        addedBySending = 0;
         tell();
     }
 
     /** The function goes on, after one of its values has been sent. */
     function resume(): void {
-        if (paused === null)
+        if (bytesAtPause === null)
             return;
-        sending = Math.max(sending, tidy() - paused);
+        addedBySending = Math.max(addedBySending, tidy() - bytesAtPause);
         tell();
     }
 
     /** Collects the garbage if there may be much of it, and returns the resident bytes. */
     function tidy(beforeCollecting?: () => void): number {
         const bytes = residentBytes('self');
-        if (bytes < collected + limit * GARBAGE_SHARE)
+        if (bytes < bytesAfterCollection + limit * GARBAGE_SHARE)
             return bytes;
         beforeCollecting?.();
         collect();
-        collected = residentBytes('self');
-        return collected;
+        bytesAfterCollection = residentBytes('self');
+        return bytesAfterCollection;
     }
 
     function tell(): void {
-        const excused = Math.max(0, earlier) + sending;
-        if (paused !== null || excused !== told)
+        const excused = Math.max(0, leftByEarlierTasks) + addedBySending;
+        if (bytesAtPause !== null || excused !== lastExcused)
             connection.send(['excuse', excused]);
-        told = excused;
-        paused = null;
+        lastExcused = excused;
+        bytesAtPause = null;
     }
 
     return {beforeCopy: pause, beforeCall: begin, afterSend: resume};

@@ -11,17 +11,23 @@ import type {Stats} from './types.js';
 
 type Counts = Pick<Stats, 'running' | 'waiting' | 'succeeded'>;
 
+/** The kind of a message, a ticket and an outcome fit in so many characters. */
+const HEAD_LENGTH = 50;
+
 /** Whether a task can still succeed. */
 function isLive(task: Task | null): task is Task {
     return task !== null && !isCall(task) && !task.settled && !(task.flags & Flag.CANCELLED);
 }
 
-/** Returns the first few words of each message that has been read, and not yet handled. */
+/**
+ * Returns the first few words of each message that has been read, and not yet handled. For example, a line that begins
+ * `["done",7,"value"` gives 'done', '7' and 'value'. To parse whole lines would take far longer.
+ */
 function peek({frames, unpacking}: HostConnection): string[][] {
     const {lines} = frames;
     if (unpacking)
         lines.unshift(JSON.stringify(unpacking.message.slice(0, -1)));
-    return lines.map(line => line.slice(0, 50).match(/[\w-]+/g) ?? []);
+    return lines.map(line => line.slice(0, HEAD_LENGTH).match(/[\w-]+/g) ?? []);
 }
 
 /** The endings that these workers have reported, and the host has yet to handle. */
@@ -48,7 +54,8 @@ function count({scheduler, totals}: Backend): Counts {
     const {workers, backlog: {sent, heap}} = scheduler;
     const endings = unhandledEndings(workers.all, sent);
     const waiting = scheduler.countWaiting();
-    const taken = sent.slice(0, sent.length - (waiting - heap.size));
+    const untaken = waiting - heap.size;
+    const taken = sent.slice(0, sent.length - untaken);
     const live = [...workers.all.map(({task}) => task), ...taken].filter(isLive);
     const ended = live.flatMap(task => endings.get(task) ?? []);
     return {running: live.length - ended.length, waiting, succeeded: totals.succeeded + ended.filter(isValue).length};

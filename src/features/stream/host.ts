@@ -30,8 +30,8 @@ class StreamTask extends OptionsTask {
     #state: 'new' | 'open' | 'done' = 'new';
     /** Whether the first reader is waiting among the pool's promises. */
     #isServing = false;
-    /** How many of the pool's promises had been settled when a reader was last served among them. */
-    #countAtTurn = -1;
+    /** How many of the pool's promises had been settled when a reader last waited in line. At first, no count fits. */
+    #countWhenServed = -1;
 
     next(): Promise<Result> {
         if (this.#state === 'new') {
@@ -40,7 +40,7 @@ class StreamTask extends OptionsTask {
             this.backend.endlessTasks.add(this);
             this.start();
         }
-        if (this.#hasValue() && this.backend.completions.promises.mayCutIn(this.#countAtTurn))
+        if (this.#checkForValue() && this.backend.completions.promises.mayCutIn(this.#countWhenServed))
             return Promise.resolve(this.#takeValue());
         return new Promise((resolve, reject) => {
             this.#readers.push({resolve, reject});
@@ -89,8 +89,8 @@ class StreamTask extends OptionsTask {
         return {done: false, value};
     }
 
-    /** A stream that has been stopped drops its values here. */
-    #hasValue(): boolean {
+    /** Says whether there is a value to read. A stream that has been stopped drops its values here. */
+    #checkForValue(): boolean {
         if (this.#state === 'open' && this.isStopped) {
             this.#values.length = 0;
             this.#failure = {error: this.withdrawResult()};
@@ -102,7 +102,7 @@ class StreamTask extends OptionsTask {
         return this.settled || this.#state === 'done';
     }
 
-    /** Readers are served in turn with the pool's other promises, so none gets a value after the pool has stopped. */
+    /** Readers wait in line with the pool's other promises, so none gets a value after the pool has stopped. */
     #serveReaders(): void {
         if (this.#isServing || this.#readers.length === 0 || (this.#values.length === 0 && !this.#isOver))
             return;
@@ -112,8 +112,8 @@ class StreamTask extends OptionsTask {
 
     readonly #serveReader = (): void => {
         this.#isServing = false;
-        this.#countAtTurn = this.backend.completions.promises.count;
-        if (this.#hasValue()) {
+        this.#countWhenServed = this.backend.completions.promises.count;
+        if (this.#checkForValue()) {
             this.#readers.shift()!.resolve(this.#takeValue());
         } else if (this.#isOver) {
             const {resolve, reject} = this.#readers.shift()!;
@@ -140,7 +140,7 @@ class StreamTask extends OptionsTask {
     }
 }
 
-/** Copies the data now, and starts nothing until the first read. Reads that overlap are served in turn. */
+/** Copies the data now, and starts nothing until the first read. Reads that overlap are served in order. */
 export function openStream(
     backend: Backend, func: unknown, data: unknown, options?: RunOptions,
 ): AsyncIterableIterator<unknown> {

@@ -89,7 +89,7 @@ export class SortedHeap extends TaskHeap {
         }
     }
 
-    /** Returns the task that has waited longest with this item. */
+    /** Returns the task with this item that has been in the heap for longest. */
     #find(item: unknown): Task | undefined {
         if (!this.#byItem) {
             this.#byItem = new Map();

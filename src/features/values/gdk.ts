@@ -57,12 +57,12 @@ export function trimBytes(bytes: GLib.Bytes, length: number): GLib.Bytes {
 
 /**
  * Before GTK 4.10, only a TIFF file has a texture's exact pixels. GTK writes them uncompressed, between the header
- * and the tags.
+ * of 8 bytes and the tags.
  */
 function readTiff(texture: GjsTexture): Pixels {
     const file = texture.save_to_tiff_bytes().toArray();
     const view = new DataView(file.buffer);
-    const isLittle = file[0] === 0x49;
+    const isLittle = file[0] === 0x49; // A little-endian file begins with the letter I.
     const short = (at: number): number => view.getUint16(at, isLittle);
     const long = (at: number): number => view.getUint32(at, isLittle);
     const tags: Record<number, number> = {};
@@ -75,6 +75,7 @@ function readTiff(texture: GjsTexture): Pixels {
         tags[short(at)] = short(isElsewhere ? long(at + 8) : at + 8);
     }
 
+    // TIFF calls these BitsPerSample, SamplesPerPixel, ExtraSamples (1 is premultiplied) and SampleFormat (3 is float).
     const {258: bits, 277: channels, 338: alpha, 339: type} = tags;
     const stride = texture.width * channels * bits / 8;
     const name = 'RGBA'.slice(0, channels).replace(/./g, `$&${bits}`) +
