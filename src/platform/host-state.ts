@@ -2,7 +2,6 @@
 
 import GLib from 'gi://GLib';
 
-import {addedSearchPaths} from './search-paths.js';
 import type {AppPackage} from './search-paths.js';
 
 export const DEFAULT_LOG_DOMAIN = 'Gjs-Console';
@@ -40,13 +39,4 @@ export function consoleLogDomain(): string {
         Reflect.set(GLib, 'log_structured', log_structured);
     }
     return domain;
-}
-
-export function readHostState(env: Record<string, string>): HostState {
-    return {
-        ...addedSearchPaths(),
-        locale: Object.keys(env).some(name => /^(LANG$|LC_)/.test(name)) ? null : setLocale(null),
-        logDomain: consoleLogDomain(),
-        hasFormat: 'format' in String.prototype,
-    };
 }

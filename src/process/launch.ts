@@ -9,9 +9,10 @@ import type {Environment} from '../channel/messages.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
 import {isGnomeShell, moveToScope} from '../platform/gnome-shell.js';
-import {readHostState} from '../platform/host-state.js';
+import {consoleLogDomain, setLocale} from '../platform/host-state.js';
 import type {HostState} from '../platform/host-state.js';
 import {cannotStart, findInterpreter, findProgram, isBusyBox} from '../platform/programs.js';
+import {addedSearchPaths} from '../platform/search-paths.js';
 import {socketPairs} from '../platform/sockets.js';
 import {spawn} from '../platform/spawn.js';
 import {startWatchdog} from '../platform/watchdog.js';
@@ -51,13 +52,23 @@ export interface Child {
     endWatchdog(): void;
 }
 
+function readHostState({env, readAppState}: LaunchOptions): HostState {
+    return {
+        ...addedSearchPaths(),
+        locale: Object.keys(env).some(name => /^(LANG$|LC_)/.test(name)) ? null : setLocale(null),
+        logDomain: consoleLogDomain(),
+        hasFormat: 'format' in String.prototype,
+        ...readAppState?.(),
+    };
+}
+
 /**
  * The worker is launched through a chain of tools. Each sets one thing that GJS cannot, and then becomes the next
  * program, so there is still one process. A plain plan leaves out the tools that a pool can do without, in case one
  * of them is at fault. Throws SPAWN_FAILED.
  */
 export function makePlan(options: LaunchOptions, plain: boolean): Plan {
-    const {interpreter, env, niceness} = options;
+    const {interpreter, niceness} = options;
     const setpriv = plain ? null : findProgram('setpriv', path => !isBusyBox(path));
     const ionice = findProgram('ionice');
     const ioniced = ionice !== null && !plain;
@@ -72,7 +83,7 @@ export function makePlan(options: LaunchOptions, plain: boolean): Plan {
         ...prlimit ? [prlimit, '--nofile=1024:'] : [],
         findInterpreter(interpreter), ...programArgs(),
     ];
-    const host = {...readHostState(env), ...options.readAppState?.()};
+    const host = readHostState(options);
     const loading = hostingWorker()?.loading() ?? [];
     const environment = {host, ionice, ioniced, mainFile: System.programPath ?? '', loading};
     return {...options, argv, environment, diesWithHost: setpriv !== null};
