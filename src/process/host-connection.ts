@@ -19,7 +19,7 @@ const MAX_MESSAGES = 256;
  * What a callback of the user's does after an `await` runs only when our dispatch has ended, and we cannot time it. So
  * a message that may lead straight to a callback counts as this many, which ends the dispatch after a few of them.
  */
-const CALLBACK_WEIGHT = 64;
+const CALLBACK_WEIGHT = 32;
 
 /** So many slices of a value make about a megabyte of objects. */
 const SLICES_PER_COLLECTION = 16;
