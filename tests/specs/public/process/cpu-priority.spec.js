@@ -87,7 +87,7 @@ describeBoth('update_cpu_priority', make => {
         await until(() => children().length === 0);
     });
 
-    describe('with RealtimeKit', () => {
+    describe('with RealtimeKit [long]', () => {
         let kit;
         beforeEach(() => void (kit = new RealtimeKit()));
         afterEach(() => kit?.close());

@@ -140,7 +140,7 @@ describeBoth('make_user_data', make => {
     });
 });
 
-describe('make_user_data in a pool', () => {
+describe('make_user_data in a pool [long]', () => {
     cleanUpAfterEach();
 
     it('is not called until a worker is started', async () => {

@@ -65,7 +65,7 @@ describeBoth('max_tasks', make => {
     });
 });
 
-describe('max_tasks in a pool', () => {
+describe('max_tasks in a pool [long]', () => {
     cleanUpAfterEach();
 
     it('holds for each of several workers [long]', async () => {

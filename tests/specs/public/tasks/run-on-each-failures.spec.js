@@ -69,7 +69,7 @@ describeBoth('run_on_each without make_user_data', make => {
     });
 });
 
-describeBoth('The timeout of run_on_each', make => {
+describeBoth('The timeout of run_on_each [long]', make => {
     it('counts neither setup nor the task before it', async () => {
         const history = new History(), inSetup = new Gate(), inTask = new Gate(), executor = make(history.options({setup: inSetup.item}));
         const task = executor.run(work.step, inTask.item), pid = await inSetup.entered();
@@ -93,7 +93,7 @@ describeBoth('The timeout of run_on_each', make => {
     });
 });
 
-describe('run_on_each that fails in one worker of several', () => {
+describe('run_on_each that fails in one worker of several [long]', () => {
     cleanUpAfterEach();
 
     it('rejects only once the others have ended, and replaces only that one', async () => {

@@ -6,7 +6,7 @@ import {bringUp, changes, History, startPool} from '../../../fixtures/history.js
 
 const teardownWith = (...ids) => [`teardown with [${ids}]`, ...TEARDOWN];
 
-describeBoth('A worker that does not get to run_on_each', make => {
+describeBoth('A worker that does not get to run_on_each [long]', make => {
     it('is left out if it dies in a task, and its replacement has the change once', async () => {
         const history = new History(), executor = make(history.options()), gate = await block(executor);
         const calls = [1, 2].map(id => history.add(executor, {id})), later = executor.run(changes.getIds);
@@ -122,7 +122,7 @@ describeBoth('run_on_each on a pool that closes', make => {
     });
 });
 
-describe('A pool\'s worker that does not get to run_on_each', () => {
+describe('A pool\'s worker that does not get to run_on_each [long]', () => {
     cleanUpAfterEach();
 
     it('leaves the results of the others', async () => {

@@ -102,7 +102,7 @@ describeBoth('The turn of run_on_each', make => {
     });
 });
 
-describe('The turn of run_on_each in a pool', () => {
+describe('The turn of run_on_each in a pool [long]', () => {
     cleanUpAfterEach();
 
     it('comes before a later item that is sorted first or moved to the front', async () => {

@@ -120,7 +120,7 @@ describeBoth('A stream that is left', make => {
     });
 });
 
-describeBoth('The timeout of a stream', make => {
+describeBoth('The timeout of a stream [long]', make => {
     it('covers a pause, and comes after the values', async () => {
         const executor = make(), pid = await executor.run(generators.pid), stream = executor.stream(generators.numbers, {}, {timeout: 1000});
         await stream.next();
@@ -176,7 +176,7 @@ describeBoth('An open stream', make => {
     });
 });
 
-describe('An open stream of a pool', () => {
+describe('An open stream of a pool [long]', () => {
     cleanUpAfterEach();
 
     for (const [immediate, wait] of [[false, false], [false, true], [true, false], [true, true]]) {

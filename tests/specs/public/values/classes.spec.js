@@ -108,7 +108,7 @@ describe('An instance of a registered class', () => {
     });
 });
 
-describeBoth('An instance of a registered class', make => {
+describeBoth('An instance of a registered class [long]', make => {
     it('arrives as user_data, in setup too', async () => {
         expect(await make({user_data: new Point(3, 4)}).run(classes.lengthOfUserData)).toBe(5);
         expect(await make({user_data: new Point(6, 8), setup: classes.remember}).run(classes.recall)).toBe(10);
@@ -131,7 +131,7 @@ describeBoth('An instance of a registered class', make => {
     });
 });
 
-describe('A class that only the sender has registered', () => {
+describe('A class that only the sender has registered [long]', () => {
     cleanUpAfterEach();
 
     it('fails that task in the worker, until a module there registers it', async () => {

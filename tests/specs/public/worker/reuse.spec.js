@@ -96,7 +96,7 @@ describe('The next shared pool', () => {
     });
 });
 
-describe('destroy(), while another pool is open,', () => {
+describe('destroy(), while another pool is open, [long]', () => {
     cleanUpAfterEach();
 
     for (const what of ['an interval', 'nothing']) {
