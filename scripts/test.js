@@ -1,7 +1,7 @@
 // Sets up, runs a suite that speaks TAP, and prints its totals:
 // node scripts/test.js specs|long|core|all|integration|flatpak [--gnome 48|50] [--all] [FILE…]
 //
-// `specs` and `core` leave out the specs that have [long] in their names, unless they are given --all.
+// `specs` leaves out the specs that have [long] in their names, unless it is given --all.
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -46,7 +46,7 @@ function specs(...runs) {
 const SUITES = {
     specs: () => specs(selection),
     long: () => specs(['--long']),
-    core: () => specs([...selection, '--core']),
+    core: () => specs(['--core']),
     all: () => specs([], ['--core']),
 
     integration() {

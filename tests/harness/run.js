@@ -50,7 +50,7 @@ const CORE_SUBSET = 'tests/harness/core/subset.spec.js';
 const CORE_EDGES = 'tests/specs/public/api/core.spec.js';
 
 /** If a whole run against the core passes fewer, then something has skipped specs that it should not have. */
-const LEAST_CORE_SPECS = 230;
+const LEAST_CORE_SPECS = 350;
 
 const FLAGS = ['--quick', '--long', '--core'];
 const flags = System.programArgs.filter(arg => FLAGS.includes(arg));
@@ -271,7 +271,7 @@ try {
         runProgram('rm', '-rf', root);
 }
 
-const isWholeCoreRun = isCore && paths.length === 0 && !flags.includes('--long') && !GLib.getenv('SPEC');
+const isWholeCoreRun = isCore && paths.length === 0 && flags.length === 1 && !GLib.getenv('SPEC');
 if (isWholeCoreRun && counts.passed < LEAST_CORE_SPECS)
     recordFailure('Enough specs run against the core', [`Only ${counts.passed} passed, and ${LEAST_CORE_SPECS} should.`]);
 

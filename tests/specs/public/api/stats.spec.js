@@ -17,7 +17,7 @@ async function expectEnded(executor, succeeded, failed) {
     expect(executor.get_stats()).toEqual(having({running: 0, waiting: 0, succeeded, failed}));
 }
 
-describeBoth('get_stats', make => {
+describeBoth('get_stats [long]', make => {
     it('returns a new plain object each time, which nothing changes and which changes nothing', async () => {
         const executor = make(), first = executor.get_stats(), copy = {...first};
         expect(Object.getPrototypeOf(first)).toBe(Object.prototype);

@@ -18,7 +18,7 @@ const ANSWERS = {
 
 const withLimits = (soft, hard) => ['sh', '-c', 'ulimit -Sn "$0" && ulimit -Hn "$1" && shift && exec "$@"', String(soft), String(hard)];
 
-describe('With a stand-in for systemd', () => {
+describe('With a stand-in for systemd [long]', () => {
     let bus;
     cleanUpAfterEach();
     beforeEach(() => (bus = startBus()));

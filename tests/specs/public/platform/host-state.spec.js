@@ -67,7 +67,7 @@ describe('A worker of an app', () => {
     });
 });
 
-describe('A work module', () => {
+describe('A work module [long]', () => {
     cleanUpAfterEach();
     beforeEach(() => {
         const {Repository} = imports.gi.GIRepository;
@@ -95,7 +95,7 @@ describe('A work module', () => {
     });
 });
 
-describe('The variables of GJS\'s coverage and profiler', () => {
+describe('The variables of GJS\'s coverage and profiler [long]', () => {
     const NAMES = ['GJS_COVERAGE_OUTPUT', 'GJS_COVERAGE_PREFIXES', 'GJS_ENABLE_PROFILER', 'GJS_TRACE_FD', 'SYSPROF_TRACE_FD'];
     cleanUpAfterEach();
     afterEach(() => NAMES.forEach(name => GLib.unsetenv(name)));

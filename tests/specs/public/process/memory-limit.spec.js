@@ -15,7 +15,7 @@ const LONG_MS = 800;
 /** Only a kill ends a task that holds its memory this long before the spec's own timeout. */
 const FOR_EVER_MS = 600_000;
 
-describeBoth('What max_memory does not hold against a task', make => {
+describeBoth('What max_memory does not hold against a task [long]', make => {
     it('is the copies of what a generator has yielded [long]', async () => {
         let count = 0;
         for await (const pixbuf of make({max_memory: 250 * MiB}).stream(memory.pixbufs, 250))

@@ -44,7 +44,7 @@ describe('A worker that is told to leave as it looks for a task', () => {
     }
 });
 
-describe('Tasks whose results wait for a blocked host', () => {
+describe('Tasks whose results wait for a blocked host [long]', () => {
     cleanUpAfterEach();
 
     /** Blocks until the workers have run all that they can without the host. */
@@ -80,7 +80,7 @@ describe('Tasks whose results wait for a blocked host', () => {
     }
 });
 
-describe('A start that failed for lack of descriptors', () => {
+describe('A start that failed for lack of descriptors [long]', () => {
     cleanUpAfterEach();
 
     it('fails no task later, when a worker retires and another can be started [long]', async () => {

@@ -134,7 +134,7 @@ describeBoth('setup', make => {
     });
 });
 
-describe('setup in a pool of several', () => {
+describe('setup in a pool of several [long]', () => {
     cleanUpAfterEach();
 
     it('runs in each worker, and in those that a higher limit adds', async () => {

@@ -10,7 +10,7 @@ async function* slowly(items) {
     yield* items;
 }
 
-describeBoth('map with ordered: false', make => {
+describeBoth('map with ordered: false [long]', make => {
     it('gives every result once', async () => {
         const executor = make();
         for (const [input, results] of [[range(200), range(200)], [slowly(range(200)), range(200)], [[], []]])

@@ -25,7 +25,7 @@ const ACTIONS = {
     'cancel': [(_pool, cancellable) => cancellable.cancel() ?? 'done', ['CANCELLED']],
 };
 
-describe('Calling', () => {
+describe('Calling [long]', () => {
     cleanUpAfterEach();
 
     for (const [place, arrange] of Object.entries(PLACES)) {

@@ -13,7 +13,7 @@ function cancelled() {
     return cancellable;
 }
 
-describeBoth('A cancelled run_on_each', make => {
+describeBoth('A cancelled run_on_each [long]', make => {
     for (const when of ['before the call', 'while it waits']) {
         it(`rejects at once ${when}, and the worker still runs it before a later task`, async () => {
             const history = new History(), executor = make(history.options()), gate = await block(executor);

@@ -2,7 +2,7 @@ import {SETUP, state} from '../../../fixtures/features.js';
 import {block, describeBoth, failure, Gate, nextTurn, outcome, range, work} from '../../../fixtures/helpers.js';
 import {bringUp, History, outcomeSoFar} from '../../../fixtures/history.js';
 
-describeBoth('What run_on_each counts for', make => {
+describeBoth('What run_on_each counts for [long]', make => {
     it('is busy, which notifies', async () => {
         const history = new History(), gate = new Gate(), executor = make(history.options()), seen = [];
         await bringUp(executor);

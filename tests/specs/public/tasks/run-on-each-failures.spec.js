@@ -16,7 +16,7 @@ const FAILURES = {
     'times out': [executor => executor.run_on_each(changes.add, {...new Gate().item, id: 1}, {timeout: 100}), 'TIMED_OUT'],
 };
 
-describeBoth('run_on_each with make_user_data', make => {
+describeBoth('run_on_each with make_user_data [long]', make => {
     for (const [how, [call, expected]] of Object.entries(FAILURES)) {
         const tag = longUnless(['throws', 'crashes'].includes(how));
         it(`rejects if the function ${how}, and a new worker with the change takes the waiting tasks${tag}`, async () => {

@@ -88,7 +88,7 @@ describeBoth('A worker that does not get to run_on_each [long]', make => {
     });
 });
 
-describeBoth('run_on_each on a pool that closes', make => {
+describeBoth('run_on_each on a pool that closes [long]', make => {
     it('is finished by a worker that has begun it, before teardown and before the shutdown completes', async () => {
         const history = new History(), gate = new Gate(), executor = make(history.options()), [pid] = await bringUp(executor), ended = [];
         history.add(executor, {...gate.item, id: 1}).then(pids => ended.push(pids));

@@ -9,7 +9,7 @@ const URGENT = {priority: GLib.MININT32};
 /** Sizes that go to a worker by different routes. The largest is written in slices, so it is the easiest to overtake. */
 const PADDINGS = [new GLib.Bytes(new Uint8Array(8 << 20)), '', 'x'.repeat(200_000), 'x'.repeat(2000), ''];
 
-describeBoth('The turn of run_on_each', make => {
+describeBoth('The turn of run_on_each [long]', make => {
     it('comes after setup, and before a later task', async () => {
         const history = new History(), gate = new Gate(), executor = make(history.options({setup: gate.item})), first = executor.run(work.pid);
         await gate.entered();

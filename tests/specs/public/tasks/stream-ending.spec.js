@@ -14,7 +14,7 @@ async function paused(executor, options, func = generators.numbers) {
     return {stream, last: () => log.entries.at(-1)};
 }
 
-describeBoth('A stream that is left', make => {
+describeBoth('A stream that is left [long]', make => {
     for (const name of ['numbers', 'asyncNumbers']) {
         it(`by break runs the finally of ${name}, and keeps its worker even with kill_on_cancel`, async () => {
             const executor = make(), log = new Log(), pid = await executor.run(work.pid);

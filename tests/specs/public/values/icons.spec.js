@@ -21,7 +21,7 @@ const OwnIcon = GObject.registerClass({Implements: [Gio.Icon]}, class OwnIcon ex
     }
 });
 
-describe('A Gio.Icon', () => {
+describe('A Gio.Icon [long]', () => {
     cleanUpAfterEach();
 
     it('of each kind arrives equal', () => expectToArrive(newWorker(), [

@@ -6,7 +6,7 @@ import {nest} from '../../../fixtures/work.js';
 
 const MiB = 1 << 20;
 
-describe('Limits', () => {
+describe('Limits [long]', () => {
     cleanUpAfterEach();
 
     for (const kind of ['array', 'object', 'map', 'tagged array', 'error']) {

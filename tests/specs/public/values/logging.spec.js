@@ -16,7 +16,7 @@ const frame = (name, text) => `${name}@file://\\S*/failing\\.js:${SOURCE.findInd
 
 const MAKERS = {plain: 'plain:', aggregate: 'aggregate:', glib: 'glib:', registered: 'registered:'};
 
-describe('What is printed', () => {
+describe('What is printed [long]', () => {
     cleanUpAfterEach();
 
     for (const way of ['logError', 'uncaught']) {

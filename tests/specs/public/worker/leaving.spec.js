@@ -5,7 +5,7 @@ import {inside, runScenario, startScenario, writeFiles} from '../../../fixtures/
 
 const LINES = range(10).map(line => `${line}\n`).join('');
 
-describe('A worker that leaves in good order flushes what its modules hold', () => {
+describe('A worker that leaves in good order flushes what its modules hold [long]', () => {
     let path;
     cleanUpAfterEach();
     beforeEach(() => {

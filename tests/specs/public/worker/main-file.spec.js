@@ -36,7 +36,7 @@ app.connect('activate', () => {
 const ENDLESS = [WorkerError.LOAD_FAILED, jasmine.stringMatching(/workers without end.*is_in_worker_context\(\)/)];
 const START = 'ask().then(() => loop.quit()); loop.run();';
 
-describe('A program that is its own work module', () => {
+describe('A program that is its own work module [long]', () => {
     let bus;
     cleanUpAfterEach();
     afterEach(() => {
