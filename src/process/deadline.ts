@@ -12,6 +12,7 @@ const CHECKS_PER_PERIOD = 4;
  *   null, this part is 0.
  * - The silence since then. It begins when the host has nothing left to do for the worker: it has read and handled
  *   every message, and written all that the socket takes. From then on the connection is not holding the worker up.
+ *   A worker stops its clock before it waits for a message, so while the clock runs, what we write makes no difference.
  *
  * A worker without a task has no clock, and could break its silence for ever with the messages that it may send at any
  * time (`ANY_TIME` in life.ts). So its time is also up if it sends one of those after the first check.
@@ -30,8 +31,11 @@ export function setDeadline(worker: WorkerProcess, ms: number, ticket: number | 
             return;
 
         const [clockTicket, clockMs] = worker.frames.clockReading.split(',').map(Number);
-        const silence = worker.unhandled > 0 ? 0 : time - Math.max(start, worker.unblockedAt);
-        const left = ms - (clockTicket === ticket ? clockMs : 0) - Math.max(0, silence);
+        const used = clockTicket === ticket ? clockMs : 0;
+        const isClockRunning = ticket !== null && used >= 0;
+        const silentSince = Math.max(start, worker.readAt, isClockRunning ? 0 : worker.wroteAt);
+        const silence = worker.unhandled > 0 ? 0 : Math.max(0, time - silentSince);
+        const left = ms - used - silence;
         if (left <= 0 || worker.anyTimeMessages > allowedMessages)
             return callback();
 

@@ -34,8 +34,9 @@ function weightOf([kind, , outcome]: Heard): number {
 export abstract class HostConnection extends Channel<ToHost, ToWorker> {
     /** The loop of the pool that the worker is in, or that of the unused workers. */
     loop!: Loop;
-    /** When we last read something, or wrote something late. The worker may have been waiting for us until then. */
-    unblockedAt = 0;
+    /** When we last read something, and last wrote something late. The worker may have been waiting until then. */
+    readAt = 0;
+    wroteAt = 0;
     /** The message whose values are being rebuilt. */
     unpacking: {message: unknown[]; payload: ReceivedPayload; steps: Decoding} | null = null;
 
@@ -120,7 +121,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
 
     #write(): void {
         this.#flush();
-        this.unblockedAt = now();
+        this.wroteAt = now();
     }
 
     /** Does a step of writing, and keeps a watch on the socket that the next step needs. */
@@ -144,7 +145,7 @@ export abstract class HostConnection extends Channel<ToHost, ToWorker> {
             const status = this.read();
             this.#isAtEnd = status === 'closed';
             if (status !== 'nothing')
-                this.unblockedAt = now();
+                this.readAt = now();
         } catch (error) {
             this.end(describe(error));
         }

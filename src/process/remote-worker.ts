@@ -177,7 +177,7 @@ export class RemoteWorker {
             return events.took(ticket);
         }
         case 'ask':
-            process.unblockedAt = now();
+            process.wroteAt = now();
             return process.send(['answer', this.request ? 'start' : 'give-back']);
         case 'back':
             this.request = null;

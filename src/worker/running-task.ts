@@ -126,5 +126,7 @@ export class RunningTask {
         const payload = this.#held;
         this.#held = null;
         connection.sendValue(['progress'], payload);
+        // A wait for a slow host earns no more values. If it did, a flood would do nothing but wait, and not time out.
+        this.#allowedAt = now();
     }
 }

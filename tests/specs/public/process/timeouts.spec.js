@@ -86,6 +86,20 @@ describe('A timeout ends', () => {
         expect(await whileBusy(16, DRAWING_PRIORITY, unlessEndless(outcome(worker.run(timed.reportForEver, null, options))))).toBe('TIMED_OUT');
     });
 
+    it('an endless loop whose progress is so large that it mostly waits for the host [long]', async () => {
+        let reports = 0;
+        const worker = await readyWorker(), progress = () => GLib.usleep(++reports < 3000 ? 2000 : 0);
+        expect(await unlessEndless(outcome(worker.run(timed.reportTextForEver, 2000, {timeout: 300, progress})))).toBe('TIMED_OUT');
+        expect(reports).toBeLessThan(3000);
+    });
+
+    it('a task that awaits for ever, while its worker is sent one large call after another [long]', async () => {
+        const worker = await readyWorker(), bytes = new Uint8Array(600_000);
+        const result = unlessEndless(outcome(worker.run(timed.awaitForEver, null, {timeout: 1000})));
+        const calls = setInterval(() => outcome(worker.run_on_each(timed.nap, {ms: 0, bytes})), 200);
+        expect(await result.finally(() => clearInterval(calls))).toBe('TIMED_OUT');
+    });
+
     it('an endless stream whose values a drawing host cannot keep up with [long]', async () => {
         const worker = await readyWorker();
         const read = async () => {
