@@ -42,8 +42,12 @@ export function residentBytes(pid: string): number {
     return statusBytes(pid, 'VmRSS');
 }
 
+/** The limits as they were last read. They stand in while no descriptor is free for reading them. */
+let limits = '';
+
 /** One of this process's limits, such as 'file size', in bytes. It is Infinity if there is none. */
 export function limitOn(resource: string): number {
-    const limit = parseInt(readText('/proc/self/limits').split(`Max ${resource}`)[1]);
+    limits = readText('/proc/self/limits') || limits;
+    const limit = parseInt(limits.split(`Max ${resource}`)[1]);
     return Number.isNaN(limit) ? Infinity : limit;
 }

@@ -39,6 +39,11 @@ describe('Under a limit on the size of files', () => {
         expect(Object.values(results)).toEqual(Array(5).fill(3_000_000));
     });
 
+    it('a value that is sent while no descriptor is free fails with the limit named [long]', async () => {
+        const wrapper = ['prlimit', '--nofile=128', `--fsize=${16 * MIB}`];
+        expect(await runProgram(`${FIXTURES}/file-size-host.js`, ['withoutDescriptors', '20000000'], {wrapper})).toMatch(NAMES_LIMIT);
+    });
+
     it('waiting tasks whose data adds up to more run, or fail with the limit named [long]', async () => {
         for (const result of await under(4 * MIB, 'manyWaiting'))
             expectSizeOrLimit(result, 40_000, 'a task');
