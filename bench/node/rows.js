@@ -72,6 +72,8 @@ export const ROWS = [
     {key: 'speedUp', title: 'Speed-up on all cores', unit: '×', ...WITH_BARE, atLeast: 0.9},
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
+    {key: 'callBacklog', title: '20,000 calls of run_on_each at once, against 2,000', unit: '×', atMost: 13},
+    {key: 'statsRate', title: 'Tiny tasks a second with get_stats in each handler, against without', unit: '', ...againstTasks('rate'), atLeast: 0.3},
     ...['run', 'queue', 'stream', 'map'].flatMap(method => [timeoutRow(method, 10_000), timeoutRow(method, 100_000)]),
     {key: 'start', title: 'Construction to first result', unit: 'ms', ...WITH_BARE},
     {key: 'extensionImport', title: 'Import of dist-extension', ...FORM, repeat: 5},

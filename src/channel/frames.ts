@@ -59,10 +59,10 @@ export class FrameDecoder {
     descriptors = 0;
     /** The latest reading of a task's clock, as "TICKET,MS". Its message may not have been taken yet. */
     clockReading = '';
+    /** The whole messages that have not been taken. */
+    readonly received: {line: string; parts: Parts<Uint8Array> | null}[] = [];
 
     readonly #decoder = new TextDecoder('utf-8', {fatal: true});
-    /** The whole messages that have not been taken. */
-    readonly #received: {line: string; parts: Parts<Uint8Array> | null}[] = [];
     /** The parts that have come so far for the next message. */
     #parts: Parts<Uint8Array> | null = null;
     /** The start of a line whose end has not come yet. */
@@ -72,12 +72,7 @@ export class FrameDecoder {
 
     /** The number of whole messages that have not been taken. */
     get length(): number {
-        return this.#received.length;
-    }
-
-    /** The text of the messages that have not been taken. */
-    get lines(): string[] {
-        return this.#received.map(({line}) => line);
+        return this.received.length;
     }
 
     /** Takes in the next bytes, and keeps no reference to them. Throws if a line is not UTF-8, or is too long. */
@@ -93,7 +88,7 @@ export class FrameDecoder {
         if (this.length === 0)
             return null;
 
-        const {line, parts} = this.#received.shift()!;
+        const {line, parts} = this.received.shift()!;
         const message = JSON.parse(line);
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
@@ -148,7 +143,7 @@ export class FrameDecoder {
         } else if (mark === '@') {
             this.clockReading = line.slice(1);
         } else {
-            this.#received.push({line, parts: this.#parts});
+            this.received.push({line, parts: this.#parts});
             this.#parts = null;
         }
     }

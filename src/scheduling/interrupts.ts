@@ -10,8 +10,6 @@ const CLAIM_MS = 5000;
 /** So many of a worker's messages may be waiting although the host keeps up with them. */
 const FEW_MESSAGES = 8;
 
-const hasTimeout = (task: Task): boolean => task.timeout > 0;
-
 /** Ends tasks early, by telling their workers or by killing them. */
 export class Interrupts {
     readonly #scheduler: Scheduler;
@@ -79,7 +77,7 @@ export class Interrupts {
             if (worker.state !== 'idle')
                 continue;
             const next = worker.calls[0] ?? backlog.sent[0];
-            if (next && (backlog.mayHaveTimed || worker.calls.some(hasTimeout)))
+            if (next && (backlog.mayHaveTimed || worker.calls.length > 0))
                 worker.timer ??= worker.remote.after(CLAIM_MS, () => this.#claimIsLate(worker, next));
             else
                 worker.stopTimer();
@@ -90,7 +88,7 @@ export class Interrupts {
     #claimIsLate(worker: Worker, next: Task): void {
         const {changes, backlog, revoker, services} = this.#scheduler;
         const isOverdue = (task: Task): boolean =>
-            hasTimeout(task) && services.now() - Math.max(task.queuedAt, worker.since) > task.timeout;
+            task.timeout > 0 && services.now() - Math.max(task.queuedAt, worker.since) > task.timeout;
         changes.make(() => {
             worker.stopTimer();
             // A worker whose messages pile up is not blocked, but waits for us. A kill would lose those to come.

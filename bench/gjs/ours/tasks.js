@@ -22,6 +22,15 @@ export default {
         return await viaRun.time(() => backlog(200_000)) / small;
     },
 
+    async callBacklog() {
+        const calls = count => Promise.all(Array.from({length: count}, () => theWorker().run_on_each(work.echo, 1)));
+        await calls(2000);
+        const small = await viaRun.time(() => calls(2000));
+        return await viaRun.time(() => calls(20_000)) / small;
+    },
+
+    statsRate: measures(data => echo(data).then(result => theWorker().get_stats() && result), now).rate,
+
     async start() {
         const times = [];
         for (; times.length < 11; await stopWorker())

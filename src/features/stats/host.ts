@@ -11,6 +11,12 @@ import type {Stats} from './types.js';
 
 type Counts = Pick<Stats, 'running' | 'waiting' | 'succeeded'>;
 
+/** What one message says about tasks: how the present one has ended, and which ticket the worker has claimed next. */
+interface News {
+    outcome?: Ending;
+    ticket?: number;
+}
+
 /** The kind of a message, a ticket and an outcome fit in so many characters. */
 const HEAD_LENGTH = 50;
 
@@ -20,45 +26,54 @@ function isLive(task: Task | null): task is Task {
 }
 
 /**
- * Returns the first few words of each message that has been read, and not yet handled. For example, a line that begins
- * `["done",7,"value"` gives 'done', '7' and 'value'. To parse whole lines would take far longer.
+ * Reads the start of a message's text, since to parse all of it would take far longer. For example, the words of a
+ * line that begins `["done",7,"value"` are 'done', '7' and 'value'.
  */
-function peek({frames, unpacking}: HostConnection): string[][] {
-    const {lines} = frames;
-    if (unpacking)
-        lines.unshift(JSON.stringify(unpacking.message.slice(0, -1)));
-    return lines.map(line => line.slice(0, HEAD_LENGTH).match(/[\w-]+/g) ?? []);
+function readNews(line: string): News {
+    const [kind, first, second] = line.slice(0, HEAD_LENGTH).match(/[\w-]+/g) ?? [];
+    if (kind === 'return')
+        return {outcome: first as Ending};
+    if (kind === 'done')
+        return {outcome: second as Ending, ticket: Number(first)};
+    return kind === 'took' ? {ticket: Number(first)} : {};
 }
 
-/** The endings that these workers have reported, and the host has yet to handle. */
-function unhandledEndings(workers: Worker[], sent: Task[]): Map<Task | null, Ending> {
-    const byTicket = new Map(sent.map(task => [String(task.ticket), task]));
-    const endings = new Map<Task | null, Ending>();
-    for (const worker of workers) {
-        let {task} = worker;
-        for (const [kind, ...parts] of peek(worker.remote.process)) {
-            // The outcome is the first part of a 'return'. In a 'done' it follows the next ticket.
-            const outcome = parts[kind === 'return' ? 0 : 1] as Ending;
-            if ((kind === 'return' || kind === 'done') && !endings.has(task))
-                endings.set(task, outcome);
-            if (kind === 'took' || kind === 'done') {
-                const [nextTicket] = parts;
-                task = byTicket.get(nextTicket) ?? null;
-            }
+/** What the messages say that have been read, and not yet handled. Each is read once, however often we look. */
+function peek({frames, unpacking}: HostConnection): News[] {
+    const all = frames.received.map((message: {line: string; news?: News}) => message.news ??= readNews(message.line));
+    if (unpacking)
+        all.unshift(readNews(JSON.stringify(unpacking.message.slice(0, -1))));
+    return all;
+}
+
+/** The outcomes that a worker has reported for tasks that are live, and that the host has yet to handle. */
+function unhandledOutcomes(worker: Worker, sent: Task[]): Ending[] {
+    const outcomes: Ending[] = [];
+    let {task} = worker;
+    let index = 0;
+    for (const {outcome, ticket} of peek(worker.remote.process)) {
+        if (outcome && isLive(task)) {
+            outcomes.push(outcome);
+            task = null;
+        }
+        if (ticket) {
+            // The sent tasks are in the order of their tickets, and so are a worker's claims.
+            while (sent[index]?.ticket < ticket)
+                index++;
+            task = sent[index]?.ticket === ticket ? sent[index] : null;
         }
     }
-    return endings;
+    return outcomes;
 }
 
 function count({scheduler, totals}: Backend): Counts {
     const {workers, backlog: {sent, heap}} = scheduler;
-    const endings = unhandledEndings(workers.all, sent);
     const waiting = scheduler.countWaiting();
     const untaken = waiting - heap.size;
     const taken = sent.slice(0, sent.length - untaken);
-    const live = [...workers.all.map(({task}) => task), ...taken].filter(isLive);
-    const ended = live.flatMap(task => endings.get(task) ?? []);
-    return {running: live.length - ended.length, waiting, succeeded: totals.succeeded + ended.filter(isValue).length};
+    const live = workers.count(({task}) => isLive(task)) + taken.filter(isLive).length;
+    const ended = workers.all.flatMap(worker => unhandledOutcomes(worker, taken));
+    return {running: live - ended.length, waiting, succeeded: totals.succeeded + ended.filter(isValue).length};
 }
 
 export function readStats(backend: Backend): Stats {
