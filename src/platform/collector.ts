@@ -31,8 +31,12 @@ const PLACES = 8500;
 const SPACING = 3;
 const old: (object | null)[] = [];
 
-/** Finding out how much room is left takes system calls, so it is done once for so much garbage. */
+/**
+ * Finding out how much room is left takes system calls, so it is done once for so much garbage. The second figure is
+ * for when the room was ample the last time.
+ */
 const LOOK_BYTES = 2 * MIB;
+const AMPLE_LOOK_BYTES = 32 * MIB;
 
 /** All the garbage that has been counted, and the part of it whose size the engine does not see. */
 let garbageBytes = 0;
@@ -59,10 +63,11 @@ export function isOutOfRoom(): boolean {
         return false;
 
     const room = roomLeft(AMPLE_BYTES);
-    const isOut = room < AMPLE_BYTES && garbageBytes >= room * GARBAGE_SHARE;
+    const isShort = room < AMPLE_BYTES;
+    const isOut = isShort && garbageBytes >= room * GARBAGE_SHARE;
     if (isOut)
         garbageBytes = unseenBytes = 0;
-    nextLookAt = garbageBytes + LOOK_BYTES;
+    nextLookAt = garbageBytes + (isShort ? LOOK_BYTES : AMPLE_LOOK_BYTES);
     return isOut;
 }
 
