@@ -16,7 +16,7 @@ const OPTIONS = {target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, v
 const CORE_SOURCES = {'index.js': 'core.js', 'in-worker.js': 'core-in-worker.js', 'worker/main.js': 'worker/core-main.js'};
 
 /** The most bytes that each form may have, with each file minified. They are just above today's sizes, so that growth is a decision. */
-const SIZE_LIMITS = {'dist-extension': 157_500, 'dist-core': 116_000};
+const SIZE_LIMITS = {'dist-extension': 157_500, 'dist-core': 115_500};
 
 const sources = textsIn(path.join(ROOT, 'src'));
 const minified = code => esbuild.transformSync(code, {minifyWhitespace: true}).code;
