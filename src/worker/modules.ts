@@ -35,6 +35,10 @@ function loading(): string[] {
 }
 
 function checkModule(uri: string): void {
+    // This is called for every task that a work function queues, and those need no check.
+    if (isCalling && !current)
+        return;
+
     const file = Gio.File.new_for_uri(uri);
     const isSame = (other: string): boolean => file.equal(Gio.File.new_for_uri(other));
     if (current && [...loading(), importable(current.uri)].some(isSame))
