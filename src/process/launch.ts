@@ -95,7 +95,8 @@ export function spawnError(plan: Plan, reason: string): GLib.Error {
 
 /** Starts the process, without waiting for it. Throws if it cannot. */
 export function launch(plan: Plan): Child {
-    const [[messages, theirMessages], [files, theirFiles]] = socketPairs(2);
+    const pairs = socketPairs(2);
+    const [[messages, theirMessages], [files, theirFiles]] = pairs;
     try {
         // With INHERIT_FDS and an absolute path, GLib need not fork the host, which takes 20 ms in GNOME Shell.
         const subprocess = spawn(plan.argv, Gio.SubprocessFlags.INHERIT_FDS, launcher => {
@@ -106,16 +107,15 @@ export function launch(plan: Plan): Child {
             Object.entries(plan.env).forEach(([name, value]) => launcher.setenv(name, value, true));
         });
         const pid = subprocess.get_identifier() ?? '';
+        // The watchdog may need these two descriptors.
+        theirMessages.close();
+        theirFiles.close();
         if (pid && isGnomeShell())
             moveToScope(pid, plan.niceness > 0);
         const endWatchdog = pid && !plan.diesWithHost ? startWatchdog(pid) : (): void => {};
         return {subprocess, pid, messages, files, endWatchdog};
     } catch (error) {
-        messages.close();
-        files.close();
+        pairs.flat().forEach(socket => socket.close());
         throw error;
-    } finally {
-        theirMessages.close();
-        theirFiles.close();
     }
 }
