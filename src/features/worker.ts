@@ -10,7 +10,6 @@ import {reuse} from './reuse/worker.js';
 import {stream} from './stream/worker.js';
 import {taskLimit} from './task-limit/worker.js';
 import {useAllValues} from './values/families.js';
-import {webAssembly} from './webassembly/worker.js';
 
 export const FEATURES: WorkerFeature[] = [
     {start: useAllValues},
@@ -22,5 +21,4 @@ export const FEATURES: WorkerFeature[] = [
     reuse,
     stream,
     taskLimit,
-    webAssembly,
 ];

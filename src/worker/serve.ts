@@ -1,4 +1,5 @@
 import {WORKER_HOOKS} from '../common/identity.js';
+import {repairWebAssembly} from '../platform/webassembly.js';
 import {prepareLoop} from '../platform/worker-loop.js';
 import type {WorkerFeature} from './feature.js';
 import {collectAfterStart} from './garbage.js';
@@ -21,6 +22,7 @@ export function serve(features: WorkerFeature[]): void {
     const environment = connection.environment!;
     adoptHostState(environment.host);
     Reflect.set(globalThis, WORKER_HOOKS, hooks);
+    repairWebAssembly();
     features.forEach(feature => feature.start?.(environment));
     collectAfterStart();
 

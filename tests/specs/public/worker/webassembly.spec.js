@@ -1,12 +1,10 @@
 import {work_module} from '../../../../dist/index.js';
 import {cleanUpAfterEach, newWorker} from '../../../fixtures/helpers.js';
-import {needWholeLibrary} from '../../../fixtures/outside-core.js';
 
 const wasm = work_module('../../../fixtures/wasm.js', import.meta.url);
 
 describe('In a worker, WebAssembly', () => {
     cleanUpAfterEach();
-    beforeEach(() => needWholeLibrary('WebAssembly'));
 
     it('compiles an array, a buffer or a part of one, and copies the bytes at the call', async () => {
         const worker = newWorker();

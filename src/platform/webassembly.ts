@@ -1,7 +1,5 @@
 // GJS has WebAssembly's constructors, but its two functions that return promises always throw. Packages use those.
 
-import type {WorkerFeature} from '../../worker/feature.js';
-
 declare const WebAssembly: {Module: new (bytes: unknown) => object; Instance: new (...args: unknown[]) => object};
 
 async function compile(bytes: unknown): Promise<object> {
@@ -15,10 +13,9 @@ async function instantiate(source: unknown, importObject?: unknown): Promise<obj
     return {module, instance: new WebAssembly.Instance(module, importObject)};
 }
 
-export const webAssembly: WorkerFeature = {
-    start() {
-        // The JS engine has no WebAssembly on a few architectures.
-        if (typeof WebAssembly === 'object')
-            Object.assign(WebAssembly, {compile, instantiate});
-    },
-};
+/** Replaces the two functions. It is for a worker only, since the host's globals are not ours to change. */
+export function repairWebAssembly(): void {
+    // The JS engine has no WebAssembly on a few architectures.
+    if (typeof WebAssembly === 'object')
+        Object.assign(WebAssembly, {compile, instantiate});
+}
