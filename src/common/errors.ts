@@ -48,6 +48,16 @@ export class WorkerError {
     }
 }
 
+/**
+ * Why something cannot be done, in words that end a sentence. Whoever catches it knows what was tried, and makes the
+ * error that the user sees. `describe` gives only the words.
+ */
+export class Refusal extends Error {
+    override toString(): string {
+        return this.message;
+    }
+}
+
 type WorkerErrorCode = 'SPAWN_FAILED' | 'LOAD_FAILED' | 'CRASHED' | 'EXCEPTION' | 'NO_RETURN' | 'BAD_DATA';
 type IoErrorCode = 'BUSY' | 'CANCELLED' | 'CLOSED' | 'TIMED_OUT' | 'WOULD_BLOCK';
 

@@ -2,6 +2,7 @@
 
 import GLib from 'gi://GLib';
 
+import {Refusal} from '../common/errors.js';
 import {toBuffer, toBytes, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {catalogue} from './families.js';
@@ -43,7 +44,7 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
         }
         yield line.some(([kind]) => kind !== 'text' && kind !== 'binary');
     }
-    throw 'it is cut short';
+    throw new Refusal('it is cut short');
 }
 
 /** Replaces the nodes in a list or an object by their values, and returns that list or object. */

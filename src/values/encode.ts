@@ -1,9 +1,9 @@
 // Turns values into the steps and nodes that format.ts describes, or finds out why they cannot be sent. Inside this
-// file, such a reason is thrown as a string. It becomes a BAD_DATA error on the way out, with the path to the value.
+// file, such a reason is thrown as a Refusal. It becomes a BAD_DATA error on the way out, with the path to the value.
 
 import GLib from 'gi://GLib';
 
-import {badData, describe} from '../common/errors.js';
+import {badData, describe, Refusal} from '../common/errors.js';
 import {is_in_worker_context} from '../common/identity.js';
 import {fromText, sizeOf, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
@@ -133,7 +133,7 @@ class Encoder {
         case 'bigint':
             return ['bigint', value < 0n, (value < 0n ? -value : value).toString(16)];
         default:
-            throw `it is a ${typeof value}`;
+            throw new Refusal(`it is a ${typeof value}`);
         }
     }
 
@@ -143,7 +143,7 @@ class Encoder {
         if (this.#isRepeated(object))
             return ['ref', this.#ids?.get(object) ?? 0];
         if (depth > MAX_DEPTH)
-            throw `it is over the limit of ${MAX_DEPTH} levels of nesting`;
+            throw new Refusal(`it is over the limit of ${MAX_DEPTH} levels of nesting`);
 
         const start = this.#size, isKnown = this.#known?.has(object);
         const frame: Frame = {object, family: this.#familyOf(object), state: null, depth, id: 0};
@@ -208,7 +208,7 @@ class Encoder {
             .find(key => Object.prototype.propertyIsEnumerable.call(object, key));
         if (symbol) {
             this.#path = `[${String(symbol)}]`;
-            throw 'its key is a symbol';
+            throw new Refusal('its key is a symbol');
         }
 
         let fields: Fields | null = null, nodeKeys: string[] = [];
@@ -253,7 +253,7 @@ class Encoder {
         if (this.#ids?.has(object))
             return true;
         if (this.#known?.has(object))
-            throw 'it is needed to make itself';
+            throw new Refusal('it is needed to make itself');
         this.repeated ??= new Set();
         this.repeated.add(object);
         return true;
@@ -304,7 +304,7 @@ class Encoder {
     #addStep(step: Step, size: number): void {
         this.#total += size;
         if (this.#total > MAX_MESSAGE_BYTES)
-            throw `the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`;
+            throw new Refusal(`the message is over the limit of ${MAX_MESSAGE_BYTES >> 20} MiB`);
         if (this.#lineSize >= LINE_SIZE) {
             this.#lines.push([]);
             this.#lineSize = 0;

@@ -2,7 +2,7 @@
 // sent, and the family of a name that arrives. The core has the families that are listed here. The whole library puts
 // a larger catalogue in their place.
 
-import {CORE_ADVICE} from '../common/errors.js';
+import {CORE_ADVICE, Refusal} from '../common/errors.js';
 import {Handle, OWNER_ID} from '../common/identity.js';
 import type {Families, Family} from './format.js';
 import {GLIB} from './glib.js';
@@ -46,8 +46,8 @@ export function findFamily(families: Families, object: object): string | undefin
 }
 
 /** The reason to give for an object whose type cannot be sent. */
-export function refusalOf(object: object): string {
-    return `it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}`;
+export function refusalOf(object: object, advice: string = ''): Refusal {
+    return new Refusal(`it is a ${object.constructor?.name || Reflect.get(object, Symbol.toStringTag)}${advice}`);
 }
 
 /** The slot that the whole library fills. */
@@ -56,7 +56,7 @@ export const catalogue: Catalogue = {
         const name = findFamily(CORE_FAMILIES, object);
         const keeper = name ? null : keeperOfState(object);
         if (keeper)
-            throw keeper === 'engine' ? refusalOf(object) : refusalOf(object) + CORE_ADVICE;
+            throw refusalOf(object, keeper === 'engine' ? '' : CORE_ADVICE);
         return name ?? 'Object';
     },
     named: name => CORE_FAMILIES[name],

@@ -2,6 +2,7 @@
 // `to_worker_data()` and `from_worker_data()`, they carry an instance. Otherwise it is copied as any other object of
 // its kind would be, and then given the prototype of the class.
 
+import {Refusal} from '../../common/errors.js';
 import {callWithStack} from '../../platform/stack.js';
 import type {Family} from '../../values/format.js';
 import {define, stackOf} from '../../values/javascript.js';
@@ -16,9 +17,9 @@ export function hasHooks(type: Class): boolean {
 function findClass(name: string, needsHooks: boolean): Class {
     const type = classes().byName.get(name);
     if (!type)
-        throw `its class "${name}" has not been given to register_class() on the receiving side`;
+        throw new Refusal(`its class "${name}" has not been given to register_class() on the receiving side`);
     if (hasHooks(type) !== needsHooks)
-        throw `its class "${name}" has from_worker_data() on one side only`;
+        throw new Refusal(`its class "${name}" has from_worker_data() on one side only`);
     return type;
 }
 

@@ -4,6 +4,7 @@
 // An instance of such a class belongs to the family that it would have anyway, or to 'Hooks' if the class has
 // `to_worker_data()` and `from_worker_data()`. A space and the name of the class follow the name of that family.
 
+import {Refusal} from '../../common/errors.js';
 import {catalogue, CORE_FAMILIES, findFamily, keeperOfState, refusalOf} from '../../values/families.js';
 import type {Families, Family} from '../../values/format.js';
 import {JAVASCRIPT} from '../../values/javascript.js';
@@ -35,8 +36,8 @@ function nameOfRegistered(object: object, className: string): string {
     const base = findFamily(FAMILIES, object);
     const isOutOfReach = base ? !(base in JAVASCRIPT) : keeperOfState(object);
     if (isOutOfReach) {
-        throw `it is a ${className}, which keeps its state out of reach: ` +
-            'give it to_worker_data() and from_worker_data()';
+        throw new Refusal(`it is a ${className}, which keeps its state out of reach: ` +
+            'give it to_worker_data() and from_worker_data()');
     }
     return `${base ?? 'Object'} ${className}`;
 }

@@ -2,6 +2,7 @@
 
 import GLib from 'gi://GLib';
 
+import {Refusal} from '../../common/errors.js';
 import {sizeOf, slice, toBytes} from '../../platform/bytes.js';
 import {textOr} from '../../platform/environment.js';
 import {isGnomeShell} from '../../platform/gnome-shell.js';
@@ -19,7 +20,7 @@ export function requireGdk(): GjsGdk {
     } finally {
         versions.Gdk = before;
     }
-    throw 'it is a Gdk.Texture, and the receiving process cannot use GTK 4. Send a GdkPixbuf.Pixbuf';
+    throw new Refusal('it is a Gdk.Texture, and the receiving process cannot use GTK 4. Send a GdkPixbuf.Pixbuf');
 }
 
 /** The type of a TIFF tag whose values have 16 bits. */
@@ -89,13 +90,13 @@ export function readPixels(texture: GjsTexture): Pixels {
     if (!texture.get_format)
         return readTiff(texture);
     if (ColorState && !texture.get_color_state!().equal(ColorState.get_srgb()))
-        throw 'it is a Gdk.Texture whose color state is not sRGB';
+        throw new Refusal('it is a Gdk.Texture whose color state is not sRGB');
 
     // A name gives the bits of each channel, as in R8G8B8. That of a video format ends in its subsampling, as in _420.
     const format = texture.get_format();
     const name = Object.keys(MemoryFormat).find(key => MemoryFormat[key] === format)!;
     if (/_4\d\d/.test(name))
-        throw 'it is a Gdk.Texture in a video format';
+        throw new Refusal('it is a Gdk.Texture in a video format');
     // For a name such as ARGB2101010 this sum is too high, which only means that `trimBytes` leaves nothing out.
     const bits = name.match(/\d+/g)!.reduce((sum, each) => sum + Number(each), 0);
 

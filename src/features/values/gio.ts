@@ -2,7 +2,7 @@
 
 import Gio from 'gi://Gio';
 
-import {describe} from '../../common/errors.js';
+import {describe, Refusal} from '../../common/errors.js';
 import {instancesOf} from '../../values/format.js';
 import type {Families} from '../../values/format.js';
 
@@ -28,7 +28,7 @@ function readAttribute(info: Gio.FileInfo, name: string): unknown[] {
         const value = info[`get_attribute_${type.endsWith('64') ? 'as_string' : type as 'string'}`](name);
         return [name, type, info.get_attribute_status(name), value];
     } catch (error) {
-        throw `GJS cannot read its attribute ${name} (${describe(error)})`;
+        throw new Refusal(`GJS cannot read its attribute ${name} (${describe(error)})`);
     }
 }
 
@@ -48,7 +48,7 @@ function themedIconState(icon: Gio.ThemedIcon): Parameters<typeof makeThemedIcon
         if (copy.names.length === names.length && copy.equal(icon) && copy.to_string() === icon.to_string())
             return [given, use_default_fallbacks];
     }
-    throw 'it is a Gio.ThemedIcon that cannot be made again from its names';
+    throw new Refusal('it is a Gio.ThemedIcon that cannot be made again from its names');
 }
 
 export const GIO: Families = {
@@ -95,7 +95,7 @@ export const GIO: Families = {
             const {$gtype} = icon.constructor as typeof Gio.ThemedIcon;
             const variant = SERIALISABLE_ICONS.includes($gtype.name) ? icon.serialize() : null;
             if (!variant || !icon.equal(Gio.Icon.deserialize(variant)))
-                throw `it is a ${icon.constructor.name} that cannot be serialised exactly`;
+                throw new Refusal(`it is a ${icon.constructor.name} that cannot be serialised exactly`);
             return [variant];
         },
         from: (variant: Parameters<typeof Gio.Icon.deserialize>[0]) => Gio.Icon.deserialize(variant)!,

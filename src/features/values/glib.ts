@@ -2,6 +2,7 @@
 
 import GLib from 'gi://GLib';
 
+import {Refusal} from '../../common/errors.js';
 import {instancesOf, Raw} from '../../values/format.js';
 import type {Families} from '../../values/format.js';
 
@@ -48,7 +49,7 @@ export const MORE_GLIB: Families = {
             const text = JSON.stringify(state);
             const maker = URI_MAKERS.findIndex(make => JSON.stringify(uriState(make(...state))) === text);
             if (maker < 0)
-                throw 'it is a GLib.Uri that cannot be put together again from its parts';
+                throw new Refusal('it is a GLib.Uri that cannot be put together again from its parts');
             return [maker, state];
         },
         from: (maker: number, state: UriState) => URI_MAKERS[maker](...state),
