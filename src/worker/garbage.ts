@@ -17,19 +17,19 @@ const TIME_SHARE = 100;
 const AFTER_START = {ms: 100, maxBytes: 64 * 1024 * 1024};
 
 let isDue = false;
-let checks = 0;
+let checksMade = 0;
 let notBefore = 0;
 
 /** Ask once or twice for each task or value. */
 export function isCollectionDue(): boolean {
-    return isDue ||= isOutOfRoom() || takeUnseen(UNSEEN_BYTES) || (++checks >= CHECKS && Date.now() >= notBefore);
+    return isDue ||= isOutOfRoom() || takeUnseen(UNSEEN_BYTES) || (++checksMade >= CHECKS && Date.now() >= notBefore);
 }
 
 export function collect(): void {
     const start = Date.now();
     collectGarbage();
     isDue = false;
-    checks = 0;
+    checksMade = 0;
     notBefore = start + TIME_SHARE * (Date.now() - start);
 }
 
