@@ -20,7 +20,7 @@ const gjs = Object.fromEntries([
 ].map(name => [name, 'readonly']));
 
 export default defineConfig(
-    {ignores: ['dist/', 'dist-core/', 'dist-extension/', 'build/', 'out/', 'tests/vendor/', 'tests/fixtures/syntax-error.js']},
+    {ignores: ['dist/', 'dist-core/', 'dist-extension/', 'build/', 'out/', 'tests/vendor/', 'tests/specs/values/syntax-error.js']},
     js.configs.recommended,
     {
         plugins: {'@stylistic': stylistic},

@@ -8,6 +8,6 @@ endif
 runner = use_jasmine ? jasmine : find_program('gjs', required: false, disabler: true)
 runner_args = use_jasmine ? jasmine_args : ['-m', files('harness/run.js')]
 
-foreach spec : run_command('sh', '-c', 'cd "$0" && ls */*/*.spec.js', meson.current_source_dir() / 'specs', check: true).stdout().split()
+foreach spec : run_command('sh', '-c', 'cd "$0" && find * -name "*.spec.js" | sort', meson.current_source_dir() / 'specs', check: true).stdout().split()
     test(fs.name(spec).split('.')[0], runner, args: runner_args + files('specs' / spec), protocol: 'tap', timeout: 900, depends: rebuild)
 endforeach

@@ -47,7 +47,7 @@ const MOST_OUTPUT_LINES = 60;
 const CORE_SUBSET = 'tests/harness/core/subset.spec.js';
 
 /** This file imports dist-core/ itself, and checks that it lacks the members that a mirror adds as stand-ins. */
-const CORE_EDGES = 'tests/specs/public/api/core.spec.js';
+const CORE_EDGES = 'tests/specs/api/core.spec.js';
 
 /** If a whole run against the core passes fewer, then something has skipped specs that it should not have. */
 const LEAST_CORE_SPECS = 350;
@@ -243,7 +243,7 @@ function specsIn(file) {
     if (file.query_file_type(Gio.FileQueryInfoFlags.NONE, null) !== Gio.FileType.DIRECTORY)
         return [file.get_path()];
     const entries = file.enumerate_children('standard::name', Gio.FileQueryInfoFlags.NONE, null);
-    return [...entries].flatMap(info => specsIn(entries.get_child(info))).sort();
+    return [...entries].flatMap(info => specsIn(entries.get_child(info))).filter(path => path.endsWith('.spec.js')).sort();
 }
 
 /** Where the file that an argument names is for this run. */
@@ -258,10 +258,10 @@ function locate(argument) {
 }
 
 function chooseFiles() {
-    const all = isCore ? [CORE_SUBSET, 'tests/specs/public'] : ['tests/specs'];
+    const all = isCore ? [CORE_SUBSET, 'tests/specs'] : ['tests/specs'];
     const chosen = paths.length > 0 ? paths.map(locate) : all.map(path => `${root}/${path}`);
     const files = chosen.flatMap(path => specsIn(Gio.File.new_for_path(path)));
-    return files.filter(file => !isCore || !file.endsWith(CORE_EDGES));
+    return files.filter(file => !isCore || !(file.endsWith(CORE_EDGES) || file.endsWith('.private.spec.js')));
 }
 
 try {
