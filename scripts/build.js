@@ -15,13 +15,13 @@ if (!fs.existsSync(path.join(ROOT, 'node_modules/typescript')))
 // The tools take a while to load, so they are loaded only when there is work for them.
 const esbuild = await import('esbuild');
 const {compile} = await import('./build/compile.js');
-const {bundlerForm, coreForm, extensionForm} = await import('./build/forms.js');
+const {bundlerForm, vendoredForms} = await import('./build/forms.js');
 
 const read = name => fs.readFileSync(path.join(ROOT, name), 'utf8').replaceAll('\r\n', '\n');
 
 /** The licence comes last, since isBuildStale() takes it as the sign of a finished folder. */
-function writeForm(folder, files, pages) {
-    for (const [name, text] of [...files, ...[...pages, 'LICENSE'].map(page => [page, read(page)])]) {
+function writeForm(folder, files) {
+    for (const [name, text] of [...files, ['LICENSE', read('LICENSE')]]) {
         const file = path.join(ROOT, folder, name);
         fs.mkdirSync(path.dirname(file), {recursive: true});
         fs.writeFileSync(file, text);
@@ -43,8 +43,9 @@ async function vendorTestTools() {
 for (const folder of ['dist', 'dist-extension', 'dist-core'])
     fs.rmSync(path.join(ROOT, folder), {recursive: true, force: true});
 const compiled = compile();
+const {whole, core} = vendoredForms(compiled, read('REVIEWING.md'));
 
-writeForm('dist', await bundlerForm(compiled, read('LICENSE')), []);
-writeForm('dist-extension', extensionForm(compiled), ['REVIEWING.md']);
-writeForm('dist-core', coreForm(compiled), ['REVIEWING.md']);
+writeForm('dist', await bundlerForm(compiled, whole, read('LICENSE')));
+writeForm('dist-extension', whole);
+writeForm('dist-core', core);
 await vendorTestTools();

@@ -5,7 +5,7 @@ import path from 'node:path';
 import ts from 'typescript';
 
 import {fail, ROOT} from '../setup.js';
-import {renameSources, toJavaScript} from './readable.js';
+import {toJavaScript} from './readable.js';
 
 function stopAtErrors(diagnostics) {
     const format = process.stderr.isTTY ? ts.formatDiagnosticsWithColorAndContext : ts.formatDiagnostics;
@@ -17,12 +17,14 @@ function stopAtErrors(diagnostics) {
 export function compile() {
     const host = {...ts.sys, onUnRecoverableConfigFileDiagnostic: diagnostic => stopAtErrors([diagnostic])};
     const {options, fileNames, errors} = ts.getParsedCommandLineOfConfigFile(path.join(ROOT, 'tsconfig.json'), {}, host);
-    const program = ts.createProgram(fileNames, {...options, emitDeclarationOnly: true});
+    // The types of GLib and Gio are mostly comments, which tsc's own command does not parse either.
+    const compilerHost = {...ts.createCompilerHost(options), jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors};
+    const program = ts.createProgram(fileNames, {...options, emitDeclarationOnly: true}, compilerHost);
     stopAtErrors([...errors, ...program.getOptionsDiagnostics(), ...program.getSyntacticDiagnostics()]);
     stopAtErrors([...program.getGlobalDiagnostics(), ...program.getSemanticDiagnostics()]);
 
     const files = new Map();
-    const keepDeclaration = (file, text) => files.set(path.relative(options.outDir, file), renameSources(file, text));
+    const keepDeclaration = (file, text) => files.set(path.relative(options.outDir, file), text);
     stopAtErrors(program.emit(undefined, keepDeclaration).diagnostics);
 
     for (const file of fileNames.filter(name => !name.endsWith('.d.ts'))) {

@@ -6,11 +6,12 @@ import path from 'node:path';
 import {rollup} from 'rollup';
 
 import {fail} from '../setup.js';
+import {join} from './join.js';
+import {BUILD_MODULE, layOut, placeOf, WORKER_MAIN} from './layout.js';
+import {renameInComments, renameInPage} from './mentions.js';
 import {importsOf} from './syntax.js';
 
 const ENTRIES = ['index.js', 'index.d.ts', 'in-worker.js', 'in-worker.d.ts'];
-const WORKER_MAIN = 'worker/main.js';
-const BUILD_MODULE = 'channel/build.js';
 
 /** In the core, each of these modules takes the place of the one that it names. */
 const CORE_ENTRIES = {'core': 'index', 'core-in-worker': 'in-worker', 'worker/core-main': 'worker/main'};
@@ -36,19 +37,8 @@ function buildModule(form, files) {
 export const BUILD = '${hash.digest('hex').slice(0, 16)}';\n`;
 }
 
-/** What the entries and the worker's program need, with a hash of it. */
-function ordinaryModules(form, compiled) {
-    const files = reachedFrom([...ENTRIES, WORKER_MAIN], new Map(compiled).set(BUILD_MODULE, ''));
-    return files.set(BUILD_MODULE, buildModule(form, files));
-}
-
-/** dist-extension/ is the whole library as ordinary modules, so each line is there once. */
-export function extensionForm(compiled) {
-    return ordinaryModules('whole', compiled);
-}
-
-/** dist-core/ is the same, from the core's entries. */
-export function coreForm(compiled) {
+/** The same files, with the core's entries in the places of the whole library's. */
+function withCoreEntries(compiled) {
     const files = new Map(compiled);
     for (const [from, to] of Object.entries(CORE_ENTRIES)) {
         for (const ending of ['.js', '.d.ts']) {
@@ -57,7 +47,34 @@ export function coreForm(compiled) {
                 fail(`There is no src/${from}.ts, which the core needs.`);
         }
     }
-    return ordinaryModules('core', files);
+    return files;
+}
+
+/** What the entries and the worker's program need, and where each module of that goes. */
+function plan(compiled) {
+    const files = reachedFrom([...ENTRIES, WORKER_MAIN], new Map(compiled).set(BUILD_MODULE, ''));
+    return {files, layout: layOut(files)};
+}
+
+/** The modules are joined. The declarations keep the source's layout, since only tsc reads them. */
+function joinedForm(form, {files, layout}, places, page) {
+    const renamed = renameInComments(files, places);
+    const declarations = [...renamed].filter(([name]) => name.endsWith('.d.ts'));
+    const joined = new Map([...join(renamed, layout), ...declarations]);
+    return joined.set(BUILD_MODULE, buildModule(form, joined)).set('REVIEWING.md', renameInPage(page, places));
+}
+
+const placesIn = ({layout}) => [...layout.keys()].map(name => [name, placeOf(name, layout)]);
+
+/** dist-extension/ is the whole library and dist-core/ the core, as ordinary modules, so each line is there once. */
+export function vendoredForms(compiled, page) {
+    const [whole, core] = [compiled, withCoreEntries(compiled)].map(plan);
+    // A module that only has types is in no copy. One that the core lacks is named as it is in the whole library.
+    const places = [...[...compiled.keys()].filter(name => name.endsWith('.js')).map(name => [name, null]), ...placesIn(whole)];
+    return {
+        whole: joinedForm('whole', whole, new Map(places), page),
+        core: joinedForm('core', core, new Map([...places, ...placesIn(core)]), page),
+    };
 }
 
 /** Rollup keeps comments and names, so the script reads like its sources. */
@@ -81,9 +98,9 @@ function withNotice(text, licence) {
 }
 
 /** In dist/, the worker's program is a script in a string, which survives bundling. */
-export async function bundlerForm(compiled, licence) {
-    const files = new Map(compiled);
-    files.set(BUILD_MODULE, extensionForm(compiled).get(BUILD_MODULE));
+export async function bundlerForm(compiled, whole, licence) {
+    const files = renameInComments(compiled, new Map([...compiled.keys()].map(name => [name, name])));
+    files.set(BUILD_MODULE, whole.get(BUILD_MODULE));
     files.set('process/worker-script.js', await workerModule(files));
     files.set('process/program.js', files.get('process/bundled-program.js'));
     // Every pool and every error needs this module.

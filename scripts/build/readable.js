@@ -64,11 +64,11 @@ function withoutErased(name, text) {
     return kept + text.slice(position);
 }
 
-/** Makes the comments name the files that ship, and not their sources. */
-export function renameSources(name, text) {
-    if (!text.includes('.ts'))
-        return text;
-    return editGaps(name, text, gap => gap.replace(/(?<=\w)(?<!\.d)\.ts\b/g, '.js'));
+/** A user's ESLint would report a rule that it does not know, so no comment for our tools ships. */
+function withoutToolComments(gap) {
+    return gap
+        .replace(/^ *(\/\/ *(eslint-|@ts-).*|\/\* *eslint-.*\*\/|\/\*\* @internal \*\/|(\*\n *)?\* @internal)\n/gm, '')
+        .replace(/ *(\/\/ *eslint-.*|\/\* *eslint-.*?\*\/)| @internal\b/g, '');
 }
 
 /** Leaves one blank line for each run of marks, and none at either end of a block or of the file. */
@@ -90,7 +90,9 @@ function restoreBlankLines(text) {
 
 export function toJavaScript(name, source, compilerOptions) {
     const code = withoutErased(name, source.replaceAll('\r\n', '\n'));
-    const marked = editGaps(name, code, gap => gap.replace(/\n\s*\n/g, `\n${BLANK}\n`));
-    const {outputText} = ts.transpileModule(marked, {fileName: name, compilerOptions: {...compilerOptions, moduleDetection: ts.ModuleDetectionKind.Force}});
-    return renameSources(name, restoreBlankLines(outputText));
+    const marked = editGaps(name, code, gap => withoutToolComments(gap).replace(/\n\s*\n/g, `\n${BLANK}\n`));
+    // For an older target, tsc gives some classes a second name of its own making.
+    const options = {...compilerOptions, target: ts.ScriptTarget.ESNext, moduleDetection: ts.ModuleDetectionKind.Force};
+    const {outputText} = ts.transpileModule(marked, {fileName: name, compilerOptions: options, jsDocParsingMode: ts.JSDocParsingMode.ParseNone});
+    return restoreBlankLines(outputText);
 }

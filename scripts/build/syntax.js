@@ -4,8 +4,14 @@ import path from 'node:path';
 
 import ts from 'typescript';
 
+/** The forms of the library have most of their modules in common, so each is parsed once. */
+const trees = new Map();
+
 export function parse(name, text) {
-    return ts.createSourceFile(name, text, ts.ScriptTarget.Latest, true);
+    const key = `${name}\n${text}`;
+    if (!trees.has(key))
+        trees.set(key, ts.createSourceFile(name, text, {languageVersion: ts.ScriptTarget.Latest, jsDocParsingMode: ts.JSDocParsingMode.ParseNone}, true));
+    return trees.get(key);
 }
 
 /** Every node below this one, in the order of the text. */
@@ -18,7 +24,7 @@ export function nodesOf(node, found = []) {
 }
 
 function tokensOf(node) {
-    return ts.isToken(node) ? [node] : node.getChildren().filter(child => !ts.isJSDoc(child)).flatMap(tokensOf);
+    return ts.isToken(node) ? [node] : node.getChildren().flatMap(tokensOf);
 }
 
 /** Changes the comments and the white space between tokens, and never the inside of a string. */
@@ -37,9 +43,42 @@ function specifierOf(node) {
     return undefined;
 }
 
+/** The strings that name what a module imports. */
+export function specifiersOf(name, text) {
+    return nodesOf(parse(name, text)).map(specifierOf).filter(specifier => specifier && ts.isStringLiteral(specifier));
+}
+
+/** The name of the library's file that a specifier leads to. One of GJS's own stays as it is. */
+export function importedFile(importer, specifier) {
+    return specifier.startsWith('.') ? path.posix.join(path.posix.dirname(importer), specifier) : specifier;
+}
+
+function filesOf(name, specifiers) {
+    return specifiers.filter(specifier => specifier?.text.startsWith('.')).map(specifier => importedFile(name, specifier.text));
+}
+
 /** The files of the library that this one names in a literal import. A declaration's imports are declarations. */
 export function importsOf(name, text) {
-    const literals = nodesOf(parse(name, text)).map(specifierOf).filter(specifier => specifier && ts.isStringLiteral(specifier));
-    const files = literals.filter(literal => literal.text.startsWith('.')).map(literal => path.join(path.dirname(name), literal.text));
+    const files = filesOf(name, specifiersOf(name, text));
     return name.endsWith('.d.ts') ? files.map(file => file.replace(/\.js$/, '.d.ts')) : files;
+}
+
+/** The files of the library that are loaded with this one. */
+export function staticImportsOf(name, text) {
+    return filesOf(name, parse(name, text).statements.map(statement => statement.moduleSpecifier));
+}
+
+function isVariable(node) {
+    const {parent} = node;
+    return ts.isIdentifier(node) && (ts.isShorthandPropertyAssignment(parent) || ![parent.name, parent.propertyName, parent.label].includes(node));
+}
+
+/** The globals that a module uses. */
+export function freeNamesOf(name, text) {
+    const tree = parse(name, text);
+    const options = {allowJs: true, noLib: true, noResolve: true, types: []};
+    const host = {...ts.createCompilerHost(options), getSourceFile: () => tree, fileExists: () => false};
+    const checker = ts.createProgram([name], options, host).getTypeChecker();
+    const isFree = node => !checker.resolveName(node.text, node, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, true);
+    return new Set(nodesOf(tree).filter(node => isVariable(node) && isFree(node)).map(node => node.text));
 }

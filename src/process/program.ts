@@ -7,7 +7,8 @@ import {BUILD} from '../channel/build.js';
 import {readText} from '../platform/proc.js';
 import {cannotStart} from '../platform/programs.js';
 
-const OWN_PATH = '/process/program.js';
+/** The file of the copy that the build puts this module in. */
+const OWN_PATH = '/host/process.js';
 
 /** Throws SPAWN_FAILED if the files are not those that this process has loaded. */
 export function programArgs(): string[] {

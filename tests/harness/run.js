@@ -21,7 +21,7 @@ const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
  * GJS before 1.82 logs the library's probe for a paused sweep as two criticals. The second has the
  * stack, which is another for a callback that was really lost.
  */
-const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*old-collector\/host\.js:/;
+const PROBE = /JS callback during garbage collection|offending callback was SourceFunc.*\n== Stack trace.*\n#0 .*(old-collector\/host|shared\/platform)\.js:/;
 
 /** These start first, so that none of them is left to run alone at the end. */
 const SLOWEST = [

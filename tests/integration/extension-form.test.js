@@ -56,7 +56,7 @@ test('with each file minified, it has the size that the manual gives', () => {
 
 test('a worker\'s stack names its files', () => {
     const stack = outputOf('print(await worker.run(work.stack));', {'work.js': 'export const stack = () => new Error().stack;'});
-    assert.match(stack, /^stack@.*\/work\.js:[^]*\/lib\/worker\/runner\.js:\d+[^]*\/lib\/worker\/main\.js:\d+/);
+    assert.match(stack, /^stack@.*\/work\.js:[^]*\/lib\/worker\/worker\.js:\d+[^]*\/lib\/worker\/main\.js:\d+/);
 });
 
 const UPDATE = `
