@@ -25,9 +25,11 @@ write(dir, {'by-name/extension.ts': source.replace('./gjs-workers/index.js', 'gj
 fs.copyFileSync(path.join(dir, 'src/work.ts'), path.join(dir, 'by-name/work.ts'));
 const BY_NAME = {'src/extension.ts src/work.ts': 'by-name/extension.ts by-name/work.ts'};
 
-/** Stands in for the Shell: it enables the extension, and prints its notification or its error. */
+/** Stands in for the Shell: it enables the extension, closes the overview, and prints its notification or its error. */
 const shell = folder({
-    'main.js': 'export const notify = (_title, body) => globalThis.finish(body);',
+    'main.js': `
+        export const notify = (_title, body) => globalThis.finish(body);
+        export const overview = {connect: (_signal, handler) => (globalThis.closeOverview = handler)};`,
     'shell.xml': '<gresources><gresource prefix="/org/gnome/shell/ui"><file>main.js</file></gresource></gresources>',
     'start.js': `
         const {Gio, GLib} = imports.gi, loop = new GLib.MainLoop(null, false);
@@ -37,7 +39,7 @@ const shell = folder({
             loop.quit();
         };
         globalThis.logError = error => finish(error.message);
-        import(GLib.filename_to_uri(ARGV[0], null)).then(module => new module.default().enable()).catch(logError);
+        import(GLib.filename_to_uri(ARGV[0], null)).then(module => new module.default().enable()).then(() => closeOverview()).catch(logError);
         loop.run();`,
 });
 run(shell, ['glib-compile-resources', 'shell.xml']);

@@ -46,7 +46,8 @@ async function test() {
         manager[active ? 'enableExtension' : 'disableExtension'](uuid);
         return until(() => stateOf(uuid) === (active ? ACTIVE : INACTIVE));
     };
-    const shown = () => Main.panel.statusArea[EXAMPLE]?.first_child.get_children().map(swatch => /#\w+/.exec(swatch.style)[0]) ?? [];
+    const menuOf = uuid => Main.panel.statusArea[uuid].menu;
+    const shown = () => menuOf(EXAMPLE).firstMenuItem.last_child.get_children().map(swatch => /#\w+/.exec(swatch.style)[0]);
     const isAwake = pid => read(`/proc/${pid}/comm`) === 'wallpaper\n' && read(`/proc/${pid}/maps`).includes('gdk_pixbuf');
     const descriptors = () => list('/proc/self/fd').length;
     const sourceMark = () => [GLib.idle_add(0, () => {})].map(id => GLib.source_remove(id) && id)[0];
@@ -61,9 +62,13 @@ async function test() {
     print('# started');
 
     await switchTo(EXAMPLE, true);
+    check('the example starts no worker before its first use', ours(), []);
+    menuOf(EXAMPLE).open();
     await until(() => shown().length > 0);
-    check('the panel shows the wallpaper\'s colours', shown(), first);
+    check('its menu shows the wallpaper\'s colours', shown(), first);
+    menuOf(EXAMPLE).close();
     setWallpaper('second é #', second);
+    menuOf(EXAMPLE).open();
     await until(() => shown()[0] !== first[0]);
     check('they follow a new wallpaper', shown(), second);
     const [pid] = ours();
@@ -77,6 +82,7 @@ async function test() {
     let right = 0, midTask = 0;
     for (let cycle = 0; cycle < CYCLES; cycle++) {
         await switchTo(EXAMPLE, true);
+        menuOf(EXAMPLE).open();
         // A third end while the worker starts, a third while it decodes, and a third when it is done.
         await until([() => true, () => ours().some(isAwake), () => shown().length > 0][cycle % 3]);
         right += String(shown()) === String(second);
@@ -92,15 +98,22 @@ async function test() {
     check('no source is left', sources.filter(name => name === '[gjs-workers]').length, 0);
 
     await switchTo(TUTORIAL, true);
-    const label = Main.panel.statusArea[TUTORIAL].first_child;
+    check('the extension from the manual starts no worker before its first use', ours(), []);
+    menuOf(TUTORIAL).open();
+    const {label} = menuOf(TUTORIAL).firstMenuItem;
     await until(() => /\d/.test(label.text));
-    check('the extension from the manual works', label.text, '664579 primes');
+    check('it works', label.text, '664579 primes');
     await switchTo(TUTORIAL, false);
+    await until(() => ours().length === 0);
 
+    Main.overview.show();
+    await until(() => Main.overview.visible && !Main.overview.animationInProgress);
     await switchTo(TYPESCRIPT, true);
+    check('the TypeScript extension from the manual starts no worker before its first use', ours(), []);
+    Main.overview.hide();
     const notice = () => Main.messageTray.getSources().flatMap(source => source.notifications).find(({title}) => title === 'Digest');
     await until(notice);
-    check('the TypeScript extension from the manual works', notice().body ?? notice().bannerBodyText, '089c9768ecb6d71c');
+    check('it works too', notice().body ?? notice().bannerBodyText, '089c9768ecb6d71c');
     check('its worker runs the extension\'s own files', ours().some(each => read(`/proc/${each}/cmdline`).includes(`${TYPESCRIPT}/gjs-workers/`)), true);
     await switchTo(TYPESCRIPT, false);
     await until(() => ours().length === 0);
