@@ -4,7 +4,7 @@ import path from 'node:path';
 import {test} from 'node:test';
 
 import {blocksOf, followPage, isRun} from '../../scripts/pages.js';
-import {ENV, folder, releaseArchive, ROOT, run, write} from './helpers.js';
+import {bin, ENV, folder, releaseArchive, ROOT, run, write} from './helpers.js';
 
 const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).filter(name => name.endsWith('.md')).map(name => `docs/${name}`)];
 const GETTING_STARTED = ['README.md', 'docs/extension.md', 'docs/app.md', 'docs/meson.md'];
@@ -31,6 +31,31 @@ for (const page of PAGES.filter(name => name !== 'docs/flatpak.md' && blocksOf(n
         followPage(page, dir, {...ENV, ...read(page).includes('$ARCHIVE') && {ARCHIVE: releaseArchive()}});
     });
 }
+
+test('the sample of a registered class also works in an app\'s bundles, with the imports by name', () => {
+    const blocks = blocksOf('docs/values.md#Your own classes');
+    const byName = text => text.replace('./gjs-workers/index.js', 'gjs-workers').replace('./gjs-workers/in-worker.js', 'gjs-workers/in-worker');
+    const files = blocks.filter(({language}) => language === 'js').map(({name, text}) => [`src/${name}`, byName(text)]);
+    const dir = write(readersFolder(), Object.fromEntries(files));
+    const flags = ['--bundle', '--outdir=build', '--format=esm', '--external:gi://*', '--external:system'];
+    run(dir, [bin('esbuild'), 'src/classes.js', 'src/halve.js', ...flags]);
+    assert.equal(run(dir, ['gjs', '-m', 'build/classes.js']), blocks.find(({name}) => name === 'output').text);
+});
+
+test('the first three recipes run on the core, as their page says', () => {
+    const dir = folder();
+    run(dir, [process.execPath, path.join(ROOT, 'bin/gjs-workers.js'), 'vendor', 'gjs-workers', '--core']);
+    for (const title of headingsOf('docs/recipes.md').slice(1, 4))
+        followPage(`docs/recipes.md#${title}`, dir, ENV);
+});
+
+test('each metadata.json has the url without which the extension site refuses an upload', () => {
+    const samples = PAGES.flatMap(page => blocksOf(page)).filter(({name}) => name.endsWith('metadata.json')).map(({text}) => text);
+    const files = run(ROOT, ['git', 'ls-files', '*/metadata.json']).trim().split('\n').map(read);
+    assert.ok(samples.length > 0);
+    for (const text of [...samples, ...files])
+        assert.match(JSON.parse(text).url ?? '', /^https:/, text);
+});
 
 test('no sample is left out of that, and the project\'s commands exist', () => {
     const {scripts} = JSON.parse(read('package.json'));
@@ -92,11 +117,13 @@ test('no two headings of a page have the same link', () => {
 });
 
 test('links lead somewhere', () => {
+    const broken = [];
     for (const page of PAGES) {
         for (const [link, file, anchor] of read(page).matchAll(/\]\(([^)#:]*)(?:#([^)]*))?\)/g)) {
             const target = file ? path.join(path.dirname(page), file) : page;
-            assert.ok(fs.existsSync(path.join(ROOT, target)), `${page}: ${link}`);
-            assert.ok(!anchor || anchorsOf(target).includes(anchor), `${page}: ${link}`);
+            if (!fs.existsSync(path.join(ROOT, target)) || anchor && !anchorsOf(target).includes(anchor))
+                broken.push(`${page}: ${link}`);
         }
     }
+    assert.deepEqual(broken, []);
 });
