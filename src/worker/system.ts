@@ -34,7 +34,7 @@ function writeSetting(name: string, value: string | Uint8Array): void {
 }
 
 /** If `env` has turned GJS's profiler on, it has a descriptor that is not close-on-exec. */
-function isProfilers(fd: string): boolean {
+function belongsToProfiler(fd: string): boolean {
     return fd === GLib.getenv('GJS_TRACE_FD') ||
         (GLib.getenv('GJS_ENABLE_PROFILER') !== null && GLib.file_read_link(`/proc/self/fd/${fd}`).endsWith('.syscap'));
 }
@@ -42,7 +42,7 @@ function isProfilers(fd: string): boolean {
 /** Our own descriptors and GLib's are all close-on-exec, so any other has been inherited. */
 function closeIfInherited(fd: string): void {
     const flags = parseInt(/^flags:\s*(\d+)/m.exec(readText(`/proc/self/fdinfo/${fd}`))![1], 8);
-    if (!(flags & O_CLOEXEC) && !isProfilers(fd))
+    if (!(flags & O_CLOEXEC) && !belongsToProfiler(fd))
         GLib.close(Number(fd));
 }
 
