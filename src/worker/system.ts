@@ -6,10 +6,10 @@ import GLib from 'gi://GLib';
 import type {Environment} from '../channel/messages.js';
 import {listFolder, readText, threadsOf} from '../platform/proc.js';
 import {isBusyBox} from '../platform/programs.js';
+import {createSocket} from '../platform/sockets.js';
 import {spawn} from '../platform/spawn.js';
 import {ignoreSignal} from '../platform/unix-signals.js';
 
-const O_CLOEXEC = 0o2000000;
 const SIGINT = 2;
 const MAX_NAME_BYTES = 15;
 
@@ -39,18 +39,33 @@ function belongsToProfiler(fd: string): boolean {
         (GLib.getenv('GJS_ENABLE_PROFILER') !== null && GLib.file_read_link(`/proc/self/fd/${fd}`).endsWith('.syscap'));
 }
 
+/** Throws if the descriptor is not open. */
+function flagsOf(fd: string | number): number {
+    return parseInt(readText(`/proc/self/fdinfo/${fd}`).split('flags:')[1].trim(), 8);
+}
+
+/** O_CLOEXEC differs between architectures. On each, it is the highest of the flags that a new socket has. */
+function closeOnExecFlag(): number {
+    const socket = createSocket();
+    try {
+        return 2 ** Math.floor(Math.log2(flagsOf(socket.get_fd())));
+    } finally {
+        socket.close();
+    }
+}
+
 /** Our own descriptors and GLib's are all close-on-exec, so any other has been inherited. */
-function closeIfInherited(fd: string): void {
-    const flags = parseInt(/^flags:\s*(\d+)/m.exec(readText(`/proc/self/fdinfo/${fd}`))![1], 8);
-    if (!(flags & O_CLOEXEC) && !belongsToProfiler(fd))
+function closeIfInherited(fd: string, closeOnExec: number): void {
+    if (!(flagsOf(fd) & closeOnExec) && !belongsToProfiler(fd))
         GLib.close(Number(fd));
 }
 
 export function prepareProcess(): void {
     // The host spawns us in GLib's fast way, which leaves the host's descriptors open in this process.
     bestEffort(() => {
+        const closeOnExec = closeOnExecFlag();
         for (const fd of listFolder('/proc/self/fd').filter(name => Number(name) > 2))
-            bestEffort(() => closeIfInherited(fd));
+            bestEffort(() => closeIfInherited(fd, closeOnExec));
     });
     // Ctrl-C reaches the whole process group. What becomes of running tasks is for the host to decide.
     ignoreSignal(SIGINT);
