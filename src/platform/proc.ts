@@ -29,6 +29,16 @@ export function listFolder(path: string): string[] {
     return names;
 }
 
+/** Says whether the system's services know processes by the ids that we see. In a sandbox, ours would name others. */
+export function hasSystemPids(): boolean {
+    try {
+        // Linux gives the first namespace a fixed number.
+        return GLib.file_read_link('/proc/self/ns/pid') === 'pid:[4026531836]' && !exists('/.flatpak-info');
+    } catch {
+        return false;
+    }
+}
+
 export function threadsOf(pid: string): string[] {
     return listFolder(`/proc/${pid}/task`);
 }

@@ -50,6 +50,7 @@ export interface Child {
     pid: string;
     messages: Gio.Socket;
     files: Gio.Socket;
+    /** Ends the watchdog, and a request for a scope that is still under way. */
     endWatchdog(): void;
 }
 
@@ -111,9 +112,10 @@ export function launch(plan: Plan): Child {
         // The watchdog may need these two descriptors.
         theirMessages.close();
         theirFiles.close();
-        if (pid && isGnomeShell())
-            moveToScope(pid, plan.niceness > 0);
-        const endWatchdog = pid && !plan.diesWithHost ? startWatchdog(pid) : (): void => {};
+        const endings = [moveToScope(subprocess, plan.niceness > 0)];
+        if (pid && !plan.diesWithHost)
+            endings.push(startWatchdog(pid));
+        const endWatchdog = (): void => endings.forEach(end => end());
         return {subprocess, pid, messages, files, endWatchdog};
     } catch (error) {
         pairs.flat().forEach(socket => socket.close());
