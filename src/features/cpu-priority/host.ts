@@ -5,11 +5,11 @@ import GLib from 'gi://GLib';
 
 import {checkPriority} from '../../api/options.js';
 import {wrongType} from '../../common/checks.js';
-import {describe} from '../../common/errors.js';
+import {describe, Refusal} from '../../common/errors.js';
 import {now} from '../../platform/clock.js';
 import {nicenessOf} from '../../platform/inspect.js';
 import type {Loop} from '../../platform/loop.js';
-import {exists, threadsOf} from '../../platform/proc.js';
+import {hasSystemPids, threadsOf} from '../../platform/proc.js';
 import {findProgram} from '../../platform/programs.js';
 import {spawn} from '../../platform/spawn.js';
 import {readDeath, reap} from '../../process/exit.js';
@@ -29,6 +29,9 @@ const REALTIME_KIT = 'org.freedesktop.RealtimeKit1';
 const MOST_REQUESTS = 12;
 const PERIOD_MS = 20_500;
 
+/** The ration is the process's, so the copies of the library that GNOME Shell's extensions carry share this key. */
+const REQUEST_TIMES = Symbol.for('gjs-workers.realtime-kit-times');
+
 /** Something under way, which `stop` ends. */
 interface Pending {
     stop(): void;
@@ -45,8 +48,6 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     const underWay = new Map<WorkerProcess, Pending>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
     const waiting = new Map<WorkerProcess, Pending>();
-    /** When each of the next requests may be sent. */
-    const requestTimes: number[] = Array(MOST_REQUESTS).fill(0);
     /** Whether a worker may have another niceness than the one that the pool's options give. */
     let hasChanged = false;
     let isLow = false;
@@ -92,8 +93,13 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
             underWay.delete(process);
             if (error)
                 trace?.(`worker ${process.pid} cannot go to niceness ${target}: ${describe(error)}`);
-            if (isLow !== wasLow)
+            if (isOverLimit(error)) {
+                // Other programs have used up the user's requests, so all of ours wait until RealtimeKit counts afresh.
+                requestTimes().fill(now() + PERIOD_MS);
+                apply(process, lastBus ?? bus);
+            } else if (isLow !== wasLow) {
                 apply(process);
+            }
         };
         try {
             const current = nicenessOf(process.pid);
@@ -109,10 +115,11 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     /** Asks RealtimeKit now, or looks at the worker again when the limit on requests allows one. */
     function restore(process: WorkerProcess, niceness: number, bus: Gio.DBusConnection | null, done: Done): void {
         // RealtimeKit would take a sandbox's pid for that of some other process.
-        if (!bus || exists('/.flatpak-info'))
-            throw 'that needs a connection to RealtimeKit, outside Flatpak';
+        if (!bus || !hasSystemPids())
+            throw new Refusal('that needs a connection to RealtimeKit, outside Flatpak and other sandboxes');
 
-        const delay = requestTimes[0] - now();
+        const times = requestTimes();
+        const delay = times[0] - now();
         if (delay > 0) {
             waiting.set(process, loop.after(delay, () => {
                 waiting.delete(process);
@@ -121,8 +128,8 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
             return;
         }
         underWay.set(process, askRealtimeKit(bus, Number(process.pid), niceness, done));
-        requestTimes.shift();
-        requestTimes.push(now() + PERIOD_MS);
+        times.shift();
+        times.push(now() + PERIOD_MS);
     }
 
     slots.niceness = increment;
@@ -135,6 +142,16 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     return update;
 }
 
+/** When each of the next requests to RealtimeKit may be sent. */
+function requestTimes(): number[] {
+    return (globalThis as {[REQUEST_TIMES]?: number[]})[REQUEST_TIMES] ??= Array<number>(MOST_REQUESTS).fill(0);
+}
+
+/** RealtimeKit gives every refusal the same name. Only the text, which is that of EBUSY, tells this one apart. */
+function isOverLimit(error: unknown): boolean {
+    return error instanceof GLib.Error && /\.AccessDenied: .*busy/.test(error.message);
+}
+
 function stopAll(pending: Map<WorkerProcess, Pending>): void {
     pending.forEach(each => each.stop());
     pending.clear();
@@ -144,7 +161,7 @@ function stopAll(pending: Map<WorkerProcess, Pending>): void {
 function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending {
     const program = findProgram('renice');
     if (!program)
-        throw 'there is no renice';
+        throw new Refusal('there is no renice');
 
     const threads = threadsOf(pid).filter(thread => nicenessOf(`${pid}/task/${thread}`) < niceness);
     const {INHERIT_FDS, STDOUT_SILENCE, STDERR_SILENCE} = Gio.SubprocessFlags;

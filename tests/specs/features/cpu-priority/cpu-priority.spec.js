@@ -3,8 +3,9 @@ import GLib from 'gi://GLib';
 
 import {ThreadPool} from '../../../../dist/index.js';
 import {
-    block, children, cleanUpAfterEach, describeBoth, list, newPool, nextTurn, OWN_PID, range, read, run, stat, until, work,
+    block, children, cleanUpAfterEach, describeBoth, list, newPool, newWorker, nextTurn, own, OWN_PID, range, read, run, stat, until, work,
 } from '../../../fixtures/helpers.js';
+import {pretend} from '../../../fixtures/pretend.js';
 import {RealtimeKit} from './realtime-kit.js';
 
 const {PRIORITY_DEFAULT, PRIORITY_HIGH, PRIORITY_LOW} = GLib;
@@ -117,18 +118,19 @@ describeBoth('update_cpu_priority', make => {
             expect([await kit.heard(), niceness(pid)]).toEqual([[], 18]);
         });
 
-        it('does not ask from inside Flatpak, whose pids mean other processes to it', async () => {
-            const executor = make(), pid = await lowered(executor);
-            const {file_test} = GLib;
-            GLib.file_test = (path, test) => path === '/.flatpak-info' || file_test(path, test);
-            try {
-                executor.update_cpu_priority(kit.bus, PRIORITY_DEFAULT);
-                await until(() => !isRenicing());
-                expect([await executor.run(work.later), await kit.heard(), niceness(pid)]).toEqual([undefined, [], 15]);
-            } finally {
-                GLib.file_test = file_test;
-            }
-        });
+        for (const [name, sandbox] of [['Flatpak', {isFlatpak: true}], ['another namespace', {namespace: 'pid:[4026532201]'}]]) {
+            it(`does not ask from inside ${name}, whose pids mean other processes to it`, async () => {
+                const executor = make(), pid = await lowered(executor);
+                const endPretence = pretend(sandbox);
+                try {
+                    executor.update_cpu_priority(kit.bus, PRIORITY_DEFAULT);
+                    await until(() => !isRenicing());
+                    expect([await executor.run(work.later), await kit.heard(), niceness(pid)]).toEqual([undefined, [], 15]);
+                } finally {
+                    endPretence();
+                }
+            });
+        }
 
         it('goes back even if it is told to before it has gone down', async () => {
             const executor = make(), pid = await executor.run(work.pid);
@@ -171,7 +173,7 @@ describe('update_cpu_priority on a shared pool', () => {
     });
 });
 
-describe('A pool\'s requests to RealtimeKit', () => {
+describe('A process\'s requests to RealtimeKit', () => {
     let kit;
     cleanUpAfterEach();
     beforeEach(() => void (kit = new RealtimeKit()));
@@ -210,19 +212,52 @@ describe('A pool\'s requests to RealtimeKit', () => {
         return {pool, pids};
     }
 
-    it('are at most 12 in 20 s, and the rest wait their turn, unless they have become needless [long]', async () => {
-        const needless = await restoreOften(1, 13);
-        needless.pool.update_cpu_priority(kit.bus, PRIORITY_LOW);
+    /** Lowers a worker and tells it to go back. */
+    async function restored(executor) {
+        const pid = await lowered(executor);
+        executor.update_cpu_priority(kit.bus, PRIORITY_DEFAULT);
+        return pid;
+    }
 
+    it('are at most 12 in 20 s, and the rest wait their turn, unless they have become needless [long]', async () => {
         const start = GLib.get_monotonic_time();
         const {pool, pids} = await restoreOften(8, 4);
         pool.update_cpu_priority(null, PRIORITY_DEFAULT);
-        await until(() => kit.calls.length > 24);
+        const needless = newWorker();
+        await restored(needless);
+        needless.update_cpu_priority(kit.bus, PRIORITY_LOW);
+        await until(() => kit.calls.length > 12);
         expect(GLib.get_monotonic_time() - start).toBeGreaterThan(20e6);
 
-        await until(() => kit.calls.length >= 32);
-        expect((await heardFor(pids)).slice(12).sort()).toEqual([...pids].sort());
-        expect((await heardFor(needless.pids)).length).toBe(12);
+        await until(() => kit.calls.length >= 20);
+        expect((await kit.heard()).slice(12).map(([pid]) => pid).sort()).toEqual([...pids].sort());
+    });
+
+    it('have one ration for all pools, and for all copies of the library [long]', async () => {
+        const copy = await import('../../../../dist-extension/index.js');
+        const other = own(new copy.WorkerThread());
+        const pid = await other.run(copy.work_module('../../../fixtures/work.js', import.meta.url).pid);
+        other.update_cpu_priority(null, PRIORITY_LOW);
+        const pool = newWorker(), pids = [pid, await lowered(pool)];
+        await until(() => isLow(pid));
+
+        const start = GLib.get_monotonic_time();
+        await restoreOften(1, 12);
+        [other, pool].forEach(each => each.update_cpu_priority(kit.bus, PRIORITY_DEFAULT));
+        await until(() => kit.calls.length > 12);
+        expect(GLib.get_monotonic_time() - start).toBeGreaterThan(20e6);
+        await until(() => kit.calls.length >= 14);
+        expect((await heardFor(pids)).length).toBe(2);
+    });
+
+    it('are made again 20 s later, if RealtimeKit says that the user has made too many [long]', async () => {
+        const pid = await restored(newWorker());
+        await until(() => kit.calls.length === 1);
+        const start = GLib.get_monotonic_time();
+        kit.calls[0].invocation.return_dbus_error('org.freedesktop.DBus.Error.AccessDenied', 'Device or resource busy');
+        await until(() => kit.calls.length > 1);
+        expect(GLib.get_monotonic_time() - start).toBeGreaterThan(20e6);
+        expect(await heardFor([pid])).toEqual([pid, pid]);
     });
 
     const endings = {

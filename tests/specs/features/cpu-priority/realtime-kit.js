@@ -3,6 +3,7 @@
 import Gio from 'gi://Gio';
 
 import {startBus} from '../../../fixtures/bus.js';
+import {pretend} from '../../../fixtures/pretend.js';
 
 const NAME = 'org.freedesktop.RealtimeKit1';
 
@@ -15,8 +16,11 @@ export class RealtimeKit {
     /** Each has `args`, and the `invocation` with which a spec answers it. */
     calls = [];
 
+    /** The process gets a fresh ration of requests, as if it had just started. */
     constructor() {
+        delete globalThis[Symbol.for('gjs-workers.realtime-kit-times')];
         this.daemon = startBus();
+        this.endPretence = pretend();
         this.bus = this.daemon.connect();
         this.object = Gio.DBusExportedObject.wrapJSObject(INTERFACE, {
             MakeThreadHighPriorityWithPIDAsync: (args, invocation) => this.calls.push({args, invocation}),
@@ -32,6 +36,7 @@ export class RealtimeKit {
     }
 
     close() {
+        this.endPretence();
         this.object.unexport();
         this.daemon.stop();
     }
