@@ -2,11 +2,12 @@
 // line of JSON. Any number of these may come before it:
 //
 //     LENGTH NUL BYTES   one of the binaries of the message's payload
+//     "LENGTH NUL TEXT   the same, for a binary that is ASCII text
 //     +STEPS             one of the lines of the message's payload
 //     &                  a line that says that a descriptor has been sent on the other socket
 //     @TICKET,MS         a reading of a task's clock: see worker/task-clock.ts
 
-import {allocate, copyInto, sizeOf} from '../platform/bytes.js';
+import {allocate, Ascii, copyInto, free, sizeOf, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 
 const NEWLINE = 10;
@@ -16,9 +17,9 @@ export const NOT_ASCII = /[\x80-\uffff]/;
 export const MAX_LINE_BYTES = 2 * 1024 * 1024;
 
 /** The lines of JSON and the binaries of a payload. If there are no lines, each binary is itself a value. */
-export interface Parts<Bytes = Binary> {
+export interface Parts {
     lines: string[];
-    binaries: Bytes[];
+    binaries: Binary[];
 }
 
 /** Something to write. A string is written as UTF-8. */
@@ -29,13 +30,19 @@ export function frame(head: unknown[], payload: string | Parts): Piece[] {
     const line = JSON.stringify(head);
     if (typeof payload === 'string')
         return [`${line.slice(0, -1)},${payload}]\n`];
-    const binaries = payload.binaries.flatMap(binary => [`${sizeOf(binary)}\0`, binary]);
+    const mark = (binary: Binary): string => binary instanceof Ascii ? '"' : '';
+    const binaries = payload.binaries.flatMap(binary => [`${mark(binary)}${sizeOf(binary)}\0`, binary]);
     return [...binaries, ...payload.lines.map(steps => `+${steps}`), `${line}\n`];
 }
 
 /** The most that the pieces can take up. It is exact for binaries, and counts three bytes for each unit of a string. */
 export function maxBytes(pieces: Piece[]): number {
     return pieces.reduce((sum, piece) => sum + (typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)), 0);
+}
+
+/** The value that a binary stands for, in a payload that has no lines. */
+function valueOf(binary: Binary): unknown {
+    return binary instanceof Ascii ? binary.text : binary;
 }
 
 const encoder = new TextEncoder();
@@ -45,12 +52,20 @@ export function writePieces(pieces: Piece[], target: Uint8Array, start: number):
     let end = start;
     for (const piece of pieces) {
         if (typeof piece === 'string') {
-            end += encoder.encodeInto(piece, target.subarray(end)).written!;
+            end += encoder.encodeInto(piece, target.subarray(end)).written ?? 0;
         } else {
             end += copyInto(target, end, piece);
         }
     }
     return end;
+}
+
+/** A binary that has been announced. `array` is made when it is needed, and `filled` bytes of it have come. */
+interface Arriving {
+    isAscii: boolean;
+    length: number;
+    array: Uint8Array | null;
+    filled: number;
 }
 
 /** Cuts a byte stream into messages, wherever the reads happen to end. */
@@ -60,15 +75,14 @@ export class FrameDecoder {
     /** The latest reading of a task's clock, as "TICKET,MS". Its message may not have been taken yet. */
     clockReading = '';
     /** The whole messages that have not been taken. */
-    readonly received: {line: string; parts: Parts<Uint8Array> | null}[] = [];
+    readonly received: {line: string; parts: Parts | null}[] = [];
 
     readonly #decoder = new TextDecoder('utf-8', {fatal: true});
     /** The parts that have come so far for the next message. */
-    #parts: Parts<Uint8Array> | null = null;
+    #parts: Parts | null = null;
     /** The start of a line whose end has not come yet. */
     #partial: Uint8Array | null = null;
-    /** A view of the part of the latest binary that has yet to be filled. */
-    #missing: Uint8Array | null = null;
+    #arriving: Arriving | null = null;
 
     /** The number of whole messages that have not been taken. */
     get length(): number {
@@ -79,29 +93,42 @@ export class FrameDecoder {
     feed(chunk: Uint8Array): void {
         for (let used = 0; used < chunk.length;) {
             const rest = used > 0 ? chunk.subarray(used) : chunk;
-            used += this.#missing ? this.#feedBinary(this.#missing, rest) : this.#feedText(rest);
+            used += this.#arriving ? this.#feedBinary(this.#arriving, rest) : this.#feedText(rest);
         }
     }
 
     /** Takes the next message, or returns null. Throws on a line that is not a message. */
     next(): unknown[] | null {
-        if (this.length === 0)
+        const first = this.received.shift();
+        if (!first)
             return null;
 
-        const {line, parts} = this.received.shift()!;
-        const message = JSON.parse(line);
+        const {line, parts} = first;
+        const message: unknown = JSON.parse(line);
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
         if (parts)
-            message.push(parts.lines.length > 0 ? parts : parts.binaries);
-        return message;
+            message.push(parts.lines.length > 0 ? parts : parts.binaries.map(valueOf));
+        return message as unknown[];
     }
 
     /** Fills as much of a binary as it can. Returns how many of the bytes it has used. */
-    #feedBinary(missing: Uint8Array, bytes: Uint8Array): number {
-        const used = bytes.subarray(0, missing.length);
-        missing.set(used);
-        this.#missing = used.length < missing.length ? missing.subarray(used.length) : null;
+    #feedBinary(binary: Arriving, bytes: Uint8Array): number {
+        const used = bytes.subarray(0, binary.length - binary.filled);
+        // Text that has come in one piece is decoded where it is.
+        if (!binary.isAscii || used.length < binary.length) {
+            binary.array ??= allocate(binary.length);
+            binary.array.set(used, binary.filled);
+        }
+        binary.filled += used.length;
+        if (binary.filled < binary.length)
+            return used.length;
+
+        const whole = binary.array ?? used;
+        this.#openParts().binaries.push(binary.isAscii ? new Ascii(toText(whole)) : whole);
+        if (binary.isAscii && binary.array)
+            free(binary.array);
+        this.#arriving = null;
         return used.length;
     }
 
@@ -120,17 +147,16 @@ export class FrameDecoder {
         this.#partial = end < text.length ? text.slice(end) : null;
         const lines = this.#decoder.decode(this.#partial ? text.subarray(0, end) : text).split('\n');
         // After the last newline comes either the length of a binary, or nothing.
-        const binaryLength = parseInt(lines.pop()!);
+        const header = lines.pop() ?? '', isAscii = header[0] === '"';
+        const binaryLength = parseInt(isAscii ? header.slice(1) : header);
         const awaited = nul < 0 ? text.length - end : binaryLength;
-        if (!(awaited <= MAX_LINE_BYTES))
+        if (!(awaited >= 0 && awaited <= MAX_LINE_BYTES))
             throw new Error('a message is too long');
 
         for (const line of lines)
             this.#addLine(line);
-        if (nul >= 0) {
-            this.#missing = allocate(binaryLength);
-            this.#openParts().binaries.push(this.#missing);
-        }
+        if (nul >= 0)
+            this.#arriving = {isAscii, length: binaryLength, array: null, filled: 0};
         return used;
     }
 
@@ -148,7 +174,7 @@ export class FrameDecoder {
         }
     }
 
-    #openParts(): Parts<Uint8Array> {
+    #openParts(): Parts {
         return this.#parts ??= {lines: [], binaries: []};
     }
 }

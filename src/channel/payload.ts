@@ -5,11 +5,11 @@
 import GLib from 'gi://GLib';
 
 import {badData, describe} from '../common/errors.js';
-import {copyOf, STEP_BYTES} from '../platform/bytes.js';
+import {Ascii, copyOf, isAscii, STEP_BYTES} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
 import type {Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
-import {LINE_SIZE} from '../values/format.js';
+import {MAX_JSON_TEXT} from '../values/format.js';
 import type {Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
 import {maxBytes} from './frames.js';
@@ -38,7 +38,7 @@ export const NO_PAYLOAD = '';
 export type Payload = string | Parts & {size: number} | PayloadFiles;
 
 /** Values as they arrive. An array is the values themselves, and the other forms have yet to be unpacked. */
-export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts<Uint8Array> | ReceivedFiles;
+export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts | ReceivedFiles;
 
 /** Packs the commonest values without the cost of an encoder. Returns null for any other value. */
 function packSimple(value: unknown): Payload | null {
@@ -46,10 +46,12 @@ function packSimple(value: unknown): Payload | null {
         return '[]';
     if (value === null || (Number.isInteger(value) && !Object.is(value, -0)))
         return `[${value}]`;
-    if (typeof value === 'string' && value.length <= LINE_SIZE)
+    if (typeof value === 'string' && value.length <= MAX_JSON_TEXT)
         return JSON.stringify([value]);
 
-    // A larger array is left to the encoder, because it may have to go through files, and those need lines.
+    // A larger string or array is left to the encoder, because it may have to go through files, and those need lines.
+    if (typeof value === 'string' && value.length <= MAX_URGENT_INLINE && isAscii(value))
+        return {lines: [], binaries: [new Ascii(value)], size: value.length};
     const isUint8Array = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
     if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_URGENT_INLINE)
         return {lines: [], binaries: [value as Uint8Array], size: value.byteLength};
@@ -84,10 +86,10 @@ export function pack(values: unknown[], names: string[], onLarge?: () => void): 
     return isOneLine ? `{"steps":${lines[0].slice(0, -1)}}` : {lines, binaries, size};
 }
 
-/** Makes the payload independent of the values, by copying the binaries that can change. A GLib.Bytes cannot. */
+/** Makes the payload independent of the values, by copying the binaries that can change. */
 export function copy(payload: Payload): Payload {
     if (typeof payload !== 'string')
-        payload.binaries = payload.binaries.map(binary => binary instanceof GLib.Bytes ? binary : copyOf(binary));
+        payload.binaries = payload.binaries.map(binary => binary instanceof Uint8Array ? copyOf(binary) : binary);
     return payload;
 }
 
@@ -133,7 +135,7 @@ export function checkArrived(payload: ReceivedPayload): void {
 /** Parses each line only when it is needed, which keeps the steps of unpacking short. */
 function* parse(lines: Iterable<string>): Generator<Step[]> {
     for (const line of lines)
-        yield JSON.parse(line);
+        yield JSON.parse(line) as Step[];
 }
 
 /** Rebuilds the values a little at a time, so that the host can draw in between. Throws BAD_DATA if it cannot. */

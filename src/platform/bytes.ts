@@ -1,34 +1,55 @@
-// Binary data, as a Uint8Array or a GLib.Bytes. Which operations copy, and which leak, depends on the version of GJS,
-// so the rest of the library handles binaries through these functions.
+// Binary data, as a Uint8Array, a GLib.Bytes or ASCII text. Which operations copy, and which leak, depends on the
+// version of GJS, so the rest of the library handles binaries through these functions.
 
 import GLib from 'gi://GLib';
 import System from 'system';
 
 import {countGarbage, countUnseen} from './collector.js';
 
+/** Text whose characters are its bytes. A string cannot change, so it needs no copy until it is written. */
+export class Ascii {
+    readonly text: string;
+
+    constructor(text: string) {
+        this.text = text;
+    }
+}
+
+export type Bytes = Uint8Array | GLib.Bytes;
+
 /** Raw data that travels beside the JSON. */
-export type Binary = Uint8Array | GLib.Bytes;
+export type Binary = Bytes | Ascii;
 
 /** This many bytes can be copied or written in well under a millisecond, so a step of work may take as many. */
 export const STEP_BYTES = 512 * 1024;
 
 /**
- * Before 1.82, calling any GLib method on a GLib.Bytes leaks it for good, while GJS's own `toArray()`
- * is a view. From 1.82 on nothing leaks, and `toArray()` copies.
+ * Before 1.82, GJS's own `toArray()` gives a view of a GLib.Bytes, and from then on a copy. Where it is a view we use
+ * nothing else, since before 1.74.3 and 1.76.1 any GLib method leaks the GLib.Bytes that it is called on.
  */
-const BYTES_METHODS_LEAK = System.version < 18200;
+const ARRAYS_ARE_VIEWS = System.version < 18200;
 
 /** To free a smaller array costs more than it saves. */
 const MIN_FREED_BYTES = 4096;
 const SCRATCH_BYTES = 2 * 1024 * 1024;
 
+/** The encoder is seven times slower if the text and the target are not aligned alike, to this many bytes. */
+const WORD_BYTES = 8;
+
+const encoder = new TextEncoder();
+const decoder = new TextDecoder('utf-8', {fatal: true});
+
 /** For a GLib.Bytes, the result is a view on old GJS and a copy on new GJS. */
 export function toArray(binary: Binary): Uint8Array {
+    if (binary instanceof Ascii)
+        return encoder.encode(binary.text);
     return binary instanceof Uint8Array ? binary : binary.toArray();
 }
 
 export function sizeOf(binary: Binary): number {
-    return binary instanceof Uint8Array || BYTES_METHODS_LEAK ? toArray(binary).length : binary.get_size();
+    if (binary instanceof Ascii)
+        return binary.text.length;
+    return binary instanceof Uint8Array || ARRAYS_ARE_VIEWS ? toArray(binary).length : binary.get_size();
 }
 
 /**
@@ -57,12 +78,24 @@ export function borrow(length: number): Uint8Array {
  * that is still in use, so it is left alone.
  */
 export function free(array: Uint8Array): void {
-    if (!BYTES_METHODS_LEAK && array.length >= MIN_FREED_BYTES)
-        Reflect.get(array.buffer, 'transfer')?.call(array.buffer, 0);
+    if (!ARRAYS_ARE_VIEWS && array.length >= MIN_FREED_BYTES)
+        (array.buffer as {transfer?(length: number): unknown}).transfer?.(0);
+}
+
+/** All but the text's first word is encoded at an aligned place, and then moved up to make room for that word. */
+function writeAscii(target: Uint8Array, offset: number, text: string): number {
+    const rest = text.slice(WORD_BYTES), aligned = Math.ceil(offset / WORD_BYTES) * WORD_BYTES;
+    encoder.encodeInto(rest, target.subarray(aligned));
+    target.copyWithin(offset + WORD_BYTES, aligned, aligned + rest.length);
+    encoder.encodeInto(text.slice(0, WORD_BYTES), target.subarray(offset));
+    return text.length;
 }
 
 /** Copies a binary into `target` at an offset, and returns its length. */
 export function copyInto(target: Uint8Array, offset: number, binary: Binary): number {
+    if (binary instanceof Ascii)
+        return writeAscii(target, offset, binary.text);
+
     const array = toArray(binary), {length} = array;
     target.set(array, offset);
     if (array !== binary)
@@ -78,7 +111,7 @@ export function copyOf(array: Uint8Array): Uint8Array {
 }
 
 /** Copies a part of a mapped file, as it is now. */
-export function copyOut(file: Binary, offset: number, length: number): Uint8Array {
+export function copyOut(file: Bytes, offset: number, length: number): Uint8Array {
     const part = slice(file, offset, length);
     const array = part instanceof Uint8Array ? part.slice() : part.toArray();
     countGarbage(array.length);
@@ -86,9 +119,11 @@ export function copyOut(file: Binary, offset: number, length: number): Uint8Arra
     return array;
 }
 
-/** A part of a binary, which shares its memory. */
-export function slice(binary: Binary, offset: number, length: number): Binary {
-    if (binary instanceof Uint8Array || BYTES_METHODS_LEAK)
+/** A part of a binary, which shares its memory. Text has none to share, so a part of it is lent as by `borrow`. */
+export function slice(binary: Binary, offset: number, length: number): Bytes {
+    if (binary instanceof Ascii)
+        return lendUtf8(binary.text.slice(offset, offset + length));
+    if (binary instanceof Uint8Array || ARRAYS_ARE_VIEWS)
         return toArray(binary).subarray(offset, offset + length);
 
     // Depending on GLib's version, this is a method or a constructor.
@@ -107,24 +142,38 @@ export function toBytes(binary: Binary): GLib.Bytes {
     return new GLib.Bytes(toArray(binary));
 }
 
-const encoder = new TextEncoder();
-const decoder = new TextDecoder('utf-8', {fatal: true});
+/** Encodes text, and lends the bytes as `borrow` does. The encoder's own `encode` is much slower. */
+function lendUtf8(text: string): Uint8Array {
+    const room = borrow(3 * text.length);
+    return room.subarray(0, encoder.encodeInto(text, room).written);
+}
+
+/** To encode the text is faster than to search it. */
+export function isAscii(text: string): boolean {
+    return lendUtf8(text).length === text.length;
+}
+
+function hasLoneSurrogate(text: string): boolean {
+    const isWellFormed = (text as {isWellFormed?(): boolean}).isWellFormed?.();
+    // Old GJS lacks that method. The second pattern is slow, so it is tried only on text that has any surrogate.
+    return isWellFormed === undefined ? /[\ud800-\udfff]/.test(text) && /\p{Cs}/u.test(text) : !isWellFormed;
+}
 
 /**
- * Encodes text as UTF-8. Returns null if `toText` would not give the same text back, which is so if it begins with a
- * byte order mark or has a lone surrogate.
+ * Gives text as a binary in UTF-8. Returns null if `toText` would not give the same text back, which is so if it begins
+ * with a byte order mark or has a lone surrogate.
  */
-export function fromText(text: string): Uint8Array | null {
-    // The second pattern finds lone surrogates. It is slow, so it is tried only on text that has any surrogate.
-    if (text[0] === '\ufeff' || (/[\ud800-\udfff]/.test(text) && /\p{Cs}/u.test(text)))
-        return null;
-    // The encoder's own `encode` is much slower than this.
-    const room = borrow(3 * text.length);
-    const {written} = encoder.encodeInto(text, room);
-    return copyOf(room.subarray(0, written));
+export function fromText(text: string): Ascii | Uint8Array | null {
+    const bytes = lendUtf8(text);
+    if (bytes.length === text.length)
+        return new Ascii(text);
+    return text[0] === '\ufeff' || hasLoneSurrogate(text) ? null : copyOf(bytes);
 }
 
 export function toText(binary: Binary): string {
+    if (binary instanceof Ascii)
+        return binary.text;
+
     const array = toArray(binary), text = decoder.decode(array);
     if (array !== binary)
         free(array);
@@ -133,7 +182,7 @@ export function toText(binary: Binary): string {
 
 /** Gives a binary as an ArrayBuffer of its own. If that takes a copy, it yields after each short step of it. */
 export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
-    const whole = BYTES_METHODS_LEAK ? toArray(binary) : binary;
+    const whole = ARRAYS_ARE_VIEWS ? toArray(binary) : binary;
     if (whole instanceof Uint8Array && whole.length === whole.buffer.byteLength)
         return whole.buffer;
 
@@ -146,6 +195,6 @@ export function* toBuffer(binary: Binary): Generator<void, ArrayBufferLike> {
 }
 
 /** Whether a part of a mapped file, from `slice`, now has these bytes. Unlike `toArray`, this copies nothing. */
-export function hasBytes(binary: Binary, bytes: Uint8Array): boolean {
+export function hasBytes(binary: Bytes, bytes: Uint8Array): boolean {
     return binary instanceof Uint8Array ? binary.every((byte, i) => byte === bytes[i]) : binary.equal(bytes);
 }

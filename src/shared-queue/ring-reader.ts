@@ -7,7 +7,7 @@ import {Form} from '../channel/messages.js';
 import type {Place} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {copyOut, free, hasBytes, sizeOf, slice, toText} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import type {Bytes} from '../platform/bytes.js';
 import {EPOCH_BYTES, epochBytes} from './ticket.js';
 
 /**
@@ -18,9 +18,9 @@ const SMALL_BYTES = 4096;
 const WINDOW_BYTES = 32 * 1024;
 
 export class RingReader {
-    readonly #file: Binary;
+    readonly #file: Bytes;
     /** The part of the file that holds the epoch. */
-    readonly #epoch: Binary;
+    readonly #epoch: Bytes;
     /** The epoch that was last asked about, as the file would have it. */
     #expected = {epoch: 0, bytes: epochBytes(0)};
     readonly #frames = new FrameDecoder();

@@ -110,7 +110,7 @@ export class TicketWriter {
         }
         if (payload instanceof PayloadFiles)
             return this.#withoutData(request);
-        if (payload.lines.length === 0)
+        if (payload.lines.length === 0 && payload.binaries[0] instanceof Uint8Array)
             return this.#putInRing(request, Form.BYTES, payload.binaries);
         return this.#putInRing(request, Form.MESSAGE, frame(['data'], payload));
     }

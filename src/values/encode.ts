@@ -5,7 +5,7 @@ import GLib from 'gi://GLib';
 
 import {badData, describe, Refusal} from '../common/errors.js';
 import {is_in_worker_context} from '../common/identity.js';
-import {fromText, sizeOf, toArray} from '../platform/bytes.js';
+import {Ascii, fromText, isAscii, sizeOf, STEP_BYTES, toArray} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
 import {catalogue} from './families.js';
@@ -54,6 +54,23 @@ export function encode(values: unknown[], names: string[], onLarge?: () => void)
 
 function hasHoles(array: unknown[]): boolean {
     return array.includes(undefined) && array.filter(() => true).length < array.length;
+}
+
+/**
+ * The piece of a long string that begins at `start`, and that piece as a binary if it can be one. A piece is as long as
+ * a line, but ASCII is so quick to rebuild that a run of such pieces is joined.
+ */
+function pieceOf(text: string, start: number): [piece: string, binary: Binary | null] {
+    const lineAt = (index: number): string => text.slice(index, index + LINE_SIZE);
+    const first = lineAt(start), binary = fromText(first);
+    if (!(binary instanceof Ascii))
+        return [first, binary];
+
+    let end = start + LINE_SIZE;
+    while (end < Math.min(text.length, start + STEP_BYTES) && isAscii(lineAt(end)))
+        end += LINE_SIZE;
+    const run = text.slice(start, end);
+    return [run, new Ascii(run)];
 }
 
 /** An object that is being encoded. Its id is 0 until it has been taken out. */
@@ -262,11 +279,12 @@ class Encoder {
     /** A long string is sent in pieces, each as UTF-8 if that keeps it exactly, and otherwise in the JSON. */
     #text(text: string): Node {
         const id = ++this.#lastId;
-        for (let i = 0; i < text.length; i += LINE_SIZE) {
-            const piece = text.slice(i, i + LINE_SIZE), bytes = fromText(piece);
-            if (bytes)
-                this.#binaries.push(bytes);
-            this.#addStep(['text', id, bytes?.length ?? piece], piece.length);
+        for (let start = 0; start < text.length;) {
+            const [piece, binary] = pieceOf(text, start);
+            if (binary)
+                this.#binaries.push(binary);
+            this.#addStep(['text', id, binary ? sizeOf(binary) : piece], piece.length);
+            start += piece.length;
         }
         return ['ref', id];
     }

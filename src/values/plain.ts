@@ -1,7 +1,7 @@
 // Finds the values that are "plain": JSON keeps them exactly, and they fit in one line. Most values are, and the
 // encoder then leaves them as they are. This is the hot path of sending, so it does nothing else.
 
-import {LINE_SIZE} from './format.js';
+import {LINE_SIZE, MAX_JSON_TEXT} from './format.js';
 import type {Fields} from './format.js';
 
 /**
@@ -27,7 +27,7 @@ export function hasOnlyItems(array: unknown[]): boolean {
 
 function primitiveSize(value: unknown): number {
     if (typeof value === 'string')
-        return PRIMITIVE_SIZE + value.length;
+        return value.length <= MAX_JSON_TEXT ? PRIMITIVE_SIZE + value.length : NOT_PLAIN;
     if (typeof value === 'number')
         return Number.isFinite(value) && !Object.is(value, -0) ? PRIMITIVE_SIZE : NOT_PLAIN;
     return typeof value === 'boolean' ? PRIMITIVE_SIZE : NOT_PLAIN;

@@ -1,4 +1,5 @@
-import {FrameDecoder, MAX_LINE_BYTES} from '../../../dist/channel/frames.js';
+import {frame, FrameDecoder, maxBytes, MAX_LINE_BYTES, writePieces} from '../../../dist/channel/frames.js';
+import {Ascii} from '../../../dist/platform/bytes.js';
 import {assert, check, fc} from '../../fixtures/properties.js';
 
 const messages = fc.array(fc.tuple(fc.string(), fc.jsonValue({stringUnit: 'binary', maxDepth: 2})), {minLength: 1});
@@ -23,6 +24,16 @@ function decode(bytes, places, found = []) {
 describe('The frame decoder', () => {
     it('finds the same messages wherever the stream is split', async () => {
         await check(fc.property(messages, cuts, (list, places) => String(lines(decode(stream(list), places))) === String(lines(list))), 300);
+    });
+
+    it('finds the same text and bytes beside them, whatever offset they were written at', async () => {
+        const values = fc.array(fc.oneof(fc.string({unit: 'binary-ascii', minLength: 1, size: 'medium'}), fc.uint8Array({minLength: 1})), {minLength: 1});
+        await check(fc.property(values, fc.nat(8), cuts, (list, offset, places) => {
+            const pieces = frame(['data'], {lines: [], binaries: list.map(value => typeof value === 'string' ? new Ascii(value) : value)});
+            const target = new Uint8Array(offset + maxBytes(pieces));
+            const bytes = target.subarray(offset, writePieces(pieces, target, offset));
+            return String(lines(decode(bytes, places))) === JSON.stringify(['data', list]);
+        }), 300);
     });
 
     it('gives only the whole messages of a stream that is cut short', async () => {
