@@ -73,8 +73,9 @@ describe('max_tasks in a pool [long]', () => {
         expect(await Promise.all(range(150).map(id => pool.run(state.task, {id})))).toEqual(range(150));
         await pool.shutdown_async();
         const ids = lives.byWorker.map(events => events.filter(Number.isInteger));
-        expect(lives.byWorker).toEqual(ids.map(own => life(...own.slice(0, 20).sort((a, b) => a - b))));
-        expect(ids.flat().length).toBe(150);
+        // The order is not asserted: if a worker stalls as it takes a task while another is replaced, that task may start late.
+        expect(lives.byWorker).toEqual(ids.map(own => life(...own.slice(0, 20))));
+        expect(ids.flat().sort((a, b) => a - b)).toEqual(range(150));
     });
 
     it('goes on replacing workers inside a free() that waits', () => {
