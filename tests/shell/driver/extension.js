@@ -47,6 +47,9 @@ async function test() {
         return until(() => stateOf(uuid) === (active ? ACTIVE : INACTIVE));
     };
     const menuOf = uuid => Main.panel.statusArea[uuid].menu;
+    // The Shell complains if a menu is opened before its button has been laid out, or destroyed while it waits for that itself.
+    const laidOut = actor => until(() => actor.has_allocation());
+    const openMenu = uuid => laidOut(Main.panel.statusArea[uuid]).then(() => menuOf(uuid).open());
     const shown = () => menuOf(EXAMPLE).firstMenuItem.last_child.get_children().map(swatch => /#\w+/.exec(swatch.style)[0]);
     const isAwake = pid => read(`/proc/${pid}/comm`) === 'wallpaper\n' && read(`/proc/${pid}/maps`).includes('gdk_pixbuf');
     const descriptors = () => list('/proc/self/fd').length;
@@ -63,18 +66,19 @@ async function test() {
 
     await switchTo(EXAMPLE, true);
     check('the example starts no worker before its first use', ours(), []);
-    menuOf(EXAMPLE).open();
+    await openMenu(EXAMPLE);
     await until(() => shown().length > 0);
     check('its menu shows the wallpaper\'s colours', shown(), first);
     menuOf(EXAMPLE).close();
     setWallpaper('second é #', second);
-    menuOf(EXAMPLE).open();
+    await openMenu(EXAMPLE);
     await until(() => shown()[0] !== first[0]);
     check('they follow a new wallpaper', shown(), second);
     const [pid] = ours();
     check('the worker runs the extension\'s own files', read(`/proc/${pid}/cmdline`).endsWith(`${EXAMPLE}/gjs-workers/worker/main.js\0`), true);
     check('it is the OOM killer\'s first choice', read(`/proc/${pid}/oom_score_adj`).trim(), 1000);
     check('it has the usual descriptor limit', /open files +(\d+)/.exec(read(`/proc/${pid}/limits`))[1], 1024);
+    await laidOut(menuOf(EXAMPLE).actor);
     await switchTo(EXAMPLE, false);
     await until(() => ours().length === 0);
 
@@ -82,7 +86,7 @@ async function test() {
     let right = 0, midTask = 0;
     for (let cycle = 0; cycle < CYCLES; cycle++) {
         await switchTo(EXAMPLE, true);
-        menuOf(EXAMPLE).open();
+        manager.lookup(EXAMPLE).stateObj._update(); // As opening the menu does.
         // A third end while the worker starts, a third while it decodes, and a third when it is done.
         await until([() => true, () => ours().some(isAwake), () => shown().length > 0][cycle % 3]);
         right += String(shown()) === String(second);
@@ -99,10 +103,11 @@ async function test() {
 
     await switchTo(TUTORIAL, true);
     check('the extension from the manual starts no worker before its first use', ours(), []);
-    menuOf(TUTORIAL).open();
+    await openMenu(TUTORIAL);
     const {label} = menuOf(TUTORIAL).firstMenuItem;
     await until(() => /\d/.test(label.text));
     check('it works', label.text, '664579 primes');
+    await laidOut(menuOf(TUTORIAL).actor);
     await switchTo(TUTORIAL, false);
     await until(() => ours().length === 0);
 
