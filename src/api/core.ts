@@ -8,7 +8,7 @@ import {Backend} from '../tasks/backend.js';
 import {Executor} from './executor.js';
 import {readWorkerOptions, WORKER_OPTIONS} from './options.js';
 import {referencesTo, resolveModule} from './references.js';
-import type {WorkerOptions, WorkModule} from './types.js';
+import type {SetupWithData, WorkerOptions, WorkModule} from './types.js';
 
 /**
  * Returns references to the functions that a module exports, without loading it.
@@ -30,6 +30,11 @@ export function work_module(specifier: string, base?: string | null, options?: o
 /** One worker process and its queue of tasks, after GNOME Software's GsWorkerThread. */
 export class WorkerThread<UserData = unknown> extends Executor<UserData> {
     /** Starts the worker, without waiting for it. Throws `BAD_DATA` if `user_data` cannot be sent. */
+    constructor(options: WorkerOptions<UserData>);
+    /** The same, for `user_data` that gets its type from the parameter of `setup`. */
+    constructor(options: WorkerOptions<NoInfer<UserData>> & SetupWithData<UserData>);
+    /** The same, where there may be no options. */
+    constructor(options?: WorkerOptions<UserData>);
     constructor(options?: WorkerOptions<UserData>) {
         const backend = new Backend(readWorkerOptions(checkOptions(options, WORKER_OPTIONS, CORE_ADVICE)));
         super(backend);

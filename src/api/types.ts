@@ -180,8 +180,20 @@ export interface WorkerOptions<UserData = unknown, Host = unknown> {
     /** A function that a worker calls when it leaves in good order, if its `setup` succeeded. */
     teardown?: HookFunc<NoInfer<UserData>, Host> | null;
     /**
-     * A worker leaves after so many idle milliseconds, and the next task starts another. With 0 it stays for ever,
-     * as a WorkerThread's does by default.
+     * A worker leaves after so many idle milliseconds, and the next task starts another. With 0 or `Infinity` it stays for
+     * ever, as a WorkerThread's does by default.
      */
     max_idle_time?: number;
 }
+
+/**
+ * These options let `UserData` be the parameter of `setup`. Each constructor has three signatures. The first takes
+ * `UserData` from the data, which makes `{mode: 'fast'}` a `{mode: string}`. If that does not fit, the second has these
+ * options. They need the data, or else it could be missing unnoticed. The third is for options that may be undefined.
+ */
+export type SetupWithData<UserData> = {
+    /** Only its parameter counts here. */
+    setup: WorkFunc<UserData, unknown, never, unknown, never>;
+    /** The data that `setup` gets. */
+    user_data: UserData;
+};

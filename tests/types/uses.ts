@@ -38,6 +38,16 @@ is<Promise<number>>()(pool.run(work.count, ''));
 is<Promise<Doc>>()(new ThreadPool().run(work.fetchDoc, 1));
 new ThreadPool({func: work.count, item_free_func: path => is<string>()(path)}).push('');
 
+// A plain ThreadPool takes any item, so a pool of numbers cannot stand for one. These take it instead.
+declare const plain: ThreadPool, numbers: ThreadPool<number>;
+plain.push('text');
+// @ts-expect-error: the line above would then push text
+export const widened: ThreadPool = numbers;
+declare function stop<Data, UserData, Host>(pool: ThreadPool<Data, UserData, Host>): void;
+stop(numbers);
+stop(pool);
+export const members: Pick<ThreadPool, 'run' | 'destroy'>[] = [plain, numbers, pool];
+
 is<AsyncIterableIterator<Doc>>()(worker.stream(work.search, 'cat', {timeout: 1}));
 is<AsyncIterableIterator<Gio.FileInfo>>()(pool.stream(work.watch, '/', {progress: done => is<number>()(done)}));
 is<AsyncIterableIterator<Doc>>()(pool.map(work.fetchDoc, [1], {ordered: false}));

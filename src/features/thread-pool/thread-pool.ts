@@ -2,7 +2,7 @@ import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 
 import {checkFunc} from '../../api/references.js';
-import type {WorkFunc} from '../../api/types.js';
+import type {SetupWithData, WorkFunc} from '../../api/types.js';
 import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
 import {cancelledError, describeFully, ioError, isIoError} from '../../common/errors.js';
 import {callUser, warn} from '../../common/log.js';
@@ -15,6 +15,7 @@ import type {HostCalls} from '../host-calls/types.js';
 import {ALL_OPTIONS, createBackend, isGiven} from '../host.js';
 import {shareWorkers} from '../reuse/host.js';
 import {destroyUnused, stopUnused, trimUnused} from '../reuse/unused.js';
+import type {LiteralHint} from '../types.js';
 import {block, contextForWaiting} from './blocking.js';
 import {box, unboxing} from './boxing.js';
 import type {Handler} from './boxing.js';
@@ -22,7 +23,7 @@ import {PushTask} from './push.js';
 import type {OnFailure} from './push.js';
 import {SortedHeap} from './sorted-heap.js';
 import type {Compare} from './sorted-heap.js';
-import type {ThreadPoolOptions} from './types.js';
+import type {PoolFunc, ThreadPoolOptions} from './types.js';
 
 const POOL_OPTIONS = ['func', 'item_free_func', 'max_threads', 'exclusive', ...ALL_OPTIONS];
 
@@ -57,7 +58,12 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      * An exclusive pool starts its workers at once, without waiting for them. Throws `BAD_DATA` if `user_data`
      * cannot be sent.
      */
-    constructor(options?: ThreadPoolOptions<Data, UserData, Host>) {
+    constructor(options: ThreadPoolOptions<Data, UserData, Host> | LiteralHint);
+    /** The same, for `user_data` that gets its type from the parameter of `setup`. */
+    constructor(options: ThreadPoolOptions<Data, NoInfer<UserData>, Host> & SetupWithData<UserData>);
+    /** The same, where there may be no options. */
+    constructor(options?: ThreadPoolOptions<Data, UserData, Host>);
+    constructor(options: ThreadPoolOptions<Data, UserData, Host>) {
         const checked = checkOptions(options, POOL_OPTIONS);
         const {func = null, item_free_func, max_threads = GLib.get_num_processors(), exclusive = false} = checked;
         if (func !== null)
@@ -138,8 +144,8 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     }
 
     /** The function that `push` runs. */
-    get func(): WorkFunc<Data, unknown, UserData, unknown, HostCalls<Host>> | null {
-        return this.#func;
+    get func(): PoolFunc<Data, UserData, Host> | null {
+        return this.#func as PoolFunc<Data, UserData, Host> | null;
     }
 
     /** The user data as it was given. Workers have copies. */
