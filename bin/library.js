@@ -9,18 +9,32 @@ import {entriesOf} from './entries.js';
 import {Failure} from './failure.js';
 import {formatManifest, MANIFEST} from './manifest.js';
 
+/** @typedef {{core: boolean, types: boolean}} Kind which copy is wanted */
+
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+/** @param {string} name */
 const has = name => fs.existsSync(path.join(ROOT, name));
 
+/** @type {string} */
 export const VERSION = JSON.parse(fs.readFileSync(path.join(ROOT, 'package.json'), 'utf8')).version;
 
-/** A package and a release archive come built. In a checkout, the build may be missing or older than the sources. */
+/**
+ * A package and a release archive come built. In a checkout, the build may be missing or older than the sources.
+ *
+ * @param {string} form
+ */
 async function needCurrentBuild(form) {
-    if (!has('scripts/build.js'))
-        return;
+    if (!has('scripts/build.js')) {
+        if (has(`${form}/LICENSE`))
+            return;
+        throw new Failure(`The package in ${ROOT} was installed without being built, as npm does with --ignore-scripts. ` +
+            'Run "npm ci --ignore-scripts=false" in your project, or install a tarball from "npm pack", which comes built.');
+    }
     const hasTools = has('node_modules/typescript');
     const isReleaseArchive = !hasTools && !has('.git') && has(`${form}/LICENSE`);
-    const {isBuildStale} = await import('../scripts/setup.js');
+    /** @type {{isBuildStale(): boolean}} */
+    const {isBuildStale} = await import(new URL('../scripts/setup.js', import.meta.url).href);
     if (isReleaseArchive || !isBuildStale())
         return;
 
@@ -33,16 +47,22 @@ async function needCurrentBuild(form) {
         throw new Failure(`The checkout in ${ROOT} could not be built.`);
 }
 
-/** A Map from the path of each file of a copy, its manifest included, to its bytes. */
+/**
+ * The files of a copy, its manifest included.
+ *
+ * @param {Kind} kind
+ */
 export async function libraryFiles({core, types}) {
     const form = core ? 'dist-core' : 'dist-extension';
     await needCurrentBuild(form);
 
+    /** @type {import('./copy.js').Files} */
     const files = new Map();
     for (const [name, entry] of entriesOf(path.join(ROOT, form))) {
         if (!entry.isDirectory() && (types || !name.endsWith('.d.ts')))
             files.set(name, fs.readFileSync(path.join(ROOT, form, name)));
     }
-    const manifest = formatManifest({version: VERSION, core, types}, files.keys());
+    const build = /BUILD = '(\w+)'/.exec(String(files.get('channel/build.js')))?.[1];
+    const manifest = formatManifest({version: VERSION, build, core, types}, files.keys());
     return files.set(MANIFEST, Buffer.from(manifest));
 }

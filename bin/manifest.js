@@ -10,12 +10,19 @@ export const MANIFEST = 'vendored.json';
 const LIBRARY = 'gjs-workers';
 const FORMAT = 1;
 
-/** `details` are for people to read. `files` are paths inside the copy, without the manifest's own. */
+/**
+ * @param {object} details for people to read
+ * @param {Iterable<string>} files the paths inside the copy, without the manifest's own
+ */
 export function formatManifest(details, files) {
     const manifest = {library: LIBRARY, format: FORMAT, ...details, files: [...files].sort()};
     return `${JSON.stringify(manifest, null, 4)}\n`;
 }
 
+/**
+ * @param {string} text
+ * @returns {{library?: unknown, format?: unknown, files?: unknown} | null}
+ */
 function parseJson(text) {
     try {
         return JSON.parse(text.trim()); // Trimming also removes a byte order mark.
@@ -24,12 +31,17 @@ function parseJson(text) {
     }
 }
 
-/** The files that a manifest lists, or null if the text is not a manifest of ours. */
+/**
+ * The files that a manifest lists, or null if the text is not a manifest of ours.
+ *
+ * @param {string} text
+ * @returns {string[] | null}
+ */
 export function filesInManifest(text) {
     const {library, format, files} = parseJson(text) ?? {};
     if (library !== LIBRARY)
         return null;
-    if (format > FORMAT) {
+    if (typeof format === 'number' && format > FORMAT) {
         throw new Failure(`A newer gjs-workers wrote this copy: its ${MANIFEST} has format ${format}, and this version reads ${FORMAT}. ` +
             'Nothing was changed. Update gjs-workers, or delete the copy first.');
     }

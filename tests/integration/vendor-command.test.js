@@ -57,6 +57,8 @@ function editManifest(dir, edit) {
     write(dir, {[`lib/${MANIFEST}`]: JSON.stringify({...manifest, ...edit(manifest)})});
 }
 
+const PRINT_HASH = 'import {BUILD} from "./lib/channel/build.js"; print(BUILD);';
+
 const KINDS = [[], ['--core'], ['--types'], ['--core', '--types']];
 
 for (const flags of KINDS) {
@@ -75,11 +77,12 @@ for (const flags of KINDS) {
     });
 }
 
-test('the manifest has its format, the version and the files, and no file is hidden or executable', () => {
+test('the manifest has its format, the version, the hash and the files, and no file is hidden or executable', () => {
     const lib = path.join(project('--core'), 'lib');
     const texts = textsIn(lib);
     const files = [...texts.keys()].filter(name => name !== MANIFEST);
-    assert.deepEqual(JSON.parse(texts.get(MANIFEST)), {library: 'gjs-workers', format: 1, version: VERSION, core: true, types: false, files});
+    const build = run(lib, ['gjs', '-m', path.join(write(path.dirname(lib), {'hash.js': PRINT_HASH}), 'hash.js')]).trim();
+    assert.deepEqual(JSON.parse(texts.get(MANIFEST)), {library: 'gjs-workers', format: 1, version: VERSION, build, core: true, types: false, files});
     assert.equal(run(lib, ['find', '.', '-type', 'f', '(', '-perm', '/111', '-o', '-name', '.*', ')']), '');
 });
 
@@ -210,6 +213,37 @@ test('it writes through a link to a folder, and keeps the link', () => {
     assertFresh(real, '--core');
 });
 
+test('it takes ".." after a link as the system does', () => {
+    const dir = folder(), other = folder({'inner/file': ''});
+    fs.symlinkSync(path.join(other, 'inner'), path.join(dir, 'link'));
+    for (const name of ['link/../lib', `${dir}/link/../lib/`, 'missing/../link/../lib']) {
+        assert.ok(vendor(dir, name).includes(`Import it from ${name.replace(/\/$/, '')}/index.js`));
+        vendor(dir, name, '--check');
+        assertFresh(path.join(other, 'lib'));
+        assert.deepEqual(fs.readdirSync(dir), ['link']);
+    }
+    assert.match(refusal(other, ['vendor', 'inner/file/../lib']), /not a directory/);
+});
+
+test('a write that fails, as on a full disk, leaves the old copy whole, and nothing of a first one', () => {
+    const limited = (dir, target) => attempt(dir, ['sh', '-c', 'ulimit -f 64 && exec "$@"', 'sh', process.execPath, COMMAND, 'vendor', target, '--core']);
+    const dir = project();
+    const before = namesIn(dir);
+    for (const target of ['lib', 'new/lib']) {
+        const {status, stderr} = limited(dir, target);
+        assert.equal(status, 1);
+        assert.match(stderr, /^gjs-workers: \S+ could not be written, so nothing was changed: EFBIG/);
+        assert.deepEqual(namesIn(dir), before);
+    }
+    vendor(dir, 'lib', '--check');
+});
+
+test('it replaces a copy in which version 0.1.0 was stopped while it wrote its manifest', () => {
+    const dir = write(project('--core'), {[`lib/${MANIFEST}.new`]: '{'});
+    vendor(dir, 'lib');
+    assertFresh(path.join(dir, 'lib'));
+});
+
 test('it refuses a copy in which a file or a folder has become a link', () => {
     for (const name of ['index.js', 'worker']) {
         const dir = project();
@@ -263,7 +297,7 @@ for (const [title, start] of [['a first run', () => folder()], ['a replacement',
     test(`after ${title} is killed, the copy fails its check, and the next run mends it`, () => {
         const interrupt = (dir, at) => call(dir, ['vendor', 'lib', '--core'], {env: {NODE_OPTIONS: `--require "${INTERRUPTER}"`, STOP_AT: String(at)}});
         const last = Number(interrupt(start(), Infinity).stderr);
-        for (const at of [1, 2, 3, last >> 2, last >> 1, last - 2, last - 1, last]) {
+        for (const at of [1, 2, 3, last >> 2, last >> 1, 3 * last >> 2, last - 2, last - 1, last]) {
             const dir = start();
             const beside = fs.readdirSync(dir).filter(name => name !== 'lib');
             assert.equal(interrupt(dir, at).signal, 'SIGKILL');

@@ -73,7 +73,7 @@ test('a checkout is built when it has no build or a stale one, and only then', (
     fs.renameSync(path.join(checkout, 'tools'), path.join(checkout, 'node_modules'));
     assert.deepEqual(outcome(vendor()), [0, true]);
     const copy = textsIn(path.join(dir, 'lib'));
-    assert.match(copy.get('common/errors.js'), /NOVELTY/);
+    assert.match(copy.get('shared/common.js'), /NOVELTY/);
 
     change('\nexport const WRONG: string = 1;\n');
     const {status, stderr} = vendor();
