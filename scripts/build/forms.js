@@ -6,7 +6,7 @@ import path from 'node:path';
 import {rollup} from 'rollup';
 
 import {fail} from '../setup.js';
-import {join} from './join.js';
+import {join, JoinError} from './join.js';
 import {BUILD_MODULE, layOut, placeOf, WORKER_MAIN} from './layout.js';
 import {renameInComments, renameInPage} from './mentions.js';
 import {importsOf} from './syntax.js';
@@ -56,12 +56,21 @@ function plan(compiled) {
     return {files, layout: layOut(files)};
 }
 
+function joinOrExit(modules, layout) {
+    try {
+        return join(modules, layout);
+    } catch (error) {
+        return fail(error instanceof JoinError ? error.message : error);
+    }
+}
+
 /** The modules are joined. The declarations keep the source's layout, since only tsc reads them. */
 function joinedForm(form, {files, layout}, places, page) {
     const renamed = renameInComments(files, places);
     const declarations = [...renamed].filter(([name]) => name.endsWith('.d.ts'));
-    const joined = new Map([...join(renamed, layout), ...declarations]);
-    return joined.set(BUILD_MODULE, buildModule(form, joined)).set('REVIEWING.md', renameInPage(page, places));
+    const joined = new Map([...joinOrExit(renamed, layout), ...declarations]);
+    const present = new Set([...layout].flatMap(([name, file]) => [file, places.get(name)]));
+    return joined.set(BUILD_MODULE, buildModule(form, joined)).set('REVIEWING.md', renameInPage(page, places, present));
 }
 
 const placesIn = ({layout}) => [...layout.keys()].map(name => [name, placeOf(name, layout)]);

@@ -5,7 +5,6 @@ import path from 'node:path';
 
 import ts from 'typescript';
 
-import {fail} from '../setup.js';
 import {inLoadingOrder, UNJOINED} from './layout.js';
 import {freeNamesOf, importedFile, parse, specifiersOf} from './syntax.js';
 
@@ -16,6 +15,9 @@ const SIDES = {
     shared: 'The host and its workers both load this file.',
     worker: 'Only a worker loads this file.',
 };
+
+/** Its message says what to change in the sources. */
+export class JoinError extends Error {}
 
 const sourceOf = name => `src/${name.replace(/\.js$/, '.ts')}`;
 const titleOf = name => name.replace(/\.js$/, '');
@@ -76,7 +78,7 @@ function readModule(name, text) {
     const {statements} = parse(name, text);
     const refused = !UNJOINED.includes(name) && statements.find(statement => !canBeJoined(statement));
     if (refused) {
-        fail(`${sourceOf(name)} cannot be joined with other files, because of this: ${refused.getText().split('\n')[0]}\n` +
+        throw new JoinError(`${sourceOf(name)} cannot be joined with other files, because of this: ${refused.getText().split('\n')[0]}\n` +
             'Put `export` before a declaration, and import it by that name from the file that declares it.');
     }
     const links = statements.filter(statement => statement.moduleSpecifier);
@@ -135,13 +137,13 @@ class Joiner {
     check() {
         const clashes = this.files.flatMap(file => clashesIn(file, this.partsOf(file)));
         if (clashes.length > 0)
-            fail(`The vendored copy joins files, so these names would have two meanings. Rename one of each:\n    ${clashes.join('\n    ')}`);
+            throw new JoinError(`These names would have two meanings in the vendored copy. Rename one of each:\n    ${clashes.join('\n    ')}`);
 
         // In a circle, one file's classes and constants would be used before they exist.
         const load = file => inLoadingOrder(this.importsOf(file), other => this.importsOf(other));
         const circle = this.files.filter(file => load(file).includes(file));
         if (circle.length > 0)
-            fail(`These files of the vendored copy would import each other: ${circle.join(', ')}. A folder of src/ imports only from those below it.`);
+            throw new JoinError(`These files of the vendored copy would import each other: ${circle.join(', ')}. Keep the layers of src/.`);
     }
 
     /** The edits that make these specifiers of a module lead to the files of the copy. */
@@ -182,7 +184,7 @@ class Joiner {
     }
 }
 
-/** Returns a Map from the name of each file to its text. If the modules cannot be joined, it says why and exits. */
+/** Returns a Map from the name of each file to its text. Throws a JoinError if the modules cannot be joined. */
 export function join(modules, layout) {
     const joiner = new Joiner(modules, layout);
     joiner.check();

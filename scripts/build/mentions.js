@@ -31,6 +31,8 @@ export function renameInComments(files, places) {
     return new Map([...files].map(([name, text]) => [name, renamed(name, text)]));
 }
 
-export function renameInPage(page, places) {
-    return rename(page, 'REVIEWING.md', places);
+/** `present` has the files and places of one form. A table's row that names only others is left out of that form's page. */
+export function renameInPage(page, places, present) {
+    const isWanted = row => row.match(/(?<=`)[\w/-]+\.js(#[\w/-]+)?(?=`)/g)?.some(place => present.has(place)) ?? true;
+    return rename(page, 'REVIEWING.md', places).replace(/^\|.*\n/gm, row => isWanted(row) ? row : '');
 }

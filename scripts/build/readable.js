@@ -67,7 +67,7 @@ function withoutErased(name, text) {
 /** A user's ESLint would report a rule that it does not know, so no comment for our tools ships. */
 function withoutToolComments(gap) {
     return gap
-        .replace(/^ *(\/\/ *(eslint-|@ts-).*|\/\* *eslint-.*\*\/|\/\*\* @internal \*\/|(\*\n *)?\* @internal)\n/gm, '')
+        .replace(/(?<=\n) *(\/\/ *(eslint-|@ts-).*|\/\* *eslint-.*\*\/|\/\*\* @internal \*\/|(\*\n *)?\* @internal)\n/g, '')
         .replace(/ *(\/\/ *eslint-.*|\/\* *eslint-.*?\*\/)| @internal\b/g, '');
 }
 

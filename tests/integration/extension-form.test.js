@@ -5,8 +5,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import * as esbuild from 'esbuild';
-
 import {folder, program, ROOT, run, WORK, write} from './helpers.js';
 
 const FORM = path.join(ROOT, 'dist-extension');
@@ -48,12 +46,6 @@ test('it holds no program in a string', () => {
     assert.deepEqual(texts.filter(text => text.includes('WORKER_SCRIPT')), []);
 });
 
-test('with each file minified, it has the size that the manual gives', () => {
-    const size = Buffer.byteLength(texts.map(text => esbuild.transformSync(text, {minify: true}).code).join(''));
-    const [, given] = /about\s([\d,]+)\sbytes/.exec(fs.readFileSync(path.join(ROOT, 'docs/extension.md'), 'utf8'));
-    assert.ok(Math.abs(Number(given.replace(',', '')) - size) <= 1000, `It has ${size} bytes, and the manual says ${given}`);
-});
-
 test('a worker\'s stack names its files', () => {
     const stack = outputOf('print(await worker.run(work.stack));', {'work.js': 'export const stack = () => new Error().stack;'});
     assert.match(stack, /^stack@.*\/work\.js:[^]*\/lib\/worker\/worker\.js:\d+[^]*\/lib\/worker\/main\.js:\d+/);
@@ -93,4 +85,9 @@ test('an update in the moment that a worker starts gets the same error', () => {
         fs.chmodSync(path.join(dir, 'updating-gjs'), 0o755);
     });
     assert.match(output, /has been updated or removed/);
+});
+
+test('a Shell that runs a copy marked 0.1.0 sees this one as an update, even if it was unpacked over the old files', () => {
+    // That version starts a worker only if this file has its own hash, so the new copy has to replace it.
+    assert.match(fs.readFileSync(path.join(FORM, 'channel/build.js'), 'utf8'), /BUILD = '[0-9a-f]{16}'/);
 });

@@ -9,18 +9,17 @@ import {test} from 'node:test';
 import ts from 'typescript';
 
 import {nodesOf, parse} from '../../scripts/build/syntax.js';
-import {ROOT, textsIn} from './helpers.js';
+import {ROOT} from './helpers.js';
+import {partsOf, placesNamedIn} from './parts.js';
 
 const read = name => fs.readFileSync(path.join(ROOT, name), 'utf8');
 const PAGE = read('REVIEWING.md');
 
-const whole = textsIn(path.join(ROOT, 'dist-extension'));
-const core = textsIn(path.join(ROOT, 'dist-core'));
+const [whole, core] = ['dist-extension', 'dist-core'].map(partsOf);
 
-/** Every module of either form. The two forms have a few entries that differ under the same name. */
-const modules = [...whole, ...[...core].filter(([name, text]) => whole.get(name) !== text)]
-    .filter(([name]) => name.endsWith('.js'))
-    .map(([name, text]) => ({name, nodes: nodesOf(parse(name, text))}));
+/** Every part of either form, by the name of its source. The two forms have a few entries that differ under the same name. */
+const modules = [...whole, ...core.filter(({name, place}) => !place.includes('#') || !whole.some(part => part.name === name))]
+    .map(({name, text}) => ({name, nodes: nodesOf(parse(name, text))}));
 
 // Reading the page
 
@@ -94,7 +93,7 @@ const usersOf = pattern => namesOf(modules.filter(module => platformNamesOf(modu
 /** The parts of GLib and Gio that reach outside the process. */
 const OUTSIDE = {
     programs: /^(Gio\.Subprocess(Launcher)?|GLib\.(spawn|find_program)\w*)$/,
-    bus: /^Gio\.(DBus\w*|bus_\w+)$/,
+    bus: /^Gio\.(DBus\w*|BusType|d?bus_\w+)$/,
     sockets: /^Gio\.\w*Socket\w*$/,
     files: /^Gio\.(File|Resource|resources_register)$/,
 };
@@ -113,24 +112,36 @@ test('the code uses no part of Gio that these tests know nothing of', () => {
 
 // Names
 
-const wholeOnly = spansIn(/Only the whole library has .*/.exec(PAGE)[0]);
+for (const [form, parts] of [['dist-extension', whole], ['dist-core', core]]) {
+    const page = read(`${form}/REVIEWING.md`);
 
-test('it says which files only the whole library has', () => {
-    const lacking = [...whole.keys()].filter(name => name.endsWith('.js') && !core.has(name));
-    assertSame(lacking.map(name => name.replace(/^features\/.*/, 'features/')), wholeOnly);
-});
+    test(`${form}: each place that its page names is there, and the page's lines are short`, () => {
+        const places = parts.flatMap(({file, place}) => [file, place]);
+        const named = placesNamedIn(spansIn(page).join(' '));
+        assert.ok(named.some(place => place.includes('#')));
+        assert.deepEqual(named.filter(place => !places.includes(place)), []);
+        assert.deepEqual(page.split('\n').filter(line => line.length >= 200), []);
+    });
 
-test('each file and folder that the page names ships, and is in the core unless the page says that it is not', () => {
-    const named = spansIn(PAGE).map(span => span.replace(/^COPY\//, '')).filter(span => /^[a-z][\w/-]*(\.js|\.ts|\/)$/.test(span));
-    const isIn = (form, name) => [...form.keys()].some(file => name.endsWith('/') ? file.startsWith(name) : file === name);
+    test(`${form}: its page is the repository's, with the places in the copy, and without the rows of what the copy lacks`, () => {
+        const placeOf = name => [...parts, ...whole].find(part => [part.name, part.file].includes(name))?.[name.endsWith('.ts') ? 'place' : 'file'];
+        const isThere = name => parts.some(part => [part.name, part.file].includes(name));
+        const isWanted = line => {
+            const named = spansIn(line).filter(span => /^[a-z][\w/-]*\.[jt]s$/.test(span));
+            return !line.startsWith('|') || named.length === 0 || named.some(isThere);
+        };
+        assert.equal(page, PAGE.split('\n').filter(isWanted).join('\n').replace(/(?<=`)[\w/-]+\.ts(?=`)/g, placeOf));
+    });
+}
+
+test('each source that the page names ships', () => {
+    const named = spansIn(PAGE).filter(span => span.endsWith('.ts'));
     assert.ok(named.length > 0);
-    assert.deepEqual(named.filter(name => !isIn(whole, name)), []);
-    assert.deepEqual(named.filter(name => isIn(core, name) === wholeOnly.some(start => name.startsWith(start))), []);
+    assert.deepEqual(named.filter(name => !namesOf(whole).includes(name)), []);
 });
 
-test('it says what each folder and entry is', () => {
-    const tops = modules.map(({name}) => name.replace(/\/.*/, '/'));
-    assertSame(tops, rowsOf('Where things are').flatMap(({subjects}) => subjects));
+test('it says what each file is', () => {
+    assertSame([...whole, ...core].map(({file}) => file), rowsOf('Where things are').flatMap(({subjects}) => subjects));
 });
 
 test('each function and option that it names is in the code', () => {
@@ -143,8 +154,8 @@ test('each function and option that it names is in the code', () => {
 });
 
 test('it names the GObject classes, those of the core first', () => {
-    const classesOf = form => modules.filter(({name}) => form.has(name)).flatMap(module => argumentsOf(module, /^registerType$/, 1));
-    const [ofCore, ofFeatures] = section('What destroy() leaves').split('With `features/`').map(text => text.match(/(?<=`GjsWorkers)\w+/g));
+    const classesOf = form => modules.filter(({name}) => form.some(part => part.name === name)).flatMap(module => argumentsOf(module, /^registerType$/, 1));
+    const [ofCore, ofFeatures] = section('What destroy() leaves').split('The whole library also has').map(text => text.match(/(?<=`GjsWorkers)\w+/g));
     assertSame(classesOf(core), ofCore);
     assertSame(classesOf(whole), [...ofCore, ...ofFeatures]);
 });
@@ -158,8 +169,8 @@ test('it names the typelibs that no import shows', () => {
     assertSame(loaded, rowsOf('Code that may surprise you').flatMap(({subjects}) => subjects).filter(span => /^[A-Z]\w+$/.test(span)));
 });
 
-test('it says that acceptance by the review site is unknown', () => {
-    assert.match(PAGE, /Whether extensions\.gnome\.org accepts an extension that carries this library is unknown/);
+test('it says that models wrote the code, and links the rules of both stores', () => {
+    assert.match(PAGE, /written by AI models[^]*\(https:\/\/gjs\.guide\/[^]*\(https:\/\/docs\.flathub\.org\//);
 });
 
 // Programs
@@ -192,8 +203,8 @@ test('it lists the programs', () => {
 });
 
 test('every program is started by spawn(), which is called as often as the page says, from modules that it lists', () => {
-    assert.deepEqual(usersOf(OUTSIDE.programs), ['platform/spawn.js']);
-    assert.match(section('Programs'), new RegExp(`called in ${starters.flatMap(module => callsOf(module, SPAWN)).length} places`));
+    assert.deepEqual(usersOf(OUTSIDE.programs), ['platform/spawn.ts']);
+    assert.match(section('Programs'), new RegExp(`calls it in ${starters.flatMap(module => callsOf(module, SPAWN)).length} places`));
     const listed = rowsOf('Programs').flatMap(({where}) => where);
     assert.deepEqual(namesOf(starters).filter(name => !listed.includes(name)), []);
 });
@@ -207,7 +218,7 @@ test('it quotes the lines that shells run', () => {
 });
 
 test('it gives the tools of a worker\'s command in order, with their fixed arguments', () => {
-    const launch = modules.find(({name}) => name === 'process/launch.js');
+    const launch = modules.find(({name}) => name === 'process/launch.ts');
     const isTool = ({elements: [head]}) => head && programsOf(launch).includes(head.getText());
     const tools = launch.nodes.filter(ts.isArrayLiteralExpression).filter(isTool);
     const words = tools.map(({elements: [head, ...args]}) => [head.getText(), ...args.map(arg => isText(arg) ? textOf(arg) : 'N')].join(' '));
@@ -227,15 +238,15 @@ const FILE_CALL = new RegExp([
 const WRITING_CALL = /\.(create_readwrite|open_readwrite|append_to|replace_|make_directory|make_symbolic|file_set_|mkdir|new_tmp|trash)\w*$/;
 
 /** These modules use a Gio.File only to make, compare or copy a URI. */
-const ONLY_URIS = ['api/references.js', 'features/values/gio.js'];
+const ONLY_URIS = ['api/references.ts', 'features/values/gio.ts'];
 
 /** Strings that look like paths, and are only compared with one, or are part of one that is listed. */
 const NOT_PATHS = [
-    fact('/process/program.js', 'process/program.js'),
-    fact('/girepository-1.0', 'platform/search-paths.js'),
-    fact('*/src', 'features/app-package/host.js'),
-    fact('*/task/*', 'features/cpu-priority/host.js'),
-    fact('/proc/self/*', 'worker/system.js'),
+    fact('/host/process.js', 'process/program.ts'),
+    fact('/girepository-1.0', 'platform/search-paths.ts'),
+    fact('*/src', 'features/app-package/host.ts'),
+    fact('*/task/*', 'features/cpu-priority/host.ts'),
+    fact('/proc/self/*', 'worker/system.ts'),
 ];
 
 function pathsOf(module) {
@@ -260,7 +271,8 @@ test('it lists the paths', () => {
 });
 
 test('it lists the modules that touch files', () => {
-    const touchers = modules.filter(module => callsOf(module, FILE_CALL).length + pathsOf(module).length > 0);
+    const hasPath = module => pathsOf(module).some(text => !NOT_PATHS.includes(fact(text, module.name)));
+    const touchers = modules.filter(module => callsOf(module, FILE_CALL).length > 0 || hasPath(module));
     assertSame([...namesOf(touchers), ...usersOf(OUTSIDE.files)], [...rowsOf('Files').flatMap(({where}) => where), ...ONLY_URIS]);
 });
 
@@ -291,12 +303,13 @@ test('it lists the D-Bus calls', () => {
 
 test('the code has no other use of D-Bus, and makes only Unix sockets, in the module that the page names', () => {
     const names = modules.flatMap(platformNamesOf).filter(name => OUTSIDE.bus.test(name));
-    assertSame(names, ['Gio.DBus', 'Gio.DBusCallFlags', 'Gio.DBusConnection']);
+    const known = ['DBus', 'DBusCallFlags', 'DBusConnection', 'DBusConnectionFlags', 'BusType', 'dbus_address_get_for_bus_sync'];
+    assertSame(names, known.map(name => `Gio.${name}`));
     const others = /\.(signal_subscribe|emit_signal|register_object|own_name|watch_name|send_message)\w*$/;
     assert.deepEqual(namesOf(modules.filter(module => callsOf(module, others).length > 0)), []);
 
     const sockets = modules.flatMap(module => callsOf(module, /^Gio\.\w*Socket\w*\.new$/).map(call => fact(call.arguments[0]?.getText(), module.name)));
-    assert.deepEqual(sockets, [fact('Gio.SocketFamily.UNIX', 'platform/sockets.js')]);
+    assert.deepEqual(sockets, [fact('Gio.SocketFamily.UNIX', 'platform/sockets.ts')]);
     assert.deepEqual(modules.flatMap(platformNamesOf).filter(name => /Socket(Client|Listener|Service)|Inet/.test(name)), []);
 });
 

@@ -6,64 +6,81 @@ import path from 'node:path';
 import {test} from 'node:test';
 
 import * as esbuild from 'esbuild';
+import {ESLint} from 'eslint';
 import ts from 'typescript';
 
 import {toJavaScript} from '../../scripts/build/readable.js';
-import {editGaps} from '../../scripts/build/syntax.js';
+import {LIMITS, sizeOf} from '../../scripts/build/sizes.js';
+import {editGaps, nodesOf, parse} from '../../scripts/build/syntax.js';
 import {ROOT, textsIn} from './helpers.js';
+import {partsOf, placesNamedIn} from './parts.js';
 
-const OPTIONS = {target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, verbatimModuleSyntax: true};
-const CORE_SOURCES = {'index.js': 'core.js', 'in-worker.js': 'core-in-worker.js', 'worker/main.js': 'worker/core-main.js'};
-
-/** The most bytes that each form may have, with each file minified. They are just above today's sizes, so that growth is a decision. */
-const SIZE_LIMITS = {'dist-extension': 157_500, 'dist-core': 115_500};
+const OPTIONS = {target: ts.ScriptTarget.ESNext, module: ts.ModuleKind.ESNext, verbatimModuleSyntax: true};
+const CORE_SOURCES = {'index.ts': 'core.ts', 'in-worker.ts': 'core-in-worker.ts', 'worker/main.ts': 'worker/core-main.ts'};
 
 const sources = textsIn(path.join(ROOT, 'src'));
-const minified = code => esbuild.transformSync(code, {minifyWhitespace: true}).code;
+
+/** The code without its comments and its layout, and without what joining changes: the imports, and the word `export`. */
+function essenceOf(code) {
+    const unlinked = code.replace(/^(import|export) [^;(=]*?'[^']*';$/gm, '').replace(/^export (\{\};)?/gm, '');
+    return esbuild.transformSync(unlinked, {minifyWhitespace: true}).code;
+}
 
 /** The first word or sign of each line that follows a blank one. */
 const paragraphStarts = text => Array.from(text.matchAll(/\n\n *(\w+|\S)/g), match => match[1]);
 
-/** The source of a shipped module. The build writes channel/build.js, which has none. */
-function sourceOf(form, name) {
-    const candidates = form === 'dist-core' ? [CORE_SOURCES[name] ?? name, name] : [name];
-    return candidates.map(each => sources.get(each.replace(/js$/, 'ts'))).find(Boolean);
-}
+/** The source of a part. The build writes channel/build.js, which has none. */
+const sourceOf = (form, name) => sources.get(form === 'dist-core' && CORE_SOURCES[name] || name);
 
-/** The files that these entries lead to, as a tool other than the build finds them. */
-function reachedFrom(form, entryPoints) {
+/** The files that an entry leads to, as a tool other than the build finds them. */
+function reachedFrom(folder, entry, ...external) {
     const options = {bundle: true, write: false, metafile: true, outdir: 'unused', format: 'esm', logLevel: 'error', ignoreAnnotations: true};
-    const {metafile} = esbuild.buildSync({...options, entryPoints, absWorkingDir: path.join(ROOT, form), external: ['gi://*', 'system', 'console']});
+    const absWorkingDir = path.join(ROOT, folder);
+    const {metafile} = esbuild.buildSync({...options, entryPoints: [entry], absWorkingDir, external: ['gi://*', 'system', 'console', ...external]});
     return Object.keys(metafile.inputs).sort();
 }
 
-/** The files that a module's comments name. One in quotes belongs to a sample of the user's code, as in './work.js'. */
-function filesNamedIn(name, text) {
+function commentsOf(name, text) {
     let comments = '';
     editGaps(name, text, gap => {
         comments += gap;
         return gap;
     });
-    return comments.match(/(?<![\w./'"-])[\w./-]*\w\.(js|ts|md)\b/g) ?? [];
+    return comments;
 }
+
+const identifiersIn = (name, text) => nodesOf(parse(name, text)).filter(ts.isMemberName).map(node => node.text);
 
 for (const form of ['dist-extension', 'dist-core']) {
     const texts = textsIn(path.join(ROOT, form));
     const modules = [...texts].filter(([name]) => name.endsWith('.js'));
-    const compiled = modules.map(([name, text]) => ({name, text, source: sourceOf(form, name)})).filter(({source}) => source);
+    const parts = partsOf(form);
+    const compiled = parts.map(part => ({...part, source: sourceOf(form, part.name)})).filter(({source}) => source);
 
-    test(`${form}: the code is what tsc makes of the sources`, () => {
-        assert.equal(compiled.length, modules.length - 1);
+    test(`${form}: under each heading is what tsc makes of that source, and no source is there twice`, () => {
+        assert.equal(new Set(compiled.map(({name}) => name)).size, parts.length - 1);
         for (const {name, text, source} of compiled)
-            assert.equal(minified(text), minified(ts.transpile(source, OPTIONS)), name);
+            assert.equal(essenceOf(text), essenceOf(ts.transpile(source, OPTIONS)), name);
     });
 
-    test(`${form}: it has the sources' blank lines`, () => {
+    test(`${form}: it has no name that the sources lack, and imports and exports nothing under another name`, () => {
+        const known = new Set([...sources].flatMap(([name, text]) => identifiersIn(name, text)));
+        for (const [name, text] of modules) {
+            assert.deepEqual(identifiersIn(name, text).filter(identifier => !known.has(identifier)), [], name);
+            const aliases = nodesOf(parse(name, text)).filter(node => ts.isImportOrExportSpecifier(node) && node.propertyName);
+            assert.deepEqual(aliases.map(node => node.getText()), [], name);
+        }
+    });
+
+    test(`${form}: it has the sources' blank lines, and the comments at their tops`, () => {
         // These words begin no type, so each such paragraph of a source is one of its module too.
         const isCode = word => ['if', 'for', 'while', 'try', 'switch', 'return', 'throw', 'this', 'let', 'const', 'class'].includes(word);
-        const count = text => paragraphStarts(text).filter(isCode).length;
+        const count = text => paragraphStarts(`\n\n${text}`).filter(isCode).length;
         assert.ok(compiled.some(({source}) => count(source) > 0));
         assert.deepEqual(compiled.filter(({text, source}) => count(text) < count(source)).map(({name}) => name), []);
+
+        const topLines = text => /^(\/\/.*\n)*/.exec(text)[0].split('\n').length;
+        assert.deepEqual(compiled.filter(({text, source}) => topLines(text) < topLines(source)).map(({name}) => name), []);
     });
 
     test(`${form}: no blank line or doc comment is left over from a type`, () => {
@@ -72,16 +89,44 @@ for (const form of ['dist-extension', 'dist-core']) {
             assert.deepEqual(LEFT_OVER.filter(pattern => pattern.test(text)), [], name);
     });
 
-    test(`${form}: each module is reached from index.js, the worker's too`, () => {
-        assert.deepEqual(reachedFrom(form, ['index.js']), modules.map(([name]) => name));
+    test(`${form}: ESLint with no rules finds nothing in it as ES2022, and no comment is for a tool`, async () => {
+        const overrideConfig = {languageOptions: {ecmaVersion: 2022}};
+        const results = await new ESLint({cwd: path.join(ROOT, form), overrideConfigFile: true, overrideConfig}).lintFiles('.');
+        assert.equal(results.length, modules.length);
+        assert.deepEqual(results.flatMap(({messages}) => messages), []);
+        assert.deepEqual([...texts].filter(([, text]) => /eslint-|@ts-|@internal/.test(text)).map(([name]) => name), []);
     });
 
-    test(`${form}: each file that a comment names is there`, () => {
-        const files = [...texts.keys()];
-        const isThere = (named, from) => files.includes(path.join(path.dirname(from), named)) || files.some(file => `/${file}`.endsWith(`/${named}`));
-        const mentions = [...texts].filter(([name]) => /\.[jt]s$/.test(name)).flatMap(([name, text]) => filesNamedIn(name, text).map(named => [named, name]));
-        assert.ok(mentions.length > 0);
-        assert.deepEqual(mentions.filter(([named, name]) => !isThere(named, name)).map(([named, name]) => `${name} names ${named}`), []);
+    test(`${form}: each module is reached from index.js, the worker's too`, () => {
+        assert.deepEqual(reachedFrom(form, 'index.js'), modules.map(([name]) => name));
+    });
+
+    test(`${form}: each side loads only its own files and the shared ones, and in those only the sources that it needs`, () => {
+        for (const [entry, other] of [['index', 'worker/'], ['worker/main', 'host/']]) {
+            const loaded = reachedFrom(form, `${entry}.js`, '../worker/main.js');
+            assert.deepEqual(loaded.filter(file => file.startsWith(other)), []);
+
+            // A work module can load what in-worker.js needs, on either side.
+            const entries = [`${entry}.ts`, 'in-worker.ts'].map(name => form === 'dist-core' ? CORE_SOURCES[name] : name);
+            const needed = entries.flatMap(name => reachedFrom('src', name, '../worker/main.js', '*/build.js'));
+            const unneeded = parts.filter(({file, name}) => file.includes('/') && loaded.includes(file) && !needed.includes(name));
+            assert.deepEqual(unneeded.map(({file}) => file).filter(file => !['channel/build.js', 'worker/main.js'].includes(file)), []);
+        }
+    });
+
+    test(`${form}: in-worker.js loads one other file, of less than a twentieth of the lines`, () => {
+        const lines = list => list.reduce((sum, [, text]) => sum + text.split('\n').length, 0);
+        const loaded = reachedFrom(form, 'in-worker.js');
+        assert.deepEqual(loaded, ['in-worker.js', 'shared/common.js']);
+        assert.ok(lines(modules.filter(([name]) => loaded.includes(name))) < lines(modules) / 20);
+    });
+
+    test(`${form}: each place that a comment names is there`, () => {
+        const places = [...texts.keys(), ...parts.map(({place}) => place)];
+        const mentions = [...texts].filter(([name]) => /\.[jt]s$/.test(name))
+            .flatMap(([name, text]) => placesNamedIn(commentsOf(name, text)).map(named => [named, name]));
+        assert.ok(mentions.some(([named]) => named.includes('#')));
+        assert.deepEqual(mentions.filter(([named]) => !places.includes(named)).map(([named, name]) => `${name} names ${named}`), []);
     });
 
     test(`${form}: its declarations are those that the entries' types reach`, () => {
@@ -91,22 +136,23 @@ for (const form of ['dist-extension', 'dist-core']) {
         assert.deepEqual(reached.sort(), [...texts.keys()].filter(name => name.endsWith('.d.ts')));
     });
 
-    test(`${form}: with each file minified, it has at most ${SIZE_LIMITS[form]} bytes`, context => {
-        const size = Buffer.byteLength(modules.map(([, text]) => esbuild.transformSync(text, {minify: true}).code).join(''));
-        context.diagnostic(`${size} bytes`);
-        assert.ok(size <= SIZE_LIMITS[form], `It has ${size} bytes`);
-    });
+    for (const [unit, limit] of Object.entries(LIMITS[form])) {
+        test(`${form}: it keeps its limit of ${limit} ${unit}`, () => {
+            const size = sizeOf(form)[unit];
+            assert.ok(size > limit / 4 && size <= limit, `It has ${size} ${unit}`);
+        });
+    }
 
-    test(`${form}: it has the licence and the page for reviewers`, () => {
-        for (const name of ['LICENSE', 'REVIEWING.md'])
-            assert.equal(texts.get(name), fs.readFileSync(path.join(ROOT, name), 'utf8'));
+    test(`${form}: it has the licence`, () => {
+        assert.equal(texts.get('LICENSE'), fs.readFileSync(path.join(ROOT, 'LICENSE'), 'utf8'));
     });
 }
 
 test('the core and the whole library have different hashes, and no form has an entry of the core under its own name', () => {
     const [whole, core, bundled] = ['dist-extension', 'dist-core', 'dist'].map(form => textsIn(path.join(ROOT, form)));
     assert.notEqual(whole.get('channel/build.js'), core.get('channel/build.js'));
-    assert.deepEqual(Object.values(CORE_SOURCES).filter(name => whole.has(name) || core.has(name) || bundled.has(name)), []);
+    const names = Object.values(CORE_SOURCES).map(name => name.replace(/ts$/, 'js'));
+    assert.deepEqual(names.filter(name => whole.has(name) || core.has(name) || bundled.has(name)), []);
 });
 
 test('a type goes with its comment and its blank line, and strings stay as they are', () => {
@@ -147,7 +193,7 @@ export abstract class D {
 /** Erased. */
 export type E = 2;
 `;
-    assert.equal(toJavaScript('example.ts', source, OPTIONS), `// A header that names a/b.js and c.d.ts.
+    assert.equal(toJavaScript('example.ts', source, OPTIONS), `// A header that names a/b.ts and c.d.ts.
 
 import './b.js';
 
@@ -164,5 +210,33 @@ export class D {
         return result;
     }
 }
+`);
+});
+
+test('a comment for a tool goes, and the comments around it stay', () => {
+    const source = `/** Kept. */
+// eslint-disable-next-line some-plug-in/some-rule
+export const a = '// eslint-disable-line'; // eslint-disable-line some-rule
+
+/**
+ * Kept.
+ *
+ * @internal
+ */
+export const b = 1;
+
+/** @internal */
+// @ts-expect-error
+export const c = 2;
+`;
+    assert.equal(toJavaScript('example.ts', source, OPTIONS), `/** Kept. */
+export const a = '// eslint-disable-line';
+
+/**
+ * Kept.
+ */
+export const b = 1;
+
+export const c = 2;
 `);
 });
