@@ -1,4 +1,4 @@
-project('gjs-workers', version: '0.1.0', license: 'MIT', meson_version: '>= 0.59')
+project('gjs-workers', version: '1.0.0', license: 'MIT', meson_version: '>= 0.59')
 
 # Meson never downloads anything. A release archive comes with dist/ built; a checkout builds it
 # with the tools that `npm ci` has put there.

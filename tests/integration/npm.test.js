@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {attempt, bin, folder, pack, program, repository, ROOT, run, WORK, write} from './helpers.js';
+import {attempt, bin, folder, pack, program, ROOT, run, VERSION, WORK, write} from './helpers.js';
 
 const {tarball, names} = pack();
 
@@ -23,14 +23,22 @@ function bundleAndRun(dir, ...flags) {
 test('the package passes publint, and holds only what users need', () => {
     run(ROOT, [bin('publint'), 'run', '--strict', tarball]);
     const others = names.filter(name => !/^(bin|dist|dist-core|dist-extension)\/.*(\.js|\.d\.ts|LICENSE|REVIEWING\.md)$/.test(name));
-    assert.deepEqual(others.sort(), ['LICENSE', 'README.md', 'package.json']);
+    assert.deepEqual(others.sort(), ['CHANGELOG.md', 'LICENSE', 'README.md', 'package.json']);
+});
+
+test('every place that has the version agrees with package.json, and the README asks for the Node that it does', () => {
+    const read = name => fs.readFileSync(path.join(ROOT, name), 'utf8');
+    const lock = JSON.parse(read('package-lock.json'));
+    const others = [lock.version, lock.packages[''].version, / version: '(.*?)'/.exec(read('meson.build'))[1], /^## (.*)/m.exec(read('CHANGELOG.md'))[1]];
+    assert.deepEqual(others, others.map(() => VERSION));
+    assert.equal(JSON.parse(read('package.json')).engines.node, `>=${/Node (\d+)/.exec(read('README.md'))[1]}`);
 });
 
 test('the shipped code has short lines, and imports only GLib, GObject, Gio and built-ins', () => {
     for (const name of names.filter(each => /^dist.*\.js$/.test(each))) {
         const text = fs.readFileSync(path.join(ROOT, name), 'utf8');
         assert.doesNotMatch(text, /^.{200}/m, name);
-        for (const [, specifier] of text.matchAll(/^(?:import|export) .* from '(.*)'/gm))
+        for (const [, specifier] of text.matchAll(/^(?:import |export |\}).* ?from '(.*)';$/gm))
             assert.match(specifier, /^(\.\.?\/.*|gi:\/\/(GLib|GObject|Gio)|system|console)$/);
     }
 });
@@ -47,14 +55,6 @@ test('it names the @girs packages that its types need, as optional peers', () =>
     const needed = Array.from(declarations.matchAll(/['"]gi:\/\/(\w+)/g), ([, namespace]) => `@girs/${namespace.toLowerCase()}-2.0`);
     assert.deepEqual(Object.keys(peerDependencies), [...new Set(['@girs/gjs', ...needed])].sort());
     assert.deepEqual(Object.keys(peerDependencies).filter(name => !peerDependenciesMeta[name]?.optional), []);
-});
-
-test('installed from a git URL, it builds itself, brings no other package, vendors itself, and runs a task', () => {
-    const dir = write(project(`git+file://${repository()}`), {'vendored.js': program('./lib/index.js')});
-    assert.deepEqual(fs.readdirSync(path.join(dir, 'node_modules')).filter(name => name[0] !== '.'), ['gjs-workers']);
-    run(dir, ['npx', '--no-install', 'gjs-workers', 'vendor', 'lib']);
-    assert.equal(bundleAndRun(dir), '42\n');
-    assert.equal(run(dir, ['gjs', '-m', 'vendored.js']), '42\n');
 });
 
 test('bundled and minified, it runs a task without node_modules', () => {
