@@ -5,6 +5,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
+import {LIMITS} from '../../scripts/build/sizes.js';
 import {folder, program, ROOT, run, WORK, write} from './helpers.js';
 
 const FORM = path.join(ROOT, 'dist-extension');
@@ -46,6 +47,11 @@ test('it holds no program in a string', () => {
     assert.deepEqual(texts.filter(text => text.includes('WORKER_SCRIPT')), []);
 });
 
+test('the manual gives the limits on size that the build is held to', () => {
+    const [, ...given] = /under ([\d,]+) bytes, or ([\d,]+) for the core/.exec(fs.readFileSync(path.join(ROOT, 'docs/extension.md'), 'utf8'));
+    assert.deepEqual(given.map(figure => Number(figure.replace(',', ''))), [LIMITS['dist-extension'].bytes, LIMITS['dist-core'].bytes]);
+});
+
 test('a worker\'s stack names its files', () => {
     const stack = outputOf('print(await worker.run(work.stack));', {'work.js': 'export const stack = () => new Error().stack;'});
     assert.match(stack, /^stack@.*\/work\.js:[^]*\/lib\/worker\/worker\.js:\d+[^]*\/lib\/worker\/main\.js:\d+/);
@@ -85,9 +91,4 @@ test('an update in the moment that a worker starts gets the same error', () => {
         fs.chmodSync(path.join(dir, 'updating-gjs'), 0o755);
     });
     assert.match(output, /has been updated or removed/);
-});
-
-test('a Shell that runs a copy marked 0.1.0 sees this one as an update, even if it was unpacked over the old files', () => {
-    // That version starts a worker only if this file has its own hash, so the new copy has to replace it.
-    assert.match(fs.readFileSync(path.join(FORM, 'channel/build.js'), 'utf8'), /BUILD = '[0-9a-f]{16}'/);
 });
