@@ -92,3 +92,8 @@ test('an update in the moment that a worker starts gets the same error', () => {
     });
     assert.match(output, /has been updated or removed/);
 });
+
+test('a Shell that runs a copy marked 0.1.0 sees this one as an update, even if it was unpacked over the old files', () => {
+    // That version starts a worker only if this file has its own hash, so the new copy has to replace it.
+    assert.match(fs.readFileSync(path.join(FORM, 'channel/build.js'), 'utf8'), /BUILD = '[0-9a-f]{16}'/);
+});
