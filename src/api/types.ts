@@ -180,8 +180,8 @@ export interface WorkerOptions<UserData = unknown, Host = unknown> {
     /** A function that a worker calls when it leaves in good order, if its `setup` succeeded. */
     teardown?: HookFunc<NoInfer<UserData>, Host> | null;
     /**
-     * A worker leaves after so many idle milliseconds, and the next task starts another. With 0 or `Infinity` it stays for
-     * ever, as a WorkerThread's does by default.
+     * A worker leaves after so many idle milliseconds, and the next task starts another. With 0 or `Infinity` it stays
+     * for ever, as a WorkerThread's does by default.
      */
     max_idle_time?: number;
 }
