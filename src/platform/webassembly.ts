@@ -1,15 +1,17 @@
 // GJS has WebAssembly's constructors, but its two functions that return promises always throw. Packages use those.
 
-declare const WebAssembly: {Module: new (bytes: unknown) => object; Instance: new (...args: unknown[]) => object};
+declare const WebAssembly: Record<'Module' | 'Instance', new (...args: unknown[]) => object>;
 
-async function compile(bytes: unknown): Promise<object> {
-    return new WebAssembly.Module(bytes);
+/** The work is done at the call, so the caller may then change the bytes, as on the web. */
+function compile(bytes: unknown, options?: unknown): Promise<object> {
+    return new Promise(resolve => resolve(new WebAssembly.Module(bytes, options)));
 }
 
-async function instantiate(source: unknown, importObject?: unknown): Promise<object> {
+async function instantiate(source: unknown, importObject?: unknown, options?: unknown): Promise<object> {
+    // A module got its options when it was compiled.
     if (source instanceof WebAssembly.Module)
         return new WebAssembly.Instance(source, importObject);
-    const module = await compile(source);
+    const module = await compile(source, options);
     return {module, instance: new WebAssembly.Instance(module, importObject)};
 }
 

@@ -1,3 +1,5 @@
+import System from 'system';
+
 import {work_module} from '../../../dist/index.js';
 import {cleanUpAfterEach, newWorker} from '../../fixtures/helpers.js';
 
@@ -17,6 +19,16 @@ describe('In a worker, WebAssembly', () => {
         expect(await worker.run(wasm.instantiateBytes)).toEqual([['instance', 'module'], true, true, 103]);
         expect(await worker.run(wasm.instantiateModule)).toEqual([true, 103]);
         expect(await worker.run(wasm.addWithLoaded, [20, 3])).toBe(123);
+    });
+
+    it('passes its options on to the engine', async () => {
+        expect(await newWorker().run(wasm.watchOptions)).toEqual([{from: 'compile'}, {from: 'instantiate'}]);
+    });
+
+    it('has the built-in functions for strings wherever the engine has them', async () => {
+        const lengths = await newWorker().run(wasm.measureWithBuiltins, 'four');
+        const length = System.version >= 19000 ? 4 : lengths.constructors;
+        expect(lengths).toEqual({constructors: length, compile: length, instantiate: length, withoutOptions: -1});
     });
 
     it('rejects with the errors that it has on the web', async () => {
