@@ -36,12 +36,12 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
         super({name: backend.settings.name});
         this.#backend = backend;
         backend.observers.add(() => this.#changed());
-        backend.scheduler.setLimit(backend.settings.workers);
+        backend.setLimit(backend.settings.workers);
     }
 
     /** Whether a task is waiting or running. Connect to `notify::busy` to hear of a change. */
     get busy(): boolean {
-        return this.#backend.scheduler.isBusy;
+        return this.#backend.isBusy;
     }
 
     /**
@@ -78,7 +78,7 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
 
     /** Returns the number of tasks that are waiting. Running ones do not count. */
     unprocessed(): number {
-        return this.#backend.scheduler.countWaiting();
+        return this.#backend.countWaiting();
     }
 
     /** Resolves once nothing is waiting or running. Cancelling ends the wait, and leaves the tasks alone. */
@@ -129,34 +129,30 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
      * it in an extension's `disable()`. It is safe to call more than once.
      */
     destroy(): void {
-        const {scheduler, loop} = this.#backend;
-        const error = cancelledError(`${this.name} was destroyed`);
-        this.#backend.destroyError = error;
-        loop.stopTakingTurns();
-        this.#backend.flushAfter(() => scheduler.destroy(error));
+        this.#backend.destroy(cancelledError(`${this.name} was destroyed`));
     }
 
     #changed(): void {
-        const {scheduler, completions} = this.#backend;
-        if (this.#wasBusy !== scheduler.isBusy) {
+        const backend = this.#backend, {deliveries} = backend;
+        if (this.#wasBusy !== backend.isBusy) {
             this.#wasBusy = !this.#wasBusy;
             this.#drainCheck = null;
             notify(this, 'busy');
         }
 
-        if (this.#draining.size > 0 && !this.#drainCheck && !scheduler.isBusy) {
+        if (this.#draining.size > 0 && !this.#drainCheck && !backend.isBusy) {
             const check = this.#drainCheck = (): void => {
                 if (this.#drainCheck !== check)
                     return;
                 this.#drainCheck = null;
                 this.#finishDrains([...this.#draining]);
             };
-            completions.afterAll(check);
+            deliveries.afterAll(check);
         }
 
-        if (scheduler.state === 'closed') {
+        if (this.#shuttingDown.length > 0 && backend.isFinished) {
             for (const task of this.#shuttingDown.splice(0))
-                completions.afterAll(() => completions.complete(task, true));
+                deliveries.afterAll(() => deliveries.complete(task, true));
         }
     }
 
@@ -165,7 +161,7 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
             if (!this.#draining.delete(task))
                 continue;
             this.#drainCancellations.delete(task.get_cancellable(), task);
-            this.#backend.completions.complete(task, true);
+            this.#backend.deliveries.complete(task, true);
         }
     }
 

@@ -28,11 +28,15 @@ export function readWorkerOptions<UserData, Host>(options: WorkerOptions<UserDat
         userData: user_data,
         setup: setup === null ? null : checkFunc('setup', setup),
         teardown: teardown === null ? null : checkFunc('teardown', teardown),
-        // The option's 0 means for ever.
-        idleTime: checkInteger('max_idle_time', options.max_idle_time ?? 0, 0, Number.MAX_SAFE_INTEGER) || Infinity,
+        idleTime: readIdleTime(options.max_idle_time ?? 0),
         workers: 1,
         exclusive: true,
     };
+}
+
+/** Both 0, as in GLib, and Infinity mean for ever. */
+function readIdleTime(ms: unknown): number {
+    return ms === 0 || ms === Infinity ? Infinity : checkInteger('max_idle_time', ms, 0, Number.MAX_SAFE_INTEGER);
 }
 
 function readEnv(env: unknown): Record<string, string> {

@@ -5,6 +5,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {Refusal} from '../common/errors.js';
 import {sizeOf, slice} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
@@ -51,11 +52,20 @@ export class PayloadFiles implements Parts {
         return this.lines.length === 0;
     }
 
+    get hasFiles(): boolean {
+        return this.#files.length > 0;
+    }
+
+    /** After a step has failed, says whether that was for lack of space in a folder that could hold the payload. */
+    get isCrowdedOut(): boolean {
+        return !this.isWritten && this.#files.some(file => file.largestFull > this.size);
+    }
+
     /** Does a short step of writing. Returns the descriptors once all is written, and throws if it cannot be. */
     step(): number[] | null {
         if (this.#files.length === 0) {
             if (this.isWritten)
-                throw 'its task is over';
+                throw new Refusal('its task is over');
             this.#files = [this.lines, ...group(this.binaries)].map(pieces => new TempFile(pieces));
         }
         if (!this.#files.every(file => file.step()))
@@ -111,7 +121,7 @@ export class ReceivedFiles {
         return length => {
             if (getsOwnFile(length, ownFiles))
                 return map(this.fds[++ownFiles]);
-            lastFile ??= map(this.fds.at(-1)!);
+            lastFile ??= map(this.fds[this.fds.length - 1]);
             const binary = slice(lastFile, offset, length);
             offset += length;
             return binary;

@@ -5,15 +5,15 @@
 //     "LENGTH NUL TEXT   the same, for a binary that is ASCII text
 //     +STEPS             one of the lines of the message's payload
 //     &                  a line that says that a descriptor has been sent on the other socket
-//     @TICKET,MS         a reading of a task's clock: see worker/task-clock.ts
 
 import {allocate, Ascii, copyInto, free, sizeOf, toText} from '../platform/bytes.js';
 import type {Binary} from '../platform/bytes.js';
+import {MAX_MESSAGE_BYTES} from '../values/format.js';
 
 const NEWLINE = 10;
 export const NOT_ASCII = /[\x80-\uffff]/;
 
-/** No line or binary that we write is this long, since large payloads go through files. A longer one is corrupt. */
+/** No line that we write is this long, and a longer one is corrupt. */
 export const MAX_LINE_BYTES = 2 * 1024 * 1024;
 
 /** The lines of JSON and the binaries of a payload. If there are no lines, each binary is itself a value. */
@@ -72,11 +72,9 @@ interface Arriving {
 export class FrameDecoder {
     /** The number of descriptors that have been announced, and not yet received. */
     descriptors = 0;
-    /** The latest reading of a task's clock, as "TICKET,MS". Its message may not have been taken yet. */
-    clockReading = '';
-    /** The whole messages that have not been taken. */
-    readonly received: {line: string; parts: Parts | null}[] = [];
 
+    /** The whole messages that have not been taken. */
+    readonly #received: {line: string; parts: Parts | null}[] = [];
     readonly #decoder = new TextDecoder('utf-8', {fatal: true});
     /** The parts that have come so far for the next message. */
     #parts: Parts | null = null;
@@ -86,7 +84,7 @@ export class FrameDecoder {
 
     /** The number of whole messages that have not been taken. */
     get length(): number {
-        return this.received.length;
+        return this.#received.length;
     }
 
     /** Takes in the next bytes, and keeps no reference to them. Throws if a line is not UTF-8, or is too long. */
@@ -99,7 +97,7 @@ export class FrameDecoder {
 
     /** Takes the next message, or returns null. Throws on a line that is not a message. */
     next(): unknown[] | null {
-        const first = this.received.shift();
+        const first = this.#received.shift();
         if (!first)
             return null;
 
@@ -149,8 +147,8 @@ export class FrameDecoder {
         // After the last newline comes either the length of a binary, or nothing.
         const header = lines.pop() ?? '', isAscii = header[0] === '"';
         const binaryLength = parseInt(isAscii ? header.slice(1) : header);
-        const awaited = nul < 0 ? text.length - end : binaryLength;
-        if (!(awaited >= 0 && awaited <= MAX_LINE_BYTES))
+        const isPossible = nul < 0 ? text.length - end <= MAX_LINE_BYTES : binaryLength <= MAX_MESSAGE_BYTES;
+        if (!isPossible)
             throw new Error('a message is too long');
 
         for (const line of lines)
@@ -166,10 +164,8 @@ export class FrameDecoder {
             this.#openParts().lines.push(line.slice(1));
         } else if (mark === '&') {
             this.descriptors++;
-        } else if (mark === '@') {
-            this.clockReading = line.slice(1);
         } else {
-            this.received.push({line, parts: this.#parts});
+            this.#received.push({line, parts: this.#parts});
             this.#parts = null;
         }
     }

@@ -6,7 +6,8 @@ import type GLib from 'gi://GLib';
 
 import type {HostState} from '../platform/host-state.js';
 import type {ReceivedFiles} from './files.js';
-import type {Payload, ReceivedPayload} from './payload.js';
+import type {Amount} from './in-flight.js';
+import type {ReceivedPayload} from './payload.js';
 
 /** The descriptors at which a worker finds its sockets, and its script if it has one. */
 export const Descriptor = {MESSAGES: 3, FILES: 4, SCRIPT: 5} as const;
@@ -62,8 +63,8 @@ export interface PoolInfo {
     teardown: number | null;
     /** The numbers of the functions that the pool's other workers have loaded. */
     preload: number[];
-    /** How many calls (see `isCall`) the pool had made before this worker joined. */
-    calls: number;
+    /** How many notices the pool had given before this worker joined. shared-queue/ticket.ts explains those. */
+    notices: number;
 
     // The host's end of a feature sets each of the rest, for its end in the worker.
     /** Whether the worker may serve another pool after this one. */
@@ -75,28 +76,6 @@ export interface PoolInfo {
     maxMemory?: number;
     /** The names of the functions in the option `host`. */
     hostFunctions?: string[];
-}
-
-/** A task, as far as the protocol has to know it. */
-export interface Request {
-    /** The number that the task's function has in its pool. */
-    readonly funcNumber: number;
-    readonly priority: number;
-    /** The values `[data]`, or for the GTask style `[task_data, source_object, TaskInfo]`. */
-    readonly payload: Payload;
-    readonly flags: number;
-    /** How many loads had failed in the pool when the task was queued. A later task tries a failed load again. */
-    readonly attempt: number;
-    /** Whether the task's caller has had an answer. */
-    readonly settled: boolean;
-    /** The task's number in the shared queue. It gets a new one each time that it is put there. */
-    ticket: number;
-    /** Where the free part of the ring began when the task got its ticket. */
-    offset: number;
-    /** Whether the task's data needs a 'data' message, since it is neither in its ticket nor in the ring. */
-    needsData: boolean;
-    /** Gets the messages in which the running function sends a value other than its result. */
-    receive?(message: Heard): void;
 }
 
 /**
@@ -121,34 +100,39 @@ export const Form = {JSON: 0, BYTES: 1, MESSAGE: 2} as const;
 /** Where a task's data is in the ring. It was written with that of other tasks, in a batch that ends at `end`. */
 export type Place = [form: number, offset: number, length: number, batch: number, end: number];
 
-/** What a worker needs in order to run a task, other than its data. `Request` explains the parts. */
-export type Heading = [ticket: number, func: number, priority: number, flags: number, attempt: number];
+/** What a worker needs in order to run a task, other than its data. `Ticketed` in ticket-writer.ts explains the parts. */
+export type Heading = [
+    ticket: number, func: number, priority: number, flags: number, failedLoadsWhenQueued: number,
+];
 
 /** A ticket as it is written. `TicketFields` in shared-queue/ticket.ts explains the parts. */
-export type Ticket = [...Heading, epoch: number, calls: number, ...[data?: ReceivedPayload] | Place];
+export type Ticket = [...Heading, epoch: number, notices: number, ...[data?: ReceivedPayload] | Place];
 
 /** What a worker does once it has left its pool: it exits, or it stays for another pool if it is as good as new. */
 export type Afterwards = 'exit' | 'stay';
+
+/** How a message with a payload ends. The size is the room that it takes: see in-flight.ts. */
+export type Carried = [size: number, payload: ReceivedPayload];
 
 /** These belong to the pool of the last 'join'. worker/inbox.ts keeps them apart from those of any other pool. */
 export type PoolMessage =
     /** Functions are numbered in the order of these messages. */
     | ['define', Definition]
-    | ['user-data', ReceivedPayload]
+    | ['user-data', ...Carried]
     /** These two may also go to a worker that does not have the ticket. */
-    | ['data', ticket: number, ReceivedPayload]
+    | ['data', ticket: number, ...Carried]
     | ['cancel', ticket: number]
     /** The answer to 'ask'. */
     | ['answer', 'start' | 'give-back']
     | ['leave', Afterwards]
+    /** The next notice. With a heading it is a call, whose data comes in a 'data' message. */
+    | ['notice', call?: Heading]
+    /** The host has used so many of the worker's payloads. */
+    | ['room', ...Amount]
     /** For features/stream: the reader has taken so many more values. */
-    | ['read', ticket: number, count: number, size: number]
-    /** For features/each: a call. */
-    | ['call', Heading, ReceivedPayload]
-    /** For features/each: the pool is closing. Run a waiting call only if you hold a ticket written after it. */
-    | ['closing']
+    | ['read', ticket: number, ...Amount]
     /** For features/host-calls. */
-    | ['host-answer', id: number, 'value' | 'error', ReceivedPayload];
+    | ['host-answer', id: number, 'value' | 'error', ...Carried];
 
 export type ToWorker =
     | ['start', build: string, Environment]
@@ -162,41 +146,51 @@ export type Outcome = 'value' | 'boolean' | 'int' | 'error' | 'not-called';
 /** What a worker does after a task: it claims this ticket, waits for one, or asks to be replaced. */
 export type Next = number | 'wait' | 'retire';
 
-export type ToHost<Carried = ReceivedPayload> =
+/** What the clock of a task with a timeout is doing. worker/task-clock.ts explains the states. */
+export type ClockState = 'running' | 'paused' | 'stopped';
+
+export type ToHost =
     /** The worker has reached this step of its start. */
     | ['setup' | 'preload' | 'ready']
-    | ['setup-failed', Carried]
+    /** The place is the file and line of the throw, if that was in the user's code. */
+    | ['setup-failed', place: string | null, ...Carried]
     /** A function's module took so many milliseconds to load. They are null if it failed. */
     | ['loaded', func: number, ms: number | null]
     /** The worker claims this ticket. Until 'done' or 'back', a message about a task is about that ticket's task. */
     | ['took', ticket: number]
-    /** The ticket has been revoked, so the worker waits to hear whether its claim came in time. */
+    /** The worker waits to hear whether it has a task. */
     | ['ask']
     /** The worker will not run the task. */
     | ['back']
     /** The worker no longer needs the files that held the task's data. */
     | ['unpacked']
-    | ['progress', Carried]
+    /** The worker has dropped the data of this ticket, which another worker took. */
+    | ['dropped', ticket: number]
+    /** The task has used so many milliseconds. */
+    | ['clock', ClockState, ms: number]
+    | ['progress', ...Carried]
     /** The result, from a function that is still running. */
-    | ['return', Outcome, Carried]
+    | ['return', Outcome, ...Carried]
     /** The function has ended. The outcome is null if 'return' has given the result. */
-    | ['done', Next, Outcome | null, Carried]
+    | ['done', Next, Outcome | null, ...Carried]
     /** The worker takes no more tickets, and asks to be replaced. */
     | ['retire']
+    /** The worker has used so many of the host's payloads. */
+    | ['room', ...Amount]
     /** For features/stream. */
-    | ['yield', size: number, Carried]
-    /** For features/memory-limit: so many bytes of the worker's memory are not the task's. Null means any number. */
-    | ['excuse', bytes: number | null]
+    | ['yield', ...Carried]
+    /**
+     * For features/memory-limit: so many bytes of the worker's memory are not the task's, or with null any number.
+     * `wasGarbage` says that a collection has just brought the worker below the limit.
+     */
+    | ['excuse', bytes: number | null, wasGarbage?: boolean]
     /** For features/reuse: the worker has left its pool, and can join another. */
     | ['unused']
     /** For features/host-calls. */
-    | ['host-call', id: number, name: string, Carried];
+    | ['host-call', id: number, name: string, ...Carried];
 
-/** A message's values once they have been rebuilt, or the BAD_DATA that kept them from arriving. */
+/** A message's values once they have been rebuilt, or the error that kept them from arriving. */
 export type Values = unknown[] | GLib.Error;
 
-/** A worker's message as the host handles it. */
-export type Heard = ToHost<Values>;
-
-/** A message without its payload, which the channel adds. */
-export type Head<Message> = Message extends [...infer Start, ReceivedPayload] ? Start : never;
+/** A message without its size and its payload, which the outbox adds. */
+export type Head<Message> = Message extends [...infer Start, number, ReceivedPayload] ? Start : never;

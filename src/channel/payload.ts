@@ -2,10 +2,8 @@
 // `unpack` gives the values back. Small values become one string of JSON. Larger ones, and those with binary data,
 // become lines of JSON with binaries beside them. The largest go through temporary files, as files.ts describes.
 
-import GLib from 'gi://GLib';
-
 import {badData, describe} from '../common/errors.js';
-import {Ascii, copyOf, isAscii, STEP_BYTES} from '../platform/bytes.js';
+import {Ascii, copyOf, isAscii} from '../platform/bytes.js';
 import {decode} from '../values/decode.js';
 import type {Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
@@ -21,15 +19,8 @@ import type {Parts} from './frames.js';
  */
 const MAX_INLINE_BYTES = 1536 * 1024;
 
-/**
- * A payload that has to go out without the main loop goes through files from this lower size on, since a socket would
- * not take all of it at once.
- */
-const MAX_URGENT_INLINE = 512 * 1024;
-
-/** A payload whose files are written holds their descriptors while it waits, so only a few are written early. */
-export const MAX_WRITTEN_EARLY = 4;
-const writtenEarly = new Set<PayloadFiles>();
+/** A value of up to this size is packed without lines, and so cannot go through files. */
+export const MAX_SIMPLE_BYTES = 512 * 1024;
 
 /** What a task has in place of its payload once it has ended. */
 export const NO_PAYLOAD = '';
@@ -50,17 +41,17 @@ function packSimple(value: unknown): Payload | null {
         return JSON.stringify([value]);
 
     // A larger string or array is left to the encoder, because it may have to go through files, and those need lines.
-    if (typeof value === 'string' && value.length <= MAX_URGENT_INLINE && isAscii(value))
+    if (typeof value === 'string' && value.length <= MAX_SIMPLE_BYTES && isAscii(value))
         return {lines: [], binaries: [new Ascii(value)], size: value.length};
     const isUint8Array = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
-    if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_URGENT_INLINE)
+    if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_SIMPLE_BYTES)
         return {lines: [], binaries: [value as Uint8Array], size: value.byteLength};
     return null;
 }
 
 /**
  * Throws BAD_DATA if a value cannot be sent, with a path that starts from that value's entry in `names`. The payload
- * may share memory with the values, so either send it before they can change, or `copy` or `detach` it. `onLarge` is
+ * may share memory with the values, so either send it before they can change, or `copy` it. `onLarge` is
  * called now and then while large values are packed.
  */
 export function pack(values: unknown[], names: string[], onLarge?: () => void): Payload {
@@ -93,37 +84,15 @@ export function copy(payload: Payload): Payload {
     return payload;
 }
 
-/**
- * Like `copy`, for a payload that is fresh from `pack`, but it may write a large one's files now instead. It does so if
- * most of the payload would have to be copied anyway, or if `isUrgent` says that it must be able to go out while the
- * main loop is not running. A large GLib.Bytes is always left to be written in steps, since it needs no copy and so
- * need not stall the caller.
- */
-export function detach(payload: Payload, isUrgent: boolean): Payload {
-    if (isUrgent && typeof payload !== 'string' && payload.size > MAX_URGENT_INLINE)
-        payload = new PayloadFiles(payload.lines, payload.binaries, payload.size);
-    if (!(payload instanceof PayloadFiles) || writtenEarly.size >= MAX_WRITTEN_EARLY)
-        return copy(payload);
-
-    const immutableBytes = maxBytes(payload.binaries.filter(binary => binary instanceof GLib.Bytes));
-    const bytesToCopy = maxBytes(payload.binaries) - immutableBytes;
-    try {
-        if (immutableBytes <= STEP_BYTES && (isUrgent || bytesToCopy > payload.size / 2)) {
-            while (!payload.step());
-            writtenEarly.add(payload);
-        }
-    } catch {
-        payload.closeFiles(); // The files are tried again when the payload is sent, and there may be room by then.
-    }
-    return copy(payload);
+/** About how many bytes the payload takes up. */
+export function payloadSize(payload: Payload): number {
+    return typeof payload === 'string' ? payload.length : payload.size;
 }
 
 /** Closes the files of a payload, sent or received. Anything that has no files is left alone. */
 export function discard(payload: unknown): void {
-    if (payload instanceof PayloadFiles || payload instanceof ReceivedFiles) {
-        writtenEarly.delete(payload as PayloadFiles);
+    if (payload instanceof PayloadFiles || payload instanceof ReceivedFiles)
         payload.close();
-    }
 }
 
 /** Throws BAD_DATA if some of the payload's files did not arrive. */

@@ -4,11 +4,12 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {describe} from '../common/errors.js';
+import {describe, isIoError} from '../common/errors.js';
 import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
 import {descriptorOf} from '../platform/descriptors.js';
 import {tempFolders} from '../platform/environment.js';
 import {limitOn} from '../platform/proc.js';
+import {spaceIn} from '../platform/room.js';
 import {maxBytes} from './frames.js';
 import type {Piece} from './frames.js';
 
@@ -21,10 +22,12 @@ function exactBytes(pieces: Piece[]): number {
 
 /** The file is written in short steps. If a folder is missing or full, it starts again in the next one. */
 export class TempFile {
-    /** The stream and `fd` can be used from when `step` returns true until `close`. */
-    stream: Gio.FileIOStream | null = null;
     /** A write past this size would not fail, but kill the process with SIGXFSZ. */
     readonly maxBytes = limitOn('file size');
+    /** The size of the largest file system that has turned out to be full. */
+    largestFull = 0;
+
+    #stream: Gio.FileIOStream | null = null;
     #pieces: Piece[];
     /** What went wrong in each folder that has been tried. Its length is therefore the index of the present folder. */
     readonly #failures: string[] = [];
@@ -39,8 +42,15 @@ export class TempFile {
         this.#pieces = pieces;
     }
 
+    /** The stream and `fd` can be used from when `step` returns true until `close`. */
+    get stream(): Gio.FileIOStream {
+        if (!this.#stream)
+            throw new Error('a temporary file is not open');
+        return this.#stream;
+    }
+
     get fd(): number {
-        return descriptorOf(this.stream!);
+        return descriptorOf(this.stream);
     }
 
     /** Writes a little, and says whether all is written. Throws when no folder is left, and may then be tried again. */
@@ -54,6 +64,8 @@ export class TempFile {
             return this.#write(folder);
         } catch (error) {
             this.close();
+            if (isIoError(error, 'NO_SPACE'))
+                this.largestFull = Math.max(this.largestFull, spaceIn(folder, 'size'));
             this.#failures.push(`${folder} (${describe(error)})`);
             if (this.#failures.length < folders.length)
                 return false;
@@ -64,22 +76,22 @@ export class TempFile {
 
     close(): void {
         try {
-            this.stream?.close(null);
+            this.#stream?.close(null);
         } catch {
             // The descriptor is released all the same.
         }
-        this.stream = null;
+        this.#stream = null;
         this.#piece = this.#offset = 0;
     }
 
     #write(folder: string): boolean {
-        if (!this.stream) {
+        if (!this.#stream) {
             const file = Gio.File.new_for_path(`${folder}/gjs-workers-${GLib.uuid_string_random()}`);
-            this.stream = file.create_readwrite(Gio.FileCreateFlags.PRIVATE, null);
+            this.#stream = file.create_readwrite(Gio.FileCreateFlags.PRIVATE, null);
             file.delete(null);
         }
 
-        const output = this.stream.get_output_stream();
+        const output = this.#stream.get_output_stream();
         for (let budget = STEP_BYTES; this.#piece < this.#pieces.length; budget -= CALL_BYTES) {
             if (budget <= 0)
                 return false;

@@ -59,7 +59,7 @@ export class Refusal extends Error {
 }
 
 type WorkerErrorCode = 'SPAWN_FAILED' | 'LOAD_FAILED' | 'CRASHED' | 'EXCEPTION' | 'NO_RETURN' | 'BAD_DATA';
-type IoErrorCode = 'BUSY' | 'CANCELLED' | 'CLOSED' | 'TIMED_OUT' | 'WOULD_BLOCK';
+type IoErrorCode = 'BROKEN_PIPE' | 'BUSY' | 'CANCELLED' | 'CLOSED' | 'NO_SPACE' | 'TIMED_OUT' | 'WOULD_BLOCK';
 
 export function workerError(code: WorkerErrorCode, message: string): GLib.Error {
     return new WorkerError({code: WorkerError[code], message});
@@ -69,9 +69,10 @@ export function badData(path: string, reason: string): GLib.Error {
     return workerError('BAD_DATA', `Cannot send ${path}: ${reason}`);
 }
 
-/** The error for a worker that could not be given its state, because `what` threw `cause`. */
-export function setupError(what: string, cause: unknown): GLib.Error {
-    return Object.assign(workerError('LOAD_FAILED', `${what} failed: ${describe(cause)}`), {cause});
+/** The error for a worker that could not be given its state, because `what` threw `cause`, at this file and line. */
+export function setupError(what: string, cause: unknown, place: string | null = null): GLib.Error {
+    const message = `${what} failed: ${describe(cause)}${place ? ` (${place})` : ''}`;
+    return Object.assign(workerError('LOAD_FAILED', message), {cause});
 }
 
 export function ioError(code: IoErrorCode, message: string): GLib.Error {

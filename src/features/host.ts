@@ -2,6 +2,7 @@
 // worker.ts has their ends in a worker.
 
 import {readWorkerOptions, WORKER_OPTIONS} from '../api/options.js';
+import type {TaskHeap} from '../scheduling/task-heap.js';
 import {Backend} from '../tasks/backend.js';
 import type {Settings} from '../tasks/backend.js';
 import {readAppState} from './app-package/host.js';
@@ -28,10 +29,10 @@ export function isGiven(options: object, name: string): boolean {
 
 /** Starts nothing. Throws if an option is wrong. Without `size`, the backend is that of a WorkerThread. */
 export function createBackend<UserData, Host>(
-    options: WorkerOptions<UserData, Host>, size?: Pick<Settings, 'workers' | 'exclusive'>,
+    options: WorkerOptions<UserData, Host>, size?: Pick<Settings, 'workers' | 'exclusive'>, heap?: TaskHeap,
 ): Backend {
     useAllValues();
-    return new Backend({...readWorkerOptions(options), ...size, readAppState}, backend => {
+    return new Backend({...readWorkerOptions(options), ...size, readAppState}, heap, backend => {
         for (const [name, addFeature] of Object.entries(FEATURES)) {
             if (isGiven(options, name))
                 addFeature(backend, Reflect.get(options, name));

@@ -2,7 +2,6 @@
 
 import type {WorkerFeature} from '../worker/feature.js';
 import {appPackage} from './app-package/worker.js';
-import {each} from './each/worker.js';
 import {hostCalls} from './host-calls/worker.js';
 import {makeUserData} from './make-user-data/worker.js';
 import {memoryLimit} from './memory-limit/worker.js';
@@ -14,7 +13,6 @@ import {useAllValues} from './values/families.js';
 export const FEATURES: WorkerFeature[] = [
     {start: useAllValues},
     appPackage,
-    each,
     hostCalls,
     makeUserData,
     memoryLimit,

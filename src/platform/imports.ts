@@ -4,6 +4,8 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
+import {Refusal} from '../common/errors.js';
+
 const IMPORTS_ONLY_ASCII = System.version >= 18102 && System.version < 18600;
 /** The folders that we import through, by URI. They stay open for as long as the process lives. */
 const openFolders = new Map<string, GLib.IOChannel>();
@@ -17,10 +19,10 @@ export function importable(uri: string): string {
     if (!folder)
         return uri;
     if (!rest || !file.is_native())
-        throw 'GJS 1.82 and 1.84 cannot import a module whose name is not ASCII';
-    if (!openFolders.has(folder))
-        openFolders.set(folder, GLib.IOChannel.new_file(GLib.filename_from_uri(folder)[0], 'r'));
-    return `file:///proc/${GLib.file_read_link('/proc/self')}/fd/${openFolders.get(folder)!.unix_get_fd()}${rest}`;
+        throw new Refusal('GJS 1.82 and 1.84 cannot import a module whose name is not ASCII');
+    const opened = openFolders.get(folder) ?? GLib.IOChannel.new_file(GLib.filename_from_uri(folder)[0], 'r');
+    openFolders.set(folder, opened);
+    return `file:///proc/${GLib.file_read_link('/proc/self')}/fd/${opened.unix_get_fd()}${rest}`;
 }
 
 /**

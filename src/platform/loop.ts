@@ -1,18 +1,23 @@
 // A pool's share of the host's main loop. The host may be GNOME Shell or a GTK app, and has to go on drawing however
-// much work the pool has. So the pool works in short turns, and between two turns it waits until the host is idle.
+// much work the pool has. So the pool works in short turns. A turn begins when the pool's work does. When it is over,
+// the host's sources of default priority run, and the next turn may begin once the host is idle, or has had its share.
 // The Loop also has the pool's timers, and knows all of its sources.
 
 import GLib from 'gi://GLib';
 
 import {now} from './clock.js';
 import {DROPS_CALLBACKS, guard, repair} from './old-collector/host.js';
+import {createSource} from './sockets.js';
 import {createAlarm, Watch} from './watch.js';
 
 /** A pool's work, with that of the handlers that it reaches, goes on for this long before the host may draw. */
 const TURN_MS = 2;
 
-/** If the host is never idle, the next turn comes when we have left it alone for this long. */
+/** If the host is never idle, the next turn may begin when we have left it alone for this long. */
 const GIVE_WAY_MS = 2;
+
+/** During a turn, our sources go just before those of default priority, so that those do not use up its time. */
+export const TURN_PRIORITY = GLib.PRIORITY_DEFAULT - 1;
 
 /**
  * Old GJS finishes a paused sweep by itself within about ten seconds, so after this long any loss can be repaired. See
@@ -29,75 +34,83 @@ interface PendingTimer extends Timer {
     callback(): void;
 }
 
-export class Loop {
-    readonly watches = new Set<Watch>();
-    /** The context that the sources are on, or null for the default one. */
-    context: GLib.MainContext | null = null;
-    /** The callbacks that wait for a turn, in order. */
-    readonly awaiting: (() => unknown)[] = [];
+type Alarms = Record<'timers' | 'work' | 'turnEnd' | 'idle' | 'repair' | 'spareRepair', Watch>;
 
+export class Loop {
+    /** The context that the sources are on, or null for the default one. */
+    #context: GLib.MainContext | null = null;
+    /** The sources that wait for sockets. */
+    readonly #watches = new Set<Watch>();
     /**
      * The sources that serve all timers and turns. A source that has been destroyed slows the host's main loop until it
-     * is collected, so we do not make one each time. These stay until the pool has no other source or timer.
+     * is collected, so we do not make one each time. These stay until the pool has nothing left to wait for.
      */
-    #alarms: Record<'timers' | 'idle' | 'repair' | 'spareRepair', Watch> | null = null;
+    #alarms: Alarms | null = null;
     readonly #timers = new Set<PendingTimer>();
     /** When the alarm for the timers is due. It is not put off when a timer stops, which saves a system call. */
     #alarmTime = Infinity;
-    /** Brings the next turn if the host is never idle. */
-    #lateTimer: Timer | null = null;
-    /** When the present turn ends. It is null between turns: the next one begins when somebody asks for time. */
+    /** The callbacks that wait for time, in order. */
+    readonly #awaiting = new Set<() => void>();
+    /** When the latest turn ends, or has ended. It is null while the next one may begin. */
     #turnEnd: number | null = null;
-    /** Whether the pool has been given any time since the late timer last fired. */
-    #hasWorked = false;
+    /** While we are giving way to the host, this is when that ends at the latest. */
+    #giveWayEnd = Infinity;
     #isBusy = false;
     #isRepairDue = false;
 
     /**
-     * Says whether the present turn has time left. Ask before each step of work, and before each value that goes to the
-     * user. If there is no time, wait for the next turn.
+     * Says whether there is time, and begins a turn if one may begin. Ask before each step of work, and before each
+     * value that goes to the user. If there is no time, wait with `awaitTime`.
      */
     hasTime(): boolean {
         const time = now();
-        this.#turnEnd ??= time + TURN_MS;
-        const hasTime = time < this.#turnEnd;
-        this.#hasWorked ||= hasTime;
-        return hasTime;
+        if (this.#turnEnd === null) {
+            this.#turnEnd = time + TURN_MS;
+            this.#alarms?.turnEnd.wakeAt(this.#turnEnd);
+        }
+        return time < this.#turnEnd;
     }
 
-    /** Shortens the present turn, to allow for work that it has caused but that will be done later. */
-    spend(ms: number): void {
-        this.#turnEnd = (this.#turnEnd ?? now() + TURN_MS) - ms;
-    }
-
-    /** From now on there is always time, so nothing needs a source to wait for a turn. */
+    /** From now on there is always time. */
     stopTakingTurns(): void {
         this.#turnEnd = Infinity;
+        this.#planWork();
     }
 
-    /** Calls back when the host has had a chance to draw, and the callbacks before this one have had their turns. */
-    awaitTurn(callback: () => unknown, isFirst: boolean = false): void {
-        if (this.awaiting.includes(callback))
-            return;
-        this.awaiting.splice(isFirst ? 0 : Infinity, 0, callback);
-        if (this.awaiting.length === 1) {
-            this.#needAlarms().idle.wakeAt(0);
-            this.#expectIdle();
-        }
+    /** Calls back from a later iteration of the main loop, in this turn or a later one, after the earlier callbacks. */
+    awaitTime(callback: () => void): void {
+        this.#awaiting.add(callback);
+        this.#planWork();
     }
 
-    /** Takes a callback off the list of those that wait for a turn, and says whether it was on it. */
-    stopAwaiting(callback: () => unknown): boolean {
-        const index = this.awaiting.indexOf(callback);
-        const wasWaiting = index >= 0;
-        if (wasWaiting)
-            this.awaiting.splice(index, 1);
-        if (wasWaiting && this.awaiting.length === 0) {
-            this.#alarms!.idle.wakeAt(Infinity);
-            this.#lateTimer!.stop();
-        }
+    /** Takes back `awaitTime`, and says whether the callback was waiting. */
+    stopAwaiting(callback: () => void): boolean {
+        const wasWaiting = this.#awaiting.delete(callback);
         this.#dropUnusedAlarms();
         return wasWaiting;
+    }
+
+    /** Calls back whenever the descriptor is ready and there is time, and now and then when it is not ready. */
+    watch(fd: number, condition: GLib.IOCondition, callback: () => void): Timer {
+        const work = (): void => {
+            // Until its time comes, a source that is always ready has to stay below drawing.
+            const hasTime = this.hasTime();
+            watch.setPriority(hasTime ? TURN_PRIORITY : GLib.PRIORITY_LOW);
+            if (hasTime)
+                callback();
+            else
+                this.awaitTime(work);
+        };
+        const watch = new Watch(() => createSource(fd, condition), this.#context, TURN_PRIORITY, work);
+        this.#watches.add(watch);
+        this.#needAlarms();
+        return {
+            stop: (): void => {
+                watch.stop();
+                this.#watches.delete(watch);
+                this.stopAwaiting(work);
+            },
+        };
     }
 
     /** Calls back once, from the main loop. */
@@ -110,6 +123,15 @@ export class Loop {
         this.#timers.add(timer);
         this.#wakeFor(timer);
         return timer;
+    }
+
+    /** Moves all the sources to another context, or with null to the default one. Returns where they were. */
+    moveTo(context: GLib.MainContext | null): GLib.MainContext | null {
+        const before = this.#context;
+        this.#context = context;
+        for (const watch of [...this.#watches, ...Object.values<Watch>(this.#alarms ?? {})])
+            watch.moveTo(context);
+        return before;
     }
 
     /**
@@ -130,28 +152,66 @@ export class Loop {
         this.#isRepairDue = this.#alarms !== null;
     }
 
-    #needAlarms(): Record<'timers' | 'idle', Watch> {
+    #needAlarms(): Alarms {
+        if (this.#alarms)
+            return this.#alarms;
+
         const alarm = (priority: number, callback: () => void): Watch =>
-            new Watch(this, () => createAlarm(priority), callback);
-        return this.#alarms ??= {
+            new Watch(createAlarm, this.#context, priority, callback);
+        const alarms: Alarms = {
             timers: alarm(GLib.PRIORITY_DEFAULT, () => this.#fireTimer()),
-            idle: alarm(GLib.PRIORITY_DEFAULT_IDLE, () => this.#nextTurn()),
+            work: alarm(TURN_PRIORITY, () => this.#work()),
+            turnEnd: alarm(GLib.PRIORITY_DEFAULT, () => this.#giveWay(alarms)),
+            idle: alarm(GLib.PRIORITY_DEFAULT_IDLE, () => this.#allowTurn()),
             repair: alarm(GLib.PRIORITY_DEFAULT, () => this.#repair()),
             spareRepair: alarm(GLib.PRIORITY_DEFAULT, () => this.#repair()),
         };
+        alarms.turnEnd.wakeAt(this.#turnEnd ?? Infinity);
+        return this.#alarms = alarms;
     }
 
     #dropUnusedAlarms(): void {
-        if (!this.#alarms || this.#timers.size > 0)
+        if (!this.#alarms || this.#timers.size + this.#watches.size + this.#awaiting.size > 0)
             return;
+        Object.values(this.#alarms).forEach(alarm => alarm.stop());
+        this.#alarms = null;
+        this.#alarmTime = this.#giveWayEnd = Infinity;
+        this.#isRepairDue = false;
+    }
 
-        const alarms = Object.values(this.#alarms);
-        if (this.watches.size === alarms.length) {
-            this.#alarms = null;
-            this.#alarmTime = Infinity;
-            this.#isRepairDue = false;
-            alarms.forEach(alarm => alarm.stop());
-        }
+    #mayWork(): boolean {
+        return this.#turnEnd === null || now() < this.#turnEnd;
+    }
+
+    #planWork(): void {
+        const alarms = this.#awaiting.size > 0 ? this.#needAlarms() : null;
+        alarms?.work.wakeAt(this.#mayWork() ? 0 : this.#giveWayEnd);
+    }
+
+    /** Runs the first callback that waits. The next is planned first, since this one may run a main loop of its own. */
+    #work(): void {
+        if (now() >= this.#giveWayEnd)
+            this.#allowTurn();
+        const [callback] = this.#mayWork() ? this.#awaiting : [];
+        this.#awaiting.delete(callback);
+        this.#planWork();
+        callback?.();
+        this.#dropUnusedAlarms();
+    }
+
+    /** This alarm fires when all the work of the turn has ended, in one iteration with the host's own sources. */
+    #giveWay({turnEnd, idle, work}: Alarms): void {
+        this.#giveWayEnd = turnEnd.iterationTime + GIVE_WAY_MS;
+        idle.wakeAt(0);
+        work.wakeAt(this.#giveWayEnd);
+    }
+
+    #allowTurn(): void {
+        if (this.#turnEnd !== Infinity)
+            this.#turnEnd = null;
+        this.#giveWayEnd = Infinity;
+        this.#alarms?.idle.wakeAt(Infinity);
+        this.#alarms?.work.wakeAt(this.#awaiting.size > 0 ? 0 : Infinity);
     }
 
     #wakeFor({due}: PendingTimer): void {
@@ -180,41 +240,9 @@ export class Loop {
 
     #repair(): void {
         this.#isRepairDue = false;
-        this.#alarms!.repair.wakeAt(Infinity);
-        this.#alarms!.spareRepair.wakeAt(Infinity);
+        this.#alarms?.repair.wakeAt(Infinity);
+        this.#alarms?.spareRepair.wakeAt(Infinity);
         repair(true);
         this.setBusy(this.#isBusy);
-    }
-
-    /** If the host is never idle, the pool gets a turn all the same, once it has done nothing for GIVE_WAY_MS. */
-    #expectIdle(): void {
-        this.#lateTimer = this.after(GIVE_WAY_MS, () => {
-            const hasWorked = this.#hasWorked;
-            this.#hasWorked = false;
-            this.#expectIdle();
-            if (!hasWorked)
-                this.#nextTurn();
-        });
-    }
-
-    /**
-     * Gives a turn to the first callback that waits. There may be none, because a source that GLib has found ready is
-     * dispatched even if its ready time has been taken back since.
-     */
-    #nextTurn(): void {
-        const [callback] = this.awaiting;
-        if (this.awaiting.length > 1)
-            this.#alarms!.idle.wakeAt(0);
-        this.stopAwaiting(callback);
-        if (this.#turnEnd !== Infinity)
-            this.#turnEnd = null;
-        callback?.();
-    }
-
-    /** Moves all the sources to another context, or with null to the default one. */
-    moveTo(context: GLib.MainContext | null): void {
-        this.context = context;
-        for (const watch of this.watches)
-            watch.attach();
     }
 }

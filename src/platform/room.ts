@@ -5,10 +5,11 @@ import Gio from 'gi://Gio';
 import {tempFolders} from './environment.js';
 import {limitOn, statusBytes} from './proc.js';
 
-function freeBytesIn(folder: string): number {
+/** The bytes that are free in the folder's file system, or that it has in all. */
+export function spaceIn(folder: string, which: 'free' | 'size'): number {
     try {
-        const info = Gio.File.new_for_path(folder).query_filesystem_info('filesystem::free', null);
-        return Number(info.get_attribute_as_string('filesystem::free'));
+        const info = Gio.File.new_for_path(folder).query_filesystem_info(`filesystem::${which}`, null);
+        return Number(info.get_attribute_as_string(`filesystem::${which}`));
     } catch {
         return 0;
     }
@@ -25,7 +26,7 @@ export function roomLeft(enough: number): number {
     let inFolders = 0;
     for (const folder of tempFolders()) {
         if (inFolders < enough)
-            inFolders = Math.max(inFolders, freeBytesIn(folder));
+            inFolders = Math.max(inFolders, spaceIn(folder, 'free'));
     }
     return Math.min(inFolders, roomUnder('address space', 'VmSize'), roomUnder('data size', 'VmData'));
 }

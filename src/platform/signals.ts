@@ -19,7 +19,10 @@ export function notify(object: GObject.Object, property: string): void {
  */
 export function onCancelled(cancellable: Gio.Cancellable, callback: () => void): () => void {
     // Gio.Cancellable has a connect() of its own, which is not the one for signals, and its disconnect() can deadlock.
-    const handler = GObject.signal_connect(cancellable, 'cancelled', () => callback());
+    const handler = GObject.signal_connect(cancellable, 'cancelled', () => {
+        callback();
+        guard(); // The user's own handlers of the signal may come next.
+    });
     const check = (): unknown => cancellable.is_cancelled() && callback();
     signalRepairs.add(check);
     return () => {

@@ -6,9 +6,10 @@ import GLib from 'gi://GLib';
 import System from 'system';
 
 import {finishSweep, watchForSweep} from './old-collector/worker.js';
+import {createSource} from './sockets.js';
 
 /** The name of the worker's own sources. */
-export const OWN_SOURCE = '[gjs-workers] worker';
+const OWN_SOURCE = '[gjs-workers] worker';
 
 const context = GLib.MainContext.default();
 
@@ -18,16 +19,30 @@ export function iterate(mayBlock: boolean): boolean {
     return context.iteration(mayBlock);
 }
 
-/** Calls back once, from the main loop, unless the returned source is destroyed first. */
-export function after(ms: number, callback: () => void): GLib.Source {
-    const source = GLib.timeout_source_new(ms);
+/** If our callback left a sweep paused, the next callback of the same iteration would be dropped. */
+function attach(source: GLib.Source, callback: () => boolean): GLib.Source {
     source.set_name(OWN_SOURCE);
+    source.set_can_recurse(true); // This spares GLib two system calls a dispatch.
     source.set_callback(() => {
-        callback();
-        return GLib.SOURCE_REMOVE;
+        const isKept = callback();
+        finishSweep();
+        return isKept;
     });
     source.attach(context);
     return source;
+}
+
+/** Calls back once, from the main loop, unless the returned source is destroyed first. */
+export function after(ms: number, callback: () => void): GLib.Source {
+    return attach(GLib.timeout_source_new(ms), () => {
+        callback();
+        return GLib.SOURCE_REMOVE;
+    });
+}
+
+/** Calls back from the main loop whenever there is input, for as long as the callback returns true. */
+export function watchInput(fd: number, callback: () => boolean): GLib.Source {
+    return attach(createSource(fd, GLib.IOCondition.IN), callback);
 }
 
 export function cancel(cancellable: Gio.Cancellable): void {

@@ -1,47 +1,47 @@
-import {now} from '../platform/clock.js';
-import type {Timer} from '../platform/loop.js';
-import type {WorkerProcess} from './worker-process.js';
+// Measures a worker's time, leaving out that in which it waits for a busy host. scheduling/timeouts.ts decides what
+// happens when a task's time is up, and worker/task-clock.ts is the worker's half.
 
-/** A deadline that has been put off is checked this many times in each further period of its length. */
+import type {ClockState} from '../channel/messages.js';
+import {now} from '../platform/clock.js';
+import type {Loop, Timer} from '../platform/loop.js';
+import type {State} from './life.js';
+import type {CallerTime} from './request.js';
+
+/** A worker's time is counted in so many steps. However long the host is blocked, that takes only one of them. */
+const STEPS = 20;
+
+/** A task's deadline is checked at least this many times in each period of its length. */
 const CHECKS_PER_PERIOD = 4;
 
-/**
- * Calls back when a worker has had so much time of its own. That time is the sum of two parts:
- *
- * - What the worker's own clock last showed for the task with this ticket (see worker/task-clock.ts). If the ticket is
- *   null, this part is 0.
- * - The silence since then. It begins when the host has nothing left to do for the worker: it has read and handled
- *   every message, and written all that the socket takes. From then on the connection is not holding the worker up.
- *   A worker stops its clock before it waits for a message, so while the clock runs, what we write makes no difference.
- *
- * A worker without a task has no clock, and could break its silence for ever with the messages that it may send at any
- * time (`ANY_TIME` in life.ts). So its time is also up if it sends one of those after the first check.
- */
-export function setDeadline(worker: WorkerProcess, ms: number, ticket: number | null, callback: () => void): Timer {
-    const start = now();
-    let timer: Timer | null = worker.loop.after(ms, check);
-    /** How many of those messages had come by the first check. It is Infinity until we have handled them all. */
-    let allowedMessages = Infinity;
+/** A task that is silent while its clock is stopped gets this much longer, since a copy may take long, or hang. */
+const STOPPED_GRACE_MS = 60_000;
 
-    function check(): void {
-        // The time is taken first, in case the host stalls after it has looked at the socket.
-        const time = now();
-        worker.unblockWorker();
+/** What a deadline needs of a worker's process. */
+interface Watched {
+    readonly state: State;
+    readonly readAt: number;
+    readonly wroteAt: number;
+    catchUp(): void;
+}
+
+/** Calls back when a worker that has no task has had so much time. What it has sent until then is heard first. */
+export function setDeadline(worker: Watched, loop: Loop, ms: number, callback: () => void): Timer {
+    let steps = 0;
+    let steppedAt = now();
+    let timer: Timer | null = loop.after(ms / STEPS, step);
+
+    function step(): void {
+        worker.catchUp();
         if (!timer)
             return;
-
-        const [clockTicket, clockMs] = worker.frames.clockReading.split(',').map(Number);
-        const used = clockTicket === ticket ? clockMs : 0;
-        const isClockRunning = ticket !== null && used >= 0;
-        const silentSince = Math.max(start, worker.readAt, isClockRunning ? 0 : worker.wroteAt);
-        const silence = worker.unhandled > 0 ? 0 : Math.max(0, time - silentSince);
-        const left = ms - used - silence;
-        if (left <= 0 || worker.anyTimeMessages > allowedMessages)
-            return callback();
-
-        timer = worker.loop.after(Math.min(left, ms / CHECKS_PER_PERIOD), check);
-        if (ticket === null)
-            worker.catchUp(() => (allowedMessages = Math.min(allowedMessages, worker.anyTimeMessages)));
+        // A worker cannot start while we are still writing its user data.
+        if (worker.state !== 'starting' || worker.wroteAt < steppedAt)
+            steps++;
+        steppedAt = now();
+        if (steps < STEPS)
+            timer = loop.after(ms / STEPS, step);
+        else
+            callback();
     }
 
     return {
@@ -50,4 +50,88 @@ export function setDeadline(worker: WorkerProcess, ms: number, ticket: number | 
             timer = null;
         },
     };
+}
+
+/**
+ * Calls back when a task has used up its time. That is the sum of three parts:
+ *
+ * - What the worker's clock last showed.
+ * - The silence since then, because a function in an endless loop sends nothing. It counts from when the host last
+ *   read, and if the clock is not running, from when the host last had something to do for the worker.
+ * - The time that the caller's code has taken for this task while the clock was paused.
+ */
+export class TaskDeadline implements Timer, CallerTime {
+    readonly #worker: Watched;
+    readonly #loop: Loop;
+    readonly #isHostBehind: () => boolean;
+    #timer: Timer | null = null;
+    #clock: {state: ClockState; ms: number} = {state: 'running', ms: 0};
+    #startedAt = now();
+    /** How many pieces of the caller's code are under way, the time that they have taken, and until when. */
+    #callers = 0;
+    #callerMs = 0;
+    #countedUntil = 0;
+
+    constructor(worker: Watched, loop: Loop, isHostBehind: () => boolean) {
+        this.#worker = worker;
+        this.#loop = loop;
+        this.#isHostBehind = isHostBehind;
+    }
+
+    /** Calls back when the task has used so much time in all. */
+    set(ms: number, callback: () => void): void {
+        const check = (): void => {
+            // The time is taken first, in case the host stalls after it has looked at the socket.
+            const time = now();
+            this.#worker.catchUp();
+            if (!this.#timer)
+                return;
+            const left = ms - this.#usedAt(time);
+            if (left > 0)
+                this.#timer = this.#loop.after(Math.min(left, ms / CHECKS_PER_PERIOD), check);
+            else
+                callback();
+        };
+        this.#timer = this.#loop.after(ms - this.#clock.ms, check);
+    }
+
+    stop(): void {
+        this.#timer?.stop();
+        this.#timer = null;
+    }
+
+    /** The worker has sent a reading of its clock. */
+    read(state: ClockState, ms: number): void {
+        this.#countCallers();
+        this.#clock = {state, ms};
+    }
+
+    begin(): void {
+        this.#countCallers();
+        this.#callers++;
+    }
+
+    end(): void {
+        this.#countCallers();
+        this.#callers--;
+    }
+
+    #countCallers(): void {
+        const time = now();
+        if (this.#callers > 0 && this.#clock.state === 'paused')
+            this.#callerMs += time - this.#countedUntil;
+        this.#countedUntil = time;
+    }
+
+    #usedAt(time: number): number {
+        const {state, ms} = this.#clock;
+        const {readAt, wroteAt} = this.#worker;
+        this.#countCallers();
+        let silence = time - Math.max(this.#startedAt, readAt, state === 'running' ? 0 : wroteAt);
+        if (state !== 'running' && this.#isHostBehind())
+            silence = 0;
+        else if (state === 'stopped')
+            silence -= STOPPED_GRACE_MS;
+        return ms + this.#callerMs + Math.max(0, silence);
+    }
 }

@@ -51,7 +51,7 @@ export interface Child {
     messages: Gio.Socket;
     files: Gio.Socket;
     /** Ends the watchdog, and a request for a scope that is still under way. */
-    endWatchdog(): void;
+    cleanUp(): void;
 }
 
 function readHostState({env, readAppState}: LaunchOptions): HostState {
@@ -115,8 +115,8 @@ export function launch(plan: Plan): Child {
         const endings = [moveToScope(subprocess, plan.niceness > 0)];
         if (pid && !plan.diesWithHost)
             endings.push(startWatchdog(pid));
-        const endWatchdog = (): void => endings.forEach(end => end());
-        return {subprocess, pid, messages, files, endWatchdog};
+        const cleanUp = (): void => endings.forEach(end => end());
+        return {subprocess, pid, messages, files, cleanUp};
     } catch (error) {
         pairs.flat().forEach(socket => socket.close());
         throw error;

@@ -23,12 +23,12 @@ export type Event = ToHost[0] | 'join' | 'leave';
 /** The state that follows each event. Null leaves the state as it is. */
 type Moves = Partial<Record<Event, State | null>>;
 
-/** These messages are about no task, and may come at any time while the worker is in a pool. */
-export const ANY_TIME: Moves = {'host-call': null, 'excuse': null};
+/** These messages may come at any time while the worker is in a pool. */
+const ANY_TIME: Moves = {'ask': null, 'clock': null, 'dropped': null, 'excuse': null, 'host-call': null, 'room': null};
 
 const PREPARING: Moves = {...ANY_TIME, 'loaded': null, 'setup-failed': null, 'retire': null};
 const WORKING: Moves = {
-    ...ANY_TIME, ask: null, loaded: null, unpacked: null, progress: null, yield: null, return: null, retire: null,
+    ...ANY_TIME, loaded: null, unpacked: null, progress: null, yield: null, return: null, retire: null,
 };
 
 const MOVES: Record<State, Moves> = {

@@ -1,17 +1,20 @@
 import type Gio from 'gi://Gio';
 
 import {BUILD} from '../channel/build.js';
-import type {Afterwards, Heard} from '../channel/messages.js';
+import type {Afterwards, Head, PoolInfo, ToHost, ToWorker} from '../channel/messages.js';
+import {discard} from '../channel/payload.js';
+import type {Payload} from '../channel/payload.js';
+import {describe} from '../common/errors.js';
+import {now} from '../platform/clock.js';
 import type {Loop, Timer} from '../platform/loop.js';
 import {setDeadline} from './deadline.js';
 import {readDeath, reap} from './exit.js';
 import type {Death} from './exit.js';
 import {HostConnection} from './host-connection.js';
-import {launch} from './launch.js';
+import {launch, makePlan} from './launch.js';
 import type {Plan} from './launch.js';
-import {ANY_TIME, follow, isLeaving} from './life.js';
+import {follow, isLeaving} from './life.js';
 import type {Event, State} from './life.js';
-import type {Exit} from './ports.js';
 
 /** A worker that has been told to leave is killed after this long. deadline.ts says what time counts. */
 const LEAVE_MS = 10_000;
@@ -19,51 +22,107 @@ const LEAVE_MS = 10_000;
 /** A worker that has closed its socket unasked, or has been killed, should be gone after this long. */
 const DEATH_MS = 1000;
 
-/** Whoever holds the process. HostConnection explains the first two methods. */
-export interface ProcessListener {
-    handle?(message: Heard): void;
-    isWanted?(kind: Heard[0]): boolean;
+/** How a worker has gone from its pool. */
+export interface Exit extends Death {
+    /** The worker's last state in the pool. */
+    state: State;
+}
+
+/** Whoever holds the process: a pool, or the list of unused workers. */
+export interface ProcessHolder {
+    readonly loop: Loop;
+    /** Runs the action when no other is under way. `handle` and `exited` are called only inside such an action. */
+    change(action: () => void): void;
+    /** There may be messages. The holder calls `hear` when it wants them. */
+    hasInput(): void;
+    handle(message: ToHost): void;
     exited(exit: Exit): void;
 }
 
 /** One gjs child, from its launch to its exit. It may serve several pools in turn. */
-export class WorkerProcess extends HostConnection {
+export class WorkerProcess {
     readonly plan: Plan;
     readonly pid: string;
     state: State = 'unused';
-    /** Whether the worker has sent anything, which shows that the tools which launch it have done their work. */
-    hasSpoken = false;
-    /** How many of the worker's messages were of the kinds in `ANY_TIME`. */
-    anyTimeMessages = 0;
+    /** When we last read something. It is 0 until the worker has spoken, which shows that its launch has worked. */
+    readAt = 0;
 
     readonly #subprocess: Gio.Subprocess;
-    readonly #endWatchdog: () => void;
-    #listener!: ProcessListener;
+    readonly #connection: HostConnection;
+    readonly #cleanUp: () => void;
+    #holder: ProcessHolder;
     /** This kills the worker if it stays in its present state for too long. */
     #deadline: Timer | null = null;
     #reaper: Timer | null = null;
     /** Why we killed the worker, if that was for a fault of its own and not because of its task. */
     #fault: Death | null = null;
 
-    /** Throws if the process cannot be started. */
-    constructor(plan: Plan) {
-        const {subprocess, pid, messages, files, endWatchdog} = launch(plan);
-        super(messages, files);
+    /** Throws if the process cannot be started. Nothing is read or written until `reportTo`. */
+    constructor(plan: Plan, holder: ProcessHolder) {
+        const {subprocess, pid, messages, files, cleanUp} = launch(plan);
         this.plan = plan;
         this.pid = pid;
         this.#subprocess = subprocess;
-        this.#endWatchdog = endWatchdog;
-        this.post(['start', BUILD, plan.environment]);
+        this.#connection = new HostConnection(messages, files);
+        this.#cleanUp = cleanUp;
+        this.#holder = holder;
+        this.#connection.outbox.add(['start', BUILD, plan.environment]);
     }
 
     get isAlive(): boolean {
         return !this.#reaper && !isLeaving(this.state) && this.#subprocess.get_identifier() !== null;
     }
 
-    /** Hands the process to a new owner. It must be unused, or have just been told to join a pool. */
-    reportTo(loop: Loop, listener: ProcessListener): void {
-        this.#listener = listener;
-        this.attach(loop);
+    get hasSpoken(): boolean {
+        return this.readAt > 0;
+    }
+
+    get wroteAt(): number {
+        return this.#connection.wroteAt;
+    }
+
+    /** Hands the process to a new holder. What the last one had yet to send is dropped. */
+    reportTo(holder: ProcessHolder): void {
+        this.#holder = holder;
+        this.#connection.outbox.dropPayloads();
+        this.#connection.attach(holder.loop, () => holder.hasInput());
+    }
+
+    /** Tells the worker to join a pool, whose shared queue has these descriptors. Throws if they cannot be sent. */
+    join(info: PoolInfo, queue: number[]): void {
+        this.#connection.outbox.addDescriptors(['join', info], queue);
+        this.move('join');
+    }
+
+    /** Writes the message, or as much as fits. Says whether all of it has gone. */
+    send(message: ToWorker): boolean {
+        this.#connection.outbox.add(message);
+        this.#connection.flush();
+        return this.#connection.outbox.isUpToDate;
+    }
+
+    /** With `isLastUse`, the payload's files are closed once they are sent. */
+    sendPayload(head: Head<ToWorker>, payload: Payload, isLastUse: boolean = false): void {
+        this.#connection.outbox.addPayload(head, payload, isLastUse);
+        this.#connection.flush();
+    }
+
+    /** Reads and handles all that the worker has sent so far. Call it inside the holder's `change`. */
+    hear(): void {
+        for (let message = this.#read(); message; message = this.#take()) {
+            const [kind] = message;
+            if (this.state === 'killed')
+                discard(message.at(-1));
+            else if (this.move(kind))
+                this.#holder.handle(message);
+            else
+                this.#end(`"${kind}" while ${this.state}`);
+        }
+    }
+
+    /** Like `hear`, for a caller that is outside any change. */
+    catchUp(): void {
+        this.#holder.change(() => this.hear());
     }
 
     /** Moves to the state that follows the event. Returns false if the event has no place in the present state. */
@@ -72,6 +131,7 @@ export class WorkerProcess extends HostConnection {
         if (next && next !== this.state) {
             this.state = next;
             this.#deadline?.stop();
+            this.#deadline = null;
             if (next === 'leaving')
                 this.allow(LEAVE_MS, 'had not left');
         }
@@ -82,21 +142,18 @@ export class WorkerProcess extends HostConnection {
     allow(ms: number, complaint: string): void {
         if (this.#reaper)
             return;
-        this.#deadline = setDeadline(this, ms, null, () => {
+        this.#deadline = setDeadline(this, this.#holder.loop, ms, () => {
             this.#fault = {how: `${complaint} after ${Math.round(ms / 1000)} s`};
             this.#forceExit();
         });
     }
 
-    /** Tells the worker to leave in good order, unless it has been told already. */
-    leave(afterwards: Afterwards): void {
-        if (follow(this.state, 'leave')) {
-            this.send(['leave', afterwards]);
-            this.move('leave');
-        }
+    /** Tells the worker to leave in good order, unless it has been told. Says whether it can read that now. */
+    leave(afterwards: Afterwards): boolean {
+        return !this.move('leave') || this.send(['leave', afterwards]);
     }
 
-    /** The listener hears of the exit, and of nothing else. */
+    /** The holder hears of the exit, and of nothing else. */
     kill(): void {
         if (this.state === 'gone')
             return;
@@ -105,42 +162,52 @@ export class WorkerProcess extends HostConnection {
         this.#forceExit();
     }
 
-    /** Kills the process, and frees everything at once. The listener hears nothing more. */
+    /** Kills the process, and frees everything at once. The holder hears nothing more. */
     destroy(): void {
         if (this.state === 'gone')
             return;
 
         this.state = 'gone';
         this.#subprocess.force_exit(); // GLib reaps it on a thread of its own.
-        this.#endWatchdog();
+        this.#cleanUp();
         this.#deadline?.stop();
         this.#reaper?.stop();
-        this.close();
+        this.#connection.close();
     }
 
-    protected handle(message: Heard): void {
-        const [kind] = message;
-        this.hasSpoken = true;
-        if (kind in ANY_TIME)
-            this.anyTimeMessages++;
-        if (this.state === 'killed' || this.state === 'gone')
-            return;
-        if (this.move(kind))
-            this.#listener.handle?.(message);
-        else
-            this.end(`"${kind}" while ${this.state}`);
+    /** Reads what has arrived, and returns the first message. */
+    #read(): ToHost | null {
+        const connection = this.#connection;
+        try {
+            if (!connection.isAttached)
+                return null;
+            if (connection.read())
+                this.readAt = now();
+            else if (connection.isAtEnd)
+                this.#end();
+        } catch (error) {
+            this.#end(describe(error));
+        }
+        return this.#take();
     }
 
-    protected isWanted(kind: Heard[0]): boolean {
-        return this.#listener.isWanted?.(kind) ?? false;
+    #take(): ToHost | null {
+        try {
+            return this.#connection.isAttached ? this.#connection.take() : null;
+        } catch (error) {
+            this.#end(describe(error));
+            return null;
+        }
     }
 
-    protected closed(fault: string | undefined): void {
+    /** Stops reading, after the last message or because the worker has sent nonsense. */
+    #end(fault?: string): void {
         if (fault && this.state !== 'killed') {
             this.#fault = {how: `sent a corrupt message (${fault})`, isCorrupt: true};
             this.kill();
         }
         this.#awaitExit(this.state === 'leaving' ? LEAVE_MS : DEATH_MS);
+        this.#connection.detach();
     }
 
     #forceExit(): void {
@@ -150,18 +217,32 @@ export class WorkerProcess extends HostConnection {
 
     #awaitExit(graceMs: number): void {
         this.#deadline?.stop();
-        this.#reaper ??= reap(this.#subprocess, this.loop, graceMs, () => {
-            this.catchUp(() => this.#exited());
+        this.#reaper ??= reap(this.#subprocess, this.#holder.loop, graceMs, () => {
+            this.catchUp();
+            this.#holder.change(() => this.#exited());
         });
     }
 
     #exited(): void {
         const {state} = this;
         if (state === 'gone')
-            return; // One of the last callbacks destroyed the pool.
+            return; // The last messages have led to a destroy().
 
         const death = this.#fault ?? readDeath(this.#subprocess);
         this.destroy();
-        this.#listener.exited({...death, state});
+        this.#holder.exited({...death, state});
+    }
+}
+
+/** A tool may be installed, and yet be forbidden to run. Then we do without most of the tools, and at last all. */
+export function startProcess(plan: Plan, holder: ProcessHolder): WorkerProcess {
+    try {
+        return new WorkerProcess(plan, holder);
+    } catch {
+        try {
+            return new WorkerProcess(makePlan(plan, true), holder);
+        } catch {
+            return new WorkerProcess(makePlan({...plan, niceness: 0}, true), holder);
+        }
     }
 }

@@ -1,6 +1,6 @@
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
 import {MAX_TICKETS} from '../shared-queue/ticket.js';
-import {TaskHeap} from './task-heap.js';
+import type {TaskHeap} from './task-heap.js';
 import type {Task} from './task.js';
 
 /**
@@ -11,13 +11,13 @@ import type {Task} from './task.js';
  * of idle workers, and they are not taken back.
  */
 export class Backlog {
-    /** The tasks that have not been sent. A feature may put another heap in its place while it is empty. */
-    heap = new TaskHeap();
     /** In order: the tasks that a worker has taken but not yet claimed, and then those in the shared queue. */
     readonly sent: Task[] = [];
     /** Whether a task with a timeout has been added since the backlog was last empty. */
     mayHaveTimed = false;
 
+    /** The tasks that have not been sent. */
+    readonly #heap: TaskHeap;
     readonly #shared: TicketWriter;
     readonly #onSent: (tasks: Task[]) => void;
     /**
@@ -26,18 +26,23 @@ export class Backlog {
      */
     #window = MAX_TICKETS;
 
-    constructor(shared: TicketWriter, onSent: (tasks: Task[]) => void) {
+    constructor(shared: TicketWriter, heap: TaskHeap, onSent: (tasks: Task[]) => void) {
         this.#shared = shared;
+        this.#heap = heap;
         this.#onSent = onSent;
     }
 
     get size(): number {
-        return this.heap.size + this.sent.length;
+        return this.#heap.size + this.sent.length;
+    }
+
+    get hasUnsent(): boolean {
+        return this.#heap.size > 0;
     }
 
     countWaiting(idle: number): number {
         const beyondIdle = this.sent.length - idle;
-        return this.heap.size + (beyondIdle > 0 ? Math.min(this.#shared.length, beyondIdle) : 0);
+        return this.#heap.size + (beyondIdle > 0 ? Math.min(this.#shared.length, beyondIdle) : 0);
     }
 
     /** Whether the task's ticket is still in the shared queue. */
@@ -46,7 +51,7 @@ export class Backlog {
     }
 
     some(test: (task: Task) => boolean): boolean {
-        return this.sent.some(test) || this.heap.some(test);
+        return this.sent.some(test) || this.#heap.some(test);
     }
 
     /** If the new task has to start before some that have been sent, those are taken back. */
@@ -56,9 +61,9 @@ export class Backlog {
             this.mayHaveTimed = false;
         }
         this.mayHaveTimed ||= task.timeout > 0;
-        this.heap.add(task);
+        this.#heap.add(task);
         const last = this.sent[this.sent.length - 1];
-        if (this.sent.length > idle && !last.abandoned && this.heap.precedes(task, last))
+        if (this.sent.length > idle && !last.abandoned && this.#heap.precedes(task, last))
             this.takeBack(idle);
     }
 
@@ -67,7 +72,7 @@ export class Backlog {
      * waiting, it does that only when there is room for a batch of them.
      */
     send(workers: number, most: number): void {
-        const {heap, sent} = this;
+        const heap = this.#heap, {sent} = this;
         const isTopUp = most === Infinity;
         const window = Math.min(Math.max(this.#window, 2 * workers), MAX_TICKETS, most);
         const room = window - sent.length;
@@ -107,6 +112,28 @@ export class Backlog {
         this.#share(tasks);
     }
 
+    /** Empties the shared queue, and makes void the tickets that workers have taken and not claimed. */
+    revoke(): void {
+        this.takeBack(0);
+        if (this.sent.length > 0)
+            this.#shared.revoke();
+    }
+
+    /** Call it after `revoke`, or when the workers are gone. */
+    takeUnclaimed(): Task[] {
+        return this.sent.splice(0);
+    }
+
+    takeUnsent(): Task[] {
+        return this.#heap.clear();
+    }
+
+    /** Sees that the task does not start. */
+    abandon(task: Task): void {
+        task.abandoned = true;
+        this.#heap.remove(task);
+    }
+
     /** Returns the task of a ticket that a worker has claimed. There is none if the ticket has been revoked. */
     claim(ticket: number): Task | undefined {
         const index = this.sent.findIndex(task => task.ticket === ticket);
@@ -121,7 +148,7 @@ export class Backlog {
             task.ticket = 0;
             this.mayHaveTimed ||= task.timeout > 0;
             if (!task.abandoned)
-                this.heap.add(task);
+                this.#heap.add(task);
         }
     }
 

@@ -1,7 +1,7 @@
 /**
- * Keeps the scheduler's state whole while the user's code calls back into the pool. That can happen in two ways.
- * Code that has to run in the middle of a change, such as a sort function, may ask for another change, which then
- * waits until the first is done. All other code of the user's runs as an effect, when no change is under way.
+ * Keeps the scheduler's state whole while the user's code calls back into the pool. Code that has to run in the
+ * middle of a change, such as a sort function, may ask for another change, which then waits until the first is done.
+ * All other code of the user's runs when no change is under way: as a delivery, or for a cancel, as an effect.
  */
 export class Changes {
     readonly #mutations: (() => void)[] = [];
@@ -34,8 +34,8 @@ export class Changes {
         } finally {
             this.#mutations.length = 0;
         }
-        for (const effect of this.#effects.splice(0))
-            effect();
+        if (this.#effects.length > 0)
+            this.#effects.splice(0).forEach(effect => effect());
         this.#afterAll();
     }
 

@@ -29,10 +29,10 @@ export class TaskHeap {
 
     /** Does nothing if the task is not in the heap. */
     remove(task: Task): void {
-        if (task.position < 0)
+        const last = task.position >= 0 && this.tasks.pop();
+        if (!last)
             return;
 
-        const last = this.tasks.pop()!;
         if (last !== task) {
             this.#place(last, task.position);
             this.rise(last);

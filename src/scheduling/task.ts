@@ -1,6 +1,7 @@
-import type {FuncRef, Outcome, Request} from '../channel/messages.js';
+import type {FuncRef, Outcome} from '../channel/messages.js';
 import {NO_PAYLOAD} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
+import type {CallerTime, Request, Way} from '../process/request.js';
 
 /**
  * How a task ends: as its worker says, or as 'dropped' if the pool refused it or gave it up before it began. A cancel,
@@ -12,32 +13,40 @@ export function isValue(ending: Ending): boolean {
     return ending === 'value' || ending === 'boolean' || ending === 'int';
 }
 
-/** A task as the scheduler sees it. Subclasses hand its result to the caller. `Request` explains most fields. */
+/** A task as the scheduler sees it. Subclasses hand its result to the caller. */
 export abstract class Task implements Request {
     readonly func: FuncRef;
     readonly priority: number;
-    payload: Payload;
-    funcNumber = 0;
-    flags = 0;
-    attempt = 0;
-    ticket = 0;
-    offset = 0;
-    needsData = false;
-    settled = false;
-
-    /** The data as the caller gave it, of which the payload is a copy. */
+    /** The data as the caller gave it, and the copy of it for the worker. */
     item: unknown;
+    payload: Payload;
+    /** How the result reaches the caller's code. tasks/deliveries.ts has the ways. */
+    way: Way = 'promise';
     /** The milliseconds that the function may take, or 0 for no limit. */
     timeout = 0;
     killOnCancel = false;
-    /** True once the task must not start: it was cancelled or timed out, and its caller has been told. */
-    abandoned = false;
 
+    /** The function's number in the pool, and the bits of `Flag`. */
+    funcNumber = 0;
+    flags = 0;
+    failedLoadsWhenQueued = 0;
     /** The task's place in the order of arrival, from 1. It is 0 until the scheduler has accepted the task. */
     serial = 0;
     queuedAt = 0;
     /** The task's index in the heap of waiting tasks, or -1 if it is not there. */
     position = -1;
+    /** The shared queue sets these three: the task's number there, and where its data is. */
+    ticket = 0;
+    offset = 0;
+    needsData = false;
+    /** While the task runs with a timeout, this measures the caller's code that it waits for. */
+    callerTime: CallerTime | null = null;
+
+    /** True once the task must not start, or go on: it was cancelled, or has timed out. */
+    abandoned = false;
+    /** True once the task's outcome is known, and once the caller has been given it. */
+    hasOutcome = false;
+    settled = false;
 
     constructor(func: FuncRef, priority: number, item: unknown, payload: Payload) {
         this.func = func;
@@ -46,10 +55,16 @@ export abstract class Task implements Request {
         this.payload = payload;
     }
 
+    /** Notes the outcome that the caller is going to get, unless something intervenes. */
+    expect(_ending: Ending): void {
+        this.hasOutcome = true;
+    }
+
     /** Gives the caller this result, unless it has had one already. */
     settle(ending: Ending, value: unknown): void {
         if (this.settled)
             return;
+        this.expect(ending);
         this.settled = true;
         this.complete(ending, value);
     }

@@ -1,8 +1,10 @@
 import {WorkerError} from '../common/errors.js';
 import type {Timer} from '../platform/loop.js';
 import {isLeaving, isStarting} from '../process/life.js';
-import type {Exit} from '../process/ports.js';
-import type {Scheduler} from './scheduler.js';
+import type {RemoteWorker} from '../process/remote-worker.js';
+import type {Exit} from '../process/worker-process.js';
+import {notifyWorkers} from './calls.js';
+import type {Limits, Services} from './services.js';
 import {Worker} from './worker.js';
 
 /**
@@ -31,14 +33,20 @@ export class Workers {
     readonly all: Worker[] = [];
     obstacle: Obstacle | null = null;
 
-    readonly #scheduler: Scheduler;
+    readonly #services: Services;
+    readonly #limits: Limits;
+    readonly #rebalance: () => void;
+    readonly #start: (worker: Worker) => RemoteWorker;
     /** The score of the starts that have failed in a row. */
     #score = 0;
     #failedSetups = 0;
     #idleTimer: Timer | null = null;
 
-    constructor(scheduler: Scheduler) {
-        this.#scheduler = scheduler;
+    constructor(services: Services, limits: Limits, rebalance: () => void, start: (worker: Worker) => RemoteWorker) {
+        this.#services = services;
+        this.#limits = limits;
+        this.#rebalance = rebalance;
+        this.#start = start;
     }
 
     /** How many workers count towards the pool's limit. */
@@ -64,17 +72,14 @@ export class Workers {
 
     /** Starts workers until there are so many, or there is an obstacle. */
     growTo(size: number): void {
-        const {services, limits, backlog} = this.#scheduler;
-        while ((limits.hasTeardown ? this.all.length : this.size) < size && !this.obstacle) {
-            const worker = new Worker(this.#scheduler, this.#score, this.#failedSetups);
+        const services = this.#services;
+        while ((this.#limits.hasTeardown ? this.all.length : this.size) < size && !this.obstacle) {
             try {
-                worker.remote = services.start(worker);
+                this.all.push(new Worker(services.now(), this.#score, this.#failedSetups, this.#start));
                 services.totals.workersStarted++;
-                this.all.push(worker);
-                worker.remote.offer(backlog.sent);
             } catch (error) {
                 if (error instanceof WorkerError && error.code === WorkerError.LOAD_FAILED)
-                    this.setupFailed(worker, error);
+                    this.setupFailed(this.#failedSetups, error);
                 else
                     this.#giveUp(error);
             }
@@ -97,7 +102,7 @@ export class Workers {
      * the workers, and it is set only while one is idle.
      */
     trim(): boolean {
-        const {services} = this.#scheduler;
+        const services = this.#services;
         if (this.#idleTimer)
             return false;
         const idleTime = services.idleTime();
@@ -107,7 +112,7 @@ export class Workers {
         const {size} = this;
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
-            const idleSince = Math.max(worker.since, worker.remote.occupiedUntil?.() ?? 0);
+            const idleSince = Math.max(worker.since, worker.remote.occupiedUntil);
             const left = idleSince + idleTime - services.now();
             if (left <= 0)
                 this.dismiss(worker);
@@ -123,57 +128,68 @@ export class Workers {
     trimAgain(): void {
         this.#idleTimer?.stop();
         this.#idleTimer = null;
-        this.#scheduler.rebalance();
+        this.#rebalance();
     }
 
     /** Asks the worker to leave in good order. */
     dismiss(worker: Worker): void {
         if (!isLeaving(worker.state))
             this.#placeIsFree();
-        worker.remote.stop();
+        // If the order is stuck behind data, a notice that the worker never gets keeps it from taking a ticket.
+        if (!worker.remote.stop())
+            notifyWorkers(this.all, this.#services.queue);
     }
 
     /**
      * Workers that were started together count as one failure. Otherwise the second of them would fail the task that
-     * the user queues in order to try again.
+     * the user queues in order to try again. `failedBefore` is how many setups had failed when this worker began.
      */
-    setupFailed(worker: Worker, error: unknown): void {
-        if (worker.failedSetups < this.#failedSetups)
+    setupFailed(failedBefore: number, error: unknown): void {
+        if (failedBefore < this.#failedSetups)
             return;
         this.#failedSetups++;
         this.obstacle = {state: 'setup-failed', error};
     }
 
+    /** The waiting tasks have failed with the obstacle's error. */
+    obstacleReported(): void {
+        if (this.obstacle?.state === 'setup-failed')
+            this.obstacle.state = 'setup-reported';
+    }
+
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
         const {obstacle} = this;
-        if (obstacle?.state !== 'cannot-spawn' || this.size === 0 || this.#scheduler.services.now() >= obstacle.retryAt)
+        if (obstacle?.state !== 'cannot-spawn' || this.size === 0 || this.#services.now() >= obstacle.retryAt)
             this.obstacle = null;
     }
 
     /** A worker's first task shows that starting workers works. */
     tookTask(worker: Worker): void {
-        if (++worker.tasksTaken === 1 && worker.score >= this.#score)
+        if (!worker.hasTakenTask && worker.score >= this.#score)
             this.#score = 0;
+        worker.hasTakenTask = true;
     }
 
     /** Takes the worker out of the pool, and counts it if it failed to start. */
-    exited(worker: Worker, {state, how, wasKilled}: Exit): void {
-        const {services} = this.#scheduler;
+    exited(worker: Worker, {state, how, status, wasKilled}: Exit): void {
+        const services = this.#services;
         this.all.splice(this.all.indexOf(worker), 1);
         if (isLeaving(state))
             return;
 
         this.#placeIsFree();
-        if (worker.tasksTaken > 0 || (state === 'idle' && services.now() - worker.startedAt > STABLE_MS)) {
+        if (worker.hasTakenTask || (state === 'idle' && services.now() - worker.startedAt > STABLE_MS)) {
             this.#score = 0;
             this.obstacle = null;
             return;
         }
         // Workers that were started together and fail together count as one attempt.
         this.#score = Math.max(this.#score, worker.score + (wasKilled ? 1 : FAILURE_SCORE));
+        const where = state === 'setup' ? ' in its setup' : '';
+        const error = services.startFailed(worker.remote, how + where, status !== undefined);
         if (this.#score >= MAX_SCORE)
-            this.#giveUp(services.startError(worker.remote, state === 'setup' ? `${how} in its setup` : how));
+            this.#giveUp(error);
     }
 
     /** Kills the workers that are left, and stops the timer. */
@@ -183,7 +199,7 @@ export class Workers {
     }
 
     #giveUp(error: unknown): void {
-        this.obstacle = {state: 'cannot-spawn', error, retryAt: this.#scheduler.services.now() + RETRY_MS};
+        this.obstacle = {state: 'cannot-spawn', error, retryAt: this.#services.now() + RETRY_MS};
     }
 
     /** A worker that goes may free what the next one needs, so no task should fail for an error from before that. */

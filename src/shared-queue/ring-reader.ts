@@ -1,5 +1,5 @@
 // A worker's end of the ring, which ring-writer.ts explains. The worker maps the file, and reads from
-// it the queue's epoch and the data of its tasks.
+// it the queue's counters and the data of its tasks.
 
 import {map} from '../channel/files.js';
 import {FrameDecoder} from '../channel/frames.js';
@@ -8,7 +8,7 @@ import type {Place} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
 import {copyOut, free, hasBytes, sizeOf, slice, toText} from '../platform/bytes.js';
 import type {Bytes} from '../platform/bytes.js';
-import {EPOCH_BYTES, epochBytes} from './ticket.js';
+import {COUNTER_BYTES, counterBytes, RingOffset} from './ticket.js';
 
 /**
  * Each copy from the file has a fixed cost, which matters for small data. So when a task has no more than SMALL_BYTES,
@@ -17,26 +17,30 @@ import {EPOCH_BYTES, epochBytes} from './ticket.js';
 const SMALL_BYTES = 4096;
 const WINDOW_BYTES = 32 * 1024;
 
+/** Returns a function that says whether one of the ring's counters has a value at this very moment. */
+function watchCounter(file: Bytes, offset: number): (value: number) => boolean {
+    const counter = slice(file, offset, COUNTER_BYTES);
+    let expected = {value: 0, bytes: counterBytes(0)};
+    return value => {
+        if (value !== expected.value)
+            expected = {value, bytes: counterBytes(value)};
+        return hasBytes(counter, expected.bytes);
+    };
+}
+
 export class RingReader {
+    readonly hasEpoch: (epoch: number) => boolean;
+    readonly hasNotices: (count: number) => boolean;
+
     readonly #file: Bytes;
-    /** The part of the file that holds the epoch. */
-    readonly #epoch: Bytes;
-    /** The epoch that was last asked about, as the file would have it. */
-    #expected = {epoch: 0, bytes: epochBytes(0)};
     readonly #frames = new FrameDecoder();
     #window: {batch: number; offset: number; bytes: Uint8Array} | null = null;
 
     constructor(fd: number) {
         const mapping = map(fd, false);
         this.#file = slice(mapping, 0, sizeOf(mapping));
-        this.#epoch = slice(this.#file, 0, EPOCH_BYTES);
-    }
-
-    /** Whether the queue is in this epoch at this very moment. */
-    hasEpoch(epoch: number): boolean {
-        if (epoch !== this.#expected.epoch)
-            this.#expected = {epoch, bytes: epochBytes(epoch)};
-        return hasBytes(this.#epoch, this.#expected.bytes);
+        this.hasEpoch = watchCounter(this.#file, RingOffset.EPOCH);
+        this.hasNotices = watchCounter(this.#file, RingOffset.NOTICES);
     }
 
     /** Copies a task's data. Call it before the ticket is claimed: after that, the host may write over the batch. */

@@ -1,4 +1,4 @@
-// The host's end of the ring: the file that holds the epoch, and the data that is too large for tickets.
+// The host's end of the ring: the file that holds the counters, and the data that is too large for tickets.
 //
 // The data is written in the order of the tickets, and starts over at the front of the file when there is room there,
 // so it forms a ring. A worker copies a task's data before it claims the ticket. Everything before the data of the
@@ -12,7 +12,7 @@ import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
 import type {Piece} from '../channel/frames.js';
 import {TempFile} from '../channel/temp-file.js';
 import {borrow} from '../platform/bytes.js';
-import {EPOCH_BYTES, epochBytes} from './ticket.js';
+import {counterBytes, RingOffset} from './ticket.js';
 
 /** The file is sparse, so only the pages that have been written take memory. */
 const FILE_BYTES = 8 * 1024 * 1024;
@@ -22,10 +22,10 @@ const REUSED_BYTES = 1024 * 1024;
 
 export class RingWriter {
     epoch = 0;
-    readonly #file = new TempFile([epochBytes(0)]);
+    readonly #file = new TempFile([counterBytes(0, 0)]);
     readonly #size = Math.min(FILE_BYTES, this.#file.maxBytes);
     /** Where the present batch starts in the file, how long it is so far, and how long it may become. */
-    #start = EPOCH_BYTES;
+    #start: number = RingOffset.DATA;
     #length = 0;
     #room = 0;
     #batch: Uint8Array | null = null;
@@ -34,7 +34,7 @@ export class RingWriter {
     constructor() {
         while (!this.#file.step());
         try {
-            this.#file.stream!.truncate(this.#size, null);
+            this.#file.stream.truncate(this.#size, null);
         } catch (error) {
             this.close();
             throw error;
@@ -52,19 +52,23 @@ export class RingWriter {
 
     /** Whether the pieces would fit if the file were empty. A limit on the size of files can make it very small. */
     canHold(pieces: Piece[]): boolean {
-        return EPOCH_BYTES + maxBytes(pieces) <= this.#size;
+        return RingOffset.DATA + maxBytes(pieces) <= this.#size;
     }
 
-    /** Revokes every ticket so far. Workers see that from the moment that this returns. */
+    /** Revokes every ticket that the host has not heard a claim of. Workers see that at once. */
     advanceEpoch(): void {
-        this.#write(0, epochBytes(++this.epoch));
+        this.#write(RingOffset.EPOCH, counterBytes(++this.epoch));
+    }
+
+    setNotices(count: number): void {
+        this.#write(RingOffset.NOTICES, counterBytes(count));
     }
 
     /** Begins a batch. `oldest` is the offset of the oldest unclaimed ticket's data, if there is such a ticket. */
     begin(oldest: number | undefined): void {
         const {end} = this;
         const startsOver = oldest === undefined || (oldest <= end && oldest >= REUSED_BYTES);
-        this.#start = startsOver ? EPOCH_BYTES : end;
+        this.#start = startsOver ? RingOffset.DATA : end;
         this.#length = 0;
         // The data stops one byte short of the oldest, so that a full ring cannot be taken for an empty one.
         const limit = oldest !== undefined && oldest > this.#start ? oldest - 1 : this.#size;
@@ -99,7 +103,7 @@ export class RingWriter {
     }
 
     #write(offset: number, bytes: Uint8Array): void {
-        const stream = this.#file.stream!;
+        const {stream} = this.#file;
         stream.seek(offset, GLib.SeekType.SET, null);
         stream.get_output_stream().write_all(bytes, null);
     }

@@ -3,8 +3,14 @@
 // time, so the kernel gives each ticket to one reader, in order. The host holds the reading end too, so it can take
 // back every ticket that no worker has taken, however busy the workers are.
 //
-// The queue also has a file, the ring, which the host writes and the workers map. It begins with the epoch, a number
-// that the host raises to revoke all tickets at once. The rest of it holds the data that does not fit in tickets.
+// The queue also has a file, the ring, which the host writes and the workers map. It begins with two counters, which
+// reach a worker at once, however much is on its way in that worker's own socket:
+//
+// - The epoch, which the host raises to revoke all tickets.
+// - The number of notices. A notice is a message to every worker, such as a call of `run_on_each`. A worker takes no
+//   ticket until it has read every notice, and has dealt with it.
+//
+// The rest of the ring holds the data that does not fit in tickets.
 //
 // This file has the format of a ticket, and reads tickets from the socket.
 
@@ -17,12 +23,15 @@ import type {ReceivedPayload} from '../channel/payload.js';
 export const TICKET_BYTES = 256;
 export const MAX_TICKETS = 256;
 
-/** The epoch is an unsigned integer of this size, at the start of the ring. */
-export const EPOCH_BYTES = 4;
+/** Each of the ring's counters is an unsigned integer of this size. */
+export const COUNTER_BYTES = 4;
 
-/** Returns the epoch as the ring has it. */
-export function epochBytes(epoch: number): Uint8Array {
-    return new Uint8Array(Uint32Array.of(epoch).buffer);
+/** Where the counters are in the ring, and where the data begins. */
+export const RingOffset = {EPOCH: 0, NOTICES: COUNTER_BYTES, DATA: 2 * COUNTER_BYTES} as const;
+
+/** Returns numbers as the ring's counters have them. */
+export function counterBytes(...values: number[]): Uint8Array {
+    return new Uint8Array(Uint32Array.from(values).buffer);
 }
 
 const PADDING = `${' '.repeat(TICKET_BYTES - 1)}\n`;
@@ -32,8 +41,8 @@ export interface TicketFields {
     heading: Heading;
     /** The queue's epoch when the ticket was written. If that has changed since, the ticket may have been revoked. */
     epoch: number;
-    /** How many calls of `run_on_each` a worker has to run before this task. */
-    calls: number;
+    /** How many notices had been given when the ticket was written. */
+    notices: number;
     /** The task's data, if it fitted in the ticket. */
     data?: ReceivedPayload;
     /** Where the task's data is in the ring, if it is there. */
@@ -41,8 +50,8 @@ export interface TicketFields {
 }
 
 /** Returns the text of a ticket, or null if it would be too long. `data` is JSON, or a place in the ring. */
-export function writeTicket(heading: Heading, epoch: number, calls: number, data?: string | Place): string | null {
-    let line = `[${heading},${epoch},${calls}${data ? `,${data}` : ''}]`;
+export function writeTicket(heading: Heading, epoch: number, notices: number, data?: string | Place): string | null {
+    let line = `[${heading.join()},${epoch},${notices}${data ? `,${String(data)}` : ''}]`;
     let bytes = line.length;
     if (NOT_ASCII.test(line)) {
         line = line.replaceAll('\u2029', '\\u2029'); // An IOChannel takes this character for the end of a line.
@@ -53,11 +62,11 @@ export function writeTicket(heading: Heading, epoch: number, calls: number, data
 
 /** The reverse of `writeTicket`. */
 export function readTicket(text: string): TicketFields {
-    const [ticket, func, priority, flags, attempt, epoch, calls, ...rest] = JSON.parse(text) as Ticket;
-    const heading: Heading = [ticket, func, priority, flags, attempt];
+    const [ticket, func, priority, flags, failedLoads, epoch, notices, ...rest] = JSON.parse(text) as Ticket;
+    const heading: Heading = [ticket, func, priority, flags, failedLoads];
     if (rest.length > 1)
-        return {heading, epoch, calls, place: rest as Place};
-    return {heading, epoch, calls, data: rest[0] as ReceivedPayload | undefined};
+        return {heading, epoch, notices, place: rest as Place};
+    return {heading, epoch, notices, data: rest[0] as ReceivedPayload | undefined};
 }
 
 /** Takes tickets from the socket. It uses an IOChannel, which reports an empty socket without a costly exception. */

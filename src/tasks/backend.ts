@@ -1,131 +1,140 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import type {Files} from '../channel/channel.js';
+import {EarlyFiles} from '../channel/early-files.js';
 import type {FuncRef} from '../channel/messages.js';
-import {detach, discard, pack} from '../channel/payload.js';
+import {discard, pack} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import {cancelledError, describe} from '../common/errors.js';
+import {cancelledError} from '../common/errors.js';
 import {hostingWorker} from '../common/identity.js';
-import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {now} from '../platform/clock.js';
 import {limitGarbage} from '../platform/collector.js';
-import {Loop} from '../platform/loop.js';
-import {Functions} from '../process/functions.js';
-import {makePlan, spawnError} from '../process/launch.js';
-import type {LaunchOptions, Plan} from '../process/launch.js';
-import type {ProcessEvents} from '../process/ports.js';
-import {RemoteWorker} from '../process/remote-worker.js';
-import type {Owner} from '../process/remote-worker.js';
-import {WorkerProcess} from '../process/worker-process.js';
-import {Scheduler} from '../scheduling/scheduler.js';
-import type {Limits} from '../scheduling/scheduler.js';
-import type {Services, Totals} from '../scheduling/services.js';
-import {TicketWriter} from '../shared-queue/ticket-writer.js';
-import type {CallerTask} from './caller-task.js';
+import type {Loop} from '../platform/loop.js';
+import type {PoolWorker, WorkerListener} from '../process/ports.js';
+import type {PoolState} from '../scheduling/scheduler.js';
+import type {Totals} from '../scheduling/services.js';
+import {TaskHeap} from '../scheduling/task-heap.js';
+import type {Task} from '../scheduling/task.js';
+import {CallerTask} from './caller-task.js';
 import {Cancellations} from './cancellations.js';
-import {Completions} from './completions.js';
+import type {Deliveries} from './deliveries.js';
+import type {HostFeatures} from './feature.js';
+import {PoolServices} from './pool-services.js';
+import type {PoolSettings} from './pool-services.js';
+import type {Promises} from './promises.js';
 
 /** The construction options of the core, once they have been checked. */
-export interface Settings extends LaunchOptions, Omit<Limits, 'hasTeardown'> {
+export interface Settings extends Omit<PoolSettings, 'hasTeardown'> {
     name: string;
     userData: unknown;
     setup: FuncRef | null;
     teardown: FuncRef | null;
-    /** The milliseconds after which an idle worker leaves, or Infinity. */
-    idleTime: number;
 }
 
-/** The decisions that a feature can take over. Each has at most one owner. */
-export interface HostSlots {
-    /** What to add to the host's niceness for a new worker. */
-    niceness?(): number;
-    /** The user data for one new worker. Throws LOAD_FAILED. */
-    userData?(): Payload;
-    /** A running process that can stand in for a new one of this plan. */
-    takeProcess?(plan: Plan): WorkerProcess | undefined;
-    /** Whether an idle worker that leaves the pool may stay alive. */
-    mayKeep?(): boolean;
-    /** The milliseconds after which an idle worker leaves, or Infinity. */
-    idleTime?(): number;
-}
+/** A task, or anything else that waits on the caller's behalf and has to hear of a cancel. */
+type Cancellable = CallerTask | {cancelled(): void};
+
+/** A socket takes user data of this size at once. More has to be in files, to reach a worker without the main loop. */
+const USER_DATA = {inline: 64 * 1024, mostImmutable: 8 * 1024 * 1024};
 
 export function packUserData(value: unknown): Payload {
-    return detach(pack([value], ['user_data']), true);
+    // With a second value the payload always has lines, which its files need.
+    return new EarlyFiles(USER_DATA.inline, USER_DATA.mostImmutable).detach(pack([value, null], ['user_data']));
 }
 
 /**
- * What is behind a WorkerThread or a ThreadPool. It connects a scheduler to real processes and to the main loop.
- * Features add to it through `info`, `slots`, `followers` and `observers`.
+ * What is behind a WorkerThread or a ThreadPool. These operations are all that the API and the features can do with a
+ * pool. feature.ts has the points at which a feature can step in.
  */
-export class Backend implements Services, Owner {
+export class Backend {
     readonly settings: Settings;
-    readonly info: Owner['info'];
-    readonly slots: HostSlots = {};
-    readonly followers: Owner['followers'] = [];
-    /** Each is called after every change of the scheduler's state. */
-    readonly observers = new Set<() => void>();
-
+    /** What each worker is told as it joins. A feature may add to it. */
+    readonly info: PoolServices['info'];
+    readonly features: HostFeatures;
     readonly trace: Trace | null;
-    readonly totals: Totals = {succeeded: 0, workersStarted: 0, waitMs: 0, runMs: 0};
-    readonly loop = new Loop();
-    readonly completions = new Completions(this.loop);
-    readonly functions = new Functions();
-    readonly queue = new TicketWriter();
-    readonly scheduler: Scheduler;
-    readonly cancellations = new Cancellations<CallerTask>(tasks => this.cancel(tasks));
+    readonly totals: Totals;
+    readonly loop: Loop;
+    /** The way out to the caller's code. A feature adds to it through its tasks, its workers and `promises`. */
+    readonly deliveries: Deliveries;
+    readonly promises: Promises;
+    /** Each is called after every change of the pool's state. */
+    readonly observers = new Set<() => void>();
+    readonly cancellations = new Cancellations<Cancellable>(members => this.cancel(members));
     /** The unfinished tasks that may never end by themselves. They are cancelled when the pool closes. */
     readonly endlessTasks = new Set<CallerTask>();
-
     /** This is null until `destroy()`. */
     destroyError: GLib.Error | null = null;
-    mustLaunchPlainly = false;
+    /** Whether the host's main loop will not run again until the pool has closed. */
+    isBlocked = false;
 
-    readonly #userData: Payload;
+    readonly #pool: PoolServices;
+    readonly #earlyFiles = new EarlyFiles();
 
     /** Starts nothing. Throws what `addFeatures` throws, or BAD_DATA if the user data cannot be sent. */
-    constructor(settings: Settings, addFeatures?: (backend: Backend) => void) {
-        const {name, workers, queued, exclusive} = settings;
-        const [setup, teardown] = [settings.setup, settings.teardown].map(func => func && this.numberOf(func));
+    constructor(settings: Settings, heap: TaskHeap = new TaskHeap(), addFeatures?: (backend: Backend) => void) {
+        const hasTeardown = settings.teardown !== null;
         this.settings = settings;
-        this.info = {id: GLib.uuid_string_random(), name, setup, teardown};
-        this.trace = tracer(name);
-        this.scheduler = new Scheduler(this, {workers, queued, exclusive, hasTeardown: teardown !== null});
+        this.info = {id: GLib.uuid_string_random(), name: settings.name, setup: null, teardown: null};
+        const pool = this.#pool = new PoolServices(this.info, {...settings, hasTeardown}, heap, () => this.#changed());
+        this.features = pool.features;
+        this.trace = pool.trace;
+        this.totals = pool.totals;
+        this.loop = pool.loop;
+        this.deliveries = pool.deliveries;
+        this.promises = pool.deliveries.promises;
+        this.info.setup = settings.setup && this.#numberOf(settings.setup);
+        this.info.teardown = settings.teardown && this.#numberOf(settings.teardown);
         addFeatures?.(this);
-        this.#userData = packUserData(settings.userData);
+        pool.userData = packUserData(settings.userData);
     }
 
-    /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
-    pack(values: unknown[], names: string[], isUrgent: boolean = false): Payload {
-        this.scheduler.checkRoom();
-        limitGarbage();
-        return detach(pack(values, names), isUrgent);
+    // What the pool is like now.
+
+    get state(): PoolState {
+        return this.#pool.scheduler.state;
     }
 
-    /** Queues the task, or throws CLOSED, BUSY, SPAWN_FAILED or LOAD_FAILED. */
-    submit(task: CallerTask): void {
-        try {
-            task.funcNumber = this.numberOf(task.func);
-            task.attempt = this.functions.failedLoads;
-            this.cancellations.add(task.cancellable, task);
-            this.scheduler.submit(task);
-        } catch (error) {
-            task.release();
-            throw error;
-        }
+    /** Whether the workers are gone, and the caller has been handed all that they sent. */
+    get isFinished(): boolean {
+        return this.state === 'closed' && this.deliveries.workersLines.length === 0;
     }
 
-    /** Returns the function's number in this pool. Throws LOAD_FAILED if it would start workers without end. */
-    numberOf(func: FuncRef): number {
-        hostingWorker()?.checkModule(func.uri);
-        return this.functions.numberOf(func);
+    get isBusy(): boolean {
+        return this.#pool.scheduler.isBusy || this.deliveries.hasResults;
     }
 
-    cancel(tasks: CallerTask[]): void {
-        this.scheduler.interrupts.cancel(tasks);
-        for (const task of tasks)
-            task.cancelled?.();
+    /** Whether a new task would be refused with BUSY. */
+    get isFull(): boolean {
+        return this.#pool.scheduler.isFull;
+    }
+
+    /** Whether the pool is in the middle of a change, as it is while a sort function runs. */
+    get isChanging(): boolean {
+        return this.#pool.scheduler.isChanging;
+    }
+
+    /** Every worker, including those that are leaving. */
+    get workers(): PoolWorker[] {
+        return this.#pool.scheduler.remotes;
+    }
+
+    countWorkers(): number {
+        return this.#pool.scheduler.countWorkers();
+    }
+
+    countWaiting(): number {
+        return this.#pool.scheduler.countWaiting();
+    }
+
+    /** Counts the waiting tasks, and of those that workers have taken, the ones that pass the test. */
+    countTasks(isCounted: (task: Task) => boolean): {running: number; waiting: number} {
+        return this.#pool.scheduler.countTasks(isCounted);
+    }
+
+    /** Whether a waiting task that is not in the heap passes the test. */
+    hasSent(test: (task: Task) => boolean): boolean {
+        return this.#pool.scheduler.sent.some(test);
     }
 
     /** Whether `destroy()`, or this cancellable, has stopped the work. */
@@ -138,74 +147,130 @@ export class Backend implements Services, Owner {
         return this.destroyError ?? cancelledError();
     }
 
+    // Tasks.
+
+    /** Copies a task's data, unless the task would be refused. Throws CLOSED, BUSY or BAD_DATA. */
+    pack(values: unknown[], names: string[], earlyFiles: EarlyFiles = this.#earlyFiles): Payload {
+        this.#pool.scheduler.checkRoom();
+        limitGarbage();
+        return earlyFiles.detach(pack(values, names));
+    }
+
+    /** Queues the task, or throws CLOSED, BUSY, SPAWN_FAILED or LOAD_FAILED. */
+    submit(task: CallerTask): void {
+        try {
+            this.#prepare(task);
+            this.cancellations.add(task.cancellable, task);
+            this.#pool.scheduler.submit(task);
+        } catch (error) {
+            task.release();
+            throw error;
+        }
+    }
+
+    /** Throws CLOSED or LOAD_FAILED if the pool would not run this function. */
+    checkCall(func: FuncRef): void {
+        this.#pool.scheduler.checkOpen();
+        this.#numberOf(func);
+    }
+
+    /** Sends each worker that is staying a call, which it runs before any later task. */
+    callEach(makeCall: () => Task): void {
+        this.#pool.scheduler.callEach(() => Object.assign(this.#prepare(makeCall()), {queuedAt: now()}));
+    }
+
+    cancel(members: Cancellable[]): void {
+        this.#pool.scheduler.cancel(members.filter(member => member instanceof CallerTask), cancelledError());
+        for (const member of members)
+            member.cancelled?.();
+    }
+
+    /** Fails the task and tells its worker, but never kills that, even if the caller asked for `kill_on_cancel`. */
+    cancelGently(task: Task, error: unknown): void {
+        task.killOnCancel = false;
+        this.#pool.scheduler.cancel([task], error);
+    }
+
+    /** Runs the action when all the waiting tasks are in the heap, so that it can change their order. */
+    reorder(action: () => void): void {
+        this.#pool.scheduler.reorder(action);
+    }
+
+    // Workers.
+
+    /** Sets the most workers. An exclusive pool starts that many. */
+    setLimit(workers: number): void {
+        this.#pool.scheduler.setLimit(workers);
+    }
+
+    idleTimeChanged(): void {
+        this.#pool.scheduler.idleTimeChanged();
+    }
+
+    /** Calls `follow` for each worker, present or future. It returns the listener for that worker. */
+    followWorkers(follow: (worker: PoolWorker) => WorkerListener): void {
+        this.#pool.followers.push(follow);
+        this.#pool.scheduler.remotes.forEach(remote => remote.listeners.push(follow(remote)));
+    }
+
+    /** Reads and handles what the workers have sent so far. */
+    catchUp(): void {
+        this.workers.forEach(({process}) => process.catchUp());
+    }
+
+    /** Sets `isBlocked`, and tells the listeners. */
+    warnOfBlocking(): void {
+        this.isBlocked = true;
+        this.#pool.scheduler.remotes.forEach(({listeners}) => listeners.forEach(listener => listener.blocked?.()));
+    }
+
+    // The end.
+
     /** Accepts no more tasks. The endless tasks fail with the error, and with `dropWaiting` so do all that wait. */
     close(error: GLib.Error, dropWaiting: boolean): void {
+        const {scheduler} = this.#pool;
         if (dropWaiting)
-            this.scheduler.stop(error);
+            scheduler.stop(error);
         else
-            this.scheduler.drainAndClose();
-        this.scheduler.interrupts.cancel([...this.endlessTasks], error);
+            scheduler.drainAndClose();
+        scheduler.cancel([...this.endlessTasks], error);
     }
 
-    /** Runs the action, and then delivers every result that is due. Inside a change, the main loop does that later. */
+    /** Kills the workers, and fails every task with the error. */
+    destroy(error: GLib.Error): void {
+        this.destroyError = error;
+        this.loop.stopTakingTurns();
+        this.deliveries.fail(error);
+        this.flushAfter(() => this.#pool.scheduler.destroy(error));
+    }
+
+    /** Runs the action, and then delivers the failures that it has caused. Inside a change, the main loop does that. */
     flushAfter(action: () => void): void {
-        if (this.scheduler.changes.length > 0)
+        if (this.isChanging)
             action();
         else
-            this.completions.flushAfter(action);
+            this.deliveries.flushAfter(action);
     }
 
-    // The rest is what the scheduler needs from outside, since it does no I/O itself.
+    /** Returns the function's number in this pool. Throws LOAD_FAILED if it would start workers without end. */
+    #numberOf(func: FuncRef): number {
+        hostingWorker()?.checkModule(func.uri);
+        return this.#pool.functions.numberOf(func);
+    }
 
-    start(events: ProcessEvents): RemoteWorker {
-        const {settings, slots} = this;
-        const plan = makePlan({...settings, niceness: slots.niceness?.() ?? settings.niceness}, this.mustLaunchPlainly);
-        const userData = slots.userData?.() ?? this.#userData;
-        try {
-            this.queue.open();
-            return new RemoteWorker(slots.takeProcess?.(plan) ?? startProcess(plan), this, events, userData);
-        } catch (error) {
-            (userData as Files).release?.();
-            throw spawnError(plan, describe(error));
+    #prepare(task: Task): Task {
+        task.funcNumber = this.#numberOf(task.func);
+        task.failedLoadsWhenQueued = this.#pool.functions.failedLoads;
+        return task;
+    }
+
+    #changed(): void {
+        if (this.state === 'closed') {
+            this.#pool.queue.close();
+            discard(this.#pool.userData);
         }
-    }
-
-    startError({process}: RemoteWorker, how: string): GLib.Error {
-        return spawnError(process.plan, `it ${how}`);
-    }
-
-    idleTime(): number {
-        return this.slots.idleTime?.() ?? this.settings.idleTime;
-    }
-
-    now(): number {
-        return now();
-    }
-
-    later(callback: () => void): void {
-        this.completions.later(callback);
-    }
-
-    changed(): void {
-        if (this.scheduler.state === 'closed') {
-            this.queue.close();
-            discard(this.#userData);
-        }
-        this.loop.setBusy(this.scheduler.isBusy);
+        this.loop.setBusy(this.isBusy);
         for (const observer of this.observers)
             observer();
-    }
-}
-
-/** A tool may be installed, and yet be forbidden to run. Then we do without most of the tools, and at last all. */
-function startProcess(plan: Plan): WorkerProcess {
-    try {
-        return new WorkerProcess(plan);
-    } catch {
-        try {
-            return new WorkerProcess(makePlan(plan, true));
-        } catch {
-            return new WorkerProcess(makePlan({...plan, niceness: 0}, true));
-        }
     }
 }

@@ -29,24 +29,26 @@ export abstract class CallerTask extends Task {
     /** It is called when the task has been cancelled, after the scheduler has been told. */
     cancelled?(): void;
 
-    override settle(ending: Ending, value: unknown): void {
-        if (!this.settled && isValue(ending) && !(this.flags & Flag.CANCELLED)) {
-            this.#hasSucceeded = true;
-            this.backend.totals.succeeded++;
-        }
-        super.settle(ending, value);
+    /** A task whose result is still on its way to the caller counts as a success already. */
+    override expect(ending: Ending): void {
+        super.expect(ending);
+        if (!this.settled)
+            this.#count(isValue(ending) && !this.abandoned && !(this.flags & Flag.CANCELLED));
     }
 
     /** Returns the error that the caller of a stopped task gets in place of the result. The task counts as failed. */
     protected withdrawResult(): GLib.Error {
-        if (this.#hasSucceeded)
-            this.backend.totals.succeeded--;
-        this.#hasSucceeded = false;
+        this.#count(false);
         return this.backend.stopError();
     }
 
     override release(): void {
         discard(this.payload);
         this.backend.cancellations.delete(this.cancellable, this);
+    }
+
+    #count(hasSucceeded: boolean): void {
+        this.backend.totals.succeeded += Number(hasSucceeded) - Number(this.#hasSucceeded);
+        this.#hasSucceeded = hasSucceeded;
     }
 }

@@ -18,23 +18,26 @@ export class Cancellations<Member> {
     add(cancellable: Gio.Cancellable | null, member: Member): void {
         if (!cancellable)
             return;
-        if (!this.#watched.has(cancellable)) {
-            const disconnect = onCancelled(cancellable, () => this.#callback(this.#forget(cancellable)));
-            this.#watched.set(cancellable, {disconnect, members: new Set()});
+        let watch = this.#watched.get(cancellable);
+        if (!watch) {
+            const members = new Set<Member>();
+            const disconnect = onCancelled(cancellable, () => {
+                this.#forget(cancellable);
+                this.#callback([...members]);
+            });
+            this.#watched.set(cancellable, watch = {disconnect, members});
         }
-        this.#watched.get(cancellable)!.members.add(member);
+        watch.members.add(member);
     }
 
     delete(cancellable: Gio.Cancellable | null, member: Member): void {
-        const members = this.#watched.get(cancellable)?.members;
+        const members = cancellable && this.#watched.get(cancellable)?.members;
         if (members?.delete(member) && members.size === 0)
-            this.#forget(cancellable!);
+            this.#forget(cancellable);
     }
 
-    #forget(cancellable: Gio.Cancellable): Member[] {
-        const {disconnect, members} = this.#watched.get(cancellable)!;
-        disconnect();
+    #forget(cancellable: Gio.Cancellable | null): void {
+        this.#watched.get(cancellable)?.disconnect();
         this.#watched.delete(cancellable);
-        return [...members];
     }
 }

@@ -7,6 +7,7 @@ import {Flag} from '../channel/messages.js';
 import type {FuncRef, TaskInfo} from '../channel/messages.js';
 import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
+import {TURN_PRIORITY} from '../platform/loop.js';
 import {isValue} from '../scheduling/task.js';
 import type {Ending} from '../scheduling/task.js';
 import type {Backend} from './backend.js';
@@ -29,11 +30,11 @@ function giveResult(backend: Backend, task: QueuedTask, ending: Ending, value: u
     if (isValue(ending)) {
         task[RESULT] = {value};
         // For a value that GLib cannot hold, the Gio.Task itself gets `true`.
-        backend.completions.complete(task, ending === 'value' ? true : value as boolean | number);
+        backend.deliveries.complete(task, ending === 'value' ? true : value as boolean | number);
     } else {
         const error = value instanceof GLib.Error ? value : badData('the task', describe(value));
         task[RESULT] = {error};
-        backend.completions.complete(task, error);
+        backend.deliveries.complete(task, error);
     }
 }
 
@@ -61,25 +62,33 @@ class GioTask extends CallerTask {
         const cancellable = task.get_cancellable();
         const wasCancelled = cancellable?.is_cancelled();
         this.#task = task;
+        this.way = 'call';
         this.cancellable = wasCancelled ? null : cancellable;
         this.flags = Flag.GTASK | (wasCancelled ? Flag.CANCELLED : 0);
     }
 
     /** GLib honours `return_on_cancel` only for a task on one of its own threads, so we have to do it here. */
     override cancelled(): void {
-        if (!this.#task?.get_return_on_cancel())
-            return;
-        const settle = (): void => this.settle('error', cancelledError());
-        if (this.backend.loop.hasTime())
-            settle();
-        else
-            this.backend.later(settle);
+        if (this.#task?.get_return_on_cancel())
+            this.backend.deliveries.later({way: 'call', deliver: () => this.settle('error', cancelledError())});
     }
 
     protected complete(ending: Ending, value: unknown): void {
-        const task = this.#task!;
+        const task = this.#task;
         this.#task = null;
+        if (!task)
+            return;
+
+        // GLib leaves the callback to an idle if the task is cancelled, or was made in this iteration of the main loop.
+        // That idle has the task's priority. Later results wait for it, so for a moment we give the task ours.
+        const isNew = (GLib.main_current_source()?.get_time() ?? 0) <= 1000 * this.queuedAt;
+        const isDeferred = isNew || task.get_cancellable()?.is_cancelled();
+        const priority = task.get_priority();
+        if (isDeferred)
+            task.set_priority(TURN_PRIORITY);
         giveResult(this.backend, task, ending, value);
+        if (isDeferred)
+            task.set_priority(priority);
     }
 }
 
@@ -90,10 +99,9 @@ export function queueTask(backend: Backend, priority: number, func: FuncRef, tas
         const queued = new GioTask(backend, func, priority, task, data);
         const wasCancelled = queued.flags & Flag.CANCELLED;
         backend.submit(queued);
-        // This does not call the user's callback from here, since GLib calls that of a cancelled task from an idle.
         if (wasCancelled)
             queued.cancelled();
     } catch (error) {
-        backend.later(() => giveResult(backend, task, 'dropped', error));
+        backend.deliveries.later({way: 'call', deliver: () => giveResult(backend, task, 'dropped', error)});
     }
 }

@@ -1,5 +1,6 @@
 import type {Loop} from '../platform/loop.js';
 import {guardJobs} from '../platform/old-collector/host.js';
+import type {Way} from '../process/request.js';
 
 /**
  * A cancel has to reject its promise at once, even if the turn is used up. So when a failure is added and no other
@@ -7,8 +8,8 @@ import {guardJobs} from '../platform/old-collector/host.js';
  */
 const AT_ONCE = 6;
 
-/** When more promises than this are waiting, they get the next turn, before any more results are read. */
-const FEW = 8;
+/** A promise job runs before the main loop's next iteration. After so many iterations without it, none is going to. */
+const MOST_MISSED = 2;
 
 const resolved = Promise.resolve();
 
@@ -21,22 +22,32 @@ export class Promises {
     count = 0;
 
     readonly #loop: Loop;
+    /** The functions that settle the waiting promises, and the way in which each reaches the caller. */
     readonly #waiting: (() => void)[] = [];
-    /** Whether something is going to settle the waiting promises: a job, a turn, or the end of `settleAfter`. */
-    #isPlanned = false;
+    readonly #ways: Way[] = [];
+    /** What is going to settle the waiting promises. 'caller' is the end of `settleAfter`. */
+    #next: 'nothing' | 'job' | 'turn' | 'caller' = 'nothing';
     /** How many more promises may be settled although the turn is used up. Below 0, none may. */
     #allowance = 0;
+    /** How many iterations of the main loop we have seen since the job was queued. */
+    #missed = 0;
 
     constructor(loop: Loop) {
         this.#loop = loop;
     }
 
-    get #isEmpty(): boolean {
-        return this.#waiting.length === 0;
+    /**
+     * Whether a promise of this way, or of any, has yet to be settled, and is going to be. None is while the main loop
+     * runs inside a promise job, as it does after a top-level `await`, or while `free()` blocks.
+     */
+    isPending(way?: Way): boolean {
+        const isMoving = this.#next === 'turn' || (this.#next === 'job' && this.#missed < MOST_MISSED);
+        return isMoving && (way === undefined || this.#ways.includes(way));
     }
 
-    get isAwaitingTurn(): boolean {
-        return this.#loop.awaiting.includes(this.#settleSome);
+    /** Call it in each iteration of the main loop, for as long as something waits for a promise. */
+    countIteration(): void {
+        this.#missed++;
     }
 
     /**
@@ -44,57 +55,69 @@ export class Promises {
      * when the loop was last served. It may if no promise has been settled since, none waits, and the turn has time.
      */
     mayCutIn(count: number): boolean {
-        return count === this.count && this.#isEmpty && this.#loop.hasTime();
+        return count === this.count && this.#waiting.length === 0 && this.#loop.hasTime();
     }
 
     /** `settle` is called when the promise is first in line. */
-    add(settle: () => void, isFailure: boolean = false): void {
+    add(way: Way, settle: () => void, isFailure: boolean = false): void {
         this.#waiting.push(settle);
-        if (this.#isPlanned)
-            return;
-        this.#isPlanned = true;
-        this.#allowance = isFailure ? AT_ONCE : 0;
-        resolved.then(this.#settleSome);
+        this.#ways.push(way);
+        if (this.#next === 'nothing') {
+            this.#allowance = isFailure ? AT_ONCE : 0;
+            this.#queueJob();
+        }
     }
 
     /** Runs the action, and then settles every promise that waits. That leaves no job or source of ours behind. */
     settleAfter(action: () => void): void {
         // A wait for a turn can be called off, but a job cannot, and will still come.
-        const wasAwaitingTurn = this.#loop.stopAwaiting(this.#settleSome);
-        const wasPlanned = this.#isPlanned && !wasAwaitingTurn;
-        this.#isPlanned = true;
+        const before = this.#loop.stopAwaiting(this.#resume) ? 'nothing' : this.#next;
+        this.#next = 'caller';
         try {
             action();
         } finally {
             this.flush();
-            this.#isPlanned = wasPlanned;
+            this.#next = before;
         }
     }
 
     /** Settles every promise that waits, now. */
     flush(): void {
-        while (!this.#isEmpty)
+        while (this.#waiting.length > 0)
             this.#settleNext();
     }
 
     #settleNext(): void {
         this.count++;
-        this.#waiting.shift()!();
+        this.#ways.shift();
+        this.#waiting.shift()?.();
     }
 
-    readonly #settleSome = (): void => {
-        this.#allowance--;
-        if (!this.#isEmpty && this.#allowance < 0 && !this.#loop.hasTime()) {
-            guardJobs();
-            return this.#loop.awaitTurn(this.#settleSome, this.#waiting.length > FEW);
+    #queueJob(): void {
+        this.#next = 'job';
+        this.#missed = 0;
+        void resolved.then(this.#job);
+    }
+
+    /** Each turn settles at least one promise, however soon it is over. */
+    readonly #resume = (): void => {
+        this.#allowance = 1;
+        this.#queueJob();
+    };
+
+    readonly #job = (): void => {
+        const waiting = this.#waiting;
+        if (waiting.length > 0 && --this.#allowance < 0 && !this.#loop.hasTime()) {
+            this.#next = 'turn';
+            this.#loop.awaitTime(this.#resume);
+            return guardJobs();
         }
 
-        if (!this.#isEmpty)
+        if (waiting.length > 0)
             this.#settleNext();
-        this.#isPlanned = !this.#isEmpty;
-        if (this.#isPlanned)
-            resolved.then(this.#settleSome);
-        else
-            guardJobs();
+        if (waiting.length > 0)
+            return this.#queueJob();
+        this.#next = 'nothing';
+        guardJobs();
     };
 }

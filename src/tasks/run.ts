@@ -1,7 +1,7 @@
 import type Gio from 'gi://Gio';
 
 import {Flag} from '../channel/messages.js';
-import type {FuncRef, Heard, Values} from '../channel/messages.js';
+import type {FuncRef, Values} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
@@ -46,21 +46,20 @@ export abstract class OptionsTask extends CallerTask {
         }
     }
 
-    receive(message: Heard): void {
-        if (message[0] !== 'progress')
+    /** The task fails if a value that its function sent could not be rebuilt. */
+    receive(kind: 'progress' | 'yield', values: Values, size: number): void {
+        if (this.settled || this.backend.destroyError)
             return;
-        const [, values] = message;
-        if (this.haveArrived(values) && !this.settled && this.flags & Flag.PROGRESS && !this.isStopped)
-            callUser('A progress callback', this.#onProgress!, values[0]);
+        if (!Array.isArray(values))
+            this.backend.cancelGently(this, values);
+        else if (kind === 'yield')
+            this.yielded?.(values[0], size);
+        else if (this.#onProgress && !this.isStopped)
+            callUser('A progress callback', this.#onProgress, values[0]);
     }
 
-    /** Fails the task if a value that its function sent could not be rebuilt. */
-    protected haveArrived(values: Values): values is unknown[] {
-        if (Array.isArray(values))
-            return true;
-        this.backend.scheduler.interrupts.cancelGently(this, values);
-        return false;
-    }
+    /** Gets each value of a generator. */
+    protected yielded?(value: unknown, size: number): void;
 }
 
 export type Callback = (value: unknown) => void;
@@ -81,7 +80,7 @@ export class RunTask extends OptionsTask {
 
     protected complete(ending: Ending, value: unknown): void {
         const isFailure = ending !== 'value';
-        this.backend.completions.promises.add(() => {
+        this.backend.promises.add(this.way, () => {
             if (this.isStopped)
                 this.#reject(this.withdrawResult());
             else if (isFailure)

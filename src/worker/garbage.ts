@@ -1,6 +1,7 @@
 // When a worker collects its garbage. The JS engine does not see the memory that mapped files, images and reads from
 // sockets leave behind, and would let that pile up.
 
+import {now} from '../platform/clock.js';
 import {takeUnseen, isOutOfRoom} from '../platform/collector.js';
 import {collectGarbage} from '../platform/old-collector/worker.js';
 import {residentBytes} from '../platform/proc.js';
@@ -22,15 +23,20 @@ let notBefore = 0;
 
 /** Ask once or twice for each task or value. */
 export function isCollectionDue(): boolean {
-    return isDue ||= isOutOfRoom() || takeUnseen(UNSEEN_BYTES) || (++checksMade >= CHECKS && Date.now() >= notBefore);
+    return isDue ||= isOutOfRoom() || takeUnseen(UNSEEN_BYTES) || (++checksMade >= CHECKS && now() >= notBefore);
 }
 
 export function collect(): void {
-    const start = Date.now();
+    const start = now();
     collectGarbage();
     isDue = false;
     checksMade = 0;
-    notBefore = start + TIME_SHARE * (Date.now() - start);
+    notBefore = start + TIME_SHARE * (now() - start);
+}
+
+export function collectIfDue(): void {
+    if (isCollectionDue())
+        collect();
 }
 
 export function collectAfterStart(): void {

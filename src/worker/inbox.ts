@@ -1,12 +1,14 @@
 import type GLib from 'gi://GLib';
 
 import type {ReceivedFiles} from '../channel/files.js';
-import type {Afterwards, Definition, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
+import {InFlight, TO_HOST, TO_WORKER} from '../channel/in-flight.js';
+import {isCall} from '../channel/messages.js';
+import type {Afterwards, Definition, Heading, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import type {WorkerSlots} from './feature.js';
-import type {Callable} from './modules.js';
-import type {RunningTask} from './running-task.js';
+import type {WorkerFeatures} from './feature.js';
+
+export type Callable = (...args: unknown[]) => unknown;
 
 type Handlers = {[Message in PoolMessage as Message[0]]?: (message: Message) => unknown};
 
@@ -21,61 +23,63 @@ export class Inbox {
     readonly definitions: Definition[] = [];
     /** The functions that have loaded, and why the others have not. A function's number is its index in each. */
     readonly functions: Callable[] = [];
-    readonly failures: {error: GLib.Error; attempt: number}[] = [];
-    /** The user data as it arrived. It is rebuilt on first use, and is then the one value in `userValues`. */
+    readonly failures: {error: GLib.Error; failedLoads: number}[] = [];
+    /** The user data as it arrived. It is rebuilt on first use, and is then the first of `userValues`. */
     userData: ReceivedPayload | null = null;
     userValues: unknown[] | null = null;
-    /** Whether this process has served another pool before. */
-    isReused = false;
     /** It is called when a module would start workers without end. It tells the host, and exits. */
     onEndless: ((error: GLib.Error) => void) | null = null;
-    /** The data that was too large for the shared queue, by ticket. It may come before the claim, or after it. */
+    /** The data that is not in the shared queue, by ticket. It may come before the claim, or after it. */
     readonly data = new Map<number, ReceivedPayload>();
-    /** The host's answer to our last 'ask'. */
-    answer: 'awaited' | 'start' | 'give-back' = 'awaited';
+    /** How many of the pool's notices we have read, and the calls among them that have not ended. */
+    notices: number;
+    readonly calls: Heading[] = [];
+    /** The task of the last ticket that we took. */
+    task: {ticket: number; cancel(): void} | null = null;
+    /** The host's answer to our last 'ask', or null until that has come. */
+    answer: 'start' | 'give-back' | null = null;
     /** The order is to serve the pool until the host tells us to leave it. */
     order: 'serve' | Afterwards = 'serve';
+    /** Our payloads that the host has not used, and its payloads that we have used and not given room back for. */
+    readonly sent = new InFlight(TO_HOST);
+    readonly used = new InFlight(TO_WORKER);
 
     /** A message that has no handler is dropped. Features add the handlers for their own messages. */
     readonly handlers: Handlers = {
         'define': ([, definition]) => this.definitions.push(definition),
-        'user-data': ([, payload]) => (this.userData = payload),
-        'data': ([, ticket, payload]) => this.data.set(ticket, payload),
-        'cancel': ([, ticket]) => ticket === this.#task?.ticket && this.#task.cancel(),
+        'user-data': ([, , payload]) => (this.userData = payload),
+        'data': ([, ticket, , payload]) => this.#isOver(ticket) ? discard(payload) : this.data.set(ticket, payload),
+        'cancel': ([, ticket]) => ticket === this.task?.ticket && this.task.cancel(),
         'answer': ([, answer]) => (this.answer = answer),
         'leave': ([, afterwards]) => (this.order = afterwards),
+        'room': ([, ...amount]) => this.sent.remove(amount),
+        'notice': ([, call]) => {
+            this.notices++;
+            if (call)
+                this.calls.push(call);
+        },
     };
-    readonly slots: WorkerSlots = {};
+    readonly features: WorkerFeatures = {};
     /** Features add these. If one returns true after a task, the worker asks to be replaced. */
-    readonly reasonsToRetire: ((task: RunningTask, outcome: Outcome | null) => boolean)[] = [];
-
-    /** The task of the last ticket that we took. */
-    #task: RunningTask | null = null;
+    readonly reasonsToRetire: ((task: {ticket: number}, outcome: Outcome | null) => boolean)[] = [];
 
     constructor(info: PoolInfo, queue: ReceivedFiles) {
         this.info = info;
         this.queue = queue;
+        this.notices = info.notices;
     }
 
-    /** We have taken this task's ticket or, with null, have found the queue empty. */
-    setTask(task: RunningTask | null): void {
-        this.#task = task;
-        // Data is sent after its ticket is in the queue. So what we hold for an earlier ticket went to another worker.
-        // If the queue is empty, that is so for every ticket.
-        this.dropDataBefore(task?.ticket ?? Infinity);
-    }
-
-    dropDataBefore(ticket: number): void {
-        for (const [other, payload] of this.data) {
-            if (other < ticket) {
-                discard(payload);
-                this.data.delete(other);
-            }
-        }
+    dropData(ticket: number): void {
+        discard(this.data.get(ticket));
+        this.data.delete(ticket);
     }
 
     close(): void {
-        this.setTask(null);
-        discard(this.userData);
+        [this.userData, ...this.data.values()].forEach(discard);
+    }
+
+    /** A call can fail before its data comes. The tickets of calls count downwards. */
+    #isOver(ticket: number): boolean {
+        return isCall({ticket}) && !(this.calls[0]?.[0] >= ticket);
     }
 }

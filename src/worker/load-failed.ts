@@ -12,21 +12,23 @@ export function loadFailed({uri, name}: Definition, reason: string): GLib.Error 
 }
 
 /** Returns the innermost file and line of the user's code in the error. A syntax error has no frame for its place. */
-function placeOf(error: unknown): string | undefined {
-    const {fileName, lineNumber, stack} = Object(error);
-    if (error instanceof SyntaxError)
-        return `${fileName}:${lineNumber}`;
-    const places = String(stack).match(/(?<=@)\w+:\/\/.+:\d+(?=:\d+$)/gm);
-    return places?.find(place => !NOT_THE_USERS.some(start => place.startsWith(start)));
+export function placeOf(error: unknown): string | null {
+    try {
+        const {fileName, lineNumber, stack} = error as {fileName: string; lineNumber: number; stack?: string};
+        if (error instanceof SyntaxError)
+            return `${fileName}:${lineNumber}`;
+        const places = stack?.match(/(?<=@)\w+:\/\/.+:\d+(?=:\d+$)/gm);
+        return places?.find(place => !NOT_THE_USERS.some(start => place.startsWith(start))) ?? null;
+    } catch {
+        return null; // Anything can be thrown.
+    }
 }
 
 /** Makes the LOAD_FAILED for a module that threw. Its cause is that error, or BAD_DATA if that cannot be sent. */
 export function importFailed(definition: Definition, cause: unknown): GLib.Error {
-    let reason = describe(cause);
+    const place = placeOf(cause);
+    const reason = describe(cause) + (place ? ` (${place})` : '');
     try {
-        const place = placeOf(cause);
-        if (place)
-            reason += ` (${place})`;
         encode([cause], ['error']);
     } catch (refusal) {
         cause = refusal;

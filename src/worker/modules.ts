@@ -3,26 +3,32 @@
 import Gio from 'gi://Gio';
 
 import type {Definition} from '../channel/messages.js';
-import {describe} from '../common/errors.js';
+import {describe, Refusal} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
+import {now} from '../platform/clock.js';
 import {importable, respell} from '../platform/imports.js';
+import type {Callable, Inbox} from './inbox.js';
 import {importFailed, loadFailed} from './load-failed.js';
 import {haveSourcesChanged, readSources} from './sources.js';
 import {connection} from './worker-connection.js';
 
-export type Callable = (...args: unknown[]) => unknown;
-
 /** Thrown when only a new process can try a load again. Its cause is what the module threw. */
 export class NeedsNewWorker extends Error {}
 
-/** Every task's attempt is later than this one. */
-const BEFORE_ANY_ATTEMPT = -1;
+/** As a count of failed loads, this is less than that of any task. */
+const BEFORE_ANY_TASK = -1;
 
 const ENDLESS = 'it runs an application, or tasks of its own, as it starts, so it would start workers without end. ' +
     'Move the work functions to a module of their own, or guard the start with is_in_worker_context()';
 
+interface LoadedModule {
+    exports: Record<string, unknown>;
+    /** How long it took to load. */
+    ms: number;
+}
+
 /** The modules that have loaded, and what the others threw, by URI. */
-const modules = new Map<string, {exports: Record<string, unknown>; ms: number}>();
+const modules = new Map<string, LoadedModule>();
 const thrown = new Map<string, {error: unknown; count: number}>();
 /** The function whose module is loading now. */
 let current: Definition | null = null;
@@ -30,7 +36,7 @@ let isCalling = false;
 
 /** See WorkerHooks for these two functions. */
 function loading(): string[] {
-    const above = connection.environment!.loading;
+    const above = connection.environment.loading;
     return current ? [...above, current.uri] : above;
 }
 
@@ -42,10 +48,10 @@ function checkModule(uri: string): void {
     const file = Gio.File.new_for_uri(uri);
     const isSame = (other: string): boolean => file.equal(Gio.File.new_for_uri(other));
     if (current && [...loading(), importable(current.uri)].some(isSame))
-        failAsEndless();
+        failAsEndless(current);
 
     // A main file may also start from a timer, after it has loaded.
-    const isMain = !isCalling && file.equal(Gio.File.new_for_path(connection.environment!.mainFile));
+    const isMain = !isCalling && file.equal(Gio.File.new_for_path(connection.environment.mainFile));
     const main = isMain && connection.inbox?.definitions.find(other => isSame(other.uri));
     if (main)
         throw loadFailed(main, ENDLESS);
@@ -64,9 +70,9 @@ export function whileCalling<T>(call: () => T): T {
 }
 
 /** Loads a function that no task needs yet. If that fails, the first task that does need it tries again. */
-export function preloadFunction(number: number): void {
+export function preloadFunction(inbox: Inbox, number: number): void {
     try {
-        loadFunction(number, BEFORE_ANY_ATTEMPT);
+        loadFunction(inbox, number, BEFORE_ANY_TASK);
     } catch {
         // The host has been told.
     }
@@ -74,81 +80,86 @@ export function preloadFunction(number: number): void {
 
 /**
  * Returns the function, or throws LOAD_FAILED or NeedsNewWorker. A load that has failed is tried again only for a
- * task that was queued after the failure. `attempt` tells that: it is the pool's count of failed loads at that time.
+ * task that was queued after the failure. `failedLoads` is the pool's count of those when the task was queued.
  */
-export function loadFunction(number: number, attempt: number = 0): Callable {
-    const {definitions, functions, failures} = connection.inbox!;
+export function loadFunction(inbox: Inbox, number: number, failedLoads: number = 0): Callable {
+    const {definitions, functions, failures} = inbox;
     if (functions[number])
         return functions[number];
-    if (failures[number] && attempt <= failures[number].attempt)
+    if (failures[number] && failedLoads <= failures[number].failedLoads)
         throw failures[number].error;
 
     const definition = definitions[number];
     const {uri, name} = definition;
     try {
-        const {exports, ms} = loadModule(definition);
+        const {exports, ms} = loadModule(inbox, definition);
         if (typeof exports[name] !== 'function')
-            throw name in exports ? 'that export is not a function' : 'the module has no such export';
+            throw new Refusal(name in exports ? 'that export is not a function' : 'the module has no such export');
         connection.send(['loaded', number, ms]);
         return functions[number] = exports[name] as Callable;
     } catch (cause) {
         connection.send(['loaded', number, null]);
         if (cause instanceof NeedsNewWorker)
             throw cause;
-        const isFromModule = thrown.has(uri) && thrown.get(uri)!.error === cause;
+        const isFromModule = thrown.has(uri) && thrown.get(uri)?.error === cause;
         const error = isFromModule ? importFailed(definition, cause) : loadFailed(definition, describe(cause));
-        failures[number] = {error, attempt};
+        failures[number] = {error, failedLoads};
         throw error;
     }
 }
 
-function loadModule(definition: Definition): {exports: Record<string, unknown>; ms: number} {
-    const {uri, versions} = definition;
-    const start = Date.now();
-    connection.inbox!.slots.beforeLoad?.(definition);
-    if (!modules.has(uri)) {
-        // GJS would log a warning for a missing file, and remember the failure.
-        if (!Gio.File.new_for_uri(uri).query_exists(null)) {
-            const hint = 'If it is in a GResource, list that in work_module()\'s resources. ';
-            throw `there is no such file. ${uri.startsWith('resource:') ? hint : ''}` +
-                'If you use a bundler, give it the work module as an entry point of its own';
-        }
-        if (thrown.has(uri) && haveSourcesChanged(uri))
-            throw new NeedsNewWorker('', {cause: thrown.get(uri)!.error});
-        const hasImports = readSources(uri, thrown.has(uri), versions);
-        modules.set(uri, {exports: importModule(definition, hasImports), ms: Date.now() - start});
+function loadModule(inbox: Inbox, definition: Definition): LoadedModule {
+    const {uri, versions, resources} = definition;
+    const start = now();
+    inbox.features.registerResources?.(resources);
+    const known = modules.get(uri);
+    if (known)
+        return known;
+
+    // GJS would log a warning for a missing file, and remember the failure.
+    if (!Gio.File.new_for_uri(uri).query_exists(null)) {
+        const hint = 'If it is in a GResource, list that in work_module()\'s resources. ';
+        throw new Refusal(`there is no such file. ${uri.startsWith('resource:') ? hint : ''}` +
+            'If you use a bundler, give it the work module as an entry point of its own');
     }
-    return modules.get(uri)!;
+    const before = thrown.get(uri);
+    if (before && haveSourcesChanged(uri))
+        throw new NeedsNewWorker('', {cause: before.error});
+    const hasImports = readSources(uri, before !== undefined, versions);
+    const loaded = {exports: importModule(inbox, definition, hasImports), ms: Math.round(now() - start)};
+    modules.set(uri, loaded);
+    return loaded;
 }
 
-function importModule(definition: Definition, hasImports: boolean): Record<string, unknown> {
+function importModule(inbox: Inbox, definition: Definition, hasImports: boolean): LoadedModule['exports'] {
     const {uri} = definition;
     const before = thrown.get(uri);
     const specifier = respell(importable(uri), before?.count ?? 0, hasImports);
     // To run an application would activate the host's again, which would start another worker.
     const application = Gio.Application.prototype;
-    const {run, runAsync} = application;
-    application.run = application.runAsync = failAsEndless;
+    const original = Object.fromEntries(['run', 'runAsync'].map(name => [name, Reflect.get(application, name)]));
+    application.run = application.runAsync = () => failAsEndless(definition);
     current = definition;
     try {
-        return connection.waitFor(import(specifier));
+        return connection.waitFor(import(specifier) as Promise<LoadedModule['exports']>);
     } catch (error) {
         // Only a new process can tell whether the module really fails in these cases. The very same error object is
         // one that GJS remembers from a module which this one imports. In a reused worker, or if the error has
         // changed, it may come from what the last pool or the last try left behind.
         const isRemembered = [...thrown.values()].some(earlier => earlier.error === error);
-        if (isRemembered || connection.inbox!.isReused || (before && describe(error) !== describe(before.error)))
+        const hasChanged = before && describe(error) !== describe(before.error);
+        if (isRemembered || hasChanged || inbox.features.reuse?.wasUsed)
             throw new NeedsNewWorker('', {cause: error});
         thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
         throw error;
     } finally {
-        Object.assign(application, {run, runAsync});
+        Object.assign(application, original);
         current = null;
     }
 }
 
-function failAsEndless(): never {
-    const error = loadFailed(current!, ENDLESS);
-    connection.inbox!.onEndless?.(error);
+function failAsEndless(definition: Definition): never {
+    const error = loadFailed(definition, ENDLESS);
+    connection.inbox?.onEndless?.(error);
     throw error;
 }

@@ -6,19 +6,18 @@ import GLib from 'gi://GLib';
 import {ReceivedFiles} from '../channel/files.js';
 import {Flag, isCall} from '../channel/messages.js';
 import type {Heading, Outcome} from '../channel/messages.js';
-import {pack, unpack} from '../channel/payload.js';
-import type {Payload, ReceivedPayload} from '../channel/payload.js';
-import {cancelledError, describe, workerError} from '../common/errors.js';
+import {packOutcome} from '../channel/outcome.js';
+import type {PackedOutcome} from '../channel/outcome.js';
+import {unpack} from '../channel/payload.js';
+import type {ReceivedPayload} from '../channel/payload.js';
+import {cancelledError} from '../common/errors.js';
+import type {Callable, Inbox} from './inbox.js';
 import {importFailed} from './load-failed.js';
 import {loadFunction, NeedsNewWorker, whileCalling} from './modules.js';
-import type {Callable} from './modules.js';
 import {RunningTask} from './running-task.js';
 import {followIoPriority} from './system.js';
 import {connection} from './worker-connection.js';
 import {WorkerTask} from './worker-task.js';
-
-const RESULT = ['result'];
-const ERROR = ['error'];
 
 /**
  * `setup` and `teardown` get the context of a task that nobody can cancel, and whose progress nobody hears. No real
@@ -26,31 +25,29 @@ const ERROR = ['error'];
  */
 const NO_TASK: Heading = [0, 0, 0, 0, 0];
 
-export interface Result<Kind = Outcome | null> {
-    /** This is null if the result has been sent already. */
-    outcome: Kind;
-    payload: Payload;
-}
+/** The outcome is null if the result has been sent already. */
+type Result = PackedOutcome<Outcome | null>;
 
-/** A value that cannot be sent becomes an error. `onLarge` is called if the copy is going to take long. */
-export function packResult(outcome: Outcome, value: unknown, onLarge?: () => void): Result<Outcome> {
-    try {
-        return {outcome, payload: pack([value], outcome === 'error' ? ERROR : RESULT, onLarge)};
-    } catch (refusal) {
-        const original = outcome === 'error' ? `. The error was ${describe(value).slice(0, 1000)}` : '';
-        return packResult('error', workerError('BAD_DATA', describe(refusal) + original));
-    }
+/** Call it before work of the library's own that may take long, since that must not count towards a timeout. */
+function stopClock(): void {
+    connection.setClock('stopped');
 }
 
 /** The second argument of a plain function. */
 class Context {
     readonly progress: (value: unknown) => void;
     readonly user_data: unknown;
+    declare readonly host?: object;
     readonly #task: RunningTask;
 
-    constructor(task: RunningTask, userData: unknown) {
+    /** Throws BAD_DATA if the user data cannot be rebuilt. */
+    constructor(task: RunningTask) {
+        const {inbox} = task;
+        inbox.userValues ??= rebuild(inbox.userData ?? []);
         this.progress = value => task.progress(value);
-        this.user_data = userData;
+        this.user_data = inbox.userValues[0];
+        if (inbox.features.hostCaller)
+            this.host = inbox.features.hostCaller.functions;
         this.#task = task;
     }
 
@@ -69,8 +66,8 @@ function notForGenerators({name}: RunningTask, methods: string): TypeError {
 }
 
 /** Calls `setup` or `teardown`, and throws what it throws. */
-export function callHook(func: Callable): void {
-    const context = contextFor(new RunningTask(NO_TASK));
+export function callHook(inbox: Inbox, func: Callable): void {
+    const context = new Context(new RunningTask(inbox, NO_TASK));
     const result = whileCalling(() => connection.waitFor(func(context.user_data, context)));
     if (isGenerator(result))
         throw new TypeError(`${func.name} is a generator function, which only stream() takes`);
@@ -78,33 +75,29 @@ export function callHook(func: Callable): void {
 
 /** Loads the task's function, rebuilds its data, and calls it. */
 export function runTask(task: RunningTask): Result | 'needs-new-worker' {
-    const inbox = connection.inbox!;
+    const {inbox} = task;
     let func: Callable, values: unknown[], context: Context;
     try {
-        const start = Date.now();
         if (!isCall(task))
-            followIoPriority(task.priority, connection.environment!, connection.stopClock);
+            followIoPriority(task.priority, connection.environment, stopClock);
         if (!inbox.functions[task.func])
-            connection.resumeClock();
-        func = loadFunction(task.func, task.attempt);
-        context = contextFor(task);
+            connection.setClock('running');
+        func = loadFunction(inbox, task.func, task.failedLoadsWhenQueued);
+        context = new Context(task);
         values = takeData(task);
-        inbox.slots.beforeCall?.();
-        // If all that took a while, a cancel may have come meanwhile.
-        if (Date.now() !== start)
-            connection.poll();
+        inbox.features.memory?.beginTask();
+        connection.pollIfStale(); // If all that took a while, a cancel may have come meanwhile.
         if (task.isCalledOff)
             throw cancelledError();
-        connection.resumeClock();
+        connection.setClock('running');
     } catch (error) {
         if (!(error instanceof NeedsNewWorker))
-            return packResult('not-called', error);
+            return {...packOutcome('error', error), outcome: 'not-called'};
         // No other worker can run a call in our place.
         if (isCall(task))
-            return packResult('not-called', importFailed(task.definition, error.cause));
+            return packOutcome('error', importFailed(task.definition, error.cause));
         return 'needs-new-worker';
     } finally {
-        inbox.dropDataBefore(task.ticket + 1);
         task.data = undefined;
     }
     return whileCalling(() => task.flags & Flag.GTASK
@@ -114,44 +107,39 @@ export function runTask(task: RunningTask): Result | 'needs-new-worker' {
 
 /** Call it after the module has loaded, since that may register the classes of the values. */
 function takeData(task: RunningTask): unknown[] {
-    const {data, slots} = connection.inbox!;
+    const {inbox, ticket} = task;
     // Data that did not come with the ticket comes in a 'data' message. The host sends none for a cancelled task.
-    connection.waitForHost(() => (task.data ??= data.get(task.ticket)) ?? task.isCalledOff);
+    const data = task.data ?? connection.waitForHost(() => inbox.data.get(ticket) ?? (task.isCalledOff && []));
     if (task.isCalledOff)
         return [];
-    if (!(task.data instanceof ReceivedFiles))
-        return rebuild(task.data!);
 
-    slots.beforeCopy?.();
-    const values = rebuild(task.data);
-    connection.send(['unpacked']);
-    connection.poll();
+    const isInFiles = data instanceof ReceivedFiles;
+    if (isInFiles)
+        inbox.features.memory?.pause();
+    const values = rebuild(data);
+    inbox.dropData(ticket);
+    if (isInFiles) {
+        connection.send(['unpacked']);
+        connection.read();
+    }
     return values;
 }
 
 /** A large value takes a while to rebuild, and that does not count towards a timeout. */
 function rebuild(payload: ReceivedPayload): unknown[] {
     if (payload instanceof ReceivedFiles || 'lines' in payload)
-        connection.stopClock();
+        stopClock();
     return unpack(payload);
 }
 
-function contextFor(task: RunningTask): Context {
-    const inbox = connection.inbox!;
-    inbox.userValues ??= rebuild(inbox.userData!);
-    const context = new Context(task, inbox.userValues[0]);
-    inbox.slots.extendContext?.(context);
-    return context;
-}
-
 function call(func: Callable, task: RunningTask, data: unknown, context: Context): Result {
-    const {slots} = connection.inbox!;
+    const {memory, runStream} = task.inbox.features;
     let outcome: Outcome = 'value';
     let value;
     try {
         value = connection.waitFor(func(data, context));
-        if (slots.takeResult?.(task, value))
-            value = null;
+        if (task.flags & Flag.STREAM)
+            value = runStream?.(task, value);
         else if (isGenerator(value))
             throw notForGenerators(task, 'run(), map() or push()');
     } catch (error) {
@@ -160,16 +148,16 @@ function call(func: Callable, task: RunningTask, data: unknown, context: Context
     }
     task.end();
     const isUnwanted = outcome === 'value' && task.flags & Flag.NO_RESULT;
-    slots.beforeCopy?.();
-    return packResult(outcome, isUnwanted ? null : value, connection.stopClock);
+    memory?.pause();
+    return packOutcome(outcome, isUnwanted ? null : value, 'result', stopClock);
 }
 
 function callWithTask(func: Callable, task: RunningTask, values: unknown[]): Result {
     const [data, source] = values;
     const workerTask = new WorkerTask(task, values, (given, value) => {
         const result = given === 'error' ? withStack(value, task) : value;
-        connection.inbox!.slots.beforeCopy?.();
-        const {outcome, payload} = packResult(given, result);
+        task.inbox.features.memory?.pause();
+        const {outcome, payload} = packOutcome(given, result);
         connection.sendValue(['return', outcome], payload);
         return outcome;
     });

@@ -7,6 +7,7 @@ import {copy} from '../channel/payload.js';
 import type {Payload, ReceivedPayload} from '../channel/payload.js';
 import {now} from '../platform/clock.js';
 import {after, cancel} from '../platform/worker-loop.js';
+import type {Inbox} from './inbox.js';
 import {connection} from './worker-connection.js';
 
 /** This many progress values are sent however fast they come. After that, the latest is sent each millisecond. */
@@ -26,11 +27,12 @@ function pollingCancellable(poll: () => void): Gio.Cancellable {
 
 /** The task that this worker has taken: its data, its cancellation and its progress. */
 export class RunningTask {
+    readonly inbox: Inbox;
     readonly ticket: number;
     readonly func: number;
     readonly priority: number;
     readonly flags: number;
-    readonly attempt: number;
+    readonly failedLoadsWhenQueued: number;
     data: ReceivedPayload | undefined;
     isCancelled: boolean;
 
@@ -43,15 +45,16 @@ export class RunningTask {
     #held: Payload | null = null;
     #timer: GLib.Source | null = null;
 
-    constructor(heading: Heading, data?: ReceivedPayload) {
-        [this.ticket, this.func, this.priority, this.flags, this.attempt] = heading;
+    constructor(inbox: Inbox, heading: Heading, data?: ReceivedPayload) {
+        this.inbox = inbox;
+        [this.ticket, this.func, this.priority, this.flags, this.failedLoadsWhenQueued] = heading;
         this.data = data;
         this.isCancelled = (this.flags & Flag.CANCELLED) !== 0;
     }
 
     /** The definition has arrived by the time that the task is claimed. */
     get definition(): Definition {
-        return connection.inbox!.definitions[this.func];
+        return this.inbox.definitions[this.func];
     }
 
     get name(): string {

@@ -15,11 +15,10 @@ import {connection} from './worker-connection.js';
  */
 export function serve(features: WorkerFeature[]): void {
     prepareLoop();
-    connection.open(inbox => features.forEach(feature => feature.join?.(inbox, connection)));
+    connection.onJoin = inbox => features.forEach(feature => feature.join?.(inbox, connection));
     prepareProcess();
 
-    connection.waitForHost(() => connection.environment);
-    const environment = connection.environment!;
+    const {environment} = connection;
     adoptHostState(environment.host);
     Reflect.set(globalThis, WORKER_HOOKS, hooks);
     repairWebAssembly();

@@ -3,6 +3,8 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {Refusal} from '../common/errors.js';
+
 /**
  * Finds imports of files. The first group is the star of `export * from`. It may also find an import in a comment, and
  * then takes that for a real one.
@@ -87,8 +89,8 @@ export function haveSourcesChanged(except?: string): boolean {
 export function readSources(uri: string, isRetry: boolean, hostVersions: Record<string, string>): boolean {
     const sources = addWithImports(uri, true, new Map());
     if ([...sources.values()].some(({text, isExported}) => isExported && exportsThen(text))) {
-        throw 'it exports the name "then", so JavaScript takes the module for a promise and never hands it ' +
-            'over. Rename that export';
+        throw new Refusal('it exports the name "then", so JavaScript takes the module for a promise and never ' +
+            'hands it over. Rename that export');
     }
 
     for (const [source, {text}] of sources) {

@@ -1,42 +1,38 @@
+import type {ClockState, ToHost} from '../channel/messages.js';
 import {now} from '../platform/clock.js';
 
 /**
- * A stopped clock shows minus one minute. The host subtracts the reading from the timeout, so it waits a minute longer,
- * but still kills a worker that hangs while its clock is stopped.
- */
-const STOPPED_MS = -60_000;
-
-/**
- * The time that counts towards a task's timeout: that in which its module loads, or its function runs or waits for
- * something, be that a stream's reader or the answer to a host call. Each message carries a reading, by which the
- * host decides (see process/deadline.ts).
+ * The time that counts towards a task's timeout. The host decides by its readings: see process/deadline.ts.
+ *
+ * - It is 'running' while the task's module loads, or its function runs or awaits something.
+ * - It is 'paused' while the function is too far ahead of the caller's code: its reader, or the host functions that it
+ *   has called. The host then counts the time that this code takes.
+ * - It is 'stopped' during the library's own work, and while we wait for a busy host.
  */
 export class TaskClock {
-    readonly #ticket: number;
-    #start = now();
-    #stoppedAt: number | null = null;
+    state: ClockState = 'running';
+    /** The time that has been used, up to `#since`. */
+    #ms = 0;
+    #since = now();
+    /** What the host was last told. It assumes this much at the claim. */
+    #told = {state: this.state, ms: 0};
 
-    constructor(ticket: number) {
-        this.#ticket = ticket;
+    set(state: ClockState): void {
+        const time = now();
+        if (this.state === 'running')
+            this.#ms += time - this.#since;
+        this.#since = time;
+        this.state = state;
     }
 
-    get reading(): [ticket: number, ms: number] {
-        return [this.#ticket, this.#stoppedAt === null ? Math.floor(now() - this.#start) : STOPPED_MS];
-    }
-
-    /** Stops the clock, and says whether it was running. */
-    stop(): boolean {
-        const wasRunning = this.#stoppedAt === null;
-        this.#stoppedAt ??= now();
-        return wasRunning;
-    }
-
-    /** Starts the clock again, and says whether it was stopped. */
-    resume(): boolean {
-        if (this.#stoppedAt === null)
-            return false;
-        this.#start += now() - this.#stoppedAt;
-        this.#stoppedAt = null;
-        return true;
+    /** Returns a message for the host, unless the last one still holds to the millisecond. */
+    takeReading(): ToHost | null {
+        const {state} = this;
+        this.set(state);
+        const ms = Math.floor(this.#ms);
+        if (state === this.#told.state && ms === this.#told.ms)
+            return null;
+        this.#told = {state, ms};
+        return ['clock', state, ms];
     }
 }

@@ -4,68 +4,75 @@
 import System from 'system';
 
 import {PayloadFiles} from '../channel/files.js';
-import {Flag} from '../channel/messages.js';
+import {Flag, isCall} from '../channel/messages.js';
+import {packOutcome} from '../channel/outcome.js';
 import {checkArrived} from '../channel/payload.js';
-import {describeFully} from '../common/errors.js';
+import type {ReceivedPayload} from '../channel/payload.js';
+import {describeFully, workerError} from '../common/errors.js';
 import {CURRENT_OWNER} from '../common/identity.js';
 import {warn} from '../common/log.js';
 import type {Inbox} from './inbox.js';
+import {placeOf} from './load-failed.js';
 import {loadFunction, preloadFunction} from './modules.js';
-import {callHook, packResult, runTask} from './runner.js';
+import {callHook, runTask} from './runner.js';
 import type {RunningTask} from './running-task.js';
 import {setProcessName, startTeardownTimer} from './system.js';
 import {TaskClock} from './task-clock.js';
-import {openTaskSource} from './task-source.js';
-import type {TaskSource} from './task-source.js';
+import {TaskSource} from './task-source.js';
 import {connection} from './worker-connection.js';
 
 /** Returns once we have left the pool, and says whether we are to wait for another. */
 export function servePool(inbox: Inbox): boolean {
-    const {info, slots} = inbox;
-    const source = openTaskSource(inbox);
+    const {info, queue, features: {reuse}} = inbox;
+    if (queue.failure) {
+        reportSetupFailure(workerError('SPAWN_FAILED', `The pool's queue did not reach a worker: ${queue.failure}`));
+        return false;
+    }
+    const source = new TaskSource(inbox);
     Reflect.set(globalThis, CURRENT_OWNER, info.id);
     setProcessName(info.name);
 
-    const mayServe = slots.mayServe?.() ?? true;
+    const mayServe = reuse?.mayServe() ?? true;
     connection.poll();
-    connection.waitUntil(() => inbox.userData);
+    connection.waitUntil(() => inbox.userData ?? connection.mustLeave);
     if (!mayServe)
         connection.send(['retire']);
-    const isSetUp = mayServe && !connection.mustLeave && prepare(inbox);
+    const isSetUp = mayServe && !connection.mustLeave && inbox.userData !== null && prepare(inbox, inbox.userData);
     const wasToldToLeave = isSetUp && runTasks(inbox, source);
 
     source.close();
     connection.waitUntil(() => connection.mustLeave);
     inbox.onEndless = null;
     if (isSetUp && info.teardown !== null)
-        tearDown(info.teardown, info.name);
+        tearDown(inbox, info.teardown);
     connection.inbox = null;
     inbox.close();
-    // Only a pool that shares its workers orders one to stay, and the feature for that has filled the slot.
-    return wasToldToLeave && inbox.order === 'stay' && slots.stay!();
+    return wasToldToLeave && inbox.order === 'stay' && Boolean(reuse?.stay());
+}
+
+function reportSetupFailure(error: unknown): void {
+    connection.sendPayload(['setup-failed', placeOf(error)], packOutcome('error', error).payload);
 }
 
 /** Runs `setup`, and loads what the pool's other workers have loaded. Says whether tasks may follow. */
-function prepare(inbox: Inbox): boolean {
-    const {info, slots, userData} = inbox;
-    const report = (error: unknown): void =>
-        connection.sendPayload(['setup-failed'], packResult('error', error).payload);
+function prepare(inbox: Inbox, userData: ReceivedPayload): boolean {
+    const {info, features} = inbox;
     inbox.onEndless = error => {
-        report(error);
+        reportSetupFailure(error);
         System.exit(0);
     };
     try {
-        checkArrived(userData!);
-        const setup = info.setup === null ? null : loadFunction(info.setup);
+        checkArrived(userData);
+        const setup = info.setup === null ? null : loadFunction(inbox, info.setup);
         // `teardown` is loaded now too, so that a wrong name shows before there is any state to lose.
         if (info.teardown !== null)
-            loadFunction(info.teardown);
+            loadFunction(inbox, info.teardown);
         if (setup) {
             connection.send(['setup']);
-            callHook(setup);
+            callHook(inbox, setup);
         }
     } catch (error) {
-        report(error);
+        reportSetupFailure(error);
         return false;
     }
 
@@ -73,9 +80,9 @@ function prepare(inbox: Inbox): boolean {
         connection.send(['preload']);
     for (const func of info.preload) {
         if (!connection.mustLeave)
-            preloadFunction(func);
+            preloadFunction(inbox, func);
     }
-    slots.beforeReady?.();
+    features.memory?.ready();
     connection.becomeIdle();
     connection.send(['ready']);
     return true;
@@ -84,7 +91,7 @@ function prepare(inbox: Inbox): boolean {
 /** Returns true when we are told to leave, and false when we have asked to be replaced. */
 function runTasks(inbox: Inbox, source: TaskSource): boolean {
     inbox.onEndless = error => {
-        connection.sendPayload(['done', 'retire', 'not-called'], packResult('error', error).payload);
+        connection.sendPayload(['done', 'retire', 'not-called'], packOutcome('error', error).payload);
         System.exit(0);
     };
 
@@ -93,17 +100,20 @@ function runTasks(inbox: Inbox, source: TaskSource): boolean {
         const task: RunningTask | null = next === 'wait' ? source.waitForTask() : next;
         if (!task)
             return true;
-        connection.clock = task.flags & Flag.TIMED ? new TaskClock(task.ticket) : null;
         next = serveTask(inbox, source, task);
-        connection.clock = null;
     }
     return false;
 }
 
 /** Runs a task that we have claimed, and tells the host how it went. Returns what we do next. */
 function serveTask(inbox: Inbox, source: TaskSource, task: RunningTask): RunningTask | 'wait' | 'retire' {
+    connection.clock = task.flags & Flag.TIMED ? new TaskClock() : null;
     const result = source.mayStart(task) ? runTask(task) : 'revoked';
-    connection.clock?.stop();
+    connection.waitForRoom(); // We must not wait while we hold the next ticket.
+    connection.clock = null;
+    if (isCall(task))
+        inbox.calls.shift();
+    inbox.dropData(task.ticket);
     if (typeof result === 'string') {
         connection.becomeIdle();
         if (result === 'needs-new-worker')
@@ -114,8 +124,9 @@ function serveTask(inbox: Inbox, source: TaskSource, task: RunningTask): Running
 
     const {outcome, payload} = result;
     const mustRetire = inbox.reasonsToRetire.some(hasReason => hasReason(task, outcome));
-    // One message gives the result and claims the next task, unless the result's files have to be written first.
-    const nextTask = mustRetire || payload instanceof PayloadFiles ? null : source.takeAtOnce();
+    // One message gives the result and claims the next task, unless the result's files have to be written first. Nor
+    // after a call: the host may have told us to leave before it heard that we had begun one.
+    const nextTask = mustRetire || isCall(task) || payload instanceof PayloadFiles ? null : source.takeAtOnce();
     const otherwise = mustRetire ? 'retire' : 'wait';
     if (!nextTask)
         connection.becomeIdle();
@@ -123,15 +134,13 @@ function serveTask(inbox: Inbox, source: TaskSource, task: RunningTask): Running
     return nextTask ?? otherwise;
 }
 
-function tearDown(func: number, poolName: string): void {
+function tearDown(inbox: Inbox, func: number): void {
     // The host may be gone before it could kill us for taking too long, so another process has to do that.
-    if (!startTeardownTimer()) {
+    if (!startTeardownTimer())
         connection.dieWithHost();
-        connection.poll();
-    }
     try {
-        callHook(loadFunction(func));
+        callHook(inbox, loadFunction(inbox, func));
     } catch (error) {
-        warn(`${poolName}: the teardown failed: ${describeFully(error)}`);
+        warn(`${inbox.info.name}: the teardown failed: ${describeFully(error)}`);
     }
 }

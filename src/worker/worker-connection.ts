@@ -4,124 +4,136 @@ import System from 'system';
 
 import {BUILD} from '../channel/build.js';
 import {Channel} from '../channel/channel.js';
+import {GIVE_BACK_AT} from '../channel/in-flight.js';
 import {Descriptor} from '../channel/messages.js';
-import type {Environment, Head, ToHost, ToWorker} from '../channel/messages.js';
-import {discard, pack} from '../channel/payload.js';
+import type {ClockState, Environment, Head, ToHost, ToWorker} from '../channel/messages.js';
+import {discard, pack, payloadSize} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
+import {now} from '../platform/clock.js';
 import {duplicate} from '../platform/descriptors.js';
-import {createSource, setSendBuffer} from '../platform/sockets.js';
-import {ignoreSignal} from '../platform/unix-signals.js';
-import {iterate, OWN_SOURCE} from '../platform/worker-loop.js';
-import {collect, isCollectionDue} from './garbage.js';
+import {finishSweep} from '../platform/old-collector/worker.js';
+import {ignoreSignal, numberOfSigusr2} from '../platform/unix-signals.js';
+import {iterate, watchInput} from '../platform/worker-loop.js';
+import {collectIfDue} from './garbage.js';
 import {Inbox} from './inbox.js';
 import type {TaskClock} from './task-clock.js';
 
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
 
-/**
- * The buffer for descriptors is the smallest that Linux allows, and holds about three large values. So we soon wait
- * for a slow host, instead of filling the temporary folder.
- */
-const FILES_BUFFER_BYTES = 2048;
+/** To poll between all small steps would cost as much as those, so we do that only this often. */
+const POLL_MS = 1;
 
 /** The exit status of a worker whose files were updated just as it started. */
 const OTHER_BUILD = 78;
-
-/** What the kernel, or the watchdog, sends when the host dies. */
-const SIGUSR2 = 12;
 
 /** Makes a socket from a copy of the descriptor. A work function's children do not inherit it, and keep it open. */
 export function adopt(fd: number): Gio.Socket {
     return Gio.Socket.new_from_fd(duplicate(fd));
 }
 
-/** Calls back from the main loop whenever there is input, for as long as the callback returns true. */
-export function watchInput(fd: number, callback: () => boolean): GLib.Source {
-    const source = createSource(fd, GLib.IOCondition.IN);
-    source.set_name(OWN_SOURCE);
-    source.set_callback(callback);
-    source.set_can_recurse(true); // This spares GLib two system calls a dispatch.
-    source.attach(null);
-    return source;
-}
-
 /** The worker's end of the channel, and its main loop. */
 class WorkerConnection {
-    /** What the host's first message said. */
-    environment: Environment | null = null;
     /** This is null while we are in no pool. */
     inbox: Inbox | null = null;
     /** The host has gone, or has told us to leave while no pool held us. */
     mustExit = false;
     /** The clock of the task in hand, if that has a timeout. */
     clock: TaskClock | null = null;
-    /** While this source catches the signal, the host's death is an order to leave. Without it, that kills us. */
-    signalSource = 0;
+    /** It gets each new inbox, before any message goes into that. */
+    onJoin: (inbox: Inbox) => void = () => {};
 
-    #channel!: Channel<ToWorker, ToHost>;
-    #onJoin!: (inbox: Inbox) => void;
+    readonly #channel = new Channel<ToWorker>(adopt(Descriptor.MESSAGES), adopt(Descriptor.FILES));
+    #environment: Environment | null = null;
+    /** While this source catches the signal, the host's death is an order to leave. Without it, that kills us. */
+    #signalSource = 0;
     #source: GLib.Source | null = null;
     #lastTurn = 0;
+    #lastPoll = 0;
 
-    /** Call it first. `onJoin` gets each new inbox, before any message goes into it. */
-    open(onJoin: (inbox: Inbox) => void): void {
-        this.#onJoin = onJoin;
-        const files = adopt(Descriptor.FILES);
-        setSendBuffer(files, FILES_BUFFER_BYTES);
-        this.#channel = new Channel(adopt(Descriptor.MESSAGES), files);
+    /** What the host's first message said. This waits for that, if need be. */
+    get environment(): Environment {
+        return this.waitForHost(() => this.#environment);
     }
 
     get isTurnDue(): boolean {
-        return Math.abs(Date.now() - this.#lastTurn) >= TURN_MS;
+        return now() - this.#lastTurn >= TURN_MS;
     }
 
     get mustLeave(): boolean {
-        return this.mustExit || this.inbox!.order !== 'serve';
+        return this.mustExit || this.inbox?.order !== 'serve';
     }
 
-    /** From now on, the host's death lets us exit in good order. */
-    outliveHost(): void {
-        this.signalSource ||= ignoreSignal(SIGUSR2);
+    // The host's death.
+
+    /** From now on, the host's death lets us exit in good order. Returns the id of the source that sees to that. */
+    outliveHost(): number {
+        return this.#signalSource ||= ignoreSignal(numberOfSigusr2());
     }
 
     /** Call it before the host hears that we have nothing to do. Its program may end then, and `teardown` must run. */
     becomeIdle(): void {
-        if (this.inbox!.info.teardown !== null)
+        if (this.inbox?.info.teardown !== null)
             this.outliveHost();
     }
 
-    /** From now on, the host's death kills us. It may have died already, so poll before any work. */
+    /** From now on, the host's death kills us. If it has died already, we exit here. */
     dieWithHost(): void {
-        if (this.signalSource)
-            GLib.source_remove(this.signalSource);
-        this.signalSource = 0;
+        if (!this.#signalSource)
+            return;
+        GLib.source_remove(this.#signalSource);
+        this.#signalSource = 0;
+        this.poll();
     }
 
-    /** Call it before work of the library's own that may take long, since that must not count towards a timeout. */
-    readonly stopClock = (): void => {
-        if (this.clock?.stop())
-            this.#flush();
-    };
+    // The task's clock.
 
-    resumeClock(): void {
-        if (this.clock?.resume())
+    /** The host is told at once, since we may be silent for long after this. */
+    setClock(state: ClockState): void {
+        if (this.clock && this.clock.state !== state) {
+            this.clock.set(state);
+            this.#postReading();
             this.#flush();
+        }
     }
+
+    withClock(state: ClockState, action: () => void): void {
+        const before = this.clock?.state ?? state;
+        this.setClock(state);
+        action();
+        this.setClock(before);
+    }
+
+    // Waiting.
 
     /** Waits for a message with the task's clock stopped. The main loop does not run, so no user's code holds us up. */
-    waitForHost(hasArrived: () => unknown): void {
-        while (!hasArrived()) {
-            this.stopClock();
-            this.#channel.socket.condition_wait(GLib.IOCondition.IN, null);
-            this.poll();
+    waitForHost<T>(find: () => T | null | undefined | false): T {
+        for (let found; ; this.#awaitMessage()) {
+            if ((found = find()))
+                return found;
+            this.setClock('stopped');
         }
+    }
+
+    /** Waits in the same way while this share of the room for payloads is taken. See channel/in-flight.ts. */
+    waitForRoom(state: ClockState = 'stopped', share: number = 1): void {
+        const isFull = (): boolean => !this.mustExit && Boolean(this.inbox?.sent.reaches(share));
+        if (isFull())
+            this.read();
+        if (!isFull())
+            return;
+        this.withClock(state, () => {
+            while (isFull())
+                this.#awaitMessage();
+        });
     }
 
     /** Runs the main loop until the condition holds. */
     waitUntil(condition: () => unknown): void {
         while (!condition()) {
-            if (!this.inbox?.slots.beforeSleep?.())
+            const {hostCaller, memory} = this.inbox?.features ?? {};
+            memory?.beforeSleep();
+            if (!hostCaller?.stayAwake())
                 this.turn(true);
         }
     }
@@ -131,12 +143,14 @@ class WorkerConnection {
         if (typeof (result as PromiseLike<T> | null | undefined)?.then !== 'function')
             return result as T;
 
-        let finish: (() => T) | undefined;
-        Promise.resolve(result).then(value => (finish = () => value), error => (finish = () => {
-            throw error;
-        }));
-        this.waitUntil(() => finish);
-        return finish!();
+        const settled: PromiseSettledResult<T>[] = [];
+        Promise.resolve(result).then(
+            value => settled.push({status: 'fulfilled', value}),
+            (reason: unknown) => settled.push({status: 'rejected', reason}));
+        this.waitUntil(() => settled.length > 0);
+        if (settled[0].status === 'rejected')
+            throw settled[0].reason;
+        return settled[0].value;
     }
 
     /** Runs one turn of the main loop, and says whether anything was dispatched. */
@@ -148,42 +162,69 @@ class WorkerConnection {
             });
         }
         const hasDispatched = iterate(mayBlock);
-        this.#lastTurn = Date.now();
+        this.#lastTurn = now();
         return hasDispatched;
     }
 
-    /** Reads all that the host has sent, without waiting. */
-    poll(): void {
-        let status;
-        while ((status = this.#channel.read()) === 'data') {
+    // Reading.
+
+    /** Handles all that the host has sent, without waiting. */
+    read(): void {
+        while (this.#channel.read()) {
             for (let message; (message = this.#channel.take());)
                 this.#receive(message);
+            finishSweep();
         }
-        if (status !== 'closed')
-            return;
-        // A host that drops us has killed us too, but GLib sends that signal from another thread, so it may be late.
-        if (!this.signalSource || this.#channel.wasDropped)
-            System.exit(0);
-        this.mustExit = true;
-        this.inbox?.slots.hostGone?.();
     }
 
+    /** Like `read`, and it also notices that the host has gone. */
+    poll(): void {
+        this.read();
+        if (!this.#channel.isAtEnd)
+            return;
+        // A host that drops us has killed us too, but GLib sends that signal from another thread, so it may be late.
+        if (!this.#signalSource || this.#channel.wasDropped)
+            System.exit(0);
+        this.mustExit = true;
+        this.inbox?.features.hostCaller?.hostGone();
+    }
+
+    pollIfStale(): void {
+        const time = now();
+        if (time - this.#lastPoll >= POLL_MS) {
+            this.#lastPoll = time;
+            this.read();
+        }
+    }
+
+    /** We have used a payload of the host's that took room. */
+    giveRoom(size: number): void {
+        const used = this.inbox?.used;
+        used?.add(size);
+        if (used?.reaches(GIVE_BACK_AT))
+            this.send(['room', ...used.clear()]);
+    }
+
+    // Sending. Each method blocks until all is written, so a result is out before the next task can be slow or crash.
+
     send(message: ToHost): void {
-        this.#channel.post(message);
+        this.#postReading();
+        this.#channel.outbox.add(message);
         this.#flush();
     }
 
-    /** A wait for the host to read does not count towards a timeout, unless `isTimed` says so. */
-    sendPayload(head: Head<ToHost>, payload: Payload, isTimed: boolean = false): void {
-        this.#channel.postPayload(head, payload);
-        this.#flush(isTimed);
-        discard(payload);
+    sendPayload(head: Head<ToHost>, payload: Payload): void {
+        this.waitForRoom();
+        this.inbox?.sent.add(payloadSize(payload));
+        this.#postReading();
+        this.#channel.outbox.addPayload(head, payload, true);
+        this.#flush();
     }
 
     /** Packs a value from a function that goes on running. Follow it with `sendValue` or `tidy`, unless it throws. */
     packValue(value: unknown, name: string): Payload {
         try {
-            return pack([value], [name], this.inbox?.slots.beforeCopy);
+            return pack([value], [name], () => this.inbox?.features.memory?.pause());
         } catch (refusal) {
             this.tidy();
             throw refusal;
@@ -198,9 +239,14 @@ class WorkerConnection {
 
     /** Call it after a running function's value has been copied, so that such copies do not pile up. */
     tidy(): void {
-        if (isCollectionDue())
-            collect();
-        this.inbox?.slots.afterSend?.();
+        collectIfDue();
+        finishSweep();
+        this.inbox?.features.memory?.resume();
+    }
+
+    #awaitMessage(): void {
+        this.#channel.socket.condition_wait(GLib.IOCondition.IN, null);
+        this.poll();
     }
 
     #receive(message: ToWorker): void {
@@ -208,11 +254,11 @@ class WorkerConnection {
             const [, build, environment] = message;
             if (build !== BUILD)
                 System.exit(OTHER_BUILD);
-            this.environment = environment;
+            this.#environment = environment;
         } else if (message[0] === 'join') {
             const [, info, queue] = message;
             this.inbox = new Inbox(info, queue);
-            this.#onJoin(this.inbox);
+            this.onJoin(this.inbox);
         } else if (this.inbox) {
             this.inbox.handlers[message[0]]?.(message as never);
         } else if (message[0] === 'leave') {
@@ -222,16 +268,20 @@ class WorkerConnection {
         }
     }
 
-    /** Blocks until all is written. So a result is out before the next task starts, which may be slow or may crash. */
-    #flush(isTimed: boolean = false): void {
-        const channel = this.#channel;
-        if (this.clock)
-            channel.stamp(this.clock.reading);
-        while (!channel.flush()) {
-            const wasRunning = !isTimed && this.clock?.stop();
-            channel.awaited.condition_wait(GLib.IOCondition.OUT, null);
-            if (wasRunning)
-                this.clock!.resume();
+    #postReading(): void {
+        const reading = this.clock?.takeReading();
+        if (reading)
+            this.#channel.outbox.add(reading);
+    }
+
+    /** A full socket cannot tell the host that the clock has stopped. The host knows by finding something to read. */
+    #flush(): void {
+        const {outbox} = this.#channel;
+        while (!outbox.flush()) {
+            const state = this.clock?.state ?? 'stopped';
+            this.clock?.set('stopped');
+            outbox.awaited.condition_wait(GLib.IOCondition.OUT, null);
+            this.clock?.set(state);
         }
     }
 }

@@ -32,8 +32,8 @@ export const appPackage: WorkerFeature = {
             adoptPackage(pkg, hasGettext);
     },
 
-    join({slots}) {
-        slots.beforeLoad = ({resources}): void => {
+    join({features}) {
+        features.registerResources = (resources): void => {
             for (const path of resources.filter(resource => !registered.has(resource))) {
                 watchSource(path, () => stampOf(Gio.File.new_for_path(path)));
                 Gio.resources_register(Gio.Resource.load(path));

@@ -14,9 +14,8 @@ import {findProgram} from '../../platform/programs.js';
 import {spawn} from '../../platform/spawn.js';
 import {readDeath, reap} from '../../process/exit.js';
 import {isStarting} from '../../process/life.js';
-import type {RemoteWorker, WorkerListener} from '../../process/remote-worker.js';
-import type {WorkerProcess} from '../../process/worker-process.js';
 import type {Backend} from '../../tasks/backend.js';
+import type {PoolWorker, WorkerListener, WorkerProcess} from '../../tasks/feature.js';
 
 const LOW_NICENESS = 15;
 const RENICE_MS = 1000;
@@ -43,19 +42,18 @@ export type UpdateCpuPriority = (bus: unknown, priority: unknown) => void;
 
 /** Takes charge of the niceness of a pool's workers. Returns the function behind `update_cpu_priority`. */
 export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
-    const {loop, trace, slots, scheduler} = backend;
+    const {loop, trace} = backend;
     /** Each worker has one change under way at a time, so that the changes land in order. */
     const underWay = new Map<WorkerProcess, Pending>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
     const waiting = new Map<WorkerProcess, Pending>();
-    /** Whether a worker may have another niceness than the one that the pool's options give. */
     let hasChanged = false;
     let isLow = false;
     let lastBus: Gio.DBusConnection | null = null;
 
     /** A worker is brought to the present priority each time that it speaks, up to and including its 'ready'. */
-    function follow({process}: RemoteWorker): WorkerListener {
-        return {received: ([kind]) => (kind === 'ready' || isStarting(process.state)) && apply(process)};
+    function follow({process}: PoolWorker): WorkerListener {
+        return {heard: ([kind]) => (kind === 'ready' || isStarting(process.state)) && apply(process)};
     }
 
     function update(bus: unknown, priority: unknown): void {
@@ -65,13 +63,10 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         hasChanged ||= isLow;
         lastBus = bus;
 
-        // A worker whose niceness has changed must not go to another pool.
-        if (hasChanged)
-            delete slots.mayKeep;
         // A request that waits is now needless, or will be made again on this connection.
         if (isLow || bus)
             stopAll(waiting);
-        scheduler.workers.all.forEach(({remote}) => apply(remote.process));
+        backend.workers.forEach(({process}) => apply(process));
     }
 
     /** What to add to the host's niceness for a new worker. */
@@ -132,11 +127,10 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         times.push(now() + PERIOD_MS);
     }
 
-    slots.niceness = increment;
-    backend.followers.push(follow);
-    scheduler.workers.all.forEach(({remote}) => remote.listeners.push(follow(remote)));
+    backend.features.cpuPriority = {niceness: increment, hasChanged: () => hasChanged};
+    backend.followWorkers(follow);
     backend.observers.add(() => {
-        if (scheduler.state === 'closed')
+        if (backend.state === 'closed')
             [underWay, waiting].forEach(stopAll);
     });
     return update;

@@ -3,16 +3,17 @@
 import {discard, unpack} from '../../channel/payload.js';
 import {ioError} from '../../common/errors.js';
 import type {WorkerFeature} from '../../worker/feature.js';
-import {collect, isCollectionDue} from '../../worker/garbage.js';
+import {collectIfDue} from '../../worker/garbage.js';
 import {makeLinger} from '../../worker/linger.js';
 
-const MAX_UNANSWERED = 100_000;
-
 /**
- * With more calls than this unanswered, a wait for the host to take the next counts towards a timeout, as a stream's
- * pause does. Otherwise a loop that calls a slow host would spend all its time waiting, and never time out.
+ * A function that has made more calls than this without seeing their answers is charged for the time that the host's
+ * functions take while it waits. Otherwise a loop that calls a slow host would only wait, and never time out.
  */
-const MAX_UNTIMED = 500;
+const FREE_CALLS = 500;
+
+/** Calls take only this share of the room, which is a little more than the free ones. */
+const ROOM_FOR_CALLS = 1 / 2;
 
 type Settle = Record<'resolve' | 'reject', (value: unknown) => void>;
 
@@ -21,54 +22,56 @@ function hostGoneError(): unknown {
 }
 
 export const hostCalls: WorkerFeature = {
-    join({info, slots, handlers}, connection) {
+    join({info, features, handlers}, host) {
         const unanswered = new Map<number, Settle>();
+        /** This also counts the answers that have come since the main loop last ran, which nobody has seen. */
+        let callsAhead = 0;
         let lastId = 0;
 
         /** Whatever this throws, the promise of the call rejects with. */
         function send(name: string, value: unknown, settle: Settle): void {
-            if (connection.mustExit)
+            host.waitForRoom(callsAhead >= FREE_CALLS ? 'paused' : 'stopped', ROOM_FOR_CALLS);
+            if (host.mustExit)
                 throw hostGoneError();
-            if (unanswered.size >= MAX_UNANSWERED)
-                throw ioError('BUSY', `${MAX_UNANSWERED} calls to the host have no answer yet`);
-            const payload = connection.packValue(value, 'value');
+            const payload = host.packValue(value, 'value');
+            callsAhead++;
             unanswered.set(++lastId, settle);
-            connection.sendPayload(['host-call', lastId, name], payload, unanswered.size > MAX_UNTIMED);
-            connection.tidy();
+            host.sendValue(['host-call', lastId, name], payload);
         }
 
-        // Without a prototype, the object has the option's names and no others.
-        const host = Object.create(null);
-        for (const name of info.hostFunctions ?? []) {
-            host[name] = (value: unknown): Promise<unknown> =>
-                new Promise((resolve, reject) => send(name, value, {resolve, reject}));
-        }
-        slots.extendContext = (context: {host?: object}): void => {
-            context.host = host;
-        };
-
-        handlers['host-answer'] = ([, id, outcome, payload]): void => {
-            const {resolve, reject} = unanswered.get(id)!;
+        handlers['host-answer'] = ([, id, outcome, size, payload]): void => {
+            const settle = unanswered.get(id);
             unanswered.delete(id);
-            // Earlier answers may still be holding temporary files.
-            if (isCollectionDue())
-                collect();
+            collectIfDue(); // Earlier answers may still be holding temporary files.
             try {
                 const [value] = unpack(payload);
-                (outcome === 'value' ? resolve : reject)(value);
+                settle?.[outcome === 'value' ? 'resolve' : 'reject'](value);
             } catch (refusal) {
-                reject(refusal);
+                settle?.reject(refusal);
             }
             discard(payload);
+            host.giveRoom(size);
         };
 
-        // Most answers come at once, so the worker stays awake for them.
-        const linger = makeLinger(() => connection.turn(false));
-        slots.beforeSleep = (): boolean => unanswered.size > 0 && linger();
+        // Without a prototype, the object has the option's names and no others.
+        const functions = Object.create(null) as Record<string, unknown>;
+        for (const name of info.hostFunctions ?? []) {
+            functions[name] = (value: unknown): Promise<unknown> =>
+                new Promise((resolve, reject) => send(name, value, {resolve, reject}));
+        }
 
-        slots.hostGone = (): void => {
-            unanswered.forEach(({reject}) => reject(hostGoneError()));
-            unanswered.clear();
+        // Most answers come at once, so the worker stays awake for them.
+        const linger = makeLinger(() => host.turn(false));
+        features.hostCaller = {
+            functions,
+            stayAwake() {
+                callsAhead = unanswered.size;
+                return callsAhead > 0 && linger();
+            },
+            hostGone() {
+                unanswered.forEach(({reject}) => reject(hostGoneError()));
+                unanswered.clear();
+            },
         };
     },
 };

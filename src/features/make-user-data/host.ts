@@ -5,17 +5,16 @@ import {checkCallback} from '../../common/checks.js';
 import {setupError} from '../../common/errors.js';
 import {packUserData} from '../../tasks/backend.js';
 import type {Backend} from '../../tasks/backend.js';
-import {sentOnce} from '../once.js';
 
-export function makeUserDataWith({settings, info, slots}: Backend, value: unknown): void {
+export function makeUserDataWith({settings, info, features}: Backend, value: unknown): void {
     const make = checkCallback('make_user_data', value) as () => unknown;
     if (settings.userData !== undefined)
         throw new TypeError('options cannot have both user_data and make_user_data');
 
     info.hasOwnData = true;
-    slots.userData = (): Payload => {
+    features.makeUserData = (): Payload => {
         try {
-            return sentOnce(packUserData(make()));
+            return packUserData(make());
         } catch (error) {
             throw setupError('make_user_data', error);
         }

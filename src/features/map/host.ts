@@ -18,5 +18,5 @@ export function openMap(
     const {ordered = true, settled = false} = options ?? {};
     checkBoolean('ordered', ordered);
     checkBoolean('settled', settled);
-    return new Mapping(backend, ref, {...settings, ordered, settled}).results(iterable as Input);
+    return Mapping.results(backend, ref, {...settings, ordered, settled}, iterable as Input);
 }

@@ -1,10 +1,9 @@
 import type {FuncRef} from '../../channel/messages.js';
 import {cancelledError, isIoError} from '../../common/errors.js';
-import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
-import {Cancellations} from '../../tasks/cancellations.js';
+import type {Ending, RunSettings} from '../../tasks/feature.js';
 import {DATA, OptionsTask} from '../../tasks/run.js';
-import type {RunSettings} from '../../tasks/run.js';
+import {RoomLine} from './room.js';
 
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
@@ -42,78 +41,80 @@ export class Mapping {
     readonly #func: FuncRef;
     readonly #settings: MapSettings;
     readonly #slots: Slot[] = [];
-    readonly #cancellations = new Cancellations<this>(() => this.#wake());
-    #iterator!: Iterator<unknown> | AsyncIterator<unknown>;
-    #isAsync = false;
+    readonly #iterator: Iterator<unknown> | AsyncIterator<unknown>;
+    readonly #isAsync: boolean;
     #input: 'open' | 'reading' | 'ended' = 'open';
     /** An item that has been read, and waits for room under `max_queued`. */
     #held: {item: unknown} | null = null;
     #stopped = false;
     /** How many of the pool's promises had been settled when this map last waited in line. At first, no count fits. */
     #countWhenServed = -1;
-    #wake: () => void = () => {};
+    /** While the loop waits for news, this ends that wait. */
+    #resolveNews: (() => void) | null = null;
 
-    constructor(backend: Backend, func: FuncRef, settings: MapSettings) {
+    constructor(backend: Backend, func: FuncRef, settings: MapSettings, input: Input) {
+        const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
         this.#backend = backend;
         this.#func = func;
         this.#settings = settings;
+        this.#isAsync = typeof openAsync === 'function';
+        this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
     }
 
     /** Starts nothing until the first result is asked for. */
-    async* results(input: Input): AsyncGenerator<unknown, void> {
-        const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
-        this.#isAsync = typeof openAsync === 'function';
-        this.#iterator = this.#isAsync ? openAsync.call(input) : (input as Iterable<unknown>)[Symbol.iterator]();
-
-        const {cancellable} = this.#settings;
-        const backend = this.#backend;
+    static async* results(
+        backend: Backend, func: FuncRef, settings: MapSettings, input: Input,
+    ): AsyncGenerator<unknown, void> {
+        const map = new Mapping(backend, func, settings, input);
         // A map that begins after destroy() is refused, like any other task.
         const destroyedBefore = backend.destroyError;
         let isFirstInLine = false;
         try {
             for (;;) {
-                if (cancellable?.is_cancelled())
+                if (settings.cancellable?.is_cancelled())
                     throw cancelledError();
                 if (backend.destroyError && !destroyedBefore)
                     throw backend.destroyError;
 
-                this.#readAhead();
-                const slot = this.#slots[0];
+                map.#readAhead();
+                const slot = map.#slots[0];
                 if (slot?.state === 'error')
                     throw slot.value;
                 if (slot?.state !== 'value') {
-                    if (!slot && this.#input === 'ended')
+                    if (!slot && map.#input === 'ended')
                         return;
-                    await this.#news();
-                } else if (isFirstInLine || backend.completions.promises.mayCutIn(this.#countWhenServed)) {
+                    await map.#news();
+                } else if (isFirstInLine || backend.promises.mayCutIn(map.#countWhenServed)) {
                     isFirstInLine = false;
-                    yield this.#takeFirst();
+                    yield map.#takeFirst();
                 } else {
-                    await this.#waitInLine();
+                    await map.#waitInLine();
                     isFirstInLine = true;
                 }
             }
         } finally {
-            this.#stopFrom(0);
-            await this.#closeInput();
+            map.#stopFrom(0);
+            await map.#closeInput();
         }
+    }
+
+    /** The cancellable has been cancelled. */
+    cancelled(): void {
+        this.#wake();
     }
 
     /**
      * Waits in line with the pool's promises. A yielded value reaches the caller's loop two promise jobs later than a
-     * promise's result would. So we take two more places in line, and no other handler can stop the pool in between.
+     * promise's result would. So we keep our place for two more, and no other handler can stop the pool in between.
      */
     #waitInLine(): Promise<void> {
-        const {promises} = this.#backend.completions;
-        return new Promise(resolve => {
-            promises.add(resolve);
-            promises.add(() => {});
-            promises.add(() => (this.#countWhenServed = promises.count));
-        });
+        const {promises} = this.#backend;
+        const keepPlace = (): unknown => (this.#countWhenServed = promises.count);
+        return new Promise(resolve => [resolve, keepPlace, keepPlace].forEach(step => promises.add(this, step)));
     }
 
     #takeFirst(): unknown {
-        const slot = this.#slots.shift()!;
+        const [slot] = this.#slots.splice(0, 1);
         const {value} = slot;
         slot.value = null; // The JS engine may keep the closures that refer to the slot for good.
         return value;
@@ -121,30 +122,35 @@ export class Mapping {
 
     /** Waits for a result, an item, room in the queue or a stop. With tasks under way, a stop comes through them. */
     #news(): Promise<void> {
-        const news = new Promise<void>(resolve => (this.#wake = resolve));
-        const {cancellable} = this.#settings;
-        const backend = this.#backend;
+        const news = new Promise<void>(resolve => (this.#resolveNews = resolve));
         if (this.#slots.length > 0 && !this.#held)
             return news;
 
-        const onChange = (): void => {
-            if (backend.destroyError || (this.#held && !backend.scheduler.isFull))
-                this.#wake();
-        };
-        backend.observers.add(onChange);
+        const {cancellable} = this.#settings;
+        const {cancellations} = this.#backend, room = RoomLine.of(this.#backend);
+        room.enter(this.#wake, this.#held !== null);
         if (cancellable?.is_cancelled())
             this.#wake();
-        this.#cancellations.add(cancellable, this);
+        cancellations.add(cancellable, this);
         return news.then(() => {
-            backend.observers.delete(onChange);
-            this.#cancellations.delete(cancellable, this);
+            cancellations.delete(cancellable, this);
+            if (!this.#backend.hasStopped(cancellable))
+                this.#startHeld();
+            room.leave(this.#wake);
         });
     }
 
+    /** The loop is woken from among the pool's promises, so that what its worker sent later waits for it. */
+    readonly #wake = (): void => {
+        const resolve = this.#resolveNews;
+        this.#resolveNews = null;
+        if (resolve)
+            this.#backend.promises.add(this, resolve, this.#backend.hasStopped(this.#settings.cancellable));
+    };
+
     #readAhead(): void {
-        const {scheduler, settings} = this.#backend;
-        const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * scheduler.workers.size);
-        const limit = Math.min(wanted, settings.queued);
+        const wanted = Math.max(MIN_READ_AHEAD, READ_AHEAD_PER_WORKER * this.#backend.countWorkers());
+        const limit = Math.min(wanted, this.#backend.settings.queued);
         this.#startHeld();
         while (this.#input === 'open' && !this.#held && !this.#stopped && this.#slots.length < limit) {
             try {
@@ -162,13 +168,13 @@ export class Mapping {
     /** The loop gets finished results while we wait, since the input may itself be waiting for one of those. */
     #awaitItem(next: IteratorResult<unknown> | Promise<IteratorResult<unknown>>): void {
         this.#input = 'reading';
-        Promise.resolve(next).then(result => {
+        void Promise.resolve(next).then(result => {
             this.#input = 'open';
             this.#accept(result);
         }).catch(error => this.#inputFailed(error)).then(() => this.#wake());
     }
 
-    #accept({done, value: item}: IteratorResult<unknown>): void {
+    #accept({done, value: item}: IteratorResult<unknown, unknown>): void {
         if (done)
             this.#input = 'ended';
         else
@@ -177,7 +183,7 @@ export class Mapping {
     }
 
     #startHeld(): void {
-        if (!this.#held || this.#stopped || this.#backend.scheduler.isFull)
+        if (!this.#held || this.#stopped || this.#backend.isFull)
             return;
 
         const {item} = this.#held;
@@ -187,7 +193,7 @@ export class Mapping {
         const end: OnEnd = (ending, value) => {
             if (ending === 'value')
                 return this.#finish(slot, 'value', settled ? {status: 'fulfilled', value, item} : value);
-            const isClosed = this.#backend.scheduler.state !== 'open' && (!slot.task || isIoError(value, 'CANCELLED'));
+            const isClosed = this.#backend.state !== 'open' && (!slot.task || isIoError(value, 'CANCELLED'));
             if (settled && !isClosed)
                 this.#finish(slot, 'value', {status: 'rejected', reason: value, item});
             else
@@ -196,6 +202,7 @@ export class Mapping {
         this.#slots.push(slot);
         try {
             slot.task = new ItemTask(this.#backend, this.#func, item, this.#settings, end);
+            slot.task.way = this;
             slot.task.start();
         } catch (error) {
             end('dropped', error);

@@ -1,12 +1,11 @@
 // The option `max_memory`. The host kills a worker whose task keeps it above the limit, since that may never return.
 
 import {checkLimit} from '../../api/options.js';
-import type {Heard} from '../../channel/messages.js';
-import type {Timer} from '../../platform/loop.js';
+import type {ToHost} from '../../channel/messages.js';
+import type {Loop, Timer} from '../../platform/loop.js';
 import {residentBytes} from '../../platform/proc.js';
-import type {RemoteWorker, WorkerListener} from '../../process/remote-worker.js';
-import {crashedError} from '../../scheduling/worker.js';
 import type {Backend} from '../../tasks/backend.js';
+import type {PoolWorker, WorkerListener} from '../../tasks/feature.js';
 
 const SAMPLE_MS = 100;
 
@@ -14,18 +13,19 @@ const SAMPLE_MS = 100;
 const MAX_SAMPLES_OVER = 6;
 
 /** Samples one worker's memory while it runs a task. An idle worker needs no timer. */
-function watchMemory({loop, scheduler}: Backend, remote: RemoteWorker, limit: number): WorkerListener {
-    const {process} = remote;
+function watchMemory(loop: Loop, worker: PoolWorker, limit: number): WorkerListener {
     /** The bytes that are not the task's, or null while the worker cannot tell. */
     let excused: number | null = 0;
     let timer: Timer | null = null;
     let isRunning = false;
     let samplesOver = 0;
 
-    function received(message: Heard): void {
+    function heard(message: ToHost): void {
         const [kind] = message;
         if (kind === 'excuse') {
-            [, excused] = message;
+            const [, bytes, wasGarbage] = message;
+            excused = bytes;
+            samplesOver = wasGarbage ? 0 : samplesOver;
         } else if (kind === 'took' || kind === 'done' || kind === 'back') {
             const [, nextTicket] = message;
             isRunning = typeof nextTicket === 'number';
@@ -41,28 +41,26 @@ function watchMemory({loop, scheduler}: Backend, remote: RemoteWorker, limit: nu
 
     function wait(): void {
         if (isRunning)
-            timer ??= loop.after(SAMPLE_MS, () => process.catchUp(sample));
+            timer ??= loop.after(SAMPLE_MS, () => worker.afterDeliveries(sample));
     }
 
     function sample(): void {
-        const {workers, interrupts} = scheduler;
         timer = null;
         wait();
         if (!isRunning || excused === null)
             return;
 
-        const isOver = residentBytes(process.pid) - excused > limit;
+        const isOver = residentBytes(worker.process.pid) - excused > limit;
         samplesOver = isOver ? samplesOver + 1 : 0;
-        const worker = workers.all.find(each => each.remote === remote);
-        if (worker?.task && samplesOver === MAX_SAMPLES_OVER)
-            interrupts.kill(worker, crashedError('was killed because it stayed above max_memory', worker.task));
+        if (samplesOver === MAX_SAMPLES_OVER)
+            worker.killTask('was killed because it stayed above max_memory');
     }
 
-    return {received, left};
+    return {heard, left};
 }
 
 export function limitMemory(backend: Backend, value: unknown): void {
     const limit = checkLimit('max_memory', value);
     backend.info.maxMemory = limit;
-    backend.followers.push(remote => watchMemory(backend, remote, limit));
+    backend.followWorkers(worker => watchMemory(backend.loop, worker, limit));
 }

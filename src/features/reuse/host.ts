@@ -2,9 +2,8 @@
 
 import GLib from 'gi://GLib';
 
-import type {Plan} from '../../process/launch.js';
-import type {WorkerProcess} from '../../process/worker-process.js';
 import type {Backend} from '../../tasks/backend.js';
+import type {Plan, WorkerProcess} from '../../tasks/feature.js';
 import {ALL_OPTIONS, isGiven} from '../host.js';
 import {environmentKey, timeZoneKey} from './keys.js';
 import {addUnused, takeUnused} from './unused.js';
@@ -28,16 +27,18 @@ export function shareWorkers(backend: Backend, options: object): boolean {
     if (ALL_OPTIONS.some(name => isGiven(options, name) && !SHAREABLE_OPTIONS.includes(name)))
         return false;
 
-    const {info, slots, followers} = backend;
+    const {info, features} = backend;
     let key = '';
     info.isShared = true;
-    slots.idleTime = (): number => IDLE_MS;
-    slots.mayKeep = (): boolean => GLib.ThreadPool.get_max_unused_threads() !== 0;
-    slots.takeProcess = (plan): WorkerProcess | undefined => {
-        key = keyOf(plan);
-        return takeUnused(process => keys.get(process) === key);
+    features.idleTime = (): number => IDLE_MS;
+    features.reuse = {
+        mayKeep: () => GLib.ThreadPool.get_max_unused_threads() !== 0,
+        takeProcess(plan) {
+            key = keyOf(plan);
+            return takeUnused(process => keys.get(process) === key);
+        },
     };
-    followers.push(({process}) => {
+    backend.followWorkers(({process}) => {
         keys.set(process, key);
         return {left: () => process.state === 'unused' && addUnused(process, info.id)};
     });

@@ -5,7 +5,7 @@ import GLib from 'gi://GLib';
 import {now} from '../../platform/clock.js';
 import {Loop} from '../../platform/loop.js';
 import type {Timer} from '../../platform/loop.js';
-import type {WorkerProcess} from '../../process/worker-process.js';
+import type {WorkerProcess} from '../../tasks/feature.js';
 
 const loop = new Loop();
 
@@ -25,7 +25,7 @@ export function trimUnused(): number {
     const max = GLib.ThreadPool.get_max_unused_threads();
     const idleTime = GLib.ThreadPool.get_max_idle_time() || Infinity;
     unused().forEach((worker, i, all) => {
-        const left = workers.get(worker)!.since + idleTime - now();
+        const left = (workers.get(worker)?.since ?? 0) + idleTime - now();
         if (left <= 0 || (max >= 0 && all.length - i > max))
             worker.leave('exit');
         else if (left < Infinity)
@@ -39,7 +39,7 @@ export function addUnused(worker: WorkerProcess, poolId: string): void {
         workers.delete(worker);
         trimUnused();
     };
-    worker.reportTo(loop, {exited});
+    worker.reportTo({loop, change: action => action(), hasInput: () => worker.hear(), handle() {}, exited});
     workers.set(worker, {poolId, since: now()});
     trimUnused();
 }

@@ -21,7 +21,7 @@ let firstSourceId = 0;
 /** Text that changes if a task has changed a setting of the whole process. */
 function processState(): string {
     // Where GJS sets the locale for one thread, it does not tell which, so we look at what it does.
-    const locale = [setLocale(null), GLib.get_charset(), GLib.DateTime.new_from_unix_utc(0)!.format('%c %A %B')];
+    const locale = [setLocale(null), GLib.get_charset(), GLib.DateTime.new_from_unix_utc(0)?.format('%c %A %B')];
     const hasOwnContext = Boolean(GLib.MainContext.get_thread_default());
     return JSON.stringify([environmentKey(), locale, consoleLogDomain(), nicenessOf('self'), hasOwnContext]);
 }
@@ -61,26 +61,27 @@ function hasSources(signalSource: number): boolean {
 }
 
 export const reuse: WorkerFeature = {
-    join(inbox, connection) {
-        const {info, slots} = inbox;
+    join({info, features}, host) {
         if (!info.isShared)
             return;
 
         let state = '';
-        inbox.isReused = firstSourceId > 0;
-        slots.mayServe = (): boolean => {
-            connection.dieWithHost();
-            state = processState();
-            firstSourceId ||= nextSourceId();
-            return !haveSourcesChanged();
-        };
-        slots.stay = (): boolean => {
-            connection.outliveHost();
-            for (let turns = 0; turns < MAX_TURNS && connection.turn(false); turns++);
-            if (processState() !== state || hasSources(connection.signalSource))
-                return false;
-            connection.send(['unused']);
-            return true;
+        features.reuse = {
+            wasUsed: firstSourceId > 0,
+            mayServe() {
+                host.dieWithHost();
+                state = processState();
+                firstSourceId ||= nextSourceId();
+                return !haveSourcesChanged();
+            },
+            stay() {
+                const signalSource = host.outliveHost();
+                for (let turns = 0; turns < MAX_TURNS && host.turn(false); turns++);
+                if (processState() !== state || hasSources(signalSource))
+                    return false;
+                host.send(['unused']);
+                return true;
+            },
         };
     },
 };

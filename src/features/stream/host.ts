@@ -3,28 +3,29 @@
 import {readRunOptions} from '../../api/options.js';
 import {checkFunc} from '../../api/references.js';
 import type {RunOptions} from '../../api/types.js';
+import {GIVE_BACK_AT, InFlight} from '../../channel/in-flight.js';
 import {Flag} from '../../channel/messages.js';
-import type {Heard} from '../../channel/messages.js';
 import {copy, pack} from '../../channel/payload.js';
 import type {Payload} from '../../channel/payload.js';
 import {cancelledError, isIoError} from '../../common/errors.js';
-import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
+import type {CallerTime, Ending} from '../../tasks/feature.js';
 import {DATA, OptionsTask} from '../../tasks/run.js';
-import {reaches} from './limits.js';
+import {MAX_UNREAD} from './limits.js';
 
 type Result = IteratorResult<unknown, undefined>;
 
-/** The worker hears of reads once they make up this part of what may be unread, or at once if it is paused. */
-const ACKNOWLEDGE_AT = 1 / 4;
-
 /** A task from `stream`, and the values that it has sent and nobody has read. */
 class StreamTask extends OptionsTask {
+    override way = this;
+
     readonly #values: {value: unknown; size: number}[] = [];
-    readonly #readers: {resolve(result: Result): void; reject(error: unknown): void}[] = [];
+    readonly #readers: {resolve: (result: Result) => void; reject: (error: unknown) => void}[] = [];
     /** What the worker takes to be unread, and how much of that has been read. */
-    readonly #unread = {count: 0, size: 0};
-    #read = {count: 0, size: 0};
+    readonly #unread = new InFlight(MAX_UNREAD);
+    readonly #read = new InFlight(MAX_UNREAD);
+    /** From a value's handing over until the next read, the time is the reader's. This measures it for a timeout. */
+    #readersTime: CallerTime | null = null;
     /** The error that the reader gets once, after the values. */
     #failure: {error: unknown} | null = null;
     #state: 'new' | 'open' | 'done' = 'new';
@@ -33,6 +34,10 @@ class StreamTask extends OptionsTask {
     /** How many of the pool's promises had been settled when a reader last waited in line. At first, no count fits. */
     #countWhenServed = -1;
 
+    get hasUnread(): boolean {
+        return this.#values.length > 0;
+    }
+
     next(): Promise<Result> {
         if (this.#state === 'new') {
             this.#state = 'open';
@@ -40,7 +45,9 @@ class StreamTask extends OptionsTask {
             this.backend.endlessTasks.add(this);
             this.start();
         }
-        if (this.#checkForValue() && this.backend.completions.promises.mayCutIn(this.#countWhenServed))
+        this.#readersTime?.end();
+        this.#readersTime = null;
+        if (this.#checkForValue() && this.backend.promises.mayCutIn(this.#countWhenServed))
             return Promise.resolve(this.#takeValue());
         return new Promise((resolve, reject) => {
             this.#readers.push({resolve, reject});
@@ -54,20 +61,13 @@ class StreamTask extends OptionsTask {
         this.#state = 'done';
         this.#values.length = 0;
         if (isRunning)
-            this.backend.scheduler.interrupts.cancelGently(this, cancelledError());
+            this.backend.cancelGently(this, cancelledError());
         this.#serveReaders();
     }
 
-    override receive(message: Heard): void {
-        if (message[0] !== 'yield')
-            return super.receive(message);
-
-        const [, size, values] = message;
-        if (!this.haveArrived(values) || this.#isOver)
-            return;
-        this.#values.push({value: values[0], size});
-        this.#unread.count++;
-        this.#unread.size += size;
+    protected override yielded(value: unknown, size: number): void {
+        this.#values.push({value, size});
+        this.#unread.add(size);
         this.#serveReaders();
         this.#acknowledge();
     }
@@ -82,10 +82,14 @@ class StreamTask extends OptionsTask {
     }
 
     #takeValue(): Result {
-        const {value, size} = this.#values.shift()!;
-        this.#read.count++;
-        this.#read.size += size;
+        const [{value, size}] = this.#values;
+        this.#values.shift();
+        this.#read.add(size);
         this.#acknowledge();
+        if (this.#readers.length === 0 && !this.#readersTime) {
+            this.#readersTime = this.callerTime;
+            this.#readersTime?.begin();
+        }
         return {done: false, value};
     }
 
@@ -107,36 +111,33 @@ class StreamTask extends OptionsTask {
         if (this.#isServing || this.#readers.length === 0 || (this.#values.length === 0 && !this.#isOver))
             return;
         this.#isServing = true;
-        this.backend.completions.promises.add(this.#serveReader, this.#values.length === 0);
+        this.backend.promises.add(this, this.#serveReader, this.#values.length === 0);
     }
 
     readonly #serveReader = (): void => {
         this.#isServing = false;
-        this.#countWhenServed = this.backend.completions.promises.count;
-        if (this.#checkForValue()) {
-            this.#readers.shift()!.resolve(this.#takeValue());
-        } else if (this.#isOver) {
-            const {resolve, reject} = this.#readers.shift()!;
+        this.#countWhenServed = this.backend.promises.count;
+        const hasValue = this.#checkForValue();
+        const reader = hasValue || this.#isOver ? this.#readers.shift() : null;
+        if (hasValue) {
+            reader?.resolve(this.#takeValue());
+        } else if (reader) {
             if (this.#failure && this.#state === 'open')
-                reject(this.#failure.error);
+                reader.reject(this.#failure.error);
             else
-                resolve({done: true, value: undefined});
+                reader.resolve({done: true, value: undefined});
             this.#state = 'done';
         }
         this.#serveReaders();
     };
 
+    /** The worker hears of reads once there are enough of them, or at once if it is paused. */
     #acknowledge(): void {
-        const unread = this.#unread;
-        const read = this.#read;
-        const isPaused = reaches(unread, 1);
-        if (read.count === 0 || !(isPaused || reaches(read, ACKNOWLEDGE_AT)))
+        if (this.#read.isEmpty || !(this.#unread.reaches(1) || this.#read.reaches(GIVE_BACK_AT)))
             return;
-        const worker = this.backend.scheduler.workers.all.find(({task}) => task === this);
-        worker?.remote.process.send(['read', this.ticket, read.count, read.size]);
-        unread.count -= read.count;
-        unread.size -= read.size;
-        this.#read = {count: 0, size: 0};
+        const amount = this.#read.clear();
+        this.#unread.remove(amount);
+        this.backend.workers.find(({request}) => request === this)?.send(['read', this.ticket, ...amount]);
     }
 }
 

@@ -1,48 +1,30 @@
-import {Flag} from '../../channel/messages.js';
-import type {WorkerFeature} from '../../worker/feature.js';
-import type {RunningTask} from '../../worker/running-task.js';
-import type {WorkerConnection} from '../../worker/worker-connection.js';
-import {reaches} from './limits.js';
+import {InFlight} from '../../channel/in-flight.js';
+import {payloadSize} from '../../channel/payload.js';
+import type {HostLink, JoinedPool, TaskInHand, WorkerFeature} from '../../worker/feature.js';
+import {MAX_UNREAD} from './limits.js';
 
 /** Sends each value as it is yielded, until the generator ends or the task is cancelled. */
-function runStream(connection: WorkerConnection, task: RunningTask, result: unknown): void {
-    const iterator = result as Iterator<unknown> | AsyncIterator<unknown>;
-    if (typeof (result as Iterator<unknown> | null | undefined)?.next !== 'function')
+function runStream({handlers}: JoinedPool, host: HostLink, task: TaskInHand, generator: unknown): void {
+    const iterator = generator as Iterator<unknown> | AsyncIterator<unknown>;
+    if (typeof (generator as Iterator<unknown> | null | undefined)?.next !== 'function')
         throw new TypeError(`${task.name} is not a generator function: give it to run(), not to stream()`);
 
-    const {handlers} = connection.inbox!;
-    const unread = {count: 0, size: 0};
-    const hasRoom = (): boolean => task.isCancelled || !reaches(unread, 1);
+    const unread = new InFlight(MAX_UNREAD);
     let isDone = false;
-    let polledAt = 0;
-
-    handlers.read = ([, ticket, count, size]): void => {
-        if (ticket !== task.ticket)
-            return;
-        unread.count -= count;
-        unread.size -= size;
-    };
-
-    /** To poll after each value would cost as much as to send it, so we do that once a millisecond. */
-    function pollIfStale(): void {
-        const time = Date.now();
-        if (time !== polledAt)
-            connection.poll();
-        polledAt = time;
-    }
+    const mayGoOn = (): boolean => isDone || task.isCancelled || !unread.reaches(1);
+    handlers.read = ([, ticket, ...amount]): unknown => ticket === task.ticket && unread.remove(amount);
 
     /** Says whether the next value may follow without a turn of the main loop. */
-    function send({done, value}: IteratorResult<unknown>): boolean {
+    function send({done, value}: IteratorResult<unknown, unknown>): boolean {
         isDone = Boolean(done);
         if (isDone)
             return false;
-        const payload = connection.packValue(value, 'value');
-        const size = typeof payload === 'string' ? payload.length : payload.size;
-        connection.sendValue(['yield', size], payload);
-        unread.count++;
-        unread.size += size;
-        pollIfStale();
-        return !task.isCancelled && hasRoom() && !connection.isTurnDue;
+        host.waitForRoom('paused');
+        const payload = host.packValue(value, 'value');
+        unread.add(payloadSize(payload));
+        host.sendValue(['yield'], payload);
+        host.pollIfStale();
+        return !task.isCancelled && mayGoOn() && !host.isTurnDue;
     }
 
     async function sendAsync(next: unknown): Promise<void> {
@@ -53,24 +35,20 @@ function runStream(connection: WorkerConnection, task: RunningTask, result: unkn
     try {
         while (!isDone && !task.isCancelled) {
             const next = iterator.next();
-            connection.waitFor<unknown>('then' in next ? sendAsync(next) : send(next));
-            if (connection.isTurnDue)
-                connection.turn(false);
-            connection.waitUntil(() => isDone || hasRoom());
+            host.waitFor<unknown>('then' in next ? sendAsync(next) : send(next));
+            if (host.isTurnDue)
+                host.turn(false);
+            if (!mayGoOn())
+                host.withClock('paused', () => host.waitUntil(mayGoOn));
         }
     } finally {
         delete handlers.read;
-        connection.waitFor(iterator.return?.());
+        host.waitFor(iterator.return?.());
     }
 }
 
 export const stream: WorkerFeature = {
-    join({slots}, connection) {
-        slots.takeResult = (task, result): boolean => {
-            const isStream = (task.flags & Flag.STREAM) !== 0;
-            if (isStream)
-                runStream(connection, task, result);
-            return isStream;
-        };
+    join(pool, host) {
+        pool.features.runStream = (task, generator): void => runStream(pool, host, task, generator);
     },
 };

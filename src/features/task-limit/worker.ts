@@ -4,7 +4,11 @@ import type {WorkerFeature} from '../../worker/feature.js';
 export const taskLimit: WorkerFeature = {
     join({info: {maxTasks}, reasonsToRetire}) {
         let tasksRun = 0;
-        if (maxTasks)
-            reasonsToRetire.push(task => !isCall(task) && ++tasksRun === maxTasks);
+        if (!maxTasks)
+            return;
+        reasonsToRetire.push(task => {
+            tasksRun += isCall(task) ? 0 : 1;
+            return tasksRun === maxTasks;
+        });
     },
 };

@@ -21,19 +21,16 @@ export function contextForWaiting(): GLib.MainContext {
 }
 
 /** Dispatches the pool's sources, and no others, until the pool has closed. */
-export function block({loop, scheduler}: Backend, context: GLib.MainContext): void {
-    const outer = loop.context;
-    const isClosed = (): boolean => scheduler.state === 'closed';
-    for (const {remote} of scheduler.workers.all)
-        remote.listeners.forEach(listener => listener.blocked?.());
-    loop.moveTo(context);
+export function block(backend: Backend, context: GLib.MainContext): void {
+    backend.warnOfBlocking();
+    const outer = backend.loop.moveTo(context);
     try {
-        while (!isClosed()) {
+        while (!backend.isFinished) {
             repair();
-            if (!isClosed())
+            if (!backend.isFinished)
                 context.iteration(true);
         }
     } finally {
-        loop.moveTo(outer);
+        backend.loop.moveTo(outer);
     }
 }

@@ -1,10 +1,11 @@
 import GLib from 'gi://GLib';
 
+import type {EarlyFiles} from '../../channel/early-files.js';
 import {Flag} from '../../channel/messages.js';
 import type {FuncRef} from '../../channel/messages.js';
-import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {CallerTask} from '../../tasks/caller-task.js';
+import type {Ending} from '../../tasks/feature.js';
 import {DATA} from '../../tasks/run.js';
 
 export type OnFailure = (item: unknown, ending: Ending, error: unknown) => void;
@@ -14,9 +15,10 @@ export class PushTask extends CallerTask {
     readonly #onFailure: OnFailure;
 
     /** Throws if the task is refused before it is queued. */
-    constructor(backend: Backend, func: FuncRef, item: unknown, onFailure: OnFailure) {
-        super(backend, func, GLib.PRIORITY_DEFAULT, item, backend.pack([item], DATA, true));
+    constructor(backend: Backend, func: FuncRef, item: unknown, files: EarlyFiles, onFailure: OnFailure) {
+        super(backend, func, GLib.PRIORITY_DEFAULT, item, backend.pack([item], DATA, files));
         this.#onFailure = onFailure;
+        this.way = 'call';
         this.flags = Flag.NO_RESULT;
     }
 

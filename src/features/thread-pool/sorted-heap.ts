@@ -2,56 +2,41 @@
 
 import {describeFully} from '../../common/errors.js';
 import {warn} from '../../common/log.js';
-import type {Scheduler} from '../../scheduling/scheduler.js';
 import {TaskHeap} from '../../scheduling/task-heap.js';
-import type {Task} from '../../scheduling/task.js';
+import type {Task} from '../../tasks/feature.js';
 
 export type Compare = (a: unknown, b: unknown) => number;
 
 /** A task that has been moved to the front has a promotion. The latest move has the highest. */
 type MovableTask = Task & {promotion?: number};
 
-/** A heap of waiting tasks whose order the user can change. */
+/** A heap of waiting tasks whose order the user can change. Change it only inside `Backend.reorder`. */
 export class SortedHeap extends TaskHeap {
-    readonly #scheduler: Scheduler;
     #compare: Compare | null = null;
     #compareHasThrown = false;
     #promotions = 0;
     /** The tasks for each item. It is built by the first move, so that other pools do not pay for it. */
     #byItem: Map<unknown, Set<Task>> | null = null;
 
-    /** Takes the place of the scheduler's own heap, which must be empty. */
-    constructor(scheduler: Scheduler) {
-        super();
-        this.#scheduler = scheduler;
-        scheduler.backlog.heap = this;
-    }
-
     sortBy(compare: Compare | null): void {
-        this.#scheduler.changes.make(() => {
-            this.#scheduler.takeBack();
-            this.#compare = compare;
-            this.#compareHasThrown = false;
-            for (let i = (this.size >> 1) - 1; i >= 0; i--)
-                this.sink(this.tasks[i]);
-        });
+        this.#compare = compare;
+        this.#compareHasThrown = false;
+        for (let i = (this.size >> 1) - 1; i >= 0; i--)
+            this.sink(this.tasks[i]);
     }
 
-    /** Says whether the item was waiting. */
+    has(item: unknown): boolean {
+        return this.#find(item) !== undefined;
+    }
+
+    /** Says whether the item was there. */
     moveToFront(item: unknown): boolean {
-        const {changes, backlog: {sent}} = this.#scheduler;
-        // Inside the sort function the move has to wait, and this is the best answer there is.
-        let found = changes.length > 0 && (this.#find(item) !== undefined || sent.some(task => task.item === item));
-        changes.make(() => {
-            this.#scheduler.takeBack();
-            const task: MovableTask | undefined = this.#find(item);
-            found = task !== undefined;
-            if (task) {
-                task.promotion = ++this.#promotions;
-                this.rise(task);
-            }
-        });
-        return found;
+        const task: MovableTask | undefined = this.#find(item);
+        if (task) {
+            task.promotion = ++this.#promotions;
+            this.rise(task);
+        }
+        return task !== undefined;
     }
 
     override add(task: Task): void {
@@ -63,7 +48,7 @@ export class SortedHeap extends TaskHeap {
         super.remove(task);
         const alike = this.#byItem?.get(task.item);
         if (alike?.delete(task) && alike.size === 0)
-            this.#byItem!.delete(task.item);
+            this.#byItem?.delete(task.item);
     }
 
     override clear(): Task[] {

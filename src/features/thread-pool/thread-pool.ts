@@ -3,13 +3,15 @@ import GObject from 'gi://GObject';
 
 import {checkFunc} from '../../api/references.js';
 import type {SetupWithData, WorkFunc} from '../../api/types.js';
+import {EarlyFiles} from '../../channel/early-files.js';
+import {MAX_SIMPLE_BYTES} from '../../channel/payload.js';
 import {checkBoolean, checkCallback, checkInteger, checkOptions, INT_MAX} from '../../common/checks.js';
 import {cancelledError, describeFully, ioError, isIoError} from '../../common/errors.js';
 import {callUser, warn} from '../../common/log.js';
 import {guard} from '../../platform/old-collector/host.js';
 import {registerType} from '../../platform/register-type.js';
-import type {Ending} from '../../scheduling/task.js';
 import type {Backend} from '../../tasks/backend.js';
+import type {Ending} from '../../tasks/feature.js';
 import {FullExecutor} from '../executor.js';
 import type {HostCalls} from '../host-calls/types.js';
 import {ALL_OPTIONS, createBackend, isGiven} from '../host.js';
@@ -47,6 +49,8 @@ function workerLimit(maxThreads: unknown, exclusive: boolean): number {
 export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> extends FullExecutor<UserData, Host> {
     readonly #backend: Backend;
     readonly #heap: SortedHeap;
+    /** Pushed items have to start without the main loop, as in GLib. */
+    readonly #pushedFiles = new EarlyFiles(MAX_SIMPLE_BYTES);
     readonly #func: WorkFunc<Data, unknown, UserData, unknown, HostCalls<Host>> | null;
     readonly #itemFreeFunc: ((data: never) => void) | null;
     readonly #onFailure: OnFailure = (item, ending, error) => this.#pushFailed(item, ending, error);
@@ -70,22 +74,23 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
             checkFunc('func', func);
         const itemFreeFunc = checkCallback('item_free_func', item_free_func);
         const workers = workerLimit(max_threads, checkBoolean('exclusive', exclusive));
-        const backend = createBackend(checked, {workers, exclusive});
+        const heap = new SortedHeap();
+        const backend = createBackend(checked, {workers, exclusive}, heap);
         if (!exclusive && !shareWorkers(backend, checked) && !isGiven(checked, 'max_idle_time')) {
-            backend.slots.idleTime = (): number => GLib.ThreadPool.get_max_idle_time() || Infinity;
+            backend.features.idleTime = (): number => GLib.ThreadPool.get_max_idle_time() || Infinity;
             keepingPools.add(backend);
         }
 
         super(backend);
         this.#backend = backend;
-        this.#heap = new SortedHeap(backend.scheduler);
+        this.#heap = heap;
         this.#func = func;
         this.#itemFreeFunc = itemFreeFunc;
         this.#maxThreads = max_threads;
 
         openPools++;
         const countClosed = (): void => {
-            if (backend.scheduler.state === 'closed' && backend.observers.delete(countClosed)) {
+            if (backend.state === 'closed' && backend.observers.delete(countClosed)) {
                 openPools--;
                 keepingPools.delete(backend);
             }
@@ -124,7 +129,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     static set_max_idle_time(interval: number): void {
         GLib.ThreadPool.set_max_idle_time(checkInteger('interval', interval, 0, 2 ** 32 - 1));
         trimUnused();
-        keepingPools.forEach(backend => backend.scheduler.workers.trimAgain());
+        keepingPools.forEach(backend => backend.idleTimeChanged());
     }
 
     /** The milliseconds after which an unused worker stops, or 0 for never. */
@@ -169,7 +174,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      */
     push(data: Data): boolean {
         const func = checkFunc('The pool\'s func', this.#func);
-        this.#backend.submit(new PushTask(this.#backend, func, data, this.#onFailure));
+        this.#backend.submit(new PushTask(this.#backend, func, data, this.#pushedFiles, this.#onFailure));
         return true;
     }
 
@@ -179,10 +184,10 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      */
     set_max_threads(max_threads: number): boolean {
         const limit = workerLimit(max_threads, this.exclusive);
-        if (this.#backend.scheduler.state !== 'open')
+        if (this.#backend.state !== 'open')
             return false;
         this.#maxThreads = max_threads;
-        this.#backend.scheduler.setLimit(limit);
+        this.#backend.setLimit(limit);
         return true;
     }
 
@@ -193,7 +198,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
 
     /** The number of workers that the pool holds: starting, busy or idle. */
     get_num_threads(): number {
-        return this.#backend.scheduler.workers.size;
+        return this.#backend.countWorkers();
     }
 
     /**
@@ -201,12 +206,17 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      * order.
      */
     set_sort_function(compare: ((a: Data, b: Data) => number) | null): void {
-        this.#heap.sortBy(checkCallback('compare', compare) as Compare | null);
+        const checked = checkCallback('compare', compare) as Compare | null;
+        this.#backend.reorder(() => this.#heap.sortBy(checked));
     }
 
     /** Makes this waiting item (by identity) start next. Returns false if it is not waiting. */
     move_to_front(data: Data): boolean {
-        return this.#heap.moveToFront(data);
+        const backend = this.#backend;
+        // Inside the sort function the move has to wait, and this is the best answer there is.
+        let isFound = backend.isChanging && (this.#heap.has(data) || backend.hasSent(({item}) => item === data));
+        backend.reorder(() => (isFound = this.#heap.moveToFront(data)));
+        return isFound;
     }
 
     /**
@@ -216,24 +226,24 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      * @param wait block until that is done. Never do this in GNOME Shell.
      */
     free(immediate: boolean, wait: boolean): void {
-        const {scheduler} = this.#backend;
+        const backend = this.#backend;
         checkBoolean('immediate', immediate);
-        if (checkBoolean('wait', wait) && scheduler.changes.length > 0)
+        if (checkBoolean('wait', wait) && backend.isChanging)
             throw ioError('WOULD_BLOCK', 'free() cannot wait inside the sort function');
-        if (!immediate && this.#maxThreads === 0 && scheduler.countWaiting() > 0) {
+        if (!immediate && this.#maxThreads === 0 && backend.countWaiting() > 0) {
             throw ioError('WOULD_BLOCK',
                 'A frozen pool cannot run its items: raise max_threads, or pass immediate');
         }
 
         const context = wait ? contextForWaiting() : null;
         const error = this.#freeError ??= cancelledError(`${this.name} was freed`);
-        this.#backend.flushAfter(() => {
-            this.#backend.close(error, immediate);
+        backend.flushAfter(() => {
+            backend.close(error, immediate);
             // A task that counted as running can come back to wait, if its worker dies before it has begun.
-            if (scheduler.state === 'draining' && this.#maxThreads === 0)
-                scheduler.setLimit(1);
+            if (backend.state === 'draining' && this.#maxThreads === 0)
+                backend.setLimit(1);
             if (context)
-                block(this.#backend, context);
+                block(backend, context);
         });
     }
 
@@ -266,9 +276,9 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         if (error !== null && error === this.#freeError)
             return;
 
-        const closedByCaller = this.#backend.scheduler.state !== 'open' && isIoError(error, 'CANCELLED');
+        const closedByCaller = this.#backend.state !== 'open' && isIoError(error, 'CANCELLED');
         const signal = GObject.signal_lookup('task-failed', ThreadPool.$gtype);
-        const {name} = this.#func!;
+        const name = this.#func?.name;
         guard();
         if (GObject.signal_has_handler_pending(this, signal, 0, false))
             this.emit('task-failed', box(item), box(error));

@@ -2,10 +2,12 @@
 // and a source whose callback was dropped is removed for good. So before the host makes GLib call back, it finds out
 // whether a sweep is paused, and finishes it. Afterwards it makes up for anything that was lost all the same.
 //
-// This folder is the whole repair. On a later GJS, none of it does anything.
+// watch.ts, signals.ts and worker-loop.ts call these functions. On a later GJS, none of them does anything.
 
 import GLib from 'gi://GLib';
 import System from 'system';
+
+import {now} from '../clock.js';
 
 export const DROPS_CALLBACKS = System.version < 18200;
 
@@ -42,8 +44,8 @@ let foundSweep = false;
  */
 function finishSweep(): void {
     // This is a loop because the probe itself can set off a slice of the collector, and is then out of date.
-    while (Math.abs(Date.now() - probedAt) > SAFE_MS) {
-        probedAt = Date.now();
+    while (now() - probedAt > SAFE_MS) {
+        probedAt = now();
         let ran = false;
         // Any other context would put the call off, which we would take for a drop.
         GLib.MainContext.ref_thread_default().invoke_full(GLib.PRIORITY_HIGH, () => {
@@ -74,7 +76,7 @@ export function repair(isSuspect: boolean = false): void {
 /** Queues itself again as a promise job, so that the repair comes after a chain of the user's handlers. */
 function hop(): void {
     if (--hopsLeft > 0)
-        resolved.then(hop);
+        void resolved.then(hop);
     else
         repair();
 }
@@ -99,7 +101,7 @@ export function guardJobs(): void {
         return;
 
     if (hopsLeft === 0)
-        resolved.then(hop);
+        void resolved.then(hop);
     hopsLeft = PROMISE_DEPTH;
 }
 

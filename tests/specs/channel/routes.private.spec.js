@@ -1,12 +1,13 @@
+import {EarlyFiles} from '../../../dist/channel/early-files.js';
 import {PayloadFiles} from '../../../dist/channel/files.js';
-import {detach, discard, pack} from '../../../dist/channel/payload.js';
+import {discard, MAX_SIMPLE_BYTES, pack} from '../../../dist/channel/payload.js';
 import {readTicket, TICKET_BYTES, writeTicket} from '../../../dist/shared-queue/ticket.js';
 import {cleanUpAfterEach, newPool, range, work} from '../../fixtures/helpers.js';
 
 const KIB = 1024;
 
 function goesThroughFiles(size, isUrgent) {
-    const payload = detach(pack([new Uint8Array(size)], ['data']), isUrgent);
+    const payload = new EarlyFiles(isUrgent ? MAX_SIMPLE_BYTES : Infinity).detach(pack([new Uint8Array(size)], ['data']));
     discard(payload);
     return payload instanceof PayloadFiles;
 }
@@ -34,9 +35,9 @@ describe('A ticket', () => {
 
     it('is read as it was written, with data, with a place, or with neither', () => {
         const place = [0, 4, 1000, 6, 2004];
-        expect(readTicket(writeTicket(heading, 5, 2, '["é"]'))).toEqual({heading, epoch: 5, calls: 2, data: ['é']});
-        expect(readTicket(writeTicket(heading, 5, 2, place))).toEqual({heading, epoch: 5, calls: 2, place});
-        expect(readTicket(writeTicket(heading, 5, 2))).toEqual({heading, epoch: 5, calls: 2, data: undefined});
+        expect(readTicket(writeTicket(heading, 5, 2, '["é"]'))).toEqual({heading, epoch: 5, notices: 2, data: ['é']});
+        expect(readTicket(writeTicket(heading, 5, 2, place))).toEqual({heading, epoch: 5, notices: 2, place});
+        expect(readTicket(writeTicket(heading, 5, 2))).toEqual({heading, epoch: 5, notices: 2, data: undefined});
     });
 
     it('has exactly one size in bytes, or is refused', () => {

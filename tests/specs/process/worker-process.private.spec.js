@@ -7,10 +7,12 @@ describe('A worker process that has been destroyed', () => {
     cleanUpAfterEach();
 
     it('ignores a kill that was asked for before that, and makes no source for it', () => {
-        const loop = new Loop(), process = new WorkerProcess(makePlan({interpreter: null, env: {}, niceness: 0}, false));
-        process.reportTo(loop, {exited: () => fail('The listener heard of an exit')});
+        const holder = {loop: new Loop(), change: action => action(), exited: () => fail('The holder heard of an exit')};
+        const process = new WorkerProcess(makePlan({interpreter: null, env: {}, niceness: 0}, false), holder);
+        const after = spyOn(holder.loop, 'after').and.callThrough();
+        process.reportTo(holder);
         process.destroy();
         process.kill();
-        expect([process.state, loop.watches.size]).toEqual(['gone', 0]);
+        expect([process.state, after.calls.count()]).toEqual(['gone', 0]);
     });
 });

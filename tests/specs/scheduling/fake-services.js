@@ -23,14 +23,24 @@ export class FakeWorker {
     process = this;
 
     offer() {}
-    supply() {}
-    cancel = request => this.running === request && (request.told = true);
+    begin() {}
+    endInOrder = (_request, end) => this.services.calls.push(end);
+    send = ([kind, ticket]) => kind === 'cancel' && this.running?.ticket === ticket && (this.running.told = true);
     hasLoaded = request => !request.loadsSlowly;
-    catchUp = callback => this.outbox.length === 0 ? callback() : this.outbox.push(callback);
+
+    /** The exit is no message, and is heard only by `deliver`. */
+    hear() {
+        while (this.outbox.length > 0 && !this.outbox[0].isExit)
+            this.outbox.shift()();
+    }
 
     after(ms, callback) {
         let isStopped = false;
-        const timer = this.services.after(ms, () => this.catchUp(() => isStopped || callback()));
+        const timer = this.services.after(ms, () => {
+            this.services.change(() => this.hear());
+            if (!isStopped)
+                callback();
+        });
         return {stop: () => (isStopped = timer.stop() || true)};
     }
 
@@ -38,6 +48,7 @@ export class FakeWorker {
         this.state = follow(this.state, 'leave') ?? this.state;
         if (this.own !== 'dead')
             this.own = 'leaving';
+        return true;
     }
 
     kill() {
@@ -46,12 +57,9 @@ export class FakeWorker {
     }
 
     die() {
-        if (this.own !== 'dead') {
-            this.outbox.push(() => {
-                this.outbox.splice(0).forEach(caughtUp => caughtUp());
-                this.events.exited({state: this.state, how: 'died', wasKilled: true});
-            });
-        }
+        const exit = () => this.events.exited({state: this.state, how: 'died', wasKilled: true});
+        if (this.own !== 'dead')
+            this.outbox.push(Object.assign(exit, {isExit: true}));
         this.own = 'dead';
         this.running = this.held = null;
     }
@@ -96,10 +104,14 @@ export class FakeWorker {
     finish() {
         if (!this.running)
             return;
+        const task = this.running;
         this.running = null;
         const retires = ++this.#tasksRun === this.services.maxTasks && this.own === 'ready';
         const next = !retires && this.own === 'ready' && this.#hold();
-        this.#send(next ? ['done', 'took'] : ['done'], () => this.events.ended('value', null, retires ? 'retire' : next?.ticket ?? 'wait'));
+        this.#send(next ? ['done', 'took'] : ['done'], () => {
+            this.endInOrder(task, () => task.end('value', null));
+            this.events.ended(retires ? 'retire' : next?.ticket ?? 'wait');
+        });
         if (next)
             next.isClaimed = true;
         if (next && this.services.eager)
@@ -109,7 +121,7 @@ export class FakeWorker {
     }
 
     deliver() {
-        this.outbox.shift()?.();
+        this.services.change(() => this.outbox.shift()?.());
         this.services.settle();
     }
 
@@ -148,7 +160,7 @@ export class FakeWorker {
 
 export class FakeServices {
     trace = null;
-    totals = {};
+    totals = {accepted: 0};
     loop = this;
     time = 0;
     epoch = 0;
@@ -187,10 +199,12 @@ export class FakeServices {
         return this.#workers.at(-1);
     }
 
-    startError = () => 'could not start';
+    startFailed = () => 'could not start';
     idleTime = () => this.idleMs;
     now = () => this.time;
-    later = callback => this.calls.push(callback);
+    drop = (task, ending, error) => this.calls.push(() => task.end(ending, error));
+    dropAfter() {}
+    change = action => this.scheduler.change(action);
     changed = () => this.settle();
 
     after(ms, callback) {

@@ -1,7 +1,7 @@
 import {Task} from '../../../dist/scheduling/task.js';
 import {Scheduler} from '../../../dist/scheduling/scheduler.js';
-import {crashedError} from '../../../dist/scheduling/worker.js';
 import {SortedHeap} from '../../../dist/features/thread-pool/sorted-heap.js';
+import {cancelledError} from '../../../dist/common/errors.js';
 import {Flag} from '../../../dist/channel/messages.js';
 import {FakeServices} from './fake-services.js';
 import {codeOf} from '../../fixtures/helpers.js';
@@ -67,8 +67,8 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
         assert(!eager || services.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
         model.remove(task);
     });
-    const scheduler = new Scheduler(services, {workers: limit, queued: Infinity, exclusive, hasTeardown});
-    const heap = new SortedHeap(scheduler);
+    const heap = new SortedHeap();
+    const scheduler = services.scheduler = new Scheduler(services, {workers: limit, queued: Infinity, exclusive, hasTeardown}, heap);
     const pick = (list, n) => list.at(-1 - n % list.length);
     const cancel = (tasks, n, how) => {
         const task = pick(tasks.filter(({settled, cancelled}) => !settled && !cancelled), n);
@@ -92,8 +92,8 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
         finish: n => pick(services.workers, n)?.finish(),
         deliver: n => pick(services.workers, n)?.deliver(),
         tick: ms => services.tick(ms),
-        cancel: n => cancel(model.all, n, task => scheduler.interrupts.cancel([task])),
-        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.interrupts.cancelGently(task, 'CANCELLED')),
+        cancel: n => cancel(model.all, n, task => scheduler.cancel([task], cancelledError())),
+        leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.cancel([task], 'CANCELLED')),
         crash(n) {
             const worker = pick(services.workers.filter(({running, held}) => running || held), n);
             const task = worker?.running ?? (worker?.held.isClaimed && worker.held.request);
@@ -106,7 +106,7 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
             if (!worker)
                 return;
             worker.running.crashed = true;
-            scheduler.interrupts.kill(scheduler.workers.all.find(({remote}) => remote === worker), crashedError('swelled', worker.running));
+            scheduler.change(() => worker.events.mustBeKilled('swelled'));
         },
         failSetup(n) {
             const worker = pick(services.workers.filter(({own}) => own === 'starting'), n);
@@ -117,11 +117,11 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
             const task = pick(model.all, n);
             const waiting = model.waiting.includes(task);
             model.moved.unshift(task);
-            assert(heap.moveToFront(task?.item) === waiting || !eager || setupFailed, 'move_to_front gave the wrong answer');
+            scheduler.reorder(() => assert(heap.moveToFront(task?.item) === waiting || !eager || setupFailed, 'move_to_front gave the wrong answer'));
         },
         sort(direction) {
             model.direction = direction;
-            heap.sortBy(direction ? (a, b) => direction * (a.key - b.key) : null);
+            scheduler.reorder(() => heap.sortBy(direction ? (a, b) => direction * (a.key - b.key) : null));
         },
         resize: workers => scheduler.setLimit(limit = workers),
         close(how) {

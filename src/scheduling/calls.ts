@@ -1,0 +1,23 @@
+// A call is a task that goes straight to one worker, and not through the shared queue. `run_on_each` makes them. Each
+// is a notice (see shared-queue/ticket.ts), so no worker takes another ticket until it has run its call. The tasks
+// behind a call therefore stay in the backlog. worker/task-source.ts is the worker's half.
+
+import {isLeaving} from '../process/life.js';
+import type {TicketWriter} from '../shared-queue/ticket-writer.js';
+import type {Task} from './task.js';
+import type {Worker} from './worker.js';
+
+/** Gives a notice to each worker that is staying, with a call if `makeCall` is given. */
+export function notifyWorkers(workers: Worker[], queue: TicketWriter, makeCall?: () => Task): void {
+    const staying = workers.filter(({state}) => !isLeaving(state) && state !== 'killed');
+    // The ring has to count the notice before a worker can read it.
+    queue.countNotice();
+    for (const {calls, remote} of staying) {
+        const call = makeCall?.() ?? null;
+        if (call) {
+            call.ticket = -queue.notices; // A negative ticket is what `isCall` goes by.
+            calls.push(call);
+        }
+        remote.notify(call);
+    }
+}
