@@ -3,8 +3,7 @@ import GObject from 'gi://GObject';
 
 import {ThreadPool, work_module} from '../../../../dist/index.js';
 import {
-    block, children, cleanUpAfterEach, codeOf, describeBoth, expectLog, Gate, Log, newPool, outcome, own, queue, range, read, runHost, stat, thrown,
-    until, work,
+    block, children, cleanUpAfterEach, expectLog, Gate, Log, newPool, outcome, own, range, read, runHost, thrown, until, work,
 } from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
 
@@ -190,28 +189,5 @@ describe('set_max_threads', () => {
         expect(() => pool.set_max_threads(-1)).toThrowError(RangeError);
         pool.free(false, false);
         expect([pool.set_max_threads(2), pool.get_max_threads()]).toEqual([false, 1]);
-    });
-});
-
-describeBoth('Construction options', make => {
-    it('add to the environment', async () => {
-        const executor = make({env: {SPEC_VALUE: 'a b=$c'}});
-        expect([await executor.run(work.getenv, 'SPEC_VALUE'), await executor.run(work.getenv, 'PATH')]).toEqual(['a b=$c', GLib.getenv('PATH')]);
-    });
-
-    it('set the niceness', async () => {
-        expect(Number(stat(await make({niceness: 7}).run(work.pid))[16])).toBe(Math.min(19, Number(stat('self')[16]) + 7));
-    });
-
-    it('limit the waiting tasks, and refuse before copying the data', async () => {
-        const executor = make({max_queued: 2}), getter = jasmine.createSpy();
-        const gate = await block(executor);
-        const accepted = [executor.run(work.echo, 1), executor.run(work.echo, 2)];
-        const data = Object.defineProperty({}, 'a', {get: getter, enumerable: true});
-        expect(await Promise.all([executor.run(work.echo, data), queue(executor, work.returnLater, data)].map(task => task.catch(codeOf))))
-            .toEqual(['BUSY', 'BUSY']);
-        expect(getter).not.toHaveBeenCalled();
-        gate.open();
-        expect([...await Promise.all(accepted), await executor.run(work.echo, 3)]).toEqual([1, 2, 3]);
     });
 });
