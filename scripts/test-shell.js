@@ -8,6 +8,7 @@ import path from 'node:path';
 import {GNOMES, needGnome, onGnome, takeGnome} from './debian.js';
 import {blocksOf, followPage} from './pages.js';
 import {fail, needBuild, needSystem, ROOT, step} from './setup.js';
+import {everyForm} from './specs.js';
 import {Tally} from './tally.js';
 
 /** The first whose extensions are ES modules. */
@@ -45,7 +46,7 @@ const packing = blocksOf('docs/extension.md').filter(({text}) => text.startsWith
 fs.writeFileSync(path.join(tutorial, 'pack.sh'), packing.map(({text}) => text).join(''));
 
 const suites = {
-    ...!args.includes('--no-specs') && {'specs': ['tests/harness/run.js'], 'specs of the core': ['tests/harness/run.js', '--core']},
+    ...!args.includes('--no-specs') && Object.fromEntries(Object.entries(everyForm()).map(([title, run]) => [title, ['tests/harness/run.js', ...run]])),
     extensions: ['tests/shell/run.js'],
 };
 const tally = new Tally();

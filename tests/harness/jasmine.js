@@ -1,23 +1,19 @@
 // Runs one spec file on jasmine-core, and prints a TAP line for each spec.
 //
-//     gjs -m tests/harness/jasmine.js FILE [--quick|--long]
+//     gjs -m tests/harness/jasmine.js FILE [--quick|--long] [--core]
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
 import {LONG_TAG} from '../fixtures/long.js';
-import {giveUpEarlyIf} from '../fixtures/os.js';
-import {isOutside, takeNote} from '../fixtures/outside-core.js';
+import {WHOLE_TAG} from '../fixtures/whole.js';
 
 // jasmine-core expects Node or a browser.
 globalThis.global = globalThis;
 globalThis.queueMicrotask ??= callback => void Promise.resolve().then(callback);
 globalThis.addEventListener ??= () => {};
 globalThis.removeEventListener ??= () => {};
-
-// A spec that will be skipped may be waiting for a program that the core has refused.
-giveUpEarlyIf(isOutside);
 
 const [file, ...flags] = System.programArgs;
 
@@ -35,15 +31,10 @@ function report(name, {status, failedExpectations, pendingReason}) {
         say(`${status === 'failed' ? 'not ok' : 'ok'} - ${name}${status === 'pending' ? ` # SKIP ${pendingReason}` : ''}`);
 }
 
-/** A spec that was cut short leaves promises with no handler. Their warnings must not count against the next spec. */
-async function letLeftoversEnd() {
-    for (let turn = 0; turn < 3; turn++)
-        await new Promise(resolve => setTimeout(resolve));
-}
-
 function isChosen(name) {
     const isLeftOut = flags.includes(name.includes(LONG_TAG) ? '--quick' : '--long');
-    return !isLeftOut && name.includes(GLib.getenv('SPEC') ?? '');
+    const suitsForm = !flags.includes('--core') || !name.includes(WHOLE_TAG);
+    return !isLeftOut && suitsForm && name.includes(GLib.getenv('SPEC') ?? '');
 }
 
 async function main() {
@@ -54,18 +45,10 @@ async function main() {
     env.configure({random: false, failSpecWithNoExpectations: true, specFilter: spec => isChosen(spec.getFullName())});
     env.addReporter({
         specStarted({fullName}) {
-            takeNote(); // It is from the file's loading, or from a suite's own hooks.
             if (isChosen(fullName))
                 say(`# started: ${fullName}`);
         },
-        async specDone(result) {
-            const note = takeNote();
-            if (note) {
-                await letLeftoversEnd();
-                say(`# outside-core: ${note}`);
-            }
-            report(result.fullName, result);
-        },
+        specDone: result => report(result.fullName, result),
         suiteDone: result => result.failedExpectations.length > 0 && report(result.fullName, {...result, status: 'failed'}),
     });
 

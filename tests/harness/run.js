@@ -1,18 +1,18 @@
 // Runs spec files side by side, each in a gjs of its own, and prints TAP, a file at a time. It reads what the spec
 // and its workers log, so that a warning, a critical or an unhandled rejection fails the spec unless it was expected.
 //
-//     gjs -m tests/harness/run.js [--quick|--long] [--core] [FILE|FOLDER…]
+//     gjs -m tests/harness/run.js [--quick|--long] [--core|--extension] [--unprivileged] [FILE|FOLDER…]
 //
-// --quick leaves out the specs that have [long] in their names, and --long runs only those. --core runs the
-// public specs against dist-core/, and skips each that turns out to need the whole library.
+// --quick leaves out the specs that have [long] in their names, and --long runs only those.
+// --extension runs the public specs against dist-extension/, and --core those that need no more against dist-core/.
+// --unprivileged has root run them as nobody, since root is free of many limits. For another user it changes nothing.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import {children, run as runProgram, stat} from '../fixtures/os.js';
-import {NOTES_VARIABLE, REFUSAL} from '../fixtures/outside-core.js';
-import {makeMirror} from './core/mirror.js';
+import {children, stat} from '../fixtures/os.js';
+import {Mirror} from './mirror.js';
 
 const CHECKOUT = Gio.File.new_for_uri(import.meta.url).resolve_relative_path('../../..');
 const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
@@ -40,25 +40,39 @@ const POLL_MS = 50;
 const MOST_SECONDS = 600;
 const TIMED_OUT_STATUS = 124;
 
+/** On a desktop, workers would ask the real systemd for scopes. A spec that needs a bus starts its own. */
+const WITHOUT_BUS = ['env', 'DBUS_SESSION_BUS_ADDRESS=disabled:'];
+
 /** Of a failed spec's output, only the end is shown. Its messages are shown whole. */
 const MOST_OUTPUT_LINES = 60;
 
-/** No spec of this file is skipped for what the core refuses. */
-const CORE_SUBSET = 'tests/harness/core/subset.spec.js';
-
-/** This file imports dist-core/ itself, and checks that it lacks the members that a mirror adds as stand-ins. */
-const CORE_EDGES = 'tests/specs/api/core.spec.js';
-
-/** If a whole run against the core passes fewer, then something has skipped specs that it should not have. */
+/** If a whole run against the core passes fewer, then specs have been kept out of it that should not have been. */
 const LEAST_CORE_SPECS = 350;
 
-const FLAGS = ['--quick', '--long', '--core'];
+/** Each form of the library, and the harness's own specs for it. */
+const FORMS = {
+    'dist': [],
+    'dist-extension': ['tests/harness/joined.spec.js'],
+    'dist-core': ['tests/harness/joined.spec.js', 'tests/harness/core/subset.spec.js'],
+};
+
+const FLAGS = ['--quick', '--long', '--core', '--extension', '--unprivileged'];
 const flags = System.programArgs.filter(arg => FLAGS.includes(arg));
 const paths = System.programArgs.filter(arg => !FLAGS.includes(arg));
-const isCore = flags.includes('--core');
+const unknown = paths.find(path => path.startsWith('--'));
+if (unknown || (flags.includes('--core') && flags.includes('--extension'))) {
+    printerr(unknown ? `There is no flag ${unknown}. The flags are ${FLAGS.join(', ')}.` : 'Give --core or --extension, and not both.');
+    System.exit(2);
+}
 
-/** The checkout, or its mirror for the core. */
-const root = isCore ? makeMirror(CHECKOUT.get_path()) : CHECKOUT.get_path();
+const isCore = flags.includes('--core');
+const form = isCore ? 'dist-core' : flags.includes('--extension') ? 'dist-extension' : 'dist';
+const isForNobody = flags.includes('--unprivileged') && new Gio.Credentials().get_unix_user() === 0;
+const mirror = form !== 'dist' || isForNobody ? new Mirror(CHECKOUT.get_path(), form, isForNobody) : null;
+const root = mirror?.path ?? CHECKOUT.get_path();
+
+/** Follows a file's name in a failure. */
+const SETTING = `${form === 'dist' ? '' : `, on ${form}`}${isForNobody ? ', as nobody' : ''}`;
 
 const counts = {passed: 0, failed: 0, skipped: 0};
 const failures = [];
@@ -100,13 +114,6 @@ function audit(lines) {
     ];
 }
 
-/** Why a spec needs the whole library, if it does. A refusal in the output counts only for one that failed. */
-function whyOutsideCore(lines, hasFailed) {
-    const [note] = notesIn(lines, 'outside-core');
-    const texts = hasFailed ? [...notesIn(lines, 'failure'), ...outputIn(lines)] : [];
-    return note ?? texts.find(text => REFUSAL.test(text));
-}
-
 const now = () => GLib.get_monotonic_time() / 1000;
 const wantsProcessor = pid => stat(pid)[0] === 'R' || children(pid).some(wantsProcessor);
 
@@ -133,16 +140,12 @@ class Run {
         return this.isRunning && now() - this.#lastAwake < ASLEEP_MS;
     }
 
-    get #maySkip() {
-        return isCore && !this.file.endsWith(CORE_SUBSET);
-    }
-
     start() {
-        const argv = ['timeout', String(MOST_SECONDS), 'gjs', '-m', `${root}/tests/harness/jasmine.js`, this.file, ...flags];
+        const argv = [...WITHOUT_BUS, 'timeout', String(MOST_SECONDS), 'gjs', '-m', `${root}/tests/harness/jasmine.js`, this.file, ...flags];
         const launcher = new Gio.SubprocessLauncher({flags: Gio.SubprocessFlags.STDOUT_PIPE | Gio.SubprocessFlags.STDERR_MERGE});
-        if (this.#maySkip)
-            launcher.setenv(NOTES_VARIABLE, `${root}/${GLib.uuid_string_random()}`, true);
-        this.#child = launcher.spawnv(argv);
+        if (mirror)
+            launcher.set_cwd(root);
+        this.#child = launcher.spawnv([...mirror?.wrapper ?? [], ...argv]);
         this.#started = this.#lastAwake = now();
     }
 
@@ -167,7 +170,7 @@ class Run {
         for (const line of decode(this.#output).split('\n').filter(Boolean)) {
             const result = /^(not )?ok - (.*)/.exec(line);
             if (result) {
-                this.#concludeSpec(!result[1], result[2], lines);
+                this.#conclude(!result[1], result[2], lines);
                 lines = [];
             } else {
                 lines.push(line);
@@ -189,14 +192,6 @@ class Run {
         return status === TIMED_OUT_STATUS ? `was stopped after ${MOST_SECONDS} s` : `ended early, with status ${status}`;
     }
 
-    #concludeSpec(ok, title, lines) {
-        const reason = this.#maySkip && whyOutsideCore(lines, !ok || audit(lines).length > 0);
-        if (reason)
-            record(true, `${title} # SKIP outside the core: ${reason}`);
-        else
-            this.#conclude(ok, title, lines);
-    }
-
     #conclude(ok, title, lines) {
         const problems = audit(lines);
         if (ok && problems.length === 0) {
@@ -205,7 +200,7 @@ class Run {
         }
 
         const output = ok ? [] : outputIn(lines).slice(-MOST_OUTPUT_LINES);
-        recordFailure(`${this.name}${isCore ? ', on the core' : ''}: ${title}`, [...notesIn(lines, 'failure'), ...problems], output);
+        recordFailure(`${this.name}${SETTING}: ${title}`, [...notesIn(lines, 'failure'), ...problems], output);
     }
 }
 
@@ -249,26 +244,30 @@ function specsIn(file) {
 /** Where the file that an argument names is for this run. */
 function locate(argument) {
     const file = Gio.File.new_for_commandline_arg(argument);
-    if (!isCore)
+    if (!mirror)
         return file.get_path();
     const relative = CHECKOUT.get_relative_path(file);
     if (relative === null)
-        throw new Error(`With --core, a spec must be inside the checkout, and this is not: ${argument}`);
+        throw new Error(`With these flags, a spec must be inside the checkout, and this is not: ${argument}`);
     return `${root}/${relative}`;
 }
 
+/** Only dist/ has the private modules as files. */
+function suitsForm(file) {
+    if (file.endsWith('.private.spec.js'))
+        return form === 'dist';
+    return !isCore || !file.startsWith(`${root}/tests/specs/features/`);
+}
+
 function chooseFiles() {
-    const all = isCore ? [CORE_SUBSET, 'tests/specs'] : ['tests/specs'];
-    const chosen = paths.length > 0 ? paths.map(locate) : all.map(path => `${root}/${path}`);
-    const files = chosen.flatMap(path => specsIn(Gio.File.new_for_path(path)));
-    return files.filter(file => !isCore || !(file.endsWith(CORE_EDGES) || file.endsWith('.private.spec.js')));
+    const chosen = paths.length > 0 ? paths.map(locate) : [...FORMS[form], 'tests/specs'].map(path => `${root}/${path}`);
+    return chosen.flatMap(path => specsIn(Gio.File.new_for_path(path))).filter(suitsForm);
 }
 
 try {
     runAll(chooseFiles());
 } finally {
-    if (isCore)
-        runProgram('rm', '-rf', root);
+    mirror?.remove();
 }
 
 const isWholeCoreRun = isCore && paths.length === 0 && flags.length === 1 && !GLib.getenv('SPEC');

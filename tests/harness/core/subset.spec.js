@@ -1,4 +1,4 @@
-// A spec that the core refuses is skipped, which would hide a core that refused too much. These are never skipped.
+// A run against the core gets the core, and the core takes all that it is meant to.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';

@@ -5,7 +5,7 @@ import {children, cleanUpAfterEach, failure, newPool, work} from '../../fixtures
 
 const task = () => Gio.Task.new(null, null, null);
 
-describe('A wrong argument', () => {
+describe('A wrong argument [whole]', () => {
     cleanUpAfterEach();
 
     const cases = [

@@ -5,6 +5,7 @@ import {ThreadPool, WorkerThread} from '../../../dist/index.js';
 import {
     block, children, cleanUpAfterEach, describeBoth, Gate, isRunning, Log, newWorker, nextTurn, outcome, queue, range, spinUntil, stat, thrown, until, work,
 } from '../../fixtures/helpers.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 function withCallback(executor, name, cancellable = null) {
     return new Promise(resolve => executor[`${name}_async`](cancellable, (source, result) => resolve(thrown(() => source[`${name}_finish`](result)))));
@@ -172,7 +173,7 @@ describe('Shutting down', () => {
     });
 
     for (const Class of [WorkerThread, ThreadPool]) {
-        it(`survives Gio._promisify on ${Class.name}`, async () => {
+        it(`survives Gio._promisify on ${Class.name}${wholeIf(Class === ThreadPool)}`, async () => {
             for (const name of ['drain', 'shutdown']) {
                 Gio._promisify(Class.prototype, `${name}_async`);
                 const executor = new Class();

@@ -5,7 +5,6 @@ import * as library from '../../../dist/index.js';
 import {
     allowLog, children, cleanUpAfterEach, newPool, newWorker, own, OWN_PID, queue, read, run, runHost, until, work,
 } from '../../fixtures/helpers.js';
-import {needWholeLibrary} from '../../fixtures/outside-core.js';
 import {inAnyWorker} from './shared.js';
 
 const {work_module, WorkerThread} = library;
@@ -14,8 +13,7 @@ const shared = work_module('./shared.js', import.meta.url);
 describe('The library', () => {
     cleanUpAfterEach();
 
-    it('exports only what it means to keep', () => {
-        needWholeLibrary('ThreadPool');
+    it('exports only what it means to keep [whole]', () => {
         expect(Object.keys(library)).toEqual([
             'ThreadPool', 'WorkerError', 'WorkerThread', 'is_in_worker_context', 'propagate_value', 'register_class', 'work_module',
         ]);
@@ -69,7 +67,7 @@ describe('A WorkerThread', () => {
         expect(await own(new Indexer({name: 'sub'})).run(work.echo, 1)).toBe(1);
     });
 
-    it('is in its worker context only inside its own worker', async () => {
+    it('is in its worker context only inside its own worker [whole]', async () => {
         const [a, b] = [newWorker({name: 'a'}), newWorker({name: 'b'})];
         expect(a.is_in_worker_context()).toBeFalse();
         expect(await a.run(shared.inspectHandles, [a, b])).toEqual([['a', true], ['b', false]]);
@@ -83,7 +81,7 @@ describe('A WorkerThread', () => {
         expect(await queue(worker, shared.inspectSource, null, {source})).toBeTrue();
     });
 
-    it('tells shared code whether it is in any worker', async () => {
+    it('tells shared code whether it is in any worker [whole]', async () => {
         expect([inAnyWorker(), await newWorker().run(shared.inAnyWorker), await newPool().run(shared.inAnyWorker)]).toEqual([false, true, true]);
     });
 

@@ -24,7 +24,7 @@ describe('Under a limit on the size of files', () => {
         [MIB, 2_000_000, ['string', 'Uint8Array', 'GLib.Bytes'], false],
         [16 * MIB, 20_000_000, ['string', 'Uint8Array', 'GLib.Bytes'], false],
     ]) {
-        it(`of ${limit} bytes, a value of ${size} arrives by every route, or fails with the limit named${longUnless(isQuick)}`, async () => {
+        it(`of ${limit} bytes, a value of ${size} arrives by every route, or fails with the limit named${longUnless(isQuick)} [whole]`, async () => {
             const {results, later} = await under(limit, 'everyRoute', size, ...kinds);
             for (const [route, result] of Object.entries(results))
                 expectSizeOrLimit(result, size, route);
@@ -34,12 +34,12 @@ describe('Under a limit on the size of files', () => {
         });
     }
 
-    it('values that are well within it arrive by every route [long]', async () => {
+    it('values that are well within it arrive by every route [long] [whole]', async () => {
         const {results} = await under(16 * MIB, 'everyRoute', 3_000_000, 'Uint8Array');
         expect(Object.values(results)).toEqual(Array(5).fill(3_000_000));
     });
 
-    it('a value that is sent while no descriptor is free fails with the limit named [long]', async () => {
+    it('a value that is sent while no descriptor is free fails with the limit named [long] [whole]', async () => {
         const wrapper = ['prlimit', '--nofile=128', `--fsize=${16 * MIB}`];
         expect(await runProgram(beside(import.meta.url, 'file-size-host.js'), ['withoutDescriptors', '20000000'], {wrapper})).toMatch(NAMES_LIMIT);
     });

@@ -27,13 +27,13 @@ describe('With bytes that are not UTF-8', () => {
         expect(runOddHost(tempPath(), 'cd "$odd"', 'inherit')).toEqual(jasmine.objectContaining({hasSameFolder: true, length: 1 << 21}));
     });
 
-    it('in a variable\'s name, the worker has it, and sees later changes to others [long]', () => {
+    it('in a variable\'s name, the worker has it, and sees later changes to others [long] [whole]', () => {
         const setUp = 'set -- env "$(printf \'A\\351\')=1" "$@"';
         expect(runOddHost(tempPath(), setUp, 'inherit').variables).toEqual(['A\xe9=1']);
         expect(runOddHost(tempPath(), setUp, 'changeUnlisted')).toEqual(['a', 'b']);
     });
 
-    it('a worker is reused, but not after a change of a variable or to another such folder', () => {
+    it('a worker is reused, but not after a change of a variable or to another such folder [whole]', () => {
         const dir = tempPath();
         expect(runOddHost(dir, 'cd "$odd"; ln -s "$other" "$dir/link"', 'reuse', `${dir}/link`)).toEqual([0, 0, 2, 3]);
     });
@@ -44,7 +44,7 @@ describe('With bytes that are not UTF-8', () => {
         expect(runOddHost(tempPath(), `cd "$dir"; ${WRAPPER}; PATH=$odd:$dir:$PATH`, 'interpreter', 'wrapper')).toBe('yes');
     });
 
-    it('in the working directory, relative paths in options start from it [long]', () => {
+    it('in the working directory, relative paths in options start from it [long] [whole]', () => {
         expect(runOddHost(tempPath(), `cd "$odd"; ${WRAPPER}`, 'interpreter', './wrapper')).toBe('yes');
         expect(runOddHost(tempPath(), 'cd "$odd"; echo text >a.gresource', 'resource', 'a.gresource')).toMatch(/Cannot load echo.*header/);
     });

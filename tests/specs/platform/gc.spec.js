@@ -3,6 +3,7 @@ import System from 'system';
 
 import {cleanUpAfterEach, expectLog, Gate, newWorker, nextTurn, range, runHost, work} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const ROUNDS = 400;
 
@@ -23,13 +24,13 @@ describe('The garbage collector', () => {
         ['heavyHandlers', 'result to heavy promise handlers'],
         ['heavyWorker', 'timer in a heavy work function'],
     ]) {
-        it(`costs no ${what}${longUnless(scenario === 'heavyHandlers')}`, async () => {
+        it(`costs no ${what}${longUnless(scenario === 'heavyHandlers')}${wholeIf(scenario === 'heavyHandlers')}`, async () => {
             expect(await runHost(scenario, [String(ROUNDS)])).toBe(ROUNDS);
         });
     }
 
     // A lost source comes back after 12 s, so what fails this spec is the critical that GJS logs for the loss.
-    it('costs none of the library\'s sources to its own garbage [long]', async () => {
+    it('costs none of the library\'s sources to its own garbage [long] [whole]', async () => {
         expect(await runHost('manyMessages', ['60'])).toBe(60 * 900);
     });
 

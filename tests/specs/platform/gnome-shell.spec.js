@@ -5,7 +5,7 @@ import {runScenario} from '../../fixtures/programs.js';
 
 const withLimits = (soft, hard) => ['sh', '-c', 'ulimit -Sn "$0" && ulimit -Hn "$1" && shift && exec "$@"', String(soft), String(hard)];
 
-describe('The descriptor limit of a worker', () => {
+describe('The descriptor limit of a worker [whole]', () => {
     cleanUpAfterEach();
 
     async function limitsIn(args, soft, hard) {

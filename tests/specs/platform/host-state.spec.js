@@ -2,7 +2,6 @@ import GLib from 'gi://GLib';
 
 import {cleanUpAfterEach, newWorker, read, run, tempPath} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
-import {needWholeLibrary} from '../../fixtures/outside-core.js';
 import {inside, runScenario, writeFiles} from '../../fixtures/programs.js';
 
 /** A gettext catalogue. The originals must be sorted. */
@@ -19,8 +18,6 @@ function catalogue(pairs) {
 
 /** Runs an installed app in a language of its own. Its locale is the system's C.UTF-8 under another name, which gettext does not ignore. */
 function runApp(steps, locale = 'xx_XX.UTF-8') {
-    if (steps.includes('init'))
-        needWholeLibrary('imports.package');
     if (!GLib.file_test('/usr/lib/locale/C.utf8', GLib.FileTest.IS_DIR))
         pending('there is no C.UTF-8 locale to copy');
     const prefix = writeFiles({
@@ -35,13 +32,13 @@ function runApp(steps, locale = 'xx_XX.UTF-8') {
 describe('A worker of an app', () => {
     cleanUpAfterEach();
 
-    it('has its pkg, its translations, format() and its legacy modules', async () => {
+    it('has its pkg, its translations, format() and its legacy modules [whole]', async () => {
         const {host, worker, legacy} = await runApp(['init', 'gettext', 'format']);
         expect(worker).toEqual(host);
         expect([worker.gettext, worker.globals, worker.format, worker.pkg[1], legacy]).toEqual(['Färdig', ['Färdig', 'Öppna', 'Done'], '1 of two', '1.2', 42]);
     });
 
-    it('has only what the host has set up, and can set up gettext itself', async () => {
+    it('has only what the host has set up, and can set up gettext itself [whole]', async () => {
         const {host, worker, late} = await runApp(['init']);
         expect(worker).toEqual(host);
         expect([worker.gettext, worker.globals, worker.format, late]).toEqual(['Done', null, null, 'Färdig']);
@@ -51,18 +48,18 @@ describe('A worker of an app', () => {
         expect((await runApp([])).worker).toEqual({pkg: null, prgname: null, gettext: 'Done', globals: null, format: null});
     });
 
-    it('has the locale that the host has chosen', async () => {
+    it('has the locale that the host has chosen [whole]', async () => {
         if (!imports.gi.GjsPrivate.setlocale)
             pending('this GJS sets the locale for one thread, and does not tell which');
         expect((await runApp(['init', 'setlocale', 'gettext'], 'C')).worker.gettext).toBe('Färdig');
     });
 
-    it('has the locale that env gives it', async () => {
+    it('has the locale that env gives it [whole]', async () => {
         const {host, worker} = await runApp(['init', 'gettext', 'env']);
         expect([host.gettext, worker.gettext]).toEqual(['Färdig', 'Done']);
     });
 
-    it('has what the host set up after the last pool', async () => {
+    it('has what the host set up after the last pool [whole]', async () => {
         expect(await runScenario('formatBetweenPools')).toEqual([null, '1 of two']);
     });
 });

@@ -31,7 +31,7 @@ describe('With BusyBox\'s tools first in PATH', () => {
         return withToolsFrom(folder, ...args);
     }
 
-    it('a run_on_each right after construction reaches every worker', async () => {
+    it('a run_on_each right after construction reaches every worker [whole]', async () => {
         expect(await withBusyBox('firstCalls')).toEqual([[1], [2, 2]]);
     });
 
@@ -39,7 +39,7 @@ describe('With BusyBox\'s tools first in PATH', () => {
         expect(await withBusyBox('addedNiceness')).toBe(2);
     });
 
-    it('update_cpu_priority lowers every thread', async () => {
+    it('update_cpu_priority lowers every thread [whole]', async () => {
         expect(await withBusyBox('lowered')).toEqual([15]);
     });
 

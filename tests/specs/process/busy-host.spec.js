@@ -56,7 +56,7 @@ describe('A host that blocks for longer than a timeout', () => {
         expect(await results).toEqual(items.map(({length}) => length));
     });
 
-    it('fails no stream whose values wait for it, and not for their reader [long]', async () => {
+    it('fails no stream whose values wait for it, and not for their reader [long] [whole]', async () => {
         const stream = (await readyWorker()).stream(stalling.count, 900, {timeout});
         await stream.next();
         const rest = readAll(stream);
@@ -79,7 +79,7 @@ describe('A timeout', () => {
         expect(await outcome(worker.run(stalling.reportForEver, null, {timeout: 300, progress() {}}))).toBe('TIMED_OUT');
     });
 
-    it('counts the pauses of a stream for its reader [long]', async () => {
+    it('counts the pauses of a stream for its reader [long] [whole]', async () => {
         const worker = await readyWorker(), pid = await worker.run(work.pid), stream = worker.stream(stalling.count, 5000, {timeout});
         await stream.next();
         await until(() => !isRunning(pid));
@@ -87,7 +87,7 @@ describe('A timeout', () => {
     });
 });
 
-describe('The half second above max_memory', () => {
+describe('The half second above max_memory [whole]', () => {
     cleanUpAfterEach();
 
     it('leaves out the time in which the worker waits for the host [long]', async () => {

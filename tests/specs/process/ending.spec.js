@@ -15,7 +15,7 @@ for (const how of Object.keys(ENDINGS)) {
                 expect(await endProgram(how, {kind: 'WorkerThread', hidden})).toEqual([IN_GOOD_ORDER]);
             });
 
-            it(`${tools}, a pool's busy worker is killed, and its idle one runs its teardown`, async () => {
+            it(`${tools}, a pool's busy worker is killed, and its idle one runs its teardown [whole]`, async () => {
                 expect(await endProgram(how, {kind: 'ThreadPool', hidden, busyAt: new Gate().path})).toEqual([SETUP, IN_GOOD_ORDER]);
             });
 
@@ -27,7 +27,7 @@ for (const how of Object.keys(ENDINGS)) {
     });
 }
 
-describe('System.exit(3) gives that status', () => {
+describe('System.exit(3) gives that status [whole]', () => {
     cleanUpAfterEach();
 
     for (const calls of ['free(false, true)', 'free(true, true)', 'free(false, false)', 'free(true, false)', 'destroy()']) {

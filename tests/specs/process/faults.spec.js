@@ -123,7 +123,7 @@ describeBoth('SPAWN_FAILED', make => {
 describe('A fault', () => {
     cleanUpAfterEach();
 
-    it('in one worker of a pool leaves the other\'s task alone', async () => {
+    it('in one worker of a pool leaves the other\'s task alone [whole]', async () => {
         const pool = newPool({max_threads: 2});
         const gate = await block(pool);
         expect(await outcome(pool.run(work.step, {die: 9}))).toBe('CRASHED');
@@ -145,7 +145,7 @@ describe('A fault', () => {
         expect([await worker.shutdown_async(), children()]).toEqual([true, []]);
     });
 
-    it('to start is thrown by push', () => {
+    it('to start is thrown by push [whole]', () => {
         expect(thrown(() => newPool({func: work.echo, interpreter: '/nonexistent/gjs'}).push(1))).toBe('SPAWN_FAILED');
     });
 });

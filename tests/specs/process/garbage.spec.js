@@ -25,7 +25,7 @@ describe('Sixty values of 4 MB in a row, each of which is dropped,', () => {
     }
 });
 
-describe('Sixty values of 4 MB at once, each of which is dropped,', () => {
+describe('Sixty values of 4 MB at once, each of which is dropped, [whole]', () => {
     cleanUpAfterEach();
 
     for (const direction of ['results', 'calls', 'answers']) {

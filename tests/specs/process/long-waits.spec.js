@@ -16,7 +16,7 @@ function runAll(...names) {
     }));
 }
 
-describe('A host that blocks for longer than a worker gets', () => {
+describe('A host that blocks for longer than a worker gets [whole]', () => {
     cleanUpAfterEach();
 
     it('to start or to load modules loses no worker and no task, whether they are ready or wait for it [long]', async () => {

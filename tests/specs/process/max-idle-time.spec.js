@@ -30,7 +30,7 @@ const KINDS = {
 describe('max_idle_time', () => {
     cleanUpAfterEach();
 
-    it('must be a number of milliseconds', () => {
+    it('must be a number of milliseconds [whole]', () => {
         for (const Class of [WorkerThread, ThreadPool]) {
             expect(() => new Class({max_idle_time: '1'})).toThrowError(TypeError, /max_idle_time/);
             for (const max_idle_time of [-1, NaN])
@@ -39,7 +39,7 @@ describe('max_idle_time', () => {
     });
 
     for (const [kind, make] of Object.entries(KINDS)) {
-        it(`lets the worker of ${kind} leave with its teardown, and the next task start another`, async () => {
+        it(`lets the worker of ${kind} leave with its teardown, and the next task start another [whole]`, async () => {
             const lives = new Lives(), {user_data, ...hooks} = lives.options(), firstSource = nextSourceId();
             let made = 0;
             const executor = make({...hooks, max_idle_time: IDLE_MS, make_user_data: () => ({...user_data, state: ++made})});
@@ -55,7 +55,7 @@ describe('max_idle_time', () => {
         });
     }
 
-    it('lets workers leave that never had a task, down to none, and starts none unasked', async () => {
+    it('lets workers leave that never had a task, down to none, and starts none unasked [whole]', async () => {
         const pool = newPool({max_threads: 2, exclusive: true, max_idle_time: IDLE_MS});
         await untilNoWorker(pool);
         await outlastIdleTime();
@@ -63,7 +63,7 @@ describe('max_idle_time', () => {
         await pool.shutdown_async();
     });
 
-    it('lets an idle worker leave while another is busy [long]', async () => {
+    it('lets an idle worker leave while another is busy [long] [whole]', async () => {
         const pool = newPool({max_threads: 2, exclusive: true, max_idle_time: IDLE_MS}), gate = await block(pool);
         await until(() => children().join() === String(gate.pid));
         await outlastIdleTime();
@@ -71,7 +71,7 @@ describe('max_idle_time', () => {
         expect([await gate.done, pool.get_stats().workers_started]).toEqual(['gate', 2]);
     });
 
-    it('is for ever at 0, in a shared pool too, and without it a WorkerThread keeps its worker [long]', async () => {
+    it('is for ever at 0, in a shared pool too, and without it a WorkerThread keeps its worker [long] [whole]', async () => {
         const executors = [newWorker(), newWorker({max_idle_time: 0}), newPool({max_idle_time: 0})];
         const before = ThreadPool.get_max_idle_time();
         ThreadPool.set_max_idle_time(1);
@@ -100,7 +100,7 @@ describe('max_idle_time', () => {
         expect(await result).toBe(pid);
     });
 
-    it('does not count the pause of a stream', async () => {
+    it('does not count the pause of a stream [whole]', async () => {
         const worker = newWorker({max_idle_time: IDLE_MS}), stream = worker.stream(generators.numbers, {count: 3000});
         await stream.next();
         await outlastIdleTime();
@@ -118,7 +118,7 @@ describe('max_idle_time', () => {
         expect(lives.byWorker).toEqual([[...SETUP, ...TEARDOWN], [...SETUP, 'late', ...TEARDOWN]]);
     });
 
-    it('neither loses nor repeats tasks that come just as the time is up [long]', async () => {
+    it('neither loses nor repeats tasks that come just as the time is up [long] [whole]', async () => {
         const log = new Log(), worker = newWorker({max_idle_time: 5});
         for (const id of range(40)) {
             expect(await worker.run(work.step, log.item(id))).toBe(id);
@@ -129,7 +129,7 @@ describe('max_idle_time', () => {
         expect(worker.get_stats().workers_started).toBeGreaterThan(1);
     });
 
-    it('keeps a shared pool from sharing workers, and leaves GLib\'s setting alone', async () => {
+    it('keeps a shared pool from sharing workers, and leaves GLib\'s setting alone [whole]', async () => {
         ThreadPool.set_max_unused_threads(-1);
         ThreadPool.set_max_idle_time(0);
         const plain = newPool(), unused = await plain.run(work.pid);

@@ -10,7 +10,7 @@ import {runProgram} from '../../fixtures/programs.js';
 
 const stalling = work_module('../../fixtures/stalling.js', import.meta.url);
 
-describe('A worker that is told to leave as it looks for a task', () => {
+describe('A worker that is told to leave as it looks for a task [whole]', () => {
     cleanUpAfterEach();
 
     for (const point of range(12, 1)) {
@@ -44,7 +44,7 @@ describe('A worker that is told to leave as it looks for a task', () => {
     }
 });
 
-describe('Tasks whose results wait for a blocked host [long]', () => {
+describe('Tasks whose results wait for a blocked host [long] [whole]', () => {
     cleanUpAfterEach();
 
     /** Blocks until the workers have run all that they can without the host. */
@@ -80,7 +80,7 @@ describe('Tasks whose results wait for a blocked host [long]', () => {
     }
 });
 
-describe('A start that failed for lack of descriptors [long]', () => {
+describe('A start that failed for lack of descriptors [long] [whole]', () => {
     cleanUpAfterEach();
 
     it('fails no task later, when a worker retires and another can be started [long]', async () => {

@@ -39,7 +39,7 @@ describeBoth('setup', make => {
         expect([await timed, lives.byWorker]).toEqual([2, [[...SETUP, 2]]]);
     });
 
-    it('that throws fails every kind of waiting task with the cause, and the next task tries again', async () => {
+    it('that throws fails every kind of waiting task with the cause, and the next task tries again [whole]', async () => {
         const lives = new Lives(), unless = tempPath(), executor = make(lives.options({setup: {fail: true, unless}}));
         const errors = await Promise.all([
             executor.run(work.echo), queue(executor, work.stepTask, {}), executor.stream(generators.each, []).next(), executor.map(work.echo, [1]).next(),
@@ -66,7 +66,7 @@ describeBoth('setup', make => {
         }
     });
 
-    it('that throws in a replacement fails the tasks that were sent ahead, none of which runs', async () => {
+    it('that throws in a replacement fails the tasks that were sent ahead, none of which runs [whole]', async () => {
         const lives = new Lives(), unless = tempPath(), gate = new Gate();
         GLib.file_set_contents(unless, '');
         const executor = make({...lives.options({setup: {fail: true, unless}}), max_tasks: 1});
@@ -113,13 +113,13 @@ describeBoth('setup', make => {
         expect([await task, lives.events]).toEqual(['CANCELLED', ['setup']]);
     });
 
-    it('gets user_data as it was at construction, large too, in every worker', async () => {
+    it('gets user_data as it was at construction, large too, in every worker [whole]', async () => {
         const bytes = new Uint8Array(1 << 20).fill(3), executor = make({...new Lives().options({state: bytes}), max_tasks: 1});
         bytes.fill(4);
         expect((await readAll(executor.map(state.getState, range(2)))).map(copy => [copy.length, copy.at(-1)])).toEqual([[1 << 20, 3], [1 << 20, 3]]);
     });
 
-    it('and the other options of state are checked at construction, before a worker starts', () => {
+    it('and the other options of state are checked at construction, before a worker starts [whole]', () => {
         for (const name of ['setup', 'teardown']) {
             for (const value of [() => {}, 'open', {}, false])
                 expect(() => make({[name]: value})).toThrowError(TypeError, new RegExp(name));
@@ -134,7 +134,7 @@ describeBoth('setup', make => {
     });
 });
 
-describe('setup in a pool of several [long]', () => {
+describe('setup in a pool of several [long] [whole]', () => {
     cleanUpAfterEach();
 
     it('runs in each worker, and in those that a higher limit adds', async () => {

@@ -32,7 +32,7 @@ describe('Starting a worker', () => {
     }
 
     for (const [variables, prefix] of [[{SNAP_NAME: 'app'}, 'snap.app.'], [{SNAP_NAME: 'app', SNAP_INSTANCE_NAME: 'app_two'}, 'snap.app_two.']]) {
-        it(`in a snap binds only abstract names under ${prefix}${longUnless(prefix === 'snap.app.')}`, async () => {
+        it(`in a snap binds only abstract names under ${prefix}${longUnless(prefix === 'snap.app.')} [whole]`, async () => {
             Object.entries(variables).forEach(([name, value]) => GLib.setenv(name, value, true));
             const bind = spyOn(Gio.Socket.prototype, 'bind').and.callThrough(), pool = newPool({max_threads: 2, exclusive: true});
             expect(await pool.run(work.length, new Uint8Array(1 << 20))).toBe(1 << 20);
@@ -43,7 +43,7 @@ describe('Starting a worker', () => {
     }
 
     for (const hidden of ['', 'setpriv ionice']) {
-        it(`works under G_DEBUG=fatal-warnings, as do reuse and leaving${hidden && `, without ${hidden}`}${longUnless(!hidden)}`, async () => {
+        it(`works under G_DEBUG=fatal-warnings, as do reuse and leaving${hidden && `, without ${hidden}`}${longUnless(!hidden)} [whole]`, async () => {
             expect(await runScenario('everything', [hidden], {env: {G_DEBUG: 'fatal-warnings'}})).toBeTrue();
         });
     }
@@ -52,7 +52,7 @@ describe('Starting a worker', () => {
 describe('A pushed thread-default context', () => {
     cleanUpAfterEach();
 
-    it('is not mistaken for a paused sweep in the host', async () => {
+    it('is not mistaken for a paused sweep in the host [whole]', async () => {
         const {collections, left} = await runScenario('pushedContext');
         expect(left).toBe(0);
         expect(collections).toBeLessThan(5);

@@ -20,7 +20,7 @@ describeBoth('teardown', make => {
         });
     }
 
-    it('needs no setup, and follows the finally of a stream', async () => {
+    it('needs no setup, and follows the finally of a stream [whole]', async () => {
         const lives = new Lives(), executor = make({...lives.options(), setup: null});
         await executor.stream(state.tasks, range(2000).map(id => ({id}))).next();
         await executor.shutdown_async();
@@ -32,7 +32,7 @@ describeBoth('teardown', make => {
         ['rejects', 'closeLater', {fail: true}, /teardown failed.*item teardown failed/],
         ['crashes', 'close', {die: 9}, /SIGKILL.*teardown/],
     ]) {
-        it(`that ${how} is logged, and fails neither a task nor the shutdown${longUnless(how === 'throws')}`, async () => {
+        it(`that ${how} is logged, and fails neither a task nor the shutdown${longUnless(how === 'throws')} [whole]`, async () => {
             expectLog(pattern);
             const lives = new Lives(), executor = make({...lives.options({teardown: item}), teardown: state[name], max_tasks: 2});
             expect(await Promise.all(range(3).map(id => executor.run(state.task, {id})))).toEqual(range(3));
@@ -68,7 +68,7 @@ describeBoth('teardown', make => {
     });
 });
 
-describe('A worker that is leaving', () => {
+describe('A worker that is leaving [whole]', () => {
     cleanUpAfterEach();
 
     // All at once, since each takes 10 s.
@@ -95,7 +95,7 @@ describe('A worker that is leaving', () => {
     });
 });
 
-describe('teardown in a pool', () => {
+describe('teardown in a pool [whole]', () => {
     cleanUpAfterEach();
 
     for (const [immediate, wait] of [[false, false], [false, true], [true, false], [true, true]]) {
@@ -123,7 +123,7 @@ describe('teardown in a pool', () => {
     });
 });
 
-describe('A shared pool with state', () => {
+describe('A shared pool with state [whole]', () => {
     const idleTime = ThreadPool.get_max_idle_time();
     cleanUpAfterEach();
     afterEach(() => ThreadPool.set_max_idle_time(idleTime));

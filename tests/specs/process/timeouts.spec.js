@@ -6,6 +6,7 @@ import {generators, outlast, readAll} from '../../fixtures/features.js';
 import {DRAWING_PRIORITY} from '../../fixtures/handlers.js';
 import {cleanUpAfterEach, Gate, isRunning, newPool, newWorker, outcome, range, until, work} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
+import {wholeIf} from '../../fixtures/whole.js';
 import {makeRecords} from './timed.js';
 
 const timed = work_module('./timed.js', import.meta.url);
@@ -47,13 +48,13 @@ describe('A timeout does not count', () => {
         expect(await whileBusy(50, GLib.PRIORITY_DEFAULT, outcome(worker.run(timed.nap, {ms: 600, bytes}, {timeout: 1000})))).toBe('rested');
     });
 
-    it('the unpacking of user_data [long]', async () => {
+    it('the unpacking of user_data [long] [whole]', async () => {
         const worker = newWorker({user_data: makeRecords(500_000)});
         expect(await outcome(worker.run(timed.lastOfUserData, null, {timeout: 250}))).toBe(499_999);
         expect(worker.get_stats().workers_started).toBe(1);
     });
 
-    it('the unpacking of the data [long]', async () => {
+    it('the unpacking of the data [long] [whole]', async () => {
         const worker = await readyWorker(), records = makeRecords(300_000);
         expect(await outcome(worker.run(timed.lastOfData, records, {timeout: 250}))).toBe(299_999);
         expect(await outcome(worker.run_on_each(timed.lastOfData, records, {timeout: 250}))).toEqual([299_999]);
@@ -93,14 +94,14 @@ describe('A timeout ends', () => {
         expect(reports).toBeLessThan(3000);
     });
 
-    it('a task that awaits for ever, while its worker is sent one large call after another [long]', async () => {
+    it('a task that awaits for ever, while its worker is sent one large call after another [long] [whole]', async () => {
         const worker = await readyWorker(), bytes = new Uint8Array(600_000);
         const result = unlessEndless(outcome(worker.run(timed.awaitForEver, null, {timeout: 1000})));
         const calls = setInterval(() => outcome(worker.run_on_each(timed.nap, {ms: 0, bytes})), 200);
         expect(await result.finally(() => clearInterval(calls))).toBe('TIMED_OUT');
     });
 
-    it('an endless stream whose values a drawing host cannot keep up with [long]', async () => {
+    it('an endless stream whose values a drawing host cannot keep up with [long] [whole]', async () => {
         const worker = await readyWorker();
         const read = async () => {
             const stream = worker.stream(timed.yieldForEver, null, {timeout: 500});
@@ -122,7 +123,7 @@ describe('A worker that is blocked in a timer from an earlier task', () => {
         return gate;
     }
 
-    it('does not keep a task with a timeout from running [long]', async () => {
+    it('does not keep a task with a timeout from running [long] [whole]', async () => {
         const executors = [newPool({max_threads: 4}), newPool({max_threads: 1}), newWorker()];
         await Promise.all(executors.map(async (executor, index) => {
             const {pid} = await blockInTimer(executor);
@@ -144,7 +145,7 @@ describe('A worker that is blocked in a timer from an earlier task', () => {
         }));
     });
 
-    it('is kept for as long as no waiting task has used up its timeout [long]', async () => {
+    it('is kept for as long as no waiting task has used up its timeout [long] [whole]', async () => {
         const worker = newWorker(), gate = await blockInTimer(worker), cancellable = new Gio.Cancellable();
         const results = [worker.run(work.pid), worker.run(work.pid, null, {timeout: 600_000}), worker.run_on_each(work.pid, null, {timeout: 600_000})];
         const cancelled = outcome(worker.run(work.pid, null, {timeout: 100, cancellable}));
@@ -175,7 +176,7 @@ describe('A timeout makes no source for each task', () => {
     };
 
     for (const [method, call] of Object.entries(METHODS)) {
-        it(`of ${method}${longUnless(method === 'run')}`, async () => {
+        it(`of ${method}${longUnless(method === 'run')}${wholeIf(method !== 'run')}`, async () => {
             const worker = newWorker();
             await call(worker, {});
             const before = nextSourceId();
@@ -186,7 +187,7 @@ describe('A timeout makes no source for each task', () => {
     }
 });
 
-describe('A timeout on a worker that another pool has used', () => {
+describe('A timeout on a worker that another pool has used [whole]', () => {
     cleanUpAfterEach();
 
     it('owes nothing to the task that had the same place there', async () => {

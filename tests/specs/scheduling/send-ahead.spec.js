@@ -2,7 +2,7 @@ import Gio from 'gi://Gio';
 
 import {cleanUpAfterEach, Gate, isRunning, kill, Log, newPool, outcome, queue, range, spinUntil, until, work} from '../../fixtures/helpers.js';
 
-describe('Sending tasks ahead', () => {
+describe('Sending tasks ahead [whole]', () => {
     cleanUpAfterEach();
     let pool, log, gate, items, results, cancellables;
 

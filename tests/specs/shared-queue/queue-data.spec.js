@@ -20,7 +20,7 @@ function isSame(a, b) {
     return typeof a === 'string' ? a === b : a.text === b.text && isSame(a.bytes, b.bytes);
 }
 
-describe('Data that goes through the shared queue', () => {
+describe('Data that goes through the shared queue [whole]', () => {
     cleanUpAfterEach();
 
     it('reaches its own task whole, while the queue\'s file fills, wraps around and is taken back', async () => {

@@ -6,7 +6,7 @@ import {block, cleanUpAfterEach, Gate, Log, newPool, spinUntil, work} from '../.
 
 const claiming = work_module('./claiming.js', import.meta.url);
 
-describe('A task whose ticket is revoked just after its claim', () => {
+describe('A task whose ticket is revoked just after its claim [whole]', () => {
     cleanUpAfterEach();
 
     it('runs once, and before the tasks that came after it', async () => {

@@ -10,7 +10,7 @@ import {longUnless} from '../../fixtures/long.js';
 const large = work_module('../../fixtures/large.js', import.meta.url);
 
 for (const workers of [2, 3, 8]) {
-    describe(`Sending tasks ahead to ${workers} workers${longUnless(workers === 2)}`, () => {
+    describe(`Sending tasks ahead to ${workers} workers${longUnless(workers === 2)} [whole]`, () => {
         cleanUpAfterEach();
         let pool, log, gates, items, results, cancellables;
 
@@ -127,7 +127,7 @@ for (const workers of [2, 3, 8]) {
     });
 }
 
-describe('Without a turn of the main loop', () => {
+describe('Without a turn of the main loop [whole]', () => {
     cleanUpAfterEach();
 
     for (const [what, more] of [['small', {}], ['larger', {text: 'é'.repeat(2000)}], ['large', {text: 'x'.repeat(1 << 20), bytes: new Uint8Array(1 << 20)}]]) {

@@ -6,6 +6,7 @@ import {generators} from '../../fixtures/features.js';
 import {pileUp} from '../../fixtures/handlers.js';
 import {cleanUpAfterEach, codeOf, Log, newWorker, nextTurn, range, work} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const reporting = work_module('./reporting.js', import.meta.url);
 
@@ -64,7 +65,9 @@ describe('What has reached the host', () => {
     cleanUpAfterEach();
 
     for (const method of Object.keys(METHODS)) {
-        it(`from ${method} is not delivered after a cancel`, async () => {
+        const tag = wholeIf(!['run', 'progress'].includes(method));
+
+        it(`from ${method} is not delivered after a cancel${tag}`, async () => {
             const worker = newWorker();
             for (const place of Object.keys(PLACES))
                 await expectNothingAfterStop(worker, method, place, cancellable => cancellable.cancel());
@@ -72,7 +75,7 @@ describe('What has reached the host', () => {
         });
 
         for (const place of Object.keys(PLACES)) {
-            it(`from ${method} is not delivered after destroy() from ${place}${longUnless(place === 'a quick handler')}`, async () => {
+            it(`from ${method} is not delivered after destroy() from ${place}${longUnless(place === 'a quick handler')}${tag}`, async () => {
                 const worker = newWorker();
                 await expectNothingAfterStop(worker, method, place, () => worker.destroy());
             });
@@ -89,7 +92,7 @@ describe('What has reached the host', () => {
     });
 
     for (const method of ['stream', 'map']) {
-        it(`is not given to a loop over a ${method} after another such loop has called destroy()`, async () => {
+        it(`is not given to a loop over a ${method} after another such loop has called destroy() [whole]`, async () => {
             const worker = newWorker(), func = method === 'map' ? work.echo : generators.each;
             const loops = range(2).map(() => worker[method](func, range(6)));
             await Promise.all(loops.map(loop => loop.next()));
@@ -101,7 +104,7 @@ describe('What has reached the host', () => {
     }
 
     for (const how of ['a cancel', 'destroy()']) {
-        it(`is not given by the next step of a map or a stream that had finished before ${how}`, async () => {
+        it(`is not given by the next step of a map or a stream that had finished before ${how} [whole]`, async () => {
             const worker = newWorker(), cancellable = new Gio.Cancellable();
             const loops = [worker.map(work.echo, range(5), {cancellable}), worker.stream(generators.each, range(5), {cancellable})];
             await Promise.all(loops.map(loop => loop.next()));

@@ -1,10 +1,11 @@
 // A slow machine only puts fewer rows between two frames, so nothing here depends on its speed.
 
 import {generators} from '../../fixtures/features.js';
-import {CALLBACKS, COUNT, DROPS, ITERATORS, pileUp, QUICK_WAYS, startWorker, View} from '../../fixtures/handlers.js';
+import {CALLBACKS, COUNT, DROPS, ITERATORS, needsWhole, pileUp, QUICK_WAYS, startWorker, View} from '../../fixtures/handlers.js';
 import {beside, cleanUpAfterEach, Gate, Log, newPool, range, until, work} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
 import {runProgram} from '../../fixtures/programs.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const MOST_UNDRAWN = 12;
 
@@ -17,14 +18,14 @@ describe('With a millisecond of work for each value, the host draws at least eve
     cleanUpAfterEach();
 
     for (const [name, start] of Object.entries({...CALLBACKS, ...ITERATORS, ...DROPS})) {
-        it(`in ${name}${longUnless(QUICK_WAYS.includes(name))}`, async () => {
+        it(`in ${name}${longUnless(QUICK_WAYS.includes(name))}${wholeIf(needsWhole(name))}`, async () => {
             const view = new View(), executor = await start(view.build);
             await expectFrames(view);
             await executor.drain_async();
         });
     }
 
-    it('in a map whose results were all held up by the first', async () => {
+    it('in a map whose results were all held up by the first [whole]', async () => {
         const view = new View(), gate = new Gate(), log = new Log(), items = [gate.item, ...range(30, 1).map(id => log.item(id))];
         const results = newPool({max_threads: 2}).map(work.step, items), first = results.next();
         await until(() => log.entries.length === 30);
@@ -35,7 +36,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view, items.length);
     });
 
-    it('in a settled map of items that cannot be sent', async () => {
+    it('in a settled map of items that cannot be sent [whole]', async () => {
         const view = new View(), worker = await startWorker();
         for await (const {status} of worker.map(work.echo, range(COUNT).map(() => () => {}), {settled: true}))
             view.build(status);
@@ -50,7 +51,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view);
     });
 
-    it('in for await over a stream, after many values that took no time', async () => {
+    it('in for await over a stream, after many values that took no time [whole]', async () => {
         const view = new View(), worker = await startWorker();
         for await (const id of worker.stream(generators.each, range(3000 + COUNT))) {
             if (id >= 3000)
@@ -59,7 +60,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view);
     });
 
-    it('in then of run, with results from several workers [long]', async () => {
+    it('in then of run, with results from several workers [long] [whole]', async () => {
         const view = new View(), log = new Log(), gate = new Gate(), pool = newPool({max_threads: 4, exclusive: true});
         range(4).forEach(() => pool.run(work.step, gate.item));
         await gate.entered(4);
@@ -77,7 +78,7 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view, 2 * COUNT);
     });
 
-    it('under a top-level await [long]', async () => {
+    it('under a top-level await [long] [whole]', async () => {
         const {run, stream, map} = await runProgram(beside(import.meta.url, 'slow-host.js'));
         expect(Math.max(run.mostUndrawn, stream.mostUndrawn, map.mostUndrawn)).toBeLessThanOrEqual(MOST_UNDRAWN);
     });

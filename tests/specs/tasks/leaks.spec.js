@@ -39,7 +39,7 @@ async function survivors() {
     return [...new Set(run('grep', '-ao', 'alive![a-z]*!', path).match(/(?<=!)\w+/g))];
 }
 
-describe('Nothing is left', () => {
+describe('Nothing is left [whole]', () => {
     cleanUpAfterEach();
 
     it('the moment that destroy() returns', async () => {

@@ -25,7 +25,7 @@ const ACTIONS = {
     'cancel': [(_pool, cancellable) => cancellable.cancel() ?? 'done', ['CANCELLED']],
 };
 
-describe('Calling [long]', () => {
+describe('Calling [long] [whole]', () => {
     cleanUpAfterEach();
 
     for (const [place, arrange] of Object.entries(PLACES)) {
@@ -50,7 +50,7 @@ describe('Calling [long]', () => {
     }
 });
 
-describe('A callback', () => {
+describe('A callback [whole]', () => {
     cleanUpAfterEach();
 
     it('that throws breaks nothing else', async () => {

@@ -1,15 +1,16 @@
 import GLib from 'gi://GLib';
 
-import {CALLBACKS, COUNT, DRAWING_PRIORITY, DROPS, ITERATORS, pileUp, QUICK_WAYS, startWorker, View} from '../../fixtures/handlers.js';
+import {CALLBACKS, COUNT, DRAWING_PRIORITY, DROPS, ITERATORS, needsWhole, pileUp, QUICK_WAYS, startWorker, View} from '../../fixtures/handlers.js';
 import {beside, children, cleanUpAfterEach, Log, newPool, nextTurn, range, until, work} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
 import {runProgram} from '../../fixtures/programs.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 describe('Handlers that take time', () => {
     cleanUpAfterEach();
 
     for (const [name, start] of Object.entries({...CALLBACKS, ...DROPS})) {
-        it(`get each value once, in order, before a drain completes: ${name}${longUnless(QUICK_WAYS.includes(name))}`, async () => {
+        it(`get each value once, in order, before a drain completes: ${name}${longUnless(QUICK_WAYS.includes(name))}${wholeIf(needsWhole(name))}`, async () => {
             const view = new View(), executor = await start(view.build);
             await executor.drain_async();
             expect(view.rows).toEqual(range(COUNT));
@@ -19,7 +20,7 @@ describe('Handlers that take time', () => {
     }
 
     for (const [name, start] of Object.entries(ITERATORS)) {
-        it(`get each value once, in order: ${name}${longUnless(QUICK_WAYS.includes(name))}`, async () => {
+        it(`get each value once, in order: ${name}${longUnless(QUICK_WAYS.includes(name))} [whole]`, async () => {
             const view = new View(), executor = await start(view.build);
             await until(() => view.rows.length >= COUNT);
             await executor.shutdown_async();
@@ -28,7 +29,7 @@ describe('Handlers that take time', () => {
     }
 
     for (const [name, start] of Object.entries(DROPS)) {
-        it(`have all run when a shutdown completes: ${name}${longUnless(QUICK_WAYS.includes(name))}`, async () => {
+        it(`have all run when a shutdown completes: ${name}${longUnless(QUICK_WAYS.includes(name))}${wholeIf(needsWhole(name))}`, async () => {
             const view = new View(), executor = await start(view.build);
             await executor.shutdown_async();
             expect(view.rows).toEqual(range(COUNT));
@@ -65,7 +66,7 @@ describe('A host that always has something to draw', () => {
     cleanUpAfterEach();
 
     for (const [name, start] of Object.entries({...CALLBACKS, ...ITERATORS, ...DROPS})) {
-        it(`gets every value, and its shutdown completes: ${name}${longUnless(name === 'then of run')}`, async () => {
+        it(`gets every value, and its shutdown completes: ${name}${longUnless(name === 'then of run')}${wholeIf(needsWhole(name))}`, async () => {
             const view = new View(), drawing = GLib.idle_add(DRAWING_PRIORITY, () => GLib.usleep(1000) ?? GLib.SOURCE_CONTINUE);
             try {
                 const executor = await start(view.build);
@@ -79,7 +80,7 @@ describe('A host that always has something to draw', () => {
     }
 });
 
-describe('A free() that waits, with handlers that take time,', () => {
+describe('A free() that waits, with handlers that take time, [whole]', () => {
     cleanUpAfterEach();
 
     it('returns after every task-failed, and lets nothing draw meanwhile', () => {
@@ -110,7 +111,7 @@ describe('A free() that waits, with handlers that take time,', () => {
     }
 });
 
-describe('A top-level await, with handlers that take time,', () => {
+describe('A top-level await, with handlers that take time, [whole]', () => {
     cleanUpAfterEach();
 
     it('gets every value of run, stream and map, and can end in a free() that waits [long]', async () => {

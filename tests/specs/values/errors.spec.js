@@ -3,6 +3,7 @@ import GLib from 'gi://GLib';
 
 import {work_module, WorkerError} from '../../../dist/index.js';
 import {beside, cleanUpAfterEach, codeOf, failure, newWorker, outcome, queue, tempPath, work} from '../../fixtures/helpers.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const failing = work_module(beside(import.meta.url, 'failing.js'));
 
@@ -48,17 +49,17 @@ describe('LOAD_FAILED', () => {
     cleanUpAfterEach();
     const from = (file, options) => work_module(beside(import.meta.url, file), null, options);
 
-    for (const [what, func, pattern] of [
-        ['a missing module', from('missing.js').f, /f from .*missing\.js.*no such file/],
-        ['a missing export', work.missing, /missing from .*work\.js.*no such export/],
-        ['an export that is not a function', work.notAFunction, /notAFunction.*not a function/],
-        ['a syntax error', from('syntax-error.js').f, /SyntaxError.*syntax-error\.js:2/],
-        ['a failing import', from('bad-import.js').f, /bad-import\.js.*no-such-module\.js/],
-        ['a module that throws', from('../../fixtures/throws.js').f, /throws\.js: \w*Error/],
-        ['a missing resource file', from('../../fixtures/work.js', {resources: ['/nonexistent/a.gresource']}).echo, /a\.gresource/],
+    for (const [what, getFunc, pattern] of [
+        ['a missing module', () => from('missing.js').f, /f from .*missing\.js.*no such file/],
+        ['a missing export', () => work.missing, /missing from .*work\.js.*no such export/],
+        ['an export that is not a function', () => work.notAFunction, /notAFunction.*not a function/],
+        ['a syntax error', () => from('syntax-error.js').f, /SyntaxError.*syntax-error\.js:2/],
+        ['a failing import', () => from('bad-import.js').f, /bad-import\.js.*no-such-module\.js/],
+        ['a module that throws', () => from('../../fixtures/throws.js').f, /throws\.js: \w*Error/],
+        ['a missing resource file', () => from('../../fixtures/work.js', {resources: ['/nonexistent/a.gresource']}).echo, /a\.gresource/],
     ]) {
-        it(`names ${what} each time, and the worker stays usable`, async () => {
-            const worker = newWorker();
+        it(`names ${what} each time, and the worker stays usable${wholeIf(what.includes('resource'))}`, async () => {
+            const worker = newWorker(), func = getFunc();
             const pid = await worker.run(work.pid);
             const error = await failure(worker.run(func));
             expect(error.matches(WorkerError.quark(), WorkerError.LOAD_FAILED)).toBe(true);

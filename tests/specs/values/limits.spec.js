@@ -51,7 +51,7 @@ describe('Limits [long]', () => {
     });
 
     for (const max_threads of [1, 2]) {
-        it(`never deadlock with large messages in both directions, on ${max_threads}${longUnless(max_threads === 2)}`, async () => {
+        it(`never deadlock with large messages in both directions, on ${max_threads}${longUnless(max_threads === 2)} [whole]`, async () => {
             const pool = newPool({max_threads});
             const makers = [
                 () => 'é'.repeat(30_000), () => 'x'.repeat(2 * MiB), () => new Uint8Array(4 * MiB), () => new GLib.Bytes(new Uint8Array(2 * MiB)),

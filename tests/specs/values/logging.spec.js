@@ -4,6 +4,7 @@ import {work_module} from '../../../dist/index.js';
 import {HookedError} from './failing.js';
 import {beside, cleanUpAfterEach, failure, newWorker, read, run} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const failing = work_module(beside(import.meta.url, 'failing.js'));
 const SOURCE = read(beside(import.meta.url, 'failing.js')).split('\n');
@@ -23,12 +24,13 @@ describe('What is printed [long]', () => {
         for (const kind of Object.keys(MAKERS)) {
             // A class that has no constructor of its own still has that frame.
             const made = `${kind}\\n(PlainError@\\S*/failing\\.js.*\\n)?${frame(kind, MAKERS[kind])}`;
+            const tag = wholeIf(kind === 'registered');
 
-            it(`by ${way} starts with the worker's frames: ${kind}${longUnless(kind === 'plain')}`, () => {
+            it(`by ${way} starts with the worker's frames: ${kind}${longUnless(kind === 'plain')}${tag}`, () => {
                 expect(printed(way, 'fail', kind)).toMatch(new RegExp(`JS ERROR: \\S+ ${made}${frame('fail', 'throw MAKERS')}`));
             });
 
-            it(`by ${way} starts with them for a cause too: ${kind}${longUnless(kind === 'plain' && way === 'logError')}`, () => {
+            it(`by ${way} starts with them for a cause too: ${kind}${longUnless(kind === 'plain' && way === 'logError')}${tag}`, () => {
                 const outer = frame('failWithCause', '\'outer\'');
                 expect(printed(way, 'failWithCause', kind)).toMatch(new RegExp(`JS ERROR: Error: outer\\n${outer}[^]*Caused by: \\S+ ${made}${outer}`));
             });
@@ -38,7 +40,7 @@ describe('What is printed [long]', () => {
             expect(printed(way, 'fail', 'syntax')).toMatch(new RegExp(`SyntaxError: syntax ${frame('', 'syntax:').replace('@', '@ ')}`));
         });
 
-        it(`by ${way} has the worker's frames right after from_worker_data${longUnless(way === 'uncaught')}`, () => {
+        it(`by ${way} has the worker's frames right after from_worker_data${longUnless(way === 'uncaught')} [whole]`, () => {
             const frames = `HookedError@.*\\nfrom_worker_data@.*\\nHookedError@.*\\n${frame('hooked', 'hooked:')}${frame('fail', 'throw MAKERS')}`;
             expect(printed(way, 'fail', 'hooked')).toMatch(new RegExp(`code 7\\n${frames}`));
         });
@@ -62,7 +64,7 @@ describe('What is printed [long]', () => {
         expect(printed('many', '20000').match(new RegExp(`TypeError: plain\\n${frames}`, 'g'))?.length).toBe(20);
     });
 
-    it('by a worker\'s console is in the domain that the host had when it started the worker', () => {
+    it('by a worker\'s console is in the domain that the host had when it started the worker [whole]', () => {
         const messages = Array.from(printed('domains').matchAll(/^(\S+)-Message: \S+ (.*)/gm), match => match.slice(1));
         expect(messages).toEqual([['First', 'First'], ['Second', 'Second'], ['Second', 'again']]);
     });
@@ -71,7 +73,7 @@ describe('What is printed [long]', () => {
 describe('An error\'s stack', () => {
     cleanUpAfterEach();
 
-    it('is the worker\'s for a class with from_worker_data', async () => {
+    it('is the worker\'s for a class with from_worker_data [whole]', async () => {
         const error = await failure(newWorker().run(failing.fail, 'hooked'));
         expect([error instanceof HookedError, error.to_worker_data(), Object.keys(error)]).toEqual([true, 7, []]);
         expect(error.stack).toMatch(new RegExp(`^HookedError@.*\\n${frame('hooked', 'hooked:')}${frame('fail', 'throw MAKERS')}`));

@@ -27,7 +27,7 @@ describe('A binary value has the same own properties when it arrives', () => {
     cleanUpAfterEach();
 
     for (const [title, shapes, runs, isQuick] of [['a Uint8Array', ['Uint8Array'], 2, true], ['any kind', SHAPES, 16, false]]) {
-        it(`as ${title}, at every size where the route changes${longUnless(isQuick)}`, async () => {
+        it(`as ${title}, at every size where the route changes${longUnless(isQuick)} [whole]`, async () => {
             const worker = newWorker();
             for (const edge of EDGES) {
                 const offsets = fc.oneof(fc.constantFrom(1, 0, -1), fc.integer({min: -100, max: 100}));

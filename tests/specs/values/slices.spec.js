@@ -9,14 +9,12 @@ import {
 } from '../../fixtures/helpers.js';
 import {make as makeShape, Marker, shapeNames} from '../../fixtures/large.js';
 import {longUnless} from '../../fixtures/long.js';
-import {needWholeLibrary} from '../../fixtures/outside-core.js';
 
 const large = work_module('../../fixtures/large.js', import.meta.url);
 const COUNT = 60_000;
 
 /** Each marker that arrives uses up the slice, and notes whether an idle of the priority of drawing has run since the last. */
 function watchArrivals(onArrival = () => {}) {
-    needWholeLibrary('register_class');
     const arrivals = [];
     let hasDrawn = true;
     Marker.onArrival = id => {
@@ -64,7 +62,7 @@ describeBoth('A large value', make => {
         },
     };
     for (const [way, receive] of Object.entries(ways)) {
-        it(`is rebuilt in slices that give way to drawing, as ${way}${longUnless(way === 'a result')}`, async () => {
+        it(`is rebuilt in slices that give way to drawing, as ${way}${longUnless(way === 'a result')} [whole]`, async () => {
             const arrivals = watchArrivals();
             const rows = await receive(make());
             expect([rows.length, rows.at(-1).id, arrivals.length]).toEqual([COUNT, COUNT - 1, COUNT / 1000]);
@@ -73,7 +71,7 @@ describeBoth('A large value', make => {
         });
     }
 
-    it('keeps its place among the worker\'s completions, and holds up a drain and a shutdown [long]', async () => {
+    it('keeps its place among the worker\'s completions, and holds up a drain and a shutdown [long] [whole]', async () => {
         const executor = make(), order = [], busy = new Set();
         watchArrivals(() => busy.add(executor.busy));
         [[large.marked, COUNT], [work.echo, 1], [large.marked, 2000], [work.echo, 2]].forEach((task, id) => executor.run(...task).then(() => order.push(id)));
@@ -86,7 +84,7 @@ describeBoth('A large value', make => {
         expect(order.at(-1)).toBe(COUNT);
     });
 
-    it('does not time out while it is rebuilt [long]', async () => {
+    it('does not time out while it is rebuilt [long] [whole]', async () => {
         const executor = make();
         const pid = await executor.run(work.pid);
         await executor.run(large.marked, 1);
@@ -96,7 +94,7 @@ describeBoth('A large value', make => {
 
     for (const kill_on_cancel of [false, true]) {
         const tag = longUnless(kill_on_cancel);
-        it(`is dropped by a cancel in the middle, which leaves nothing and kills nobody (kill_on_cancel ${kill_on_cancel})${tag}`, async () => {
+        it(`is dropped by a cancel in the middle, which leaves nothing and kills nobody (kill_on_cancel ${kill_on_cancel})${tag} [whole]`, async () => {
             const executor = make(), cancellable = new Gio.Cancellable();
             const pid = await executor.run(work.pid), descriptors = list('/proc/self/fd').length;
             const arrivals = watchArrivals(id => id === 2000 && cancellable.cancel());
@@ -107,7 +105,7 @@ describeBoth('A large value', make => {
     }
 
     for (const place of ['between slices', 'inside a slice']) {
-        it(`is dropped by destroy() ${place}, which leaves nothing${longUnless(place === 'inside a slice')}`, async () => {
+        it(`is dropped by destroy() ${place}, which leaves nothing${longUnless(place === 'inside a slice')} [whole]`, async () => {
             await make().shutdown_async(); // GLib opens a few descriptors of its own, once.
             const descriptors = list('/proc/self/fd').length, executor = make();
             const destroy = () => executor.destroy();
@@ -121,7 +119,7 @@ describeBoth('A large value', make => {
     }
 });
 
-describe('A large value from one worker', () => {
+describe('A large value from one worker [whole]', () => {
     cleanUpAfterEach();
     afterEach(reset);
 

@@ -7,6 +7,7 @@ import {dump} from '../../fixtures/dump.js';
 import {block, codeOf, failure, range, work} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
 import {assert, check, fc} from '../../fixtures/properties.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const {inspect} = work_module('../../fixtures/dump.js', import.meta.url);
 
@@ -82,7 +83,7 @@ describe('Values', () => {
     }
 
     for (const [kind, values] of Object.entries(VALUES)) {
-        it(`arrive equal both ways: ${kind}${longUnless(kind !== 'large values')}`, async () => {
+        it(`arrive equal both ways: ${kind}${longUnless(kind !== 'large values')}${wholeIf(kind === 'GLib values')}`, async () => {
             for (const value of [...values, values])
                 await expectAsync(roundTrip(value)).toBeResolved();
             expect({}.a).toBeUndefined();

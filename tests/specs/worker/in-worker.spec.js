@@ -23,7 +23,7 @@ describe('in-worker.js', () => {
         });
     }
 
-    it('serves a module that both sides share', async () => {
+    it('serves a module that both sides share [whole]', async () => {
         const worker = newWorker(), point = await worker.run(bothSides.double, new Point(21));
         expect([point instanceof Point, point.x]).toEqual([true, 42]);
         expect([inWorker.is_in_worker_context(), await worker.run(bothSides.isInWorker)]).toEqual([false, true]);

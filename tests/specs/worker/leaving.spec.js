@@ -2,6 +2,7 @@ import {ThreadPool, work_module} from '../../../dist/index.js';
 import {block, cleanUpAfterEach, Gate, isRunning, newPool, newWorker, range, read, tempPath, until} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
 import {inside, runScenario, startScenario, writeFiles} from '../../fixtures/programs.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 const LINES = range(10).map(line => `${line}\n`).join('');
 
@@ -40,7 +41,7 @@ describe('A worker that leaves in good order flushes what its modules hold [long
         }],
     };
     for (const [title, [make, end]] of Object.entries(WAITED_FOR)) {
-        it(`before the call completes, when ${title}${longUnless(title === 'a WorkerThread is shut down')}`, async () => {
+        it(`before the call completes, when ${title}${longUnless(title === 'a WorkerThread is shut down')}${wholeIf(make !== newWorker)}`, async () => {
             const executor = make();
             await write(executor);
             await end(executor);
@@ -69,7 +70,7 @@ describe('A worker that leaves in good order flushes what its modules hold [long
         })],
     };
     for (const [title, [options, end]] of Object.entries(LATER)) {
-        it(`when ${title}${longUnless(title === 'it is unused for too long')}`, async () => {
+        it(`when ${title}${longUnless(title === 'it is unused for too long')} [whole]`, async () => {
             const pool = newPool({max_threads: 1, ...options}), pid = await write(pool);
             await end(pool);
             await until(() => !isRunning(pid));
@@ -77,7 +78,7 @@ describe('A worker that leaves in good order flushes what its modules hold [long
         });
     }
 
-    it('when it is above max_memory after a task', async () => {
+    it('when it is above max_memory after a task [whole]', async () => {
         const pid = await newWorker({max_memory: 1}).run(inside.buffer, [path, 'line']).catch(() => null);
         if (pid === null)
             pending('the machine is so slow that the task itself was killed');
@@ -85,7 +86,7 @@ describe('A worker that leaves in good order flushes what its modules hold [long
         expect(read(path)).toBe('line\n');
     });
 
-    it('when a module of its has been edited', async () => {
+    it('when a module of its has been edited [whole]', async () => {
         const dir = writeFiles({'work.js': 'export const f = () => 1;'}), pool = newPool({max_threads: 1});
         await pool.run(work_module(`${dir}/work.js`).f);
         const pid = await write(pool);
@@ -99,7 +100,7 @@ describe('A worker that leaves in good order flushes what its modules hold [long
     for (const hidden of ['', 'setpriv', 'setpriv bash']) {
         for (const ending of hidden.includes('bash') ? ['shutdown'] : ['shutdown', 'free', 'stop', 'exit']) {
             const tag = longUnless(hidden === '' || (hidden === 'setpriv' && ending === 'exit'));
-            it(`when a shared pool is closed and the program ends (${ending})${hidden && `, without ${hidden}`}${tag}`, async () => {
+            it(`when a shared pool is closed and the program ends (${ending})${hidden && `, without ${hidden}`}${tag} [whole]`, async () => {
                 expect(await runScenario('bufferAndEnd', [path, ending, hidden])).toBe(1);
                 expect(read(path)).toBe(LINES);
             });
@@ -107,7 +108,7 @@ describe('A worker that leaves in good order flushes what its modules hold [long
     }
 });
 
-describe('A worker that has been unused', () => {
+describe('A worker that has been unused [whole]', () => {
     cleanUpAfterEach();
 
     for (const hidden of ['', 'setpriv']) {

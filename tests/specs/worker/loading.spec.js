@@ -149,7 +149,7 @@ describe('After a load has failed, a later task', () => {
         expect([await worker.run(f), await worker.run(work.countCalls)]).toEqual(['loaded', 2]);
     });
 
-    it('is not one that was waiting already', async () => {
+    it('is not one that was waiting already [whole]', async () => {
         const log = new Log(), dir = writeFiles({'work.js': `import {step} from ${WORK}; step(${JSON.stringify(log.item('load', {fail: true}))});`});
         const pool = newPool({max_threads: 1}), results = await Promise.all([1, 2, 3].map(() => outcome(pool.run(work_module(`${dir}/work.js`).f))));
         expect([results, log.entries]).toEqual([['LOAD_FAILED', 'LOAD_FAILED', 'LOAD_FAILED'], ['load']]);
@@ -201,7 +201,7 @@ describe('An export', () => {
     });
 });
 
-describe('A work module that is not there', () => {
+describe('A work module that is not there [whole]', () => {
     cleanUpAfterEach();
 
     it('gets the likely reasons', async () => {

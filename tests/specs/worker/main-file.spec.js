@@ -5,6 +5,7 @@ import {startBus} from '../../fixtures/bus.js';
 import {cleanUpAfterEach, newWorker, outcome, read, run} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
 import {runProgram, writeFiles} from '../../fixtures/programs.js';
+import {wholeIf} from '../../fixtures/whole.js';
 
 /** `ask()` prints what becomes of a task. So that a fault cannot fill the machine, the tenth process to load this gives up. */
 const head = (module = 'import.meta.url') => `
@@ -60,8 +61,10 @@ describe('A program that is its own work module [long]', () => {
         'names itself as the setup': 'await ask(() => new WorkerThread({setup: work.twice}));',
         'is an application': `${application('Gio.ApplicationFlags.NON_UNIQUE')} app.run([]);`,
     };
-    for (const [shape, start] of Object.entries(SHAPES))
-        it(`gets LOAD_FAILED with the reason if it ${shape}${longUnless(start === START)}`, () => expectResult({'main.js': head() + start}, ENDLESS));
+    for (const [shape, start] of Object.entries(SHAPES)) {
+        const tags = longUnless(start === START) + wholeIf(start.includes('ThreadPool'));
+        it(`gets LOAD_FAILED with the reason if it ${shape}${tags}`, () => expectResult({'main.js': head() + start}, ENDLESS));
+    }
 
     for (const method of ['run', 'runAsync']) {
         it(`gets it if it is a unique application, which ${method}() in a worker would activate again [long]`, () => {
@@ -82,7 +85,7 @@ describe('A program that is its own work module [long]', () => {
     it('works if it guards the start of its application', () =>
         expectResult({'main.js': `${head()}${application('Gio.ApplicationFlags.NON_UNIQUE')} if (!is_in_worker_context()) app.run([]);`}, 42));
 
-    it('works if it is guarded, and a work function of its makes a pool for it', async () => {
+    it('works if it is guarded, and a work function of its makes a pool for it [whole]', async () => {
         const dir = writeFiles({'main.js': `${head()}
             export const outer = async n => await null ?? new ThreadPool().run(work.twice, n);
             if (!is_in_worker_context())
@@ -102,11 +105,11 @@ describe('A worker may have workers of its own', () => {
         return 1 + await pool.run(at('./work.js').depth, n - 1).finally(() => pool.destroy());
     }`;
 
-    it('for the same module', async () => {
+    it('for the same module [whole]', async () => {
         expect(await newWorker().run(work_module(`${writeFiles({'work.js': RECURSIVE})}/work.js`).depth, 2)).toBe(2);
     });
 
-    it('in a folder with accents', async () => {
+    it('in a folder with accents [whole]', async () => {
         const dir = writeFiles({'work.js': RECURSIVE});
         run('mv', dir, `${dir} é`);
         expect(await newWorker().run(work_module(`${dir} é/work.js`).depth, 2)).toBe(2);

@@ -8,7 +8,6 @@ import {
     cleanUpAfterEach, codeOf, describeBoth, failure, FIXTURES, newWorker, own, queue, range, run, tempPath, work,
 } from '../../../fixtures/helpers.js';
 import {longUnless} from '../../../fixtures/long.js';
-import {needWholeLibrary} from '../../../fixtures/outside-core.js';
 import {check, fc} from '../../../fixtures/properties.js';
 import {expectBadData, expectRefused} from './values.js';
 
@@ -56,7 +55,6 @@ describe('An instance of a registered class', () => {
     });
 
     it('can be a GObject, but only with hooks', async () => {
-        needWholeLibrary('register_class');
         const worker = newWorker();
         expect((await copy(Object.assign(new Item(), {title: 'a'}), worker)).title).toBe('a');
         await expectRefused(worker, new Opaque(), 'to_worker_data()');
@@ -175,7 +173,6 @@ describe('register_class', () => {
     cleanUpAfterEach();
 
     it('keeps the classes of two copies of the library apart [long]', async () => {
-        needWholeLibrary('register_class');
         const folder = tempPath();
         GLib.mkdir_with_parents(folder, 0o700);
         run('cp', '-r', `${FIXTURES}/../../dist`, folder);
