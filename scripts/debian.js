@@ -27,6 +27,11 @@ for dir in proc sys dev; do mount --rbind "/$dir" "$tree/$dir"; done
 mount --bind "$checkout" "$tree/mnt"
 exec chroot "$tree" env -i -C /mnt PATH=/usr/bin:/usr/sbin HOME=/root LANG=C.UTF-8 DEBIAN_FRONTEND=noninteractive "$@"`;
 
+/** Where a command that `onGnome` runs finds the checkout. */
+export function checkoutOn(gnome) {
+    return gnome ? '/mnt' : ROOT;
+}
+
 export function treeOf(gnome) {
     return path.join(CACHE, SUITES[gnome]);
 }
