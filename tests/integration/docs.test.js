@@ -6,7 +6,8 @@ import {test} from 'node:test';
 import {blocksOf, followPage, isRun} from '../../scripts/pages.js';
 import {bin, ENV, folder, releaseArchive, ROOT, run, write} from './helpers.js';
 
-const PAGES = ['README.md', ...fs.readdirSync(path.join(ROOT, 'docs')).filter(name => name.endsWith('.md')).map(name => `docs/${name}`)];
+const MANUAL = fs.readdirSync(path.join(ROOT, 'docs')).filter(name => name.endsWith('.md')).map(name => `docs/${name}`);
+const PAGES = ['README.md', 'CHANGELOG.md', ...MANUAL];
 const GETTING_STARTED = ['README.md', 'docs/extension.md', 'docs/app.md', 'docs/meson.md'];
 const read = page => fs.readFileSync(path.join(ROOT, page), 'utf8');
 const headingsOf = page => read(page).replace(/^```[^]*?^```$/gm, '').match(/(?<=^#+ ).*/gm);
@@ -24,8 +25,11 @@ function readersFolder() {
     return dir;
 }
 
-// The extension that its page builds is run by `npm run test:shell`, and `npm run test:flatpak` follows the Flatpak page.
-for (const page of PAGES.filter(name => name !== 'docs/flatpak.md' && blocksOf(name).some(isRun))) {
+/** `npm run test:flatpak` follows the first, and webassembly.test.js the second. */
+const FOLLOWED_ELSEWHERE = ['docs/flatpak.md', 'docs/npm.md'];
+
+// The extensions that their page builds are run by `npm run test:shell`.
+for (const page of PAGES.filter(name => !FOLLOWED_ELSEWHERE.includes(name) && blocksOf(name).some(isRun))) {
     test(`${page} works as written`, () => {
         const dir = GETTING_STARTED.includes(page) ? folder() : readersFolder();
         followPage(page, dir, {...ENV, ...read(page).includes('$ARCHIVE') && {ARCHIVE: releaseArchive()}});
