@@ -1,4 +1,4 @@
-import {allowLog, beside, cleanUpAfterEach} from '../../fixtures/helpers.js';
+import {beside, cleanUpAfterEach} from '../../fixtures/helpers.js';
 import {withTemporarySpace} from '../../fixtures/limits.js';
 import {runProgram} from '../../fixtures/programs.js';
 
@@ -18,7 +18,7 @@ describe('[whole] [long] With 64 MB in the temporary folders, and a receiver tha
 
     it('ten answers of 12 MB all arrive', async () => {
         const sizes = Array(10).fill(12 * MB);
-        expect(await send('answers', 'Uint8Array', sizes)).toEqual(sizes);
+        expect(await send('answers', 'string', sizes)).toEqual(sizes);
     });
 
     for (const direction of DIRECTIONS) {
@@ -31,13 +31,7 @@ describe('[whole] [long] With 64 MB in the temporary folders, and a receiver tha
         }
 
         it(`only the value that does not fit by itself fails, as ${direction}`, async () => {
-            // A report has nobody to fail to once the function has gone on, and a worker without its user_data fails to load.
-            const failures = {progress: [[], ['BAD_DATA']], user_data: [['LOAD_FAILED'], ['BAD_DATA']]}[direction] ?? [['BAD_DATA']];
-            if (direction === 'progress')
-                allowLog(/no temporary file/);
-            const [first, second, ...rest] = await send(direction, 'string', [40 * MB, 40 * MB, 70 * MB]);
-            expect([first, second]).toEqual([40 * MB, 40 * MB]);
-            expect(failures).toContain(rest);
+            expect(await send(direction, 'string', [40 * MB, 40 * MB, 70 * MB])).toEqual([40 * MB, 40 * MB, 'BAD_DATA']);
         });
     }
 });

@@ -99,10 +99,10 @@ describe('[whole] A worker that has been told to leave starts no other task', ()
             const data = 'x'.repeat(size), gate = new Gate(), log = new Log();
             const pool = newPool({max_threads: 2, exclusive: true, host: {ask: () => ++asked && data}});
             await pool.run_on_each(asking.logPid, new Log().path);
-            range(2).forEach(() => pool.run(asking.askThenLeave, {count: answers, ...gate.item}));
+            range(2).forEach(() => outcome(pool.run(asking.askThenLeave, {count: answers, ...gate.item})));
             await gate.entered(2);
             const tasks = Promise.all(range(20).map(() => outcome(pool.run(asking.logPid, log.path))));
-            range(calls).forEach(() => pool.run_on_each(work.length, data));
+            range(calls).forEach(() => outcome(pool.run_on_each(work.length, data)));
             await whenSteady(() => asked);
             return {pool, gate, log, tasks};
         }
@@ -113,7 +113,7 @@ describe('[whole] A worker that has been told to leave starts no other task', ()
             GLib.usleep(300_000);
         }
 
-        it(`after set_max_threads, behind ${what}${longUnless(what === 'large answers')}`, async () => {
+        it(`after set_max_threads, behind ${what}${longUnless(what === 'answers that fill its socket')}`, async () => {
             const {pool, gate, log, tasks} = await stallBoth();
             pool.set_max_threads(1);
             openWhileBlocked(gate);

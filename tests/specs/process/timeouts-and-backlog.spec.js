@@ -19,8 +19,8 @@ describe('[whole] A task that has to wait for room', () => {
 
     const timeout = 2000;
 
-    /** The host is busy with something else for three times the timeout. */
-    const underBusyHost = promise => new BusySource(500, {mostTurns: 12}).during(promise);
+    /** The host is so busy with something else that the task lasts longer than its timeout. */
+    const underBusyHost = promise => new BusySource(150, {mostTurns: 100}).during(promise);
 
     for (const func of ['count', 'countAsync']) {
         it(`is not charged for a busy host, as a stream of ${func} whose reader does nothing [long]`, async () => {
@@ -99,10 +99,13 @@ describe('[whole] A task that has used up its time', () => {
         });
     }
 
-    it('leaves little to be handled, if it reports progress for ever to a busy host [long]', async () => {
-        let reports = 0;
-        const {worker} = await readyWorker(), progress = () => GLib.usleep(++reports && 300);
-        expect(await new BusySource(16).during(outcome(worker.run(backlog.reportForEver, null, {timeout: 500, progress})))).toBe('TIMED_OUT');
-        expect(reports).toBeLessThan(2500);
+    it('fails within a few hundred turns of a busy host, if it reports progress for ever [long]', async () => {
+        // It does not sleep, since a starved machine would make that far longer.
+        function progress() {
+            for (const end = GLib.get_monotonic_time() + 300; GLib.get_monotonic_time() < end;);
+        }
+        const {worker} = await readyWorker(), source = new BusySource(16);
+        expect(await source.during(outcome(worker.run(backlog.reportForEver, null, {timeout: 500, progress})))).toBe('TIMED_OUT');
+        expect(source.turns).toBeLessThan(450);
     });
 });

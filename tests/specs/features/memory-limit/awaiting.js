@@ -9,6 +9,7 @@ const residentBytes = () => 1024 * Number(/VmRSS:\s*(\d+)/.exec(read('/proc/self
 
 const PIECES = {
     'typed arrays': () => new Uint8Array(2 << 20).fill(1),
+    'GLib.Bytes': () => new GLib.Bytes(new Uint8Array(2 << 20).fill(1)),
     'objects': () => Array.from({length: 20_000}, (_, id) => ({id})),
 };
 

@@ -12,6 +12,7 @@ const LIMIT = 100_000_000;
 /** Four times as long as a task may stay above the limit. */
 const WAIT_MS = 2000;
 
+/** The engine may collect the other kinds by itself, but does not see how large a GLib.Bytes is. */
 const order = kind => ({kind, bytes: LIMIT + 5_000_000, ms: WAIT_MS});
 
 describe('A function whose garbage takes its worker above max_memory', () => {
@@ -20,22 +21,23 @@ describe('A function whose garbage takes its worker above max_memory', () => {
     const limitedWorker = () => newWorker({max_memory: LIMIT, host: {ask: ms => outlast(ms).then(() => 'result')}});
 
     for (const [what, func, kind] of [
+        ['a timer', 'litterThenSleep', 'GLib.Bytes'],
         ['a timer', 'litterThenSleep', 'typed arrays'],
         ['a timer', 'litterThenSleep', 'objects'],
-        ['a second timer', 'sleepLitterSleep', 'typed arrays'],
-        ['the host', 'litterThenAsk', 'typed arrays'],
+        ['a second timer', 'sleepLitterSleep', 'GLib.Bytes'],
+        ['the host', 'litterThenAsk', 'GLib.Bytes'],
     ]) {
-        it(`is not killed while it awaits ${what}, after dropping ${kind}${longUnless(what === 'a timer' && kind !== 'objects')}`, async () => {
+        it(`is not killed while it awaits ${what}, after dropping ${kind}${longUnless(what === 'a timer' && kind === 'GLib.Bytes')}`, async () => {
             expect(await outcome(limitedWorker().run(awaiting[func], order(kind)))).toBe('result');
         });
     }
 
     it('is not killed while it awaits a timer in a stream [long]', async () => {
-        expect(await readAll(limitedWorker().stream(awaiting.litterInStream, order('typed arrays')))).toEqual(['result']);
+        expect(await readAll(limitedWorker().stream(awaiting.litterInStream, order('GLib.Bytes')))).toEqual(['result']);
     });
 
     it('is killed if it blocks, since nothing can make it collect [long]', async () => {
-        expect(await outcome(limitedWorker().run(awaiting.litterThenBlock, order('typed arrays')))).toBe('CRASHED');
+        expect(await outcome(limitedWorker().run(awaiting.litterThenBlock, order('GLib.Bytes')))).toBe('CRASHED');
     });
 });
 
