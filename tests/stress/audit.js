@@ -5,6 +5,7 @@ import GLib from 'gi://GLib';
 
 import {callsOf} from './calls.js';
 import {note, problem} from './journal.js';
+import {Order} from './order.js';
 import {killedByLibrary} from './processes.js';
 import {quietly} from './stalls.js';
 
@@ -18,6 +19,9 @@ const expected = new Map();
 
 /** What each worker has recorded in this episode, by pid. */
 const workers = new Map();
+
+/** The positions in a worker's order that each of its tasks has for what it sends. */
+export const STEPS_PER_TASK = 10_000;
 
 export const totals = {};
 
@@ -106,7 +110,7 @@ export function readRecords() {
         for (const record of lines.map(line => JSON.parse(line.slice(line.lastIndexOf('{"pid":'))))) {
             if (!workers.has(record.pid))
                 workers.set(record.pid, []);
-            workers.get(record.pid).push(record);
+            record.number = workers.get(record.pid).push(record);
             if (record.event === 'run')
                 checkRun(record);
             else if (record.event === 'change')
@@ -224,6 +228,19 @@ function auditWorkers({name, options, tasks}) {
 }
 
 /** Call it when all of the episode's pools have ended. */
+/** A worker's records give the order in which it ran its tasks. */
+function auditOrder({name, heard}) {
+    const faults = [], order = new Order(text => faults.push(text));
+    for (const {task: {id, method, runs}, what, step, mayWait} of heard) {
+        // A change that several workers ran may have left any of them out.
+        if (runs.length === 1)
+            order.hear({pid: runs[0].pid, position: runs[0].number * STEPS_PER_TASK + step, what: `${what} of ${method} ${id}`, mayWait});
+    }
+    count('order', 'things checked', heard.length);
+    if (faults.length > 0)
+        problem(`OUT OF ORDER, ${faults.length} times in ${name}: ${faults[0]}`);
+}
+
 export function audit(episode) {
     readRecords();
     const tasks = episode.pools.flatMap(pool => pool.tasks);
@@ -250,6 +267,7 @@ export function audit(episode) {
     chargeKills([...tasks, ...changes].filter(task => task.endings[0] === 'CRASHED' && !exited(task)), episode.kills);
     episode.pools.forEach(auditWorkers);
     episode.pools.forEach(auditStats);
+    episode.pools.forEach(auditOrder);
 
     for (const records of workers.values())
         count('workers', 'handed on', Math.max(0, new Set(records.map(({pool}) => pool).filter(Boolean)).size - 1));

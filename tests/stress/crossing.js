@@ -1,22 +1,29 @@
 // Crosses the options and the host's habits, every pair of them in each episode. It checks that a healthy task never
-// times out, that an endless one always does, that the statistics add up, and that nothing arrives after a stop.
+// times out, that an endless one always does, that the statistics add up, that each worker is heard in order, and that
+// nothing arrives after a stop.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {ThreadPool, work_module, WorkerThread} from '../../dist/index.js';
 import {codeOf, range} from '../fixtures/helpers.js';
-import {between, chance, pick, random} from '../fixtures/random.js';
+import {between, chance, pick, random, spread} from '../fixtures/random.js';
 import {count} from './audit.js';
 import {blockHost, note, now, problem, sleep} from './journal.js';
+import {Order} from './order.js';
 
 const work = work_module('./crossing-work.js', import.meta.url);
 
-const FEATURES = ['timeout', 'progress', 'max_queued', 'max_memory', 'user_data', 'large data', 'slow handler', 'busy host', 'stop'];
+const FEATURES = [
+    'timeout', 'progress', 'max_queued', 'max_memory', 'user_data', 'large data', 'slow handler', 'busy host', 'stop',
+    'host calls', 'run_on_each', 'long stream', 'max_idle_time',
+];
 const AMPLE_TIMEOUT_MS = 1000;
 const SHORT_TIMEOUT_MS = 100;
 const DRAWING_PRIORITY = GLib.PRIORITY_HIGH_IDLE + 20;
 const RECORDS = 50_000;
+/** More values than a stream may have unread, so it is paused. */
+const LONG_STREAM = 1300;
 const MIB = 1 << 20;
 
 const shuffled = items => items.map(item => [random(), item]).sort(([a], [b]) => a - b).map(([, item]) => item);
@@ -24,7 +31,7 @@ const sumOf = ({waiting, running, succeeded, failed}) => waiting + running + suc
 
 /** Any two features lie within two of three groups, so three sets have every pair. In three more, a pair stands alone. */
 function drawSets() {
-    const order = shuffled(FEATURES), groups = [0, 3, 6].map(start => order.slice(start, start + 3));
+    const order = shuffled(FEATURES), groups = range(3).map(group => order.filter((_, index) => index % 3 === group));
     return [...groups.map(left => order.filter(feature => !left.includes(feature))), ...range(3).map(() => shuffled(FEATURES).slice(0, 2))];
 }
 
@@ -35,6 +42,7 @@ class Trial {
     #executor;
     #cancellable = new Gio.Cancellable();
     #faults = new Set();
+    #order = new Order(text => this.#blame('OUT OF ORDER', text));
     #lastId = 0;
     /** Bounds on the accepted tasks. They differ while a map or a stream has items that it may not have given yet. */
     #accepted = {least: 0, most: 0};
@@ -42,6 +50,7 @@ class Trial {
     #deliveries = 0;
     #stopAt;
     #isStopped = false;
+    #isDestroyed = false;
     #isOver = false;
 
     constructor(episode, features) {
@@ -52,6 +61,8 @@ class Trial {
             ...this.#has('max_queued') && {max_queued: between(1, 8)},
             ...this.#has('max_memory') && {max_memory: 600 * MIB},
             ...this.#has('user_data') && {user_data: range(RECORDS).map(id => ({id, name: `record ${id}`}))},
+            ...this.#has('host calls') && {host: {echo: value => this.#answer(value)}},
+            ...this.#has('max_idle_time') && {max_idle_time: spread(1, 30)},
         };
         const threads = between(0, 3);
         note(`${threads > 0 ? `a pool of ${threads}` : 'a WorkerThread'} crosses ${features.join(', ')}`);
@@ -67,15 +78,27 @@ class Trial {
         if (this.#has('busy host'))
             this.#keepHostBusy();
         const endless = this.#has('timeout') ? [() => this.#runEndless()] : [];
-        const givers = [...range(10).map(() => () => this.#runHealthy()), () => this.#map(), () => this.#stream(), ...endless];
-        await Promise.all(shuffled(givers).map(give => give()));
+        const changes = Array(this.#has('run_on_each') ? 3 : 0).fill(() => this.#runOnEach());
+        const givers = [...Array(10).fill(() => this.#runHealthy()), () => this.#map(), () => this.#stream(), ...endless, ...changes];
+        // Workers can leave for idleness only if the tasks come in waves.
+        const waves = this.#has('max_idle_time') ? 3 : 1, order = shuffled(givers);
+        for (let wave = 0; wave < waves && !this.#isStopped; wave++) {
+            if (wave > 0)
+                await sleep(spread(1, 60));
+            await Promise.all(order.filter((_, index) => index % waves === wave && !this.#isStopped).map(give => give()));
+        }
         this.#isOver = true;
 
         this.#checkStats();
         const {succeeded, failed} = this.#executor.get_stats();
         if (!this.#isStopped && (succeeded !== this.#ended.succeeded || failed !== this.#ended.failed))
             this.#blame('WRONG STATISTICS', `${succeeded} succeeded and ${failed} failed, but the caller saw ${JSON.stringify(this.#ended)}`);
+        this.#destroy();
+    }
+
+    #destroy() {
         this.#executor.destroy();
+        this.#isDestroyed = true;
     }
 
     #has(feature) {
@@ -108,14 +131,17 @@ class Trial {
 
     #makeItem() {
         const size = this.#has('large data') && chance(0.4) ? pick([100_000, 600_000, 3 * MIB]) : 10, bytes = new Uint8Array(size);
-        return {id: ++this.#lastId, reports: this.#has('progress') ? pick([0, 3, 30]) : 0, load: chance(0.5) ? bytes : new GLib.Bytes(bytes)};
+        const [reports, calls] = ['progress', 'host calls'].map(feature => this.#has(feature) ? pick([0, 3, 30]) : 0);
+        // A wait for answers would count towards a timeout.
+        const awaits = !this.#has('timeout') && chance(0.5);
+        return {id: ++this.#lastId, reports, calls, awaits, load: chance(0.5) ? bytes : new GLib.Bytes(bytes)};
     }
 
     #options(timeout = AMPLE_TIMEOUT_MS) {
         return {
             cancellable: this.#cancellable,
             ...this.#has('timeout') && {timeout},
-            ...this.#has('progress') && {progress: () => this.#deliver('progress', 0.3)},
+            ...this.#has('progress') && {progress: stamp => this.#deliver('progress', stamp, {slowMs: 0.3})},
         };
     }
 
@@ -132,7 +158,7 @@ class Trial {
         note(`it is stopped by ${how}`);
         count('stops', how);
         if (how === 'destroy')
-            this.#executor.destroy();
+            this.#destroy();
         else
             this.#cancellable.cancel();
         this.#isStopped = true;
@@ -141,11 +167,13 @@ class Trial {
     }
 
     /** Stands for the caller's handler of anything that arrives. */
-    #deliver(what, slowMs = 3) {
-        if (this.#isStopped)
+    #deliver(what, stamp, {slowMs = 3, mayWait = false, survivesCancel = false} = {}) {
+        if (survivesCancel ? this.#isDestroyed : this.#isStopped)
             this.#blame('ARRIVED AFTER A STOP', what);
+        if (stamp)
+            this.#order.hear({pid: stamp.pid, position: stamp.position, what, mayWait});
         this.#checkStats();
-        if (this.#has('slow handler'))
+        if (this.#has('slow handler') && slowMs > 0)
             GLib.usleep(1000 * slowMs);
         if (++this.#deliveries !== this.#stopAt)
             return;
@@ -155,10 +183,17 @@ class Trial {
             GLib.idle_add(GLib.PRIORITY_HIGH_IDLE, () => this.#stop());
     }
 
-    #receive(method, {id, record}, item) {
+    #answer(value) {
+        count('host calls', 'crossed');
+        this.#deliver('a call', value, {slowMs: 0.3, survivesCancel: true});
+        return value;
+    }
+
+    #receive(method, value, item, how) {
+        const {id, record} = value;
         if (id !== item.id || record !== (this.#has('user_data') ? RECORDS - 1 : undefined))
             this.#blame('WRONG VALUE', `${method} gave ${id} and ${record} for item ${item.id}`);
-        this.#deliver(`a value of ${method}`);
+        this.#deliver(`a value of ${method}`, value, how);
     }
 
     #end(side) {
@@ -196,37 +231,49 @@ class Trial {
     /** If it never ends, the episode is reported as a hang. */
     async #runEndless() {
         for (let isRefused = true; isRefused && !this.#isStopped; await sleep(20)) {
-            const given = this.#give(work.endless, {...this.#makeItem(), reports: Number(this.#has('progress'))}, this.#options(SHORT_TIMEOUT_MS));
+            const item = {...this.#makeItem(), reports: Number(this.#has('progress')), calls: Number(this.#has('host calls') && chance(0.5))};
+            const given = this.#give(work.endless, item, this.#options(SHORT_TIMEOUT_MS));
             isRefused = given.isRefused;
             await given.promise.catch(error => this.#fail('an endless task', error, given.isRefused ? 'BUSY' : 'TIMED_OUT'));
         }
     }
 
+    /** It counts for no statistics. Its results wait for each other, and a stop may come from the handler of any. */
+    #runOnEach() {
+        const item = {...this.#makeItem(), reports: 0}, {cancellable, timeout} = this.#options();
+        return this.#executor.run_on_each(work.healthy, item, {cancellable, timeout}).then(results => {
+            count('crossed tasks', 'run_on_each');
+            if (this.#isStopped)
+                this.#blame('ARRIVED AFTER A STOP', 'the results of run_on_each');
+            results.forEach(value => this.#isStopped || this.#receive('run_on_each', value, item, {mayWait: true}));
+        }, error => this.#fail('run_on_each', error));
+    }
+
     async #map() {
-        const items = range(12).map(() => this.#makeItem());
+        const items = range(12).map(() => this.#makeItem()), ordered = chance(0.5);
         this.#accepted.most += items.length;
         try {
-            for await (const result of this.#executor.map(work.healthy, items, {...this.#options(), settled: true, ordered: chance(0.5)})) {
+            for await (const result of this.#executor.map(work.healthy, items, {...this.#options(), settled: true, ordered})) {
                 if (result.status !== 'fulfilled') {
                     this.#fail('an item of a map', result.reason);
                     continue;
                 }
                 this.#accepted.least++;
                 this.#end('succeeded');
-                this.#receive('map', result.value, result.item);
+                this.#receive('map', result.value, result.item, {mayWait: ordered});
             }
         } catch (error) {
             this.#fail('map', error);
         }
     }
 
-    /** It is too short to be paused, which would count towards its timeout. */
+    /** The reader of a long one is never slow, since that would count towards its timeout. */
     async #stream() {
-        const item = {...this.#makeItem(), load: null};
+        const isLong = this.#has('long stream'), item = {...this.#makeItem(), load: null, values: isLong ? LONG_STREAM : 2};
         this.#accepted.most++;
         try {
             for await (const value of this.#executor.stream(work.healthyStream, item, this.#options()))
-                this.#receive('stream', value, item);
+                this.#receive('stream', value, item, isLong ? {slowMs: 0} : {});
             this.#accepted.least++;
             this.#end('succeeded');
         } catch (error) {

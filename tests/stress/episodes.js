@@ -6,6 +6,7 @@ import {ThreadPool} from '../../dist/index.js';
 import {between, chance, draw, pick, spread} from '../fixtures/random.js';
 import {count, readRecords} from './audit.js';
 import {crossing} from './crossing.js';
+import {floods} from './flood.js';
 import {blockHost, note, now, sleep} from './journal.js';
 import {TestPool, work} from './pool.js';
 import {killedByLibrary, stopHost, stopWorker} from './processes.js';
@@ -202,6 +203,7 @@ export const EPISODES = {
     },
 
     crossing,
+    floods,
 };
 
-export const EPISODE_WEIGHTS = {mixed: 8, state: 5, calls: 3, handover: 5, backlog: 3, patient: 1, crossing: 2};
+export const EPISODE_WEIGHTS = {mixed: 8, state: 5, calls: 3, handover: 5, backlog: 3, patient: 1, crossing: 2, floods: 1};

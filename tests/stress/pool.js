@@ -5,7 +5,7 @@ import Gio from 'gi://Gio';
 import {propagate_value, ThreadPool, work_module} from '../../dist/index.js';
 import {codeOf} from '../fixtures/helpers.js';
 import {between, chance, draw, pick, spread} from '../fixtures/random.js';
-import {count, expectTask} from './audit.js';
+import {count, expectTask, STEPS_PER_TASK} from './audit.js';
 import {makeAnswerer} from './calls.js';
 import {crashed, note, now, problem, sleep, tell} from './journal.js';
 import {killWorker} from './processes.js';
@@ -29,6 +29,9 @@ const SIZES = {
 /** No task comes near this, whatever stalls. */
 const LONG_TIMEOUT_MS = 600_000;
 
+/** No task sends so many things. */
+const LAST_STEP = STEPS_PER_TASK - 1;
+
 let lastId = 0;
 let lastPool = 0;
 
@@ -39,6 +42,8 @@ export class TestPool {
     tasks = [];
     /** The calls of `run_on_each`, each kept like a task. */
     changes = [];
+    /** What has reached the caller's code, in the order in which it did. */
+    heard = [];
     /** The name of the call that closed it. */
     closedBy = null;
     /** Whether the host has been blocked in `free()`, of this pool or of another, since this one was made. */
@@ -119,6 +124,7 @@ export class TestPool {
         const act = draw({echo: 40, answer: 40, sleep: 8, wait: 8, throw: 2, hang: 1, exit: 0.5}), mayTimeOut = act === 'hang';
         const options = {timeout: mayTimeOut ? spread(4, 60) : LONG_TIMEOUT_MS, cancellable: chance(0.2) ? new Gio.Cancellable() : null};
         const change = this.#makeTask('each', {act, func: 'change', mayTimeOut}, options);
+        change.mayWait = true; // For the other workers.
         this.note(`makes change ${change.id}, "${change.label}"`);
         if (chance(0.1))
             options.cancellable?.cancel();
@@ -205,7 +211,7 @@ export class TestPool {
             else if (!task || task.endings[0] === 'value')
                 blame(`STRAY CALL: by task ${id}, which is another pool's or has given its result`);
             else
-                task.calls++;
+                this.#hear(task, 'a call', task.count + task.calls++);
         };
         return makeAnswerer({heard, blame, rest: sleep});
     }
@@ -230,7 +236,15 @@ export class TestPool {
         return task;
     }
 
+    /** `step` is the thing's place among those that the task sends. A blocking `free()` settles no promise, so those may wait. */
+    #hear(task, what, step) {
+        const isFreed = this.hasBlocked && this.closedBy?.startsWith('free');
+        this.heard.push({task, what, step, mayWait: task.mayWait || isFreed});
+    }
+
     #end(task, ending, message = '') {
+        if (ending === 'value' || ending === 'thrown')
+            this.#hear(task, 'the end', LAST_STEP);
         task.endings.push(ending);
         Object.assign(task, {message, item: null, endedAt: now(), wasCancelled: task.options.cancellable?.is_cancelled(), closedBy: this.closedBy});
         this.#episode.progressAt = now();
@@ -256,7 +270,11 @@ export class TestPool {
 
     async #run(task, func) {
         let reports = 0;
-        const progress = task.count > 0 ? value => this.#check(task, value, reports++) : null;
+        const onReport = value => {
+            this.#hear(task, 'a report', reports);
+            this.#check(task, value, reports++);
+        };
+        const progress = task.count > 0 ? onReport : null;
         await this.pool.run(func, task.item, {...task.options, progress}).then(value => this.#succeed(task, value), error => this.#fail(task, error));
         if (task.endings[0] === 'value' && reports !== task.count && !task.wasCancelled)
             problem(`LOST PROGRESS: task ${task.id} of ${this.name} reported ${task.count} times, and ${reports} arrived`);
@@ -266,6 +284,7 @@ export class TestPool {
     #queue(task, func) {
         return new Promise(resolve => {
             const gtask = Gio.Task.new(null, task.options.cancellable ?? null, (_, result) => {
+                task.mayWait = task.options.cancellable?.is_cancelled(); // GLib then calls back from an idle.
                 try {
                     this.#succeed(task, propagate_value(result));
                 } catch (error) {
@@ -283,11 +302,14 @@ export class TestPool {
         let seen = 0;
         try {
             for await (const value of stream) {
+                this.#hear(task, 'a value', seen);
                 this.#check(task, value, seen === task.count ? null : seen);
                 if (seen++ === breakAt)
                     return this.#end(task, 'break');
-                if (rests && seen === 1)
+                if (rests && seen === 1) {
+                    task.mayWait = true;
                     await sleep(spread(1, 50));
+                }
             }
             this.#end(task, seen === task.count + 1 ? 'value' : 'lost values');
         } catch (error) {
@@ -304,7 +326,7 @@ export class TestPool {
         const acts = {echo: 50, answer: 50, sleep: 10, ...settled && {throw: 10, exit: 1}};
         const unfinished = () => tasks.filter(({endings}) => endings.length === 0);
         const makeItem = () => {
-            tasks.push(this.#makeTask('map', {func, act: draw(acts)}, options));
+            tasks.push(Object.assign(this.#makeTask('map', {func, act: draw(acts)}, options), {mayWait: ordered}));
             return tasks.at(-1).item;
         };
         function* items() {
