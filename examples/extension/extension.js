@@ -20,7 +20,7 @@ export default class WallpaperColours extends Extension {
         this._button = new PanelMenu.Button(0.5, this.metadata.name);
         this._button.add_child(new St.Icon({icon_name: 'color-select-symbolic', style_class: 'system-status-icon'}));
         this._button.menu.addMenuItem(item);
-        this._button.menu.connect('open-state-changed', (_menu, isOpen) => {
+        this._openId = this._button.menu.connect('open-state-changed', (_menu, isOpen) => {
             if (isOpen)
                 this._update();
         });
@@ -30,6 +30,7 @@ export default class WallpaperColours extends Extension {
     disable() {
         this._cancellable?.cancel();
         this._worker?.destroy();
+        this._button.menu.disconnect(this._openId);
         this._button.destroy();
 
         this._worker = null;
