@@ -1,11 +1,12 @@
-// A package from npm that is written in WebAssembly, unchanged, in a worker.
+// Packages from npm that are written in WebAssembly, unchanged, in a worker.
 
 import assert from 'node:assert/strict';
 import fs from 'node:fs';
 import path from 'node:path';
 import {test} from 'node:test';
 
-import {bin, folder, ROOT, run} from './helpers.js';
+import {followPage} from '../../scripts/pages.js';
+import {attempt, bin, ENV, folder, ROOT, run} from './helpers.js';
 
 const SIZES = [0, 1, 64, 100_000, 3_000_000];
 
@@ -30,7 +31,7 @@ const dir = folder({
 });
 run(dir, [bin('esbuild'), 'src/work.js', '--bundle', '--outdir=.', '--format=esm', '--target=firefox102'], {env: {NODE_PATH: path.join(ROOT, 'node_modules')}});
 
-for (const form of ['dist', 'dist-extension']) {
+for (const form of ['dist', 'dist-extension', 'dist-core']) {
     test(`with ${form}, hash-wasm in a worker gives the same hashes as GLib`, () => {
         assert.match(fs.readFileSync(path.join(dir, 'work.js'), 'utf8'), /WebAssembly\.compile\(/);
         fs.rmSync(path.join(dir, 'lib'), {recursive: true, force: true});
@@ -40,3 +41,12 @@ for (const form of ['dist', 'dist-extension']) {
         assert.deepEqual(all.map(({fromWorker}) => fromWorker), all.map(({fromGLib}) => fromGLib));
     });
 }
+
+test('docs/npm.md works as written on the core, and needs the global that it supplies', () => {
+    const project = folder({'package.json': '{"private": true}'});
+    run(project, [process.execPath, path.join(ROOT, 'bin/gjs-workers.js'), 'vendor', 'gjs-workers', '--core']);
+    followPage('docs/npm.md', project, ENV);
+
+    run(project, [bin('esbuild'), 'src/jpeg.js', '--bundle', '--outdir=build', '--format=esm', '--external:gi://*', '--loader:.wasm=file']);
+    assert.match(attempt(project, ['gjs', '-m', 'main.js']).stderr, /ReferenceError: URL is not defined/);
+});
