@@ -24,8 +24,7 @@ export type HostCalls<Host> = Host extends object ? Calls<Host> : unknown;
  * `object` for an instance of a class, which the compiler does not take for a Record. Nor does it take an interface for
  * one. The choice is made by an index, because a conditional type would stay undecided for `host: this`.
  */
-type IfInstance<Host> =
-    {plain: never; instance: object}[Host extends Record<string, unknown> | readonly unknown[] ? 'plain' : 'instance'];
+type IfInstance<Host> = [never, object][Host extends Record<string, unknown> | readonly unknown[] ? 0 : 1];
 
 /** The option `host`: a plain object that has only functions, or an instance of a class, with whatever fields. */
 export type HostFunctions<Host> = Host & (Record<keyof Host, HostFunction> | IfInstance<Host>);
