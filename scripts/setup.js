@@ -59,6 +59,8 @@ const SYSTEM = {
     'zip': [() => has('zip'), 'zip', 'zip', 'zip'],
     'flatpak': [() => has('flatpak') && has('flatpak-builder'), 'flatpak flatpak-builder', 'flatpak flatpak-builder', 'flatpak flatpak-builder'],
     'debootstrap': [() => has('debootstrap'), 'debootstrap', 'debootstrap', 'debootstrap'],
+    'qemu': [() => has('qemu-system-x86_64'), 'qemu-system-x86', 'qemu-system-x86-core', 'qemu-system-x86'],
+    'mke2fs': [() => has('mke2fs'), 'e2fsprogs', 'e2fsprogs', 'e2fsprogs'],
 };
 
 /** Installs the system packages that are missing. Where it cannot, it prints the command and exits. */
