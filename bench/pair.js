@@ -37,6 +37,7 @@ export function pairMeasures(run, now) {
 
     return {
         pairRate: () => rate(echo, 10_000),
+        pairTime: async () => 1e6 / await rate(echo, 10_000),
         pairShortRate: () => spinRate(0.1, 2500),
         pairLongRate: () => spinRate(1, 600),
 

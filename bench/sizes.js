@@ -15,6 +15,7 @@ export const SWEEPS = ['text', 'accented', 'records', 'bytes'].flatMap(kind => [
 const IN_FLIGHT = 500;
 const SWEEP_BYTES_IN_FLIGHT = 1 << 20;
 const SWEEP_POINT_MS = 40;
+const ROW_MS = 400;
 const MARK = 'A'.charCodeAt(0);
 
 /** Each returns `(count, inFlight) => Promise`, which runs and checks that many tasks. */
@@ -52,11 +53,11 @@ export function sizeMeasures(open, now) {
     }
 
     /** Microseconds a task: the median of the batches that fit in the time, after one to warm up. */
-    async function cost(send, size) {
+    async function cost(send, size, ms = SWEEP_POINT_MS) {
         const count = Math.max(2, Math.min(IN_FLIGHT, Math.floor(SWEEP_BYTES_IN_FLIGHT / size)));
         await send(count, count);
         const times = [];
-        for (const end = now() + SWEEP_POINT_MS; times.length === 0 || now() < end;)
+        for (const end = now() + ms; times.length === 0 || now() < end;)
             times.push(await time(() => send(count, count)));
         return median(times) / count * 1000;
     }
@@ -71,8 +72,16 @@ export function sizeMeasures(open, now) {
         return costs;
     }
 
+    /** One point of a sweep, measured for longer, and after as long a warm-up. */
+    async function taskTime(kind, direction, size) {
+        const send = DIRECTIONS[direction](await start(2), kind, Number(size));
+        await cost(send, size, ROW_MS);
+        return cost(send, size, ROW_MS);
+    }
+
     return {
         sweep,
+        taskTime,
         textRate: () => rate('data', 'text', 1024, 12_000),
         accentedRate: () => rate('data', 'accented', 1024, 12_000),
         eightTextRate: () => rate('data', 'text', 1024, 12_000, 8),

@@ -1,5 +1,6 @@
-// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [--sizes N,…] [MEASURE…]
+// Sets up, and runs the benchmark: node scripts/bench.js [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all|--vendored] [--sizes N,…] [MEASURE…]
 // --sweep runs the sweeps of sizes instead of the table, and --all runs both. --against adds the build in DIR.
+// --vendored runs the rows for the copies that extensions ship.
 // --sizes gives the sweeps other sizes, in bytes, and prints each point.
 // Each sample comes from a new process, and the contenders take turns.
 
@@ -11,7 +12,7 @@ import {parseArgs} from 'node:util';
 
 import {median} from '../bench/measures.js';
 import {chart, table} from '../bench/node/report.js';
-import {ROWS, sweepRows} from '../bench/node/rows.js';
+import {ROWS, sweepRows, VENDORED_ROWS} from '../bench/node/rows.js';
 import {sweepPlot, sweepPoints, sweepTable} from '../bench/node/sweep.js';
 import {SWEEP_SIZES} from '../bench/sizes.js';
 import {needGnome, onGnome, takeGnome} from './debian.js';
@@ -19,16 +20,17 @@ import {attempt, fail, needBuild, needPackages, needSystem, ROOT, succeeds} from
 
 const options = {
     rounds: {type: 'string', default: '7'}, against: {type: 'string'}, sweep: {type: 'boolean'}, all: {type: 'boolean'}, debian: {type: 'boolean'},
-    sizes: {type: 'string'},
+    sizes: {type: 'string'}, vendored: {type: 'boolean'},
 };
 const chosen = takeGnome(process.argv.slice(2));
-const {values: {rounds, against, sweep, all, debian, sizes}, positionals: keys} = parseArgs({args: chosen.args, options, allowPositionals: true});
+const {values: {rounds, against, sweep, all, debian, sizes, vendored}, positionals} = parseArgs({args: chosen.args, options, allowPositionals: true});
+const keys = vendored ? [...VENDORED_ROWS.map(row => row.key), ...positionals] : positionals;
 const gnome = chosen.gnome ?? (debian && '48');
 const SWEEP_ROWS = sweepRows(sizes?.split(',').map(Number).sort((a, b) => a - b) ?? SWEEP_SIZES);
 const known = [...ROWS, ...SWEEP_ROWS].map(row => row.key);
 const hasGoodSizes = sizes === undefined || /^[1-9]\d*(,[1-9]\d*)*$/.test(sizes);
 if (!(rounds >= 1) || !hasGoodSizes || keys.some(key => !known.includes(key)))
-    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all] [--sizes N,…] [${known.join('|')}]…`);
+    fail(`Usage: npm run bench -- [--rounds N] [--gnome 48|50] [--against DIR] [--sweep|--all|--vendored] [--sizes N,…] [${known.join('|')}]…`);
 
 needSystem('gjs', 'gtk');
 needBuild();
@@ -61,7 +63,10 @@ function copyOther(folder) {
     fs.rmSync(to, {recursive: true, force: true});
     copy(ROOT, 'bench');
     copy(ROOT, 'tests/fixtures/os.js');
-    ['dist', 'dist-extension'].filter(name => fs.existsSync(path.join(from, name))).forEach(name => copy(from, name));
+    ['dist', 'dist-extension', 'dist-core'].filter(name => fs.existsSync(path.join(from, name))).forEach(name => copy(from, name));
+    // A build from before there was a core takes part with its whole library.
+    if (fs.existsSync(path.join(to, 'dist-extension')) && !fs.existsSync(path.join(to, 'dist-core')))
+        fs.symlinkSync('dist-extension', path.join(to, 'dist-core'));
     copy(fs.existsSync(path.join(from, 'examples/checksums')) ? from : ROOT, 'examples/checksums');
     return 'out/against';
 }

@@ -1,17 +1,18 @@
-// The floor for the sweeps: the same values, workers and tasks in flight, over pipes. Tasks go to the workers in turn.
-// The host blocks and has no main loop to serve. That cannot deadlock, since in a sweep all that is in flight in one
-// of the two directions fits in a pipe.
+// The floor for the sweeps: the same values, workers and tasks in flight, sent as bare-link.js says. Tasks go to the
+// workers in turn. The host blocks and has no main loop to serve. That cannot deadlock, since in a sweep all that is in
+// flight in one of the two directions fits in a pipe.
 
 import {check} from '../measures.js';
 import {sizeMeasures} from '../sizes.js';
-import {FrameReader, FUNCTIONS, writeFrame} from './bare-frames.js';
+import {FUNCTIONS, makeFile, Receiver, Sender} from './bare-link.js';
 import {besideThis, now, spawnGjs} from './tools.js';
 
 function startWorker() {
-    const child = spawnGjs('-m', besideThis('bare-sweep-worker.js'));
-    const input = child.get_stdin_pipe(), waiting = [];
-    const reader = new FrameReader(child.get_stdout_pipe(), (_func, result) => waiting.shift()(result));
-    return {child, waiting, reader, write: bytes => input.write_all(bytes, null)};
+    const dataFile = makeFile(), resultsFile = makeFile(), waiting = [];
+    const child = spawnGjs('-m', besideThis('bare-sweep-worker.js'), dataFile, resultsFile);
+    const sender = new Sender(child.get_stdin_pipe(), dataFile);
+    const receiver = new Receiver(child.get_stdout_pipe(), resultsFile, (_func, result) => waiting.shift()(result));
+    return {child, waiting, sender, receiver};
 }
 
 function open(count) {
@@ -23,7 +24,7 @@ function open(count) {
         isReading = true;
         while (workers.some(isBusy)) {
             await null; // Callers send their tasks, and take their results, before the next read.
-            workers.filter(isBusy).forEach(worker => check(worker.reader.read()));
+            workers.filter(isBusy).forEach(worker => check(worker.receiver.read()));
         }
         isReading = false;
     }
@@ -31,10 +32,11 @@ function open(count) {
     return (name, data) => new Promise((resolve, reject) => {
         const worker = workers[sent++ % count];
         worker.waiting.push(resolve);
-        writeFrame(worker.write, FUNCTIONS.indexOf(name), data);
+        worker.sender.send(FUNCTIONS.indexOf(name), data);
         if (!isReading)
             readResults().catch(reject);
     });
 }
 
-export default {sweep: sizeMeasures(open, now).sweep};
+const {sweep, taskTime} = sizeMeasures(open, now);
+export default {sweep, taskTime};

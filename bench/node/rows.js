@@ -12,7 +12,6 @@ import {SWEEPS} from '../sizes.js';
 const WITH_PISCINA = {peers: ['piscina'], against: 'piscina'};
 const WITH_BARE = {peers: ['bare'], against: 'bare'};
 const HOST_PEAK = {unit: 'MiB', atMost: 400, rounds: 1};
-const FORM = {program: 'forms', unit: 'ms', against: 'other'};
 
 /** The other build is left out of the rows for calls to the host, since it may not have them. */
 const againstTasks = measure => ({instead: {baseline: [measure], other: null}, peers: ['baseline'], against: 'baseline'});
@@ -29,6 +28,23 @@ function timeoutRow(method, count) {
         unit: 'ms', peers: ['baseline'], against: 'baseline', atMost: 1.3, ...count > 10_000 && {rounds: 3},
     };
 }
+
+const FORM = {program: 'forms', unit: 'ms', against: 'other'};
+const FORM_TASK = {...FORM, unit: 'µs', peers: ['piscina'], also: [{against: 'piscina', atMost: undefined}]};
+const largeTask = (kind, direction) => ({...FORM_TASK, measure: ['taskTime', kind, direction, 327_680], peers: ['piscina', 'bare']});
+
+/** The copies that extensions ship. Their targets are for GJS 1.90, against the last build of version 0.1.0. */
+export const VENDORED_ROWS = [
+    {key: 'coreImport', title: 'Import of dist-core', ...FORM, atMost: 0.65, repeat: 5},
+    {key: 'extensionImport', title: 'Import of dist-extension', ...FORM, atMost: 0.65, repeat: 5},
+    {key: 'coreStart', title: 'Construction to first result, dist-core', ...FORM, atMost: 0.92},
+    {key: 'extensionStart', title: 'Construction to first result, dist-extension', ...FORM, atMost: 0.92},
+    {key: 'largeText', title: '328 kB of text to a worker, dist-extension', ...largeTask('text', 'data'), atMost: 0.8},
+    {key: 'largeTextResult', title: '328 kB of text as a result, dist-extension', ...largeTask('text', 'result'), atMost: 0.8},
+    {key: 'largeBytesResult', title: '328 kB of bytes as a result, dist-extension', ...largeTask('bytes', 'result'), atMost: 1},
+    {key: 'extensionRoundTrip', title: 'Round trip of a tiny task, dist-extension', ...FORM_TASK, measure: ['roundTrip'], atMost: 1},
+    {key: 'extensionPairTime', title: 'A tiny task, 500 in flight on two workers, dist-extension', ...FORM_TASK, measure: ['pairTime'], atMost: 1},
+];
 
 export const ROWS = [
     {key: 'roundTrip', title: 'Round trip of a tiny task', unit: 'µs', peers: ['piscina', 'bare', 'c'], against: 'piscina', atMost: 1.25},
@@ -73,14 +89,12 @@ export const ROWS = [
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
     {key: 'callBacklog', title: '20,000 calls of run_on_each at once, against 2,000', unit: '×', atMost: 13},
+    {key: 'risingPriority', title: 'Host CPU for 5,000 tasks of rising priority, against equal priority', unit: '×', atMost: 8},
+    {key: 'waitingMaps', title: 'Host CPU for 800 maps under max_queued: 8, against 100', unit: '×', instead: {other: null}, atMost: 12},
     {key: 'statsRate', title: 'Tiny tasks a second with get_stats in each handler, against without', unit: '', ...againstTasks('rate'), atLeast: 0.3},
     ...['run', 'queue', 'stream', 'map'].flatMap(method => [timeoutRow(method, 10_000), timeoutRow(method, 100_000)]),
     {key: 'start', title: 'Construction to first result', unit: 'ms', ...WITH_BARE},
-    {key: 'extensionImport', title: 'Import of dist-extension', ...FORM, repeat: 5},
-    {key: 'extensionStart', title: 'Construction to first result, dist-extension', ...FORM},
-    {key: 'coreImport', title: 'Import of dist-core (the other build: dist-extension)', ...FORM, instead: {other: ['extensionImport']}, atMost: 0.8, repeat: 5},
-    {key: 'coreStart', title: 'Construction to first result, dist-core (the other build: dist-extension)', ...FORM, instead: {other: ['extensionStart']},
-        atMost: 0.95},
+    ...VENDORED_ROWS,
     {key: 'memory', from: ['idleMemory', 'private'], title: 'Private memory of an idle worker', unit: 'MiB', ...WITH_BARE, atMost: 1.2},
     {key: 'residentMemory', from: ['idleMemory', 'resident'], title: 'Resident memory of an idle worker', unit: 'MiB', ...WITH_BARE},
     {key: 'hostPeak', from: ['peakRatio', 'host'], title: 'Peak memory of the host for ten times the result', unit: '×', atMost: 13},
@@ -113,7 +127,7 @@ export const ROWS = [
 
 const KINDS = {text: 'ASCII text', accented: 'Accented text', records: 'Records', bytes: 'A Uint8Array'};
 
-/** The most that a task may cost at any size: against the bare loop, and against a task of half the size. */
+/** The most that a task may cost at any size: against the floor, and against a task of half the size. */
 export const SWEEP_TARGETS = {bare: {atMost: 2}, doubling: {atMost: 3}};
 
 export function sweepRows(sizes) {
