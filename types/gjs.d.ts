@@ -39,6 +39,10 @@ interface GjsPixbuf {
     set_option(key: string, value: string): boolean;
 }
 
+interface GjsGdkPixbuf {
+    Pixbuf: {new_from_bytes(...args: unknown[]): GjsPixbuf};
+}
+
 interface GjsTexture {
     width: number;
     height: number;

@@ -35,7 +35,7 @@ export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts | ReceivedFile
 function packSimple(value: unknown): Payload | null {
     if (value === undefined)
         return '[]';
-    if (value === null || (Number.isInteger(value) && !Object.is(value, -0)))
+    if (value === null || (typeof value === 'number' && Number.isInteger(value) && !Object.is(value, -0)))
         return `[${value}]`;
     if (typeof value === 'string' && value.length <= MAX_JSON_TEXT)
         return JSON.stringify([value]);
@@ -114,10 +114,9 @@ export function* unpackInSteps(payload: Exclude<ReceivedPayload, unknown[]>): De
     try {
         if (isLarge)
             return yield* decode(parse(payload.readLines()), payload.binaryReader());
-        if ('steps' in payload)
-            return yield* decode([payload.steps]);
+        const [lines, binaries] = 'steps' in payload ? [[payload.steps], []] : [parse(payload.lines), payload.binaries];
         let taken = 0;
-        return yield* decode(parse(payload.lines), () => payload.binaries[taken++]);
+        return yield* decode(lines, () => binaries[taken++]);
     } catch (reason) {
         throw badData(isLarge ? 'a large message' : 'a message', describe(reason));
     }

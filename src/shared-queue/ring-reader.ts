@@ -63,15 +63,15 @@ export class RingReader {
         if (form === Form.BYTES)
             return [isInWindow ? bytes.slice() : bytes];
 
-        const payload = form === Form.JSON ? JSON.parse(toText(bytes)) : this.#readMessage(bytes);
+        const payload = form === Form.JSON ? JSON.parse(toText(bytes)) as unknown : this.#readMessage(bytes);
         if (!isInWindow)
             free(bytes);
-        return payload;
+        return payload as ReceivedPayload;
     }
 
-    #readMessage(bytes: Uint8Array): ReceivedPayload {
+    #readMessage(bytes: Uint8Array): unknown {
         this.#frames.feed(bytes);
-        const [, payload] = this.#frames.next()!;
-        return payload as ReceivedPayload;
+        const [, payload] = this.#frames.next() ?? [];
+        return payload;
     }
 }

@@ -16,7 +16,7 @@ import {define} from './javascript.js';
 export type Decoding = Generator<boolean | void, unknown[]>;
 
 /** `nextBinary` gives the binaries that travelled beside the lines, in order. Throws the reason if it fails. */
-export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) => Binary): Decoding {
+export function* decode(lines: Iterable<Step[]>, nextBinary: (length: number) => Binary): Decoding {
     const made: unknown[] = []; // What the steps have made so far, by id.
     for (const line of lines) {
         for (const step of line) {
@@ -27,19 +27,19 @@ export function* decode(lines: Iterable<Step[]>, nextBinary?: (length: number) =
             }
             if (kind === 'binary') {
                 const [, id, length, asBytes] = step;
-                const binary = nextBinary!(length);
+                const binary = nextBinary(length);
                 made[id] = asBytes ? toBytes(binary) : yield* toBuffer(binary);
             } else if (kind === 'text') {
                 const [, id, piece] = step;
-                made[id] ??= '';
-                made[id] += typeof piece === 'string' ? piece : toText(nextBinary!(piece));
+                const start = made[id] as string | undefined ?? '';
+                made[id] = start + (typeof piece === 'string' ? piece : toText(nextBinary(piece)));
             } else if (kind === 'new') {
                 const [, id, node] = step;
                 made[id] = fromNode(node, made);
             } else {
                 const [, id, family, part] = step;
-                const add = kind === 'items' ? catalogue.named(family).add! : addFields;
-                add(made[id] as object, fromPart<never>(part, made));
+                const add = kind === 'items' ? catalogue.named(family).add : addFields;
+                add?.(made[id] as object, fromPart<never>(part, made));
             }
         }
         yield line.some(([kind]) => kind !== 'text' && kind !== 'binary');
@@ -87,7 +87,7 @@ function fromNode(node: Node, made: unknown[]): unknown {
         const family = catalogue.named(name);
         const object = family.from(...state ? fromPart<never[]>(state, made) : []);
         if (items)
-            family.add!(object, fromPart(items, made));
+            family.add?.(object, fromPart(items, made));
         if (fields)
             addFields(object, fromPart(fields, made));
         return object;

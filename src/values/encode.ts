@@ -98,7 +98,7 @@ class Encoder {
     /** The id of each object that has been taken out. */
     #ids: Map<object, number> | null = null;
     /** The name of the family for each prototype that has been met. */
-    #families: Map<object, string> | null = null;
+    #families: Map<object | null, string> | null = null;
     /**
      * The path to a value that is refused. Each level puts its own part in front as the reason is thrown through it.
      */
@@ -140,7 +140,7 @@ class Encoder {
 
         switch (typeof value) {
         case 'object':
-            return this.#object(value!, depth);
+            return this.#object(value as object, depth);
         case 'string':
             return this.#text(value);
         case 'number':
@@ -177,8 +177,9 @@ class Encoder {
         const fieldsPart = hasFields ? this.#fields(frame) : null;
         const staysInPlace = frame.id === 0 && this.#size - start <= LINE_SIZE;
         if (staysInPlace) {
-            if (frame.family === 'Array' || (frame.family === 'Object' && fieldsPart))
-                return ['plain', (itemsPart ?? fieldsPart)!];
+            const contents = itemsPart ?? fieldsPart;
+            if (contents && (frame.family === 'Array' || frame.family === 'Object'))
+                return ['plain', contents];
             return ['object', frame.family, frame.state, itemsPart, fieldsPart];
         }
 
@@ -252,15 +253,16 @@ class Encoder {
     }
 
     #familyOf(object: object): string {
-        const prototype = Object.getPrototypeOf(object);
+        const prototype = Reflect.getPrototypeOf(object);
         if (Array.isArray(object) && prototype === Array.prototype)
             return hasOnlyItems(object) && !hasHoles(object) ? 'Array' : 'Sparse';
         if (prototype === Object.prototype)
             return 'Object';
         this.#families ??= new Map();
-        if (!this.#families.has(prototype))
-            this.#families.set(prototype, catalogue.nameOf(object));
-        return this.#families.get(prototype)!;
+        let name = this.#families.get(prototype);
+        if (name === undefined)
+            this.#families.set(prototype, name = catalogue.nameOf(object));
+        return name;
     }
 
     /** Says whether the object has been met before. If so, and it has no id to refer to, another pass is needed. */
@@ -327,7 +329,7 @@ class Encoder {
             this.#lines.push([]);
             this.#lineSize = 0;
         }
-        this.#lines.at(-1)!.push(step);
+        this.#lines[this.#lines.length - 1].push(step);
         this.#lineSize += size;
         if (this.#lineSize >= LINE_SIZE)
             this.#onLarge?.();

@@ -29,9 +29,9 @@ export const CORE_FAMILIES: Families = {
  * that is built into the JavaScript engine, such as Promise, has a read-only tag.
  */
 export function keeperOfState(object: object): 'introspection' | 'engine' | null {
-    let keeper: 'engine' | null = null;
-    for (let owner = object; owner && owner !== Object.prototype; owner = Object.getPrototypeOf(owner)) {
-        const type = owner !== object && Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
+    let keeper: 'engine' | null = null, owner: object | null = object;
+    for (; owner && owner !== Object.prototype; owner = Reflect.getPrototypeOf(owner)) {
+        const type: unknown = owner !== object && Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
         if (type && Object.hasOwn(type, '$gtype'))
             return 'introspection';
         if (Object.getOwnPropertyDescriptor(owner, Symbol.toStringTag)?.writable === false)

@@ -68,24 +68,24 @@ export interface Family<T = object> {
      * Whether an object is of this kind. The answer must be the same for all objects that have the same prototype. A
      * family without this method is only ever chosen by its name.
      */
-    matches?(object: object): boolean;
+    matches?(this: void, object: object): boolean;
     /**
      * Gives the state from which `from` makes a copy. `isShared` notes that a part of the object has been met, and says
      * whether the message has that part twice.
      */
-    to?(object: T, isShared: (part: object) => boolean): unknown[];
-    from(...state: never[]): T;
+    to?(this: void, object: T, isShared: (part: object) => boolean): unknown[];
+    from(this: void, ...state: never[]): T;
     /**
      * Gives the contents. Unlike the state, they may refer back to the object. `add` gets them in one or more lots.
      * Every lot but the last has an even length, so a key is never parted from its value.
      */
-    items?(object: T): unknown[];
-    add?(object: T, items: unknown[]): void;
+    items?(this: void, object: T): unknown[];
+    add?(this: void, object: T, items: unknown[]): void;
     /**
      * For the message of an error: how the path goes on from the object to one of its items. If the family has no
      * items, the list is its state.
      */
-    path?(list: unknown[], index: number): string;
+    path?(this: void, list: unknown[], index: number): string;
     /** Whether own enumerable properties are copied too. */
     hasFields?: boolean;
 }

@@ -2,13 +2,21 @@
 
 import {callWithStack} from '../platform/stack.js';
 import {instancesOf, Raw} from './format.js';
-import type {Families, Family} from './format.js';
+import type {Families, Family, Fields} from './format.js';
 
-/** An error arrives as the first of these that it is an instance of. Error is last because all of them are. */
+/** An error arrives as the one of these that it is an instance of, or else as an Error. */
 const ERROR_TYPES = [
     'AggregateError', 'EvalError', 'InternalError', 'RangeError', 'ReferenceError', 'SyntaxError', 'TypeError',
-    'URIError', 'Error',
+    'URIError', 'CompileError', 'LinkError', 'RuntimeError',
 ];
+
+type BuiltIns = Record<string, new (...args: unknown[]) => object>;
+
+/** One of the engine's classes. Three of the errors are WebAssembly's, which a few architectures lack. */
+function builtIn(name: string): BuiltIns[string] {
+    const globals = globalThis as unknown as BuiltIns & {WebAssembly?: BuiltIns};
+    return globals.WebAssembly?.[name] ?? globals[name];
+}
 
 export function define(object: object, key: string, value: unknown, enumerable: boolean): void {
     Object.defineProperty(object, key, {value, enumerable, writable: true, configurable: true});
@@ -35,7 +43,7 @@ export function errorProperties(inherited: string[]): Omit<Family, 'matches' | '
         items(error) {
             const keys = new Set([...Object.getOwnPropertyNames(error), ...inherited]);
             Object.keys(error).forEach(key => keys.delete(key));
-            return [...keys].flatMap(key => [key, Reflect.get(error, key)]);
+            return [...keys].flatMap(key => [key, (error as Fields)[key]]);
         },
         add(error, items) {
             for (let i = 0; i < items.length; i += 2)
@@ -51,13 +59,13 @@ export function errorProperties(inherited: string[]): Omit<Family, 'matches' | '
  * only that message, and not one that is set later.
  */
 function errorState(error: Error): unknown[] {
-    const type = ERROR_TYPES.find(name => error instanceof Reflect.get(globalThis, name))!;
+    const type = ERROR_TYPES.find(name => builtIn(name) && error instanceof builtIn(name)) ?? 'Error';
     const args: Record<string, unknown[]> = {AggregateError: [[]], InternalError: [error.message]};
     return [type, stackOf(error), ...args[type] ?? []];
 }
 
 function makeError(type: string, stack: string, ...args: unknown[]): Error {
-    return callWithStack(stack, Reflect.construct.bind(null, Reflect.get(globalThis, type), args)) as Error;
+    return callWithStack(stack, Reflect.construct.bind(null, builtIn(type), args)) as Error;
 }
 
 /** The items of a Map are its keys and values in turn. */
@@ -77,13 +85,13 @@ export const JAVASCRIPT: Families = {
     },
     Sparse: {
         to: (array: unknown[]) => [array.length],
-        from: (length: number) => new Array(length),
+        from: (length: number) => new Array<unknown>(length),
         hasFields: true,
     },
 
     NoPrototype: {
         matches: object => Object.getPrototypeOf(object) === null,
-        from: () => Object.create(null),
+        from: () => Object.create(null) as object,
         hasFields: true,
     },
 
@@ -106,7 +114,7 @@ export const JAVASCRIPT: Families = {
 
     Set: instancesOf<Set<unknown>>(Set, {
         from: () => new Set(),
-        items: set => [...Set.prototype.values.call(set)],
+        items: set => Array.from<unknown>(Set.prototype.values.call(set)),
         add(set, items) {
             for (const item of items)
                 Set.prototype.add.call(set, item);
@@ -141,7 +149,7 @@ export const JAVASCRIPT: Families = {
 
     // A typed array or a DataView takes only its own bytes along, unless something else in the message has its buffer.
     View: {
-        matches: ArrayBuffer.isView,
+        matches: object => ArrayBuffer.isView(object),
         to(view: Uint8Array, isShared) {
             const {buffer, byteOffset, byteLength} = view;
             const place = isShared(buffer)
@@ -149,6 +157,6 @@ export const JAVASCRIPT: Families = {
                 : [new Raw(new Uint8Array(buffer, byteOffset, byteLength)), 0];
             return [view[Symbol.toStringTag], ...place, view instanceof DataView ? byteLength : view.length];
         },
-        from: (type: string, ...args: unknown[]) => Reflect.construct(Reflect.get(globalThis, type), args),
-    } as Family,
+        from: (type: string, ...args: unknown[]) => Reflect.construct(builtIn(type), args),
+    },
 };

@@ -4,7 +4,7 @@
 
 import {Refusal} from '../../common/errors.js';
 import {callWithStack} from '../../platform/stack.js';
-import type {Family} from '../../values/format.js';
+import type {Family, Fields} from '../../values/format.js';
 import {define, stackOf} from '../../values/javascript.js';
 import {classes} from './registry.js';
 import type {Class} from './registry.js';
@@ -27,7 +27,7 @@ function findClass(name: string, needsHooks: boolean): Class {
 function originOf(object: object): [stack?: string, place?: object] {
     if (!(object instanceof Error))
         return [];
-    const {fileName, lineNumber, columnNumber} = Object(object);
+    const {fileName, lineNumber, columnNumber} = object as unknown as Fields;
     return [stackOf(object), {fileName, lineNumber, columnNumber}];
 }
 
@@ -47,7 +47,7 @@ function fromWorkerData(type: Class, data: unknown, stack: string = '', place: o
 export function classFamily(name: string, base: Family | undefined): Family {
     if (base) {
         const from = (...state: never[]): object =>
-            Object.setPrototypeOf(base.from(...state), findClass(name, false).prototype);
+            Object.setPrototypeOf(base.from(...state), findClass(name, false).prototype) as object;
         return {...base, from};
     }
     return {

@@ -21,16 +21,18 @@ const FAMILIES: Families = {...CORE_FAMILIES, ...MORE_GLIB, ...IMAGES, ...GIO};
 const familiesByName = new Map(Object.entries(FAMILIES));
 
 function named(name: string): Family {
-    if (!familiesByName.has(name)) {
+    let family = familiesByName.get(name);
+    if (!family) {
         const space = name.indexOf(' ');
-        const base = FAMILIES[name.slice(0, space)];
-        familiesByName.set(name, classFamily(name.slice(space + 1), base));
+        family = classFamily(name.slice(space + 1), FAMILIES[name.slice(0, space)]);
+        familiesByName.set(name, family);
     }
-    return familiesByName.get(name)!;
+    return family;
 }
 
 function nameOfRegistered(object: object, className: string): string {
-    if (hasHooks(classes().byName.get(className)!))
+    const type = classes().byName.get(className);
+    if (type && hasHooks(type))
         return `Hooks ${className}`;
 
     const base = findFamily(FAMILIES, object);
@@ -43,7 +45,7 @@ function nameOfRegistered(object: object, className: string): string {
 }
 
 function nameOf(object: object): string {
-    const className = classes().names.get(Object.getPrototypeOf(object));
+    const className = classes().names.get(Object.getPrototypeOf(object) as object);
     if (className !== undefined)
         return nameOfRegistered(object, className);
 

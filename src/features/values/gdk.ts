@@ -12,7 +12,7 @@ export function requireGdk(): GjsGdk {
     const {versions} = imports.gi, before = versions.Gdk;
     try {
         versions.Gdk ??= '4.0';
-        const Gdk: GjsGdk | null = isGnomeShell() || versions.Gdk !== '4.0' ? null : Reflect.get(imports.gi, 'Gdk');
+        const Gdk = isGnomeShell() || versions.Gdk !== '4.0' ? null : Reflect.get(imports.gi, 'Gdk') as GjsGdk;
         if (Gdk?.MemoryTexture)
             return Gdk;
     } catch {
@@ -45,7 +45,7 @@ export function readOptions(pixbuf: GjsPixbuf): Record<string, string> {
     pixbuf.copy_options(other);
     other.remove_option('comment');
     const main = MAIN_OPTIONS.map(key => [key, textOr(() => pixbuf.get_option(key), null)]);
-    return list(other) ?? Object.fromEntries(main.filter(([, value]) => value));
+    return list(other) ?? Object.fromEntries(main.filter(([, value]) => value)) as Record<string, string>;
 }
 
 /**
@@ -89,16 +89,16 @@ export function readPixels(texture: GjsTexture): Pixels {
     const {ColorState, MemoryFormat, TextureDownloader} = requireGdk();
     if (!texture.get_format)
         return readTiff(texture);
-    if (ColorState && !texture.get_color_state!().equal(ColorState.get_srgb()))
+    if (ColorState && !texture.get_color_state?.().equal(ColorState.get_srgb()))
         throw new Refusal('it is a Gdk.Texture whose color state is not sRGB');
 
     // A name gives the bits of each channel, as in R8G8B8. That of a video format ends in its subsampling, as in _420.
     const format = texture.get_format();
-    const name = Object.keys(MemoryFormat).find(key => MemoryFormat[key] === format)!;
+    const name = Object.keys(MemoryFormat).find(key => MemoryFormat[key] === format) ?? '';
     if (/_4\d\d/.test(name))
         throw new Refusal('it is a Gdk.Texture in a video format');
     // For a name such as ARGB2101010 this sum is too high, which only means that `trimBytes` leaves nothing out.
-    const bits = name.match(/\d+/g)!.reduce((sum, each) => sum + Number(each), 0);
+    const bits = name.match(/\d+/g)?.reduce((sum, each) => sum + Number(each), 0) ?? Infinity;
 
     const downloader = new TextureDownloader(texture);
     downloader.set_format(format);

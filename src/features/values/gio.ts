@@ -1,6 +1,7 @@
 // How a Gio.File, a Gio.FileInfo and Gio's icons are copied to another process.
 
 import Gio from 'gi://Gio';
+import type GLib from 'gi://GLib';
 
 import {describe, Refusal} from '../../common/errors.js';
 import {instancesOf} from '../../values/format.js';
@@ -52,10 +53,13 @@ function themedIconState(icon: Gio.ThemedIcon): Parameters<typeof makeThemedIcon
 }
 
 export const GIO: Families = {
-    File: instancesOf<Gio.File>(Gio.File, {to: file => [file.get_uri()], from: Gio.File.new_for_uri}),
+    File: instancesOf<Gio.File>(Gio.File, {
+        to: file => [file.get_uri()],
+        from: (uri: string) => Gio.File.new_for_uri(uri),
+    }),
 
     FileInfo: instancesOf<Gio.FileInfo>(Gio.FileInfo, {
-        to: info => info.list_attributes(null)!.flatMap(name => readAttribute(info, name)),
+        to: info => info.list_attributes(null)?.flatMap(name => readAttribute(info, name)) ?? [],
         from(...state: unknown[]) {
             const info = new Gio.FileInfo();
             for (let i = 0; i < state.length; i += PER_ATTRIBUTE) {
@@ -69,13 +73,16 @@ export const GIO: Families = {
         path: (state, i) => `.get_attribute_object(${JSON.stringify(state[i - i % PER_ATTRIBUTE])})`,
     }),
 
-    BytesIcon: instancesOf<Gio.BytesIcon>(Gio.BytesIcon, {to: icon => [icon.bytes], from: Gio.BytesIcon.new}),
+    BytesIcon: instancesOf<Gio.BytesIcon>(Gio.BytesIcon, {
+        to: icon => [icon.bytes],
+        from: (bytes: GLib.Bytes) => Gio.BytesIcon.new(bytes),
+    }),
 
     ThemedIcon: instancesOf<Gio.ThemedIcon>(Gio.ThemedIcon, {to: themedIconState, from: makeThemedIcon}),
 
     Emblem: instancesOf<Gio.Emblem>(Gio.Emblem, {
         to: emblem => [emblem.get_icon(), emblem.get_origin()],
-        from: Gio.Emblem.new_with_origin,
+        from: (icon: Gio.Icon, origin: Gio.EmblemOrigin) => Gio.Emblem.new_with_origin(icon, origin),
         path: () => '.get_icon()',
     }),
 
@@ -98,6 +105,6 @@ export const GIO: Families = {
                 throw new Refusal(`it is a ${icon.constructor.name} that cannot be serialised exactly`);
             return [variant];
         },
-        from: (variant: Parameters<typeof Gio.Icon.deserialize>[0]) => Gio.Icon.deserialize(variant)!,
+        from: (variant: GLib.Variant) => Gio.Icon.deserialize(variant) as Gio.Icon,
     }),
 };

@@ -40,7 +40,7 @@ export const MORE_GLIB: Families = {
             ...time.get_ymd(), time.get_hour(), time.get_minute(), time.get_second(),
         ],
         from: (offset: number, microsecond: number, ...fields: [number, number, number, number, number, number]) =>
-            GLib.DateTime.new(GLib.TimeZone.new_offset(offset), ...fields)!.add(microsecond)!,
+            GLib.DateTime.new(GLib.TimeZone.new_offset(offset), ...fields).add(microsecond) as GLib.DateTime,
     }),
 
     Uri: instancesOf<GLib.Uri>(GLib.Uri, {

@@ -18,6 +18,15 @@ describe('An error from a work function', () => {
         expect(Object.keys(error)).toEqual(['line', 'hints']);
     });
 
+    it('keeps the classes of WebAssembly, both ways', async () => {
+        const worker = newWorker(), {CompileError, LinkError, RuntimeError} = globalThis.WebAssembly;
+        for (const Type of [CompileError, LinkError, RuntimeError]) {
+            const error = await failure(worker.run(work.throwIt, new (class extends Type {})('trap')));
+            expect([error.constructor, error.name, error.message]).toEqual([Type, Type.name, 'trap']);
+        }
+        expect((await failure(worker.run(failing.compileNonsense))).constructor).toBe(CompileError);
+    });
+
     it('keeps the domain, code and message of a GLib.Error', async () => {
         const error = await failure(newWorker().run(work.readMissing));
         expect([error instanceof GLib.Error, error.matches(Gio.IOErrorEnum, Gio.IOErrorEnum.NOT_FOUND)]).toEqual([true, true]);

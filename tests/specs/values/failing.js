@@ -65,3 +65,5 @@ export function say(text) {
 export async function setDomain(domain) {
     (await import('console')).setConsoleLogDomain(domain);
 }
+
+export const compileNonsense = () => new globalThis.WebAssembly.Module(Uint8Array.of(1));
