@@ -12,7 +12,27 @@ const LAYERS = ['features', 'api', 'tasks', 'scheduling', 'process', 'worker', '
 /** The host's code must not load the worker's, nor the other way round. */
 const HOST_LAYERS = ['api', 'tasks', 'scheduling', 'process'];
 
-const forbid = folders => ({'no-restricted-imports': ['error', {patterns: folders.map(folder => ({regex: `^\\.(.*)/${folder}/`}))}]});
+/** Of these folders, a feature may import only these files. The rest of them is the core's own. */
+const OPEN_TO_FEATURES = {
+    'tasks': ['backend', 'feature', 'caller-task', 'run'],
+    'scheduling': ['task', 'task-heap'],
+    'process': ['exit', 'life'],
+    'worker': ['feature', 'garbage', 'linger', 'sources'],
+    'shared-queue': [],
+    'channel': ['messages', 'payload', 'files', 'in-flight', 'outcome', 'early-files'],
+};
+
+const CLOSED_TO_FEATURES = Object.entries(OPEN_TO_FEATURES).map(([folder, files]) => ({
+    regex: `^\\.(.*)/${folder}/(?!(${files.join('|')})\\.js$)`,
+    message: 'A feature uses only what eslint.config.js lists in OPEN_TO_FEATURES.',
+}));
+
+const forbid = (folders, more = []) => ({
+    'no-restricted-imports': ['error', {patterns: [...folders.map(folder => ({regex: `^\\.(.*)/${folder}/`})), ...more]}],
+});
+
+/** GLib.Error is no JavaScript Error. A value of unknown type is one that was caught, and is passed on. */
+const THROWABLE = {allow: [{from: 'package', package: '@girs/glib-2.0', name: 'Error'}], allowThrowingAny: false, allowThrowingUnknown: true};
 
 const gjs = Object.fromEntries([
     'ARGV', 'TextDecoder', 'TextEncoder', 'clearInterval', 'clearTimeout', 'console', 'imports', 'log', 'logError',
@@ -42,10 +62,18 @@ export default defineConfig(
         rules: {'@typescript-eslint/no-unused-vars': ['error', {argsIgnorePattern: '^_'}]},
     },
     {
-        files: ['src/**'],
+        files: ['src/**/*.ts'],
+        extends: [typescript.configs.recommendedTypeCheckedOnly],
+        languageOptions: {parserOptions: {project: 'tsconfig.json', tsconfigRootDir: import.meta.dirname}},
         rules: {
+            'no-duplicate-imports': 'error',
             '@stylistic/max-len': ['error', 120],
             '@typescript-eslint/explicit-function-return-type': ['error', {allowExpressions: true}],
+            // `import {type A}` would still load the file.
+            '@typescript-eslint/no-import-type-side-effects': 'error',
+            '@typescript-eslint/no-non-null-assertion': 'error',
+            '@typescript-eslint/only-throw-error': ['error', THROWABLE],
+            '@typescript-eslint/prefer-promise-reject-errors': ['error', THROWABLE],
         },
     },
     ...LAYERS.map((layer, i) => ({
@@ -53,8 +81,10 @@ export default defineConfig(
         rules: forbid([...LAYERS.slice(0, i), ...HOST_LAYERS.includes(layer) ? ['worker'] : []]),
     })),
     {files: ['src/core*.ts'], rules: forbid(['features'])},
-    {files: ['src/worker/main.ts', 'src/features/**/worker.ts'], rules: forbid(HOST_LAYERS)},
-    {files: ['src/features/**/host.ts'], rules: forbid(['worker'])},
+    {files: ['src/worker/main.ts'], rules: forbid(HOST_LAYERS)},
+    {files: ['src/features/**'], rules: forbid([], CLOSED_TO_FEATURES)},
+    {files: ['src/features/**/worker.ts'], rules: forbid(HOST_LAYERS, CLOSED_TO_FEATURES)},
+    {files: ['src/features/**/host.ts'], rules: forbid(['worker'], CLOSED_TO_FEATURES)},
     {files: NODE, languageOptions: {globals: globals.node}},
     {files: ['**/*.js'], ignores: NODE, languageOptions: {ecmaVersion: 2022, globals: gjs}},
     {files: ['tests/**/*.js'], ignores: NODE, languageOptions: {globals: globals.jasmine}},
