@@ -78,6 +78,7 @@ function askForScope(
     if (isBackground)
         properties.push('("Slice", <"background.slice">)');
     const text = `("app-gnome-gjs_worker-${pid}.scope", "fail", [${properties.join()}], @a(sa(sv)) [])`;
+    const args = GLib.Variant.parse(null, text, null, null);
     bus.call(SYSTEMD, '/org/freedesktop/systemd1', `${SYSTEMD}.Manager`, 'StartTransientUnit',
-        GLib.Variant.parse(null, text, null, null), null, Gio.DBusCallFlags.NO_AUTO_START, -1, cancellable, done);
+        args, null, Gio.DBusCallFlags.NO_AUTO_START, -1, cancellable, done);
 }
