@@ -17,33 +17,34 @@ async function readyWorker(options) {
 describe('[whole] A task that has to wait for room', () => {
     cleanUpAfterEach();
 
-    const timeout = 2000;
+    /** Over ten times the processor time that these functions need, since a starved worker's clock runs on. */
+    const timeout = 3000;
 
     /** The host is so busy with something else that the task lasts longer than its timeout. */
-    const underBusyHost = promise => new BusySource(150, {mostTurns: 100}).during(promise);
+    const underBusyHost = promise => new BusySource(400, {mostTurns: 60}).during(promise);
 
     for (const func of ['count', 'countAsync']) {
         it(`is not charged for a busy host, as a stream of ${func} whose reader does nothing [long]`, async () => {
             const {worker} = await readyWorker();
-            const values = await underBusyHost(readAll(worker.stream(backlog[func], 5000, {timeout})));
-            expect([values.length, values.at(-1)]).toEqual([5000, 4999]);
+            const values = await underBusyHost(readAll(worker.stream(backlog[func], 2500, {timeout})));
+            expect([values.length, values.at(-1)]).toEqual([2500, 2499]);
         });
     }
 
     it('is not charged for a busy host, as a loop of calls to a function that does nothing [long]', async () => {
         let calls = 0;
         const {worker} = await readyWorker({host: {tell: () => void calls++}});
-        expect([await underBusyHost(outcome(worker.run(backlog.tell, {calls: 3000}, {timeout}))), calls]).toEqual(['told', 3000]);
+        expect([await underBusyHost(outcome(worker.run(backlog.tell, {calls: 1500}, {timeout}))), calls]).toEqual(['told', 1500]);
     });
 
     it('is not charged for another task\'s slow handler [long]', async () => {
-        const {worker} = await readyWorker(), stream = worker.stream(backlog.count, 5000, {timeout});
-        const other = (await readyWorker()).worker.stream(backlog.count, 8);
+        const {worker} = await readyWorker(), stream = worker.stream(backlog.count, 2500, {timeout});
+        const other = (await readyWorker()).worker.stream(backlog.count, 10);
         const [values] = await Promise.all([readAll(stream), (async () => {
             while (!(await other.next()).done)
                 GLib.usleep(500_000);
         })()]);
-        expect([values.length, values.at(-1)]).toEqual([5000, 4999]);
+        expect([values.length, values.at(-1)]).toEqual([2500, 2499]);
     });
 
     it('is not charged for its first 500 calls, however slow the function [long]', async () => {
