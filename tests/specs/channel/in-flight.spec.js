@@ -126,6 +126,7 @@ describe('[whole] A worker that has been told to leave starts no other task', ()
             openWhileBlocked(gate);
             await shutdown;
             expect([await tasks, log.entries]).toEqual([Array(20).fill('CANCELLED'), []]);
+            expect(pool.get_stats().workers_started).toBe(2);
         });
     }
 });
