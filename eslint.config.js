@@ -7,16 +7,17 @@ import typescript from 'typescript-eslint';
 const NODE = ['eslint.config.js', 'bin/**', 'scripts/**', 'tests/integration/**', 'tests/flatpak/*.js', 'bench/node/**'];
 
 /** A folder of src/ imports only from those after it. So the core, which is all but the first, names no feature. */
-const LAYERS = ['features', 'api', 'tasks', 'scheduling', 'process', 'worker', 'shared-queue', 'channel', 'values', 'platform', 'common'];
+const LAYERS = ['features', 'api', 'tasks', 'scheduling', 'process', 'delivery', 'worker', 'shared-queue', 'channel', 'values', 'platform', 'common'];
 
 /** The host's code must not load the worker's, nor the other way round. */
-const HOST_LAYERS = ['api', 'tasks', 'scheduling', 'process'];
+const HOST_LAYERS = ['api', 'tasks', 'scheduling', 'process', 'delivery'];
 
 /** Of these folders, a feature may import only these files. The rest of them is the core's own. */
 const OPEN_TO_FEATURES = {
     'tasks': ['backend', 'feature', 'caller-task', 'run'],
-    'scheduling': ['task', 'task-heap'],
-    'process': ['exit', 'life'],
+    'scheduling': ['task-heap'],
+    'process': ['task', 'exit', 'life'],
+    'delivery': [],
     'worker': ['feature', 'garbage', 'linger', 'sources'],
     'shared-queue': [],
     'channel': ['messages', 'payload', 'files', 'in-flight', 'outcome', 'early-files'],
