@@ -1,4 +1,23 @@
-// Namespaces that the library loads on demand, and that have no @girs package among our dependencies.
+// What GJS has, and no @girs package among our dependencies describes. Most of it is namespaces that load on demand.
+
+interface GjsGiImports {
+    GIRepository: {Repository: GjsRepositoryClass};
+    /** Where this has no `setlocale`, `imports.gettext` has. */
+    GjsPrivate: {LocaleCategory: {ALL: number}; setlocale?: (category: number, locale: string | null) => string};
+    /** Since GLib 2.80. It has one function or the other. */
+    GLibUnix: {signal_add?: GjsAddSignal; signal_add_full: GjsAddSignal};
+}
+
+type GjsAddSignal = (priority: number, signal: number, callback: () => boolean) => number;
+
+interface GjsSyntaxNode {
+    [key: string]: GjsSyntaxNode | string | null | undefined;
+}
+
+declare namespace Reflect {
+    /** The JavaScript engine's own parser. */
+    function parse(text: string, options: {target: 'module'; loc: boolean}): {body: GjsSyntaxNode[]};
+}
 
 interface GjsSearchPaths {
     get_search_path(): string[];

@@ -56,7 +56,7 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
         const func = checkFunc('work_func', work_func);
         if (!(task instanceof Gio.Task))
             throw wrongType('task', 'a Gio.Task', task);
-        if (Reflect.has(task, RESULT) || task.get_completed())
+        if (RESULT in task || task.get_completed())
             throw new TypeError('task has been queued or returned before');
         queueTask(this.#backend, checked, func, task, task_data);
     }

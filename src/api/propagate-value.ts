@@ -1,8 +1,7 @@
 import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
-import {RESULT} from '../tasks/gio-task.js';
-import type {QueuedTask} from '../tasks/gio-task.js';
+import {RESULT, type QueuedTask} from '../tasks/gio-task.js';
 import {wrongType} from '../common/checks.js';
 
 /**

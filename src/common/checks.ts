@@ -37,16 +37,16 @@ export function checkString(name: string, value: unknown): string {
     return value;
 }
 
-export function checkCallback<T>(name: string, value: T | null | undefined): T | null {
-    if (value !== undefined && value !== null && typeof value !== 'function')
+export function checkCallback<T>(name: string, value: T | null = null): T | null {
+    if (value !== null && typeof value !== 'function')
         throw wrongType(name, 'a function or null', value);
-    return value ?? null;
+    return value;
 }
 
-export function checkCancellable(value: unknown): Gio.Cancellable | null {
-    if (value !== undefined && value !== null && !(value instanceof Gio.Cancellable))
+export function checkCancellable(value: unknown = null): Gio.Cancellable | null {
+    if (value !== null && !(value instanceof Gio.Cancellable))
         throw wrongType('cancellable', 'a Gio.Cancellable or null', value);
-    return value ?? null;
+    return value;
 }
 
 /** Refuses unknown keys, since a misspelt option would otherwise do nothing. `advice` ends that error's message. */
@@ -55,7 +55,7 @@ export function checkOptions<T extends object>(
 ): Partial<T> {
     if (value === undefined || value === null)
         return {};
-    if (typeof value !== 'object' || Object.prototype.toString.call(value) !== '[object Object]')
+    if (Object.prototype.toString.call(value) !== '[object Object]')
         throw wrongType('options', 'an object', value);
 
     const unknown = Object.keys(value).find(key => !known.includes(key));

@@ -87,13 +87,19 @@ export function isIoError(error: unknown, code: IoErrorCode): boolean {
     return error instanceof GLib.Error && error.matches(Gio.io_error_quark(), Gio.IOErrorEnum[code]);
 }
 
+/** Returns what `action` gives, or null if it throws. It is for a failure whose reason makes no difference. */
+export function attempt<T>(action: () => T): T | null {
+    try {
+        return action();
+    } catch {
+        return null;
+    }
+}
+
 /** Gives text for anything that can be thrown. It never throws itself. */
 export function describe(thrown: unknown): string {
-    try {
-        return thrown instanceof GLib.Error ? thrown.message : String(thrown);
-    } catch {
-        return 'a value that cannot be printed';
-    }
+    const text = attempt(() => thrown instanceof GLib.Error ? thrown.message : String(thrown));
+    return text ?? 'a value that cannot be printed';
 }
 
 /** Like `describe`, but a JavaScript error's stack is added. */

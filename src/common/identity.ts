@@ -30,7 +30,7 @@ export interface WorkerHooks {
 
 /** @internal */
 export function hostingWorker(): WorkerHooks | undefined {
-    return Reflect.get(globalThis, WORKER_HOOKS);
+    return Reflect.get(globalThis, WORKER_HOOKS) as WorkerHooks | undefined;
 }
 
 /** True inside any worker. For code that the app and its workers share. */

@@ -3,8 +3,7 @@
 
 import {readWorkerOptions, WORKER_OPTIONS} from '../api/options.js';
 import type {TaskHeap} from '../scheduling/task-heap.js';
-import {Backend} from '../tasks/backend.js';
-import type {Settings} from '../tasks/backend.js';
+import {Backend, type Settings} from '../tasks/backend.js';
 import {readAppState} from './app-package/host.js';
 import {answerHostCalls} from './host-calls/host.js';
 import {makeUserDataWith} from './make-user-data/host.js';

@@ -2,15 +2,12 @@
 
 import GLib from 'gi://GLib';
 
+import {attempt} from '../common/errors.js';
 import {readText} from './proc.js';
 
 /** Returns what `read` gives, or the fallback if that is not UTF-8. */
 export function textOr<T>(read: () => T, fallback: T): T {
-    try {
-        return read();
-    } catch {
-        return fallback;
-    }
+    return attempt(read) ?? fallback;
 }
 
 /**
@@ -28,10 +25,10 @@ export function getVariable(name: string): string | null {
 
 /** Makes a path absolute. If the working directory's name is not UTF-8 it stays relative: workers start there too. */
 export function resolvePath(path: string): string {
-    return textOr(() => GLib.canonicalize_filename(path, null), `./${path}`);
+    return attempt(() => GLib.canonicalize_filename(path, null)) ?? `./${path}`;
 }
 
 /** Where a temporary file can go, in order of preference. */
 export function tempFolders(): string[] {
-    return ['/dev/shm', textOr(GLib.get_tmp_dir, '/tmp'), textOr(GLib.get_user_cache_dir, '/var/tmp')];
+    return ['/dev/shm', attempt(GLib.get_tmp_dir) ?? '/tmp', attempt(GLib.get_user_cache_dir) ?? '/var/tmp'];
 }

@@ -21,7 +21,7 @@ export interface HostState {
 
 /** Sets the locale of every category, and returns its name. With null, it only returns the present one. */
 export function setLocale(locale: string | null): string {
-    const {setlocale, LocaleCategory} = Reflect.get(imports.gi, 'GjsPrivate');
+    const {setlocale, LocaleCategory} = imports.gi.GjsPrivate;
     return (setlocale ?? imports.gettext.setlocale)(LocaleCategory.ALL, locale);
 }
 

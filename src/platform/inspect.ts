@@ -2,16 +2,13 @@
 
 import Gio from 'gi://Gio';
 
+import {attempt} from '../common/errors.js';
 import {readText} from './proc.js';
 
 /** Gives text that changes when the file is replaced or written to, or null if there is no such file. */
 export function stampOf(file: Gio.File): string | null {
-    try {
-        const info = file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null);
-        return `${info.get_etag()} ${info.get_attribute_as_string('unix::inode')}`;
-    } catch {
-        return null;
-    }
+    const info = attempt(() => file.query_info('etag::value,unix::inode', Gio.FileQueryInfoFlags.NONE, null));
+    return info && `${info.get_etag()} ${info.get_attribute_as_string('unix::inode')}`;
 }
 
 /** The niceness of a process's main thread, or NaN if the process is gone. */

@@ -3,13 +3,11 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
+import {attempt} from '../common/errors.js';
+
 /** The result is empty if the file cannot be read. */
 export function readBytes(path: string): Uint8Array {
-    try {
-        return GLib.file_get_contents(path)[1];
-    } catch {
-        return new Uint8Array();
-    }
+    return attempt(() => GLib.file_get_contents(path)[1]) ?? new Uint8Array();
 }
 
 export function exists(path: string): boolean {
@@ -31,12 +29,8 @@ export function listFolder(path: string): string[] {
 
 /** Says whether the system's services know processes by the ids that we see. In a sandbox, ours would name others. */
 export function hasSystemPids(): boolean {
-    try {
-        // Linux gives the first namespace a fixed number.
-        return GLib.file_read_link('/proc/self/ns/pid') === 'pid:[4026531836]' && !exists('/.flatpak-info');
-    } catch {
-        return false;
-    }
+    // Linux gives the first namespace a fixed number.
+    return attempt(() => GLib.file_read_link('/proc/self/ns/pid')) === 'pid:[4026531836]' && !exists('/.flatpak-info');
 }
 
 export function threadsOf(pid: string): string[] {

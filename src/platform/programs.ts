@@ -2,7 +2,7 @@
 
 import GLib from 'gi://GLib';
 
-import {workerError} from '../common/errors.js';
+import {attempt, workerError} from '../common/errors.js';
 import {getVariable, resolvePath} from './environment.js';
 import {readBytes} from './proc.js';
 import {typelibFolder} from './repository.js';
@@ -49,12 +49,8 @@ export function isBusyBox(path: string): boolean {
 
 /** The program that this process runs, if that is `gjs`. */
 function ownProgram(): string[] {
-    try {
-        const path = GLib.file_read_link('/proc/self/exe');
-        return /\/gjs(-console)?$/.test(path) ? [path] : []; // It may be GNOME Shell, for one.
-    } catch {
-        return [];
-    }
+    const path = attempt(() => GLib.file_read_link('/proc/self/exe')) ?? '';
+    return /\/gjs(-console)?$/.test(path) ? [path] : []; // It may be GNOME Shell, for one.
 }
 
 /** On NixOS, `gjs` is only under the prefix of the GJS that is running us. */

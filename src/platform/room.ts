@@ -2,17 +2,14 @@
 
 import Gio from 'gi://Gio';
 
+import {attempt} from '../common/errors.js';
 import {tempFolders} from './environment.js';
 import {limitOn, statusBytes} from './proc.js';
 
 /** The bytes that are free in the folder's file system, or that it has in all. */
 export function spaceIn(folder: string, which: 'free' | 'size'): number {
-    try {
-        const info = Gio.File.new_for_path(folder).query_filesystem_info(`filesystem::${which}`, null);
-        return Number(info.get_attribute_as_string(`filesystem::${which}`));
-    } catch {
-        return 0;
-    }
+    const info = attempt(() => Gio.File.new_for_path(folder).query_filesystem_info(`filesystem::${which}`, null));
+    return Number(info?.get_attribute_as_string(`filesystem::${which}`) ?? 0);
 }
 
 /** How far the process is below one of its limits. `field` names the size in its status that the limit applies to. */

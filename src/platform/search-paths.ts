@@ -2,15 +2,16 @@
 
 import GLib from 'gi://GLib';
 
-import {textOr} from './environment.js';
+import {attempt} from '../common/errors.js';
 import {exists, readText} from './proc.js';
 import {giRepository, typelibFolder} from './repository.js';
 
 /** What `imports.package.init()` leaves in `globalThis.pkg`. */
-export type AppPackage = Record<string, string | undefined>;
+export type AppPackage = Record<string, string>;
 
-export function appPackage(): AppPackage {
-    return Reflect.get(globalThis, 'pkg') ?? {};
+/** It is empty in a program that has not called that function. */
+export function appPackage(): Partial<AppPackage> {
+    return (globalThis as {pkg?: AppPackage}).pkg ?? {};
 }
 
 /** The folders from which this process has loaded the named libraries. */
@@ -49,11 +50,11 @@ export function addedSearchPaths(): {typelibDirs: string[]; libraryDirs: string[
     const system = typelibFolder('GLib');
     const builtIn = typelibFolder('GjsPrivate');
     // GJS cannot read the list if one name in it is not UTF-8. The folders of what is loaded are the next best.
-    const all = textOr(() => paths.get_search_path(), null);
+    const all = attempt(() => paths.get_search_path());
     const added = all?.slice(0, all.indexOf(system)) ?? new Set(namespaces.get_loaded_namespaces().map(typelibFolder));
     const typelibDirs = [...added].filter(dir => dir && dir !== system && dir !== builtIn);
     if (paths.get_library_path || typelibDirs.length === 0)
-        return {typelibDirs, libraryDirs: textOr(() => paths.get_library_path?.(), null) ?? []};
+        return {typelibDirs, libraryDirs: attempt(() => paths.get_library_path?.()) ?? []};
 
     const loaded = namespaces.get_loaded_namespaces();
     const key = JSON.stringify([typelibDirs, loaded.length]);

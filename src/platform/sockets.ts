@@ -3,14 +3,15 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {isIoError} from '../common/errors.js';
+import {attempt, isIoError} from '../common/errors.js';
 
-export type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
+type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
+/** A few architectures number these differently, so a call that uses them may fail. */
 const SOL_SOCKET = 1, SO_SNDBUF = 7;
 
 /** See `wholeWriteBytes`. No socket's buffer is too small for the first, and Linux splits a write of 32 KiB anyway. */
-const WHOLE_WRITE = {least: 2048, most: 16384};
+const LEAST_WHOLE_WRITE = 2048, MOST_WHOLE_WRITE = 16384;
 
 /**
  * An address with no file. The kernel picks its name, except in a snap, which may bind only names that begin with its
@@ -83,19 +84,11 @@ export function sendSome(socket: Gio.Socket, bytes: Uint8Array | string): number
 
 /** Asks for room for this much unread data. */
 export function setSendBuffer(socket: Gio.Socket, bytes: number): void {
-    try {
-        socket.set_option(SOL_SOCKET, SO_SNDBUF, bytes);
-    } catch {
-        // A few architectures number these options differently.
-    }
+    attempt(() => socket.set_option(SOL_SOCKET, SO_SNDBUF, bytes));
 }
 
 /** Returns a size of write that the socket takes whole or not at all. Linux splits one of over half the buffer. */
 export function wholeWriteBytes(socket: Gio.Socket): number {
-    try {
-        const [, buffer] = socket.get_option(SOL_SOCKET, SO_SNDBUF);
-        return Math.min(buffer / 2 - 64, WHOLE_WRITE.most);
-    } catch {
-        return WHOLE_WRITE.least;
-    }
+    const buffer = attempt(() => socket.get_option(SOL_SOCKET, SO_SNDBUF)[1]);
+    return buffer === null ? LEAST_WHOLE_WRITE : Math.min(buffer / 2 - 64, MOST_WHOLE_WRITE);
 }

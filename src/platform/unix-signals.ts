@@ -12,8 +12,8 @@ export function numberOfSigusr2(): number {
 export function ignoreSignal(signal: number): number {
     try {
         // GLib 2.80 moved the function and 2.88 renamed it, and GJS warns about each old name.
-        const unix = GLib.check_version(2, 80, 0) === null ? Reflect.get(imports.gi, 'GLibUnix') : null;
-        const add = unix ? unix.signal_add ?? unix.signal_add_full : Reflect.get(GLib, 'unix_signal_add');
+        const unix = GLib.check_version(2, 80, 0) === null ? imports.gi.GLibUnix : null;
+        const add = unix?.signal_add ?? unix?.signal_add_full ?? Reflect.get(GLib, 'unix_signal_add') as GjsAddSignal;
         return add(GLib.PRIORITY_DEFAULT, signal, () => GLib.SOURCE_CONTINUE);
     } catch {
         return 0;

@@ -4,13 +4,11 @@ import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 import System from 'system';
 
-import {Descriptor} from '../channel/messages.js';
-import type {Environment} from '../channel/messages.js';
+import {Descriptor, type Environment} from '../channel/messages.js';
 import {hostingWorker} from '../common/identity.js';
 import {duplicate} from '../platform/descriptors.js';
 import {isGnomeShell} from '../platform/gnome-shell.js';
-import {consoleLogDomain, setLocale} from '../platform/host-state.js';
-import type {HostState} from '../platform/host-state.js';
+import {consoleLogDomain, setLocale, type HostState} from '../platform/host-state.js';
 import {cannotStart, findInterpreter, findProgram, isBusyBox} from '../platform/programs.js';
 import {moveToScope} from '../platform/scopes.js';
 import {addedSearchPaths} from '../platform/search-paths.js';
@@ -33,7 +31,7 @@ export interface LaunchOptions {
     env: Record<string, string>;
     niceness: number;
     /** What a feature adds to the state that a worker takes over from its host. */
-    readAppState?(): Partial<HostState>;
+    readAppState?: () => Partial<HostState>;
 }
 
 /** Everything that decides what a worker process is like. */
@@ -51,7 +49,7 @@ export interface Child {
     messages: Gio.Socket;
     files: Gio.Socket;
     /** Ends the watchdog, and a request for a scope that is still under way. */
-    cleanUp(): void;
+    cleanUp: () => void;
 }
 
 function readHostState({env, readAppState}: LaunchOptions): HostState {

@@ -1,6 +1,6 @@
-import GLib from 'gi://GLib';
+import {now} from '../platform/clock.js';
 
-const LINGER_US = 300;
+const LINGER_MS = 0.3;
 const MAX_SKIPS = 63;
 
 /**
@@ -16,11 +16,11 @@ export function makeLinger(find: () => boolean): () => boolean {
         if (skips-- > 0)
             return find();
 
-        const deadline = GLib.get_monotonic_time() + LINGER_US;
+        const deadline = now() + LINGER_MS;
         let isFound;
         do
             isFound = find();
-        while (!isFound && GLib.get_monotonic_time() < deadline);
+        while (!isFound && now() < deadline);
         backoff = isFound ? 0 : Math.min(backoff * 2 + 1, MAX_SKIPS);
         skips = backoff;
         return isFound;

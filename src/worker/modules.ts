@@ -3,7 +3,7 @@
 import Gio from 'gi://Gio';
 
 import type {Definition} from '../channel/messages.js';
-import {describe, Refusal} from '../common/errors.js';
+import {attempt, describe, Refusal} from '../common/errors.js';
 import type {WorkerHooks} from '../common/identity.js';
 import {now} from '../platform/clock.js';
 import {importable, respell} from '../platform/imports.js';
@@ -71,11 +71,7 @@ export function whileCalling<T>(call: () => T): T {
 
 /** Loads a function that no task needs yet. If that fails, the first task that does need it tries again. */
 export function preloadFunction(inbox: Inbox, number: number): void {
-    try {
-        loadFunction(inbox, number, BEFORE_ANY_TASK);
-    } catch {
-        // The host has been told.
-    }
+    attempt(() => loadFunction(inbox, number, BEFORE_ANY_TASK)); // The host is told of a failure.
 }
 
 /**
@@ -136,8 +132,8 @@ function importModule(inbox: Inbox, definition: Definition, hasImports: boolean)
     const before = thrown.get(uri);
     const specifier = respell(importable(uri), before?.count ?? 0, hasImports);
     // To run an application would activate the host's again, which would start another worker.
-    const application = Gio.Application.prototype;
-    const original = Object.fromEntries(['run', 'runAsync'].map(name => [name, Reflect.get(application, name)]));
+    const application: Record<'run' | 'runAsync', unknown> = Gio.Application.prototype;
+    const {run, runAsync} = application;
     application.run = application.runAsync = () => failAsEndless(definition);
     current = definition;
     try {
@@ -153,7 +149,7 @@ function importModule(inbox: Inbox, definition: Definition, hasImports: boolean)
         thrown.set(uri, {error, count: (before?.count ?? 0) + 1});
         throw error;
     } finally {
-        Object.assign(application, original);
+        Object.assign(application, {run, runAsync});
         current = null;
     }
 }

@@ -3,7 +3,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {Refusal} from '../common/errors.js';
+import {attempt, Refusal} from '../common/errors.js';
 
 /**
  * Finds imports of files. The first group is the star of `export * from`. It may also find an import in a comment, and
@@ -22,11 +22,7 @@ interface Source {
 
 /** The text is empty if the file cannot be read. */
 function read(uri: string): string {
-    try {
-        return new TextDecoder().decode(Gio.File.new_for_uri(uri).load_contents(null)[1]);
-    } catch {
-        return '';
-    }
+    return attempt(() => new TextDecoder().decode(Gio.File.new_for_uri(uri).load_contents(null)[1])) ?? '';
 }
 
 function checksum(text: string): string | null {
@@ -50,27 +46,21 @@ function addWithImports(uri: string, isExported: boolean, found: Map<string, Sou
     return found;
 }
 
-interface SyntaxNode {
-    [key: string]: SyntaxNode | undefined;
-}
-
 /** Whether a declaration, a pattern or a list of exports has the name `then`. */
-function bindsThen(node: SyntaxNode | undefined): boolean {
+function bindsThen(node: GjsSyntaxNode[string]): boolean {
+    if (!node || typeof node === 'string')
+        return node === 'then';
     const parts = ['declaration', 'declarations', 'specifiers', 'properties', 'elements', 'left']
-        .flatMap(key => node?.[key] ?? []);
-    const name = node?.name ?? node?.id ?? node?.value;
-    return (name as unknown) === 'then' || [...parts, ...typeof name === 'object' ? [name] : []].some(bindsThen);
+        .flatMap(key => node[key] ?? []);
+    return [...parts, node.name ?? node.id ?? node.value].some(bindsThen);
 }
 
 function exportsThen(text: string): boolean {
     if (!MAY_EXPORT_THEN.test(text))
         return false;
-    try {
-        const nodes: SyntaxNode[] = Reflect.get(Reflect, 'parse')(text, {target: 'module', loc: false}).body;
-        return nodes.some(node => String(node.type) === 'ExportDeclaration' && !node.isDefault && bindsThen(node));
-    } catch {
-        return false; // The import will say what is wrong.
-    }
+    // If the text does not parse, the import will say what is wrong.
+    const nodes = attempt(() => Reflect.parse(text, {target: 'module', loc: false}).body) ?? [];
+    return nodes.some(node => node.type === 'ExportDeclaration' && !node.isDefault && bindsThen(node));
 }
 
 /** For each file that this worker has loaded, a function that says whether it has changed since. */

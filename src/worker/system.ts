@@ -1,9 +1,10 @@
-// The worker's dealings with the operating system.
+// The worker's dealings with the operating system. Each needs /proc or a tool, and tasks can run without it.
 
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import type {Environment} from '../channel/messages.js';
+import {attempt} from '../common/errors.js';
 import {listFolder, readText, threadsOf} from '../platform/proc.js';
 import {isBusyBox} from '../platform/programs.js';
 import {createSocket} from '../platform/sockets.js';
@@ -16,17 +17,8 @@ const MAX_NAME_BYTES = 15;
 /** This is a little more than the host allows a teardown, so that a host which is still there can log the reason. */
 const TEARDOWN_SECONDS = '11';
 
-/** Each of these jobs needs /proc or a tool, and tasks can run without it. */
-function bestEffort(action: () => void): void {
-    try {
-        action();
-    } catch {
-        // Go on without it.
-    }
-}
-
 function writeSetting(name: string, value: string | Uint8Array): void {
-    bestEffort(() => {
+    attempt(() => {
         const stream = Gio.File.new_for_path(`/proc/self/${name}`).append_to(Gio.FileCreateFlags.NONE, null);
         stream.write_all(value, null);
         stream.close(null);
@@ -62,10 +54,10 @@ function closeIfInherited(fd: string, closeOnExec: number): void {
 
 export function prepareProcess(): void {
     // The host spawns us in GLib's fast way, which leaves the host's descriptors open in this process.
-    bestEffort(() => {
+    attempt(() => {
         const closeOnExec = closeOnExecFlag();
         for (const fd of listFolder('/proc/self/fd').filter(name => Number(name) > 2))
-            bestEffort(() => closeIfInherited(fd, closeOnExec));
+            attempt(() => closeIfInherited(fd, closeOnExec));
     });
     // Ctrl-C reaches the whole process group. What becomes of running tasks is for the host to decide.
     ignoreSignal(SIGINT);
@@ -79,17 +71,15 @@ export function setProcessName(name: string): void {
 }
 
 /** We hold on to the timer, because to collect it would close its input, and so end it. */
-let teardownTimer: Gio.Subprocess | undefined;
+let teardownTimer: Gio.Subprocess | null = null;
 
 /** Starts a process that kills this one if it is still there after a time, and says whether that worked. */
 export function startTeardownTimer(): boolean {
     // The shell ends when we exit, since that closes its input. If `timeout` signals it first, it kills us.
     const shell = ['/bin/sh', '-c', 'trap \'kill -s KILL "$0"\' TERM; read line', GLib.file_read_link('/proc/self')];
-    for (const program of ['timeout', '/usr/bin/timeout']) {
-        const argv = [program, TEARDOWN_SECONDS, ...shell];
-        bestEffort(() => (teardownTimer ??= spawn(argv, Gio.SubprocessFlags.STDIN_PIPE)));
-    }
-    return teardownTimer !== undefined;
+    for (const program of ['timeout', '/usr/bin/timeout'])
+        teardownTimer ??= attempt(() => spawn([program, TEARDOWN_SECONDS, ...shell], Gio.SubprocessFlags.STDIN_PIPE));
+    return teardownTimer !== null;
 }
 
 /** The sign of the priority that `ionice` was last run for. */
@@ -106,10 +96,9 @@ export function followIoPriority(priority: number, {ionice, ioniced}: Environmen
     const level = sign > 0 ? ['-c', '3'] : ['-c', '2', '-n', sign < 0 ? '0' : '4'];
     const flags = Gio.SubprocessFlags.INHERIT_FDS | Gio.SubprocessFlags.STDERR_SILENCE;
     // Async Gio reads on other threads, and each thread has its own I/O priority.
-    const argv = [ionice, '-t', ...level, '-p'];
-    const run = (...threads: string[]): unknown => spawn([...argv, ...threads], flags).wait(null);
-    bestEffort(() => {
-        if (isBusyBox(argv[0]))
+    const run = (...threads: string[]): unknown => spawn([ionice, '-t', ...level, '-p', ...threads], flags).wait(null);
+    attempt(() => {
+        if (isBusyBox(ionice))
             threadsOf('self').forEach(thread => run(thread));
         else
             run(...threadsOf('self'));

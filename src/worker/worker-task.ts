@@ -13,7 +13,6 @@ type Deliver = (outcome: Outcome, value: unknown) => Outcome;
 
 /** The `task` of a GTask-style function: the worker's side of the caller's Gio.Task. */
 export class WorkerTask {
-    readonly #funcName: string;
     readonly #task: RunningTask;
     readonly #data: unknown;
     readonly #source: unknown;
@@ -23,7 +22,6 @@ export class WorkerTask {
     #endedWithoutReturn = false;
 
     constructor(task: RunningTask, [data, source, info]: unknown[], deliver: Deliver) {
-        this.#funcName = task.name;
         this.#task = task;
         this.#data = data;
         this.#source = source;
@@ -33,13 +31,13 @@ export class WorkerTask {
 
     /** The function has ended, by throwing if `thrown` is given. */
     static end(task: WorkerTask, thrown: {error: unknown} | null): void {
+        const {name} = task.#task;
         if (thrown && task.#outcome) {
-            warn(`${task.#funcName} returned its task, then threw ${describeFully(thrown.error)}`);
+            warn(`${name} returned its task, then threw ${describeFully(thrown.error)}`);
         } else if (thrown) {
             task.return_error(thrown.error);
         } else if (!task.#outcome) {
-            const message = `${task.#funcName} ended without returning its task. ${ADVICE}`;
-            task.return_error(workerError('NO_RETURN', message));
+            task.return_error(workerError('NO_RETURN', `${name} ended without returning its task. ${ADVICE}`));
             task.#endedWithoutReturn = true;
         }
     }
@@ -63,7 +61,7 @@ export class WorkerTask {
     return_error(error: unknown): void {
         this.#return('error', error instanceof GLib.Error
             ? error
-            : workerError('EXCEPTION', `${this.#funcName} failed with ${describeFully(error)}`));
+            : workerError('EXCEPTION', `${this.#task.name} failed with ${describeFully(error)}`));
     }
 
     return_new_error_literal(domain: GLib.Quark, code: number, message: string): void {
@@ -112,9 +110,9 @@ export class WorkerTask {
 
     #return(outcome: Outcome, value: unknown): void {
         if (this.#endedWithoutReturn)
-            warn(`${this.#funcName} returned its task after it had ended, so the caller got NO_RETURN. ${ADVICE}`);
+            warn(`${this.#task.name} returned its task after it had ended, so the caller got NO_RETURN. ${ADVICE}`);
         else if (this.#outcome)
-            warn(`${this.#funcName} returned its task more than once; the first result stands`);
+            warn(`${this.#task.name} returned its task more than once; the first result stands`);
         else
             this.#outcome = this.#deliver(outcome, value);
     }

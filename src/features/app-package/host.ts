@@ -6,7 +6,7 @@ import {checkOptions, checkString, wrongType} from '../../common/checks.js';
 import {getVariable, resolvePath} from '../../platform/environment.js';
 import type {HostState} from '../../platform/host-state.js';
 import {exists} from '../../platform/proc.js';
-import {appPackage} from '../../platform/search-paths.js';
+import {appPackage, type AppPackage} from '../../platform/search-paths.js';
 
 const PACKAGE_FIELDS = [
     'name', 'version', 'prefix', 'datadir', 'libdir', 'pkgdatadir', 'pkglibdir', 'moduledir', 'localedir',
@@ -51,5 +51,6 @@ export function readAppState(): Partial<HostState> {
     const pkg = appPackage();
     if (!pkg.pkgdatadir)
         return {};
-    return {pkg: Object.fromEntries(PACKAGE_FIELDS.map(name => [name, pkg[name]])), hasGettext: 'N_' in globalThis};
+    const fields = Object.fromEntries(PACKAGE_FIELDS.map(name => [name, pkg[name]]));
+    return {pkg: fields as AppPackage, hasGettext: 'N_' in globalThis};
 }

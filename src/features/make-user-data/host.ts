@@ -3,8 +3,7 @@
 import type {Payload} from '../../channel/payload.js';
 import {checkCallback} from '../../common/checks.js';
 import {setupError} from '../../common/errors.js';
-import {packUserData} from '../../tasks/backend.js';
-import type {Backend} from '../../tasks/backend.js';
+import {packUserData, type Backend} from '../../tasks/backend.js';
 
 export function makeUserDataWith({settings, info, features}: Backend, value: unknown): void {
     const make = checkCallback('make_user_data', value) as () => unknown;

@@ -3,7 +3,8 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {getVariable, textOr} from '../../platform/environment.js';
+import {attempt} from '../../common/errors.js';
+import {getVariable} from '../../platform/environment.js';
 import {stampOf} from '../../platform/inspect.js';
 
 function variableKey(name: string): string {
@@ -11,7 +12,7 @@ function variableKey(name: string): string {
         return `${name}=${GLib.getenv(name)}`;
     } catch (error) {
         // New GJS quotes the bytes. Old GJS does not, but only C code could change them to other such bytes.
-        return `${name} ${error}`;
+        return `${name} ${String(error)}`;
     }
 }
 
@@ -24,6 +25,6 @@ export function timeZoneKey(env: Record<string, string>): string | null {
 
 /** Equal keys mean the same variables and working directory. If the variables cannot be listed, no two are equal. */
 export function environmentKey(): string[] {
-    const variables = textOr(GLib.get_environ, null) ?? textOr(GLib.listenv, null)?.map(variableKey);
+    const variables = attempt(GLib.get_environ) ?? attempt(GLib.listenv)?.map(variableKey);
     return [Gio.File.new_for_path('.').get_uri(), ...variables?.sort() ?? [GLib.uuid_string_random()]];
 }

@@ -3,8 +3,7 @@
 import GLib from 'gi://GLib';
 
 import {now} from '../../platform/clock.js';
-import {Loop} from '../../platform/loop.js';
-import type {Timer} from '../../platform/loop.js';
+import {Loop, type Timer} from '../../platform/loop.js';
 import type {WorkerProcess} from '../../tasks/feature.js';
 
 const loop = new Loop();

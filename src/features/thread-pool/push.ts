@@ -1,8 +1,7 @@
 import GLib from 'gi://GLib';
 
 import type {EarlyFiles} from '../../channel/early-files.js';
-import {Flag} from '../../channel/messages.js';
-import type {FuncRef} from '../../channel/messages.js';
+import {Flag, type FuncRef} from '../../channel/messages.js';
 import type {Backend} from '../../tasks/backend.js';
 import {CallerTask} from '../../tasks/caller-task.js';
 import type {Ending} from '../../tasks/feature.js';

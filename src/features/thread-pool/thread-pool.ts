@@ -19,12 +19,9 @@ import {shareWorkers} from '../reuse/host.js';
 import {destroyUnused, stopUnused, trimUnused} from '../reuse/unused.js';
 import type {LiteralHint} from '../types.js';
 import {block, contextForWaiting} from './blocking.js';
-import {box, unboxing} from './boxing.js';
-import type {Handler} from './boxing.js';
-import {PushTask} from './push.js';
-import type {OnFailure} from './push.js';
-import {SortedHeap} from './sorted-heap.js';
-import type {Compare} from './sorted-heap.js';
+import {box, unboxing, type Handler} from './boxing.js';
+import {PushTask, type OnFailure} from './push.js';
+import {SortedHeap, type Compare} from './sorted-heap.js';
 import type {PoolFunc, ThreadPoolOptions} from './types.js';
 
 const POOL_OPTIONS = ['func', 'item_free_func', 'max_threads', 'exclusive', ...ALL_OPTIONS];
