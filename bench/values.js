@@ -32,6 +32,12 @@ export function* eachRecord(count) {
         yield makeRecord(id);
 }
 
+/** Says that it has begun, and keeps its worker busy. */
+export function holdUntilCancelled(_data, {progress, cancellable}) {
+    progress(null);
+    return new Promise(resolve => cancellable.connect(() => resolve()));
+}
+
 function isSame(value, expected) {
     if (typeof expected !== 'object')
         return value === expected;

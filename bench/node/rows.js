@@ -89,7 +89,7 @@ export const ROWS = [
     {key: 'checksums', title: 'Checksum example, speed of 2 jobs against 1', unit: '×', atLeast: 1.2},
     {key: 'backlog', title: 'Backlog of 200,000 against 20,000', unit: '×', atMost: 13},
     {key: 'callBacklog', title: '20,000 calls of run_on_each at once, against 2,000', unit: '×', atMost: 13},
-    {key: 'risingPriority', title: 'Host CPU for 5,000 tasks of rising priority, against equal priority', unit: '×', atMost: 8},
+    {key: 'risingPriority', title: 'Host CPU for 3,000 tasks of rising priority, against equal priority', unit: '×', atMost: 5},
     {key: 'waitingMaps', title: 'Host CPU for 800 maps under max_queued: 8, against 100', unit: '×', instead: {other: null}, atMost: 12},
     {key: 'statsRate', title: 'Tiny tasks a second with get_stats in each handler, against without', unit: '', ...againstTasks('rate'), atLeast: 0.3},
     ...['run', 'queue', 'stream', 'map'].flatMap(method => [timeoutRow(method, 10_000), timeoutRow(method, 100_000)]),

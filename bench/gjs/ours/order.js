@@ -1,9 +1,11 @@
 // What it costs the host to keep tasks in order. Each measure is a ratio of its CPU times.
 
+import Gio from 'gi://Gio';
+
 import {WorkerThread} from '../../../dist/index.js';
 import {check} from '../../measures.js';
 import {cpuTime} from '../tools.js';
-import {theWorker, work} from './worker.js';
+import {theWorker, values, work} from './worker.js';
 
 const ITEMS = Array.from({length: 10}, (_, item) => item);
 
@@ -14,13 +16,20 @@ async function cpuFor(repeats, action) {
     return (cpuTime() - start) / repeats;
 }
 
+/** Queues tasks while the worker is busy, since an idle worker is sent only one. Each priority is `step` from the last. */
+async function runBehindAnother(step) {
+    const cancellable = new Gio.Cancellable();
+    await new Promise(progress => theWorker().run(values.holdUntilCancelled, null, {cancellable, progress}).catch(progress));
+    const results = Array.from({length: 3000}, (_, i) => theWorker().run(work.echo, i, {priority: step * i}));
+    cancellable.cancel();
+    check((await Promise.all(results)).every((result, i) => result === i));
+}
+
 export default {
-    /** Each task overtakes those that have been sent ahead, so the host takes them back. */
+    /** Each task overtakes all that have been sent ahead, so the host takes those back. */
     async risingPriority() {
-        const runAll = step => Promise.all(Array.from({length: 5000},
-            async (_, i) => check(await theWorker().run(work.echo, i, {priority: step * i}) === i)));
-        await runAll(-1);
-        return await cpuFor(2, () => runAll(-1)) / await cpuFor(4, () => runAll(0));
+        await runBehindAnother(-1);
+        return await cpuFor(2, () => runBehindAnother(-1)) / await cpuFor(4, () => runBehindAnother(0));
     },
 
     async waitingMaps() {
