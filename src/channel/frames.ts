@@ -6,8 +6,7 @@
 //     +STEPS             one of the lines of the message's payload
 //     &                  a line that says that a descriptor has been sent on the other socket
 
-import {allocate, Ascii, copyInto, free, sizeOf, toText} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {allocate, Ascii, copyInto, free, sizeOf, toText, type Binary} from '../platform/bytes.js';
 import {MAX_MESSAGE_BYTES} from '../values/format.js';
 
 const NEWLINE = 10;

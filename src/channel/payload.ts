@@ -4,14 +4,11 @@
 
 import {badData, describe} from '../common/errors.js';
 import {Ascii, copyOf, isAscii} from '../platform/bytes.js';
-import {decode} from '../values/decode.js';
-import type {Decoding} from '../values/decode.js';
+import {decode, type Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
-import {MAX_JSON_TEXT} from '../values/format.js';
-import type {Step} from '../values/format.js';
+import {MAX_JSON_TEXT, type Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
-import {maxBytes} from './frames.js';
-import type {Parts} from './frames.js';
+import {maxBytes, type Parts} from './frames.js';
 
 /**
  * A payload that may take up more than this goes through files. Below it, to make and map files costs more than the

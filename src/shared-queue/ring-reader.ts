@@ -3,11 +3,9 @@
 
 import {map} from '../channel/files.js';
 import {FrameDecoder} from '../channel/frames.js';
-import {Form} from '../channel/messages.js';
-import type {Place} from '../channel/messages.js';
+import {Form, type Place} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
-import {copyOut, free, hasBytes, sizeOf, slice, toText} from '../platform/bytes.js';
-import type {Bytes} from '../platform/bytes.js';
+import {copyOut, free, hasBytes, sizeOf, slice, toText, type Bytes} from '../platform/bytes.js';
 import {COUNTER_BYTES, counterBytes, RingOffset} from './ticket.js';
 
 /**

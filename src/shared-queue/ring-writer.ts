@@ -8,8 +8,7 @@
 
 import GLib from 'gi://GLib';
 
-import {maxBytes, MAX_LINE_BYTES, writePieces} from '../channel/frames.js';
-import type {Piece} from '../channel/frames.js';
+import {maxBytes, MAX_LINE_BYTES, writePieces, type Piece} from '../channel/frames.js';
 import {TempFile} from '../channel/temp-file.js';
 import {borrow} from '../platform/bytes.js';
 import {counterBytes, RingOffset} from './ticket.js';

@@ -3,8 +3,7 @@
 import GLib from 'gi://GLib';
 
 import {Refusal} from '../common/errors.js';
-import {toBuffer, toBytes, toText} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {toBuffer, toBytes, toText, type Binary} from '../platform/bytes.js';
 import {catalogue} from './families.js';
 import type {Fields, Node, Part, Step} from './format.js';
 import {define} from './javascript.js';

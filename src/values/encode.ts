@@ -5,15 +5,14 @@ import GLib from 'gi://GLib';
 
 import {badData, describe, Refusal} from '../common/errors.js';
 import {is_in_worker_context} from '../common/identity.js';
-import {Ascii, fromText, isAscii, sizeOf, STEP_BYTES, toArray} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {Ascii, fromText, isAscii, sizeOf, STEP_BYTES, toArray, type Binary} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
 import {catalogue} from './families.js';
-import {LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw} from './format.js';
-import type {Family, Fields, Node, Part, Step} from './format.js';
+import {
+    LINE_SIZE, MAX_DEPTH, MAX_MESSAGE_BYTES, Raw, type Family, type Fields, type Node, type Part, type Step,
+} from './format.js';
 import {define, JAVASCRIPT, keyPath} from './javascript.js';
-import {hasOnlyItems, PlainCheck, PRIMITIVE_SIZE} from './plain.js';
-import type {Known} from './plain.js';
+import {hasOnlyItems, PlainCheck, PRIMITIVE_SIZE, type Known} from './plain.js';
 
 const MAX_PATH_LENGTH = 300;
 

@@ -2,8 +2,7 @@
 
 import GLib from 'gi://GLib';
 
-import {instancesOf, Raw} from './format.js';
-import type {Families} from './format.js';
+import {instancesOf, Raw, type Families} from './format.js';
 import {errorProperties} from './javascript.js';
 
 export const GLIB: Families = {

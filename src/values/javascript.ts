@@ -1,8 +1,7 @@
 // How JavaScript's own kinds of object are copied to another process. format.ts says what a family is.
 
 import {callWithStack} from '../platform/stack.js';
-import {instancesOf, Raw} from './format.js';
-import type {Families, Family, Fields} from './format.js';
+import {instancesOf, Raw, type Families, type Family, type Fields} from './format.js';
 
 /** An error arrives as the one of these that it is an instance of, or else as an Error. */
 const ERROR_TYPES = [

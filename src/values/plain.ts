@@ -1,8 +1,7 @@
 // Finds the values that are "plain": JSON keeps them exactly, and they fit in one line. Most values are, and the
 // encoder then leaves them as they are. This is the hot path of sending, so it does nothing else.
 
-import {LINE_SIZE, MAX_JSON_TEXT} from './format.js';
-import type {Fields} from './format.js';
+import {LINE_SIZE, MAX_JSON_TEXT, type Fields} from './format.js';
 
 /**
  * Sizes are estimates of the length of the JSON. A number, a boolean, null or a pair of brackets counts for this much.

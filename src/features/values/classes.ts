@@ -6,8 +6,7 @@ import {Refusal} from '../../common/errors.js';
 import {callWithStack} from '../../platform/stack.js';
 import type {Family, Fields} from '../../values/format.js';
 import {define, stackOf} from '../../values/javascript.js';
-import {classes} from './registry.js';
-import type {Class} from './registry.js';
+import {classes, type Class} from './registry.js';
 
 export function hasHooks(type: Class): boolean {
     return typeof type.prototype.to_worker_data === 'function' && typeof type.from_worker_data === 'function';

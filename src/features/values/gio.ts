@@ -4,8 +4,7 @@ import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
 import {describe, Refusal} from '../../common/errors.js';
-import {instancesOf} from '../../values/format.js';
-import type {Families} from '../../values/format.js';
+import {instancesOf, type Families} from '../../values/format.js';
 
 /** For each Gio.FileAttributeType, how the names of an attribute's getter and setter end. */
 const ATTRIBUTE_TYPES = [

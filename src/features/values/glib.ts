@@ -3,8 +3,7 @@
 import GLib from 'gi://GLib';
 
 import {Refusal} from '../../common/errors.js';
-import {instancesOf, Raw} from '../../values/format.js';
-import type {Families} from '../../values/format.js';
+import {instancesOf, Raw, type Families} from '../../values/format.js';
 
 type UriUser = [user: string | null, password: string | null, authParams: string | null];
 type UriState = [text: string, user: UriUser, ...parts: Parameters<typeof GLib.Uri.build>];

@@ -5,8 +5,7 @@ import GObject from 'gi://GObject';
 
 import {sizeOf} from '../../platform/bytes.js';
 import {countUnseen} from '../../platform/collector.js';
-import {Raw} from '../../values/format.js';
-import type {Families} from '../../values/format.js';
+import {Raw, type Families} from '../../values/format.js';
 import {readOptions, readPixels, requireGdk, trimBytes} from './gdk.js';
 
 /** Makes a test for the instances of a type. It loads no library: if the type is not loaded, it has no instances. */
