@@ -10,6 +10,7 @@ import {join, JoinError} from './join.js';
 import {BUILD_MODULE, layOut, placeOf, WORKER_MAIN} from './layout.js';
 import {renameInComments, renameInPage} from './mentions.js';
 import {importsOf} from './syntax.js';
+import {withoutFeaturesCode} from './unused.js';
 
 const ENTRIES = ['index.js', 'index.d.ts', 'in-worker.js', 'in-worker.d.ts'];
 
@@ -77,7 +78,8 @@ const placesIn = ({layout}) => [...layout.keys()].map(name => [name, placeOf(nam
 
 /** dist-extension/ is the whole library and dist-core/ the core, as ordinary modules, so each line is there once. */
 export function vendoredForms(compiled, page) {
-    const [whole, core] = [compiled, withCoreEntries(compiled)].map(plan);
+    const whole = plan(compiled);
+    const core = plan(withoutFeaturesCode(plan(withCoreEntries(compiled)).files, whole.files));
     // A module that only has types is in no copy. One that the core lacks is named as it is in the whole library.
     const places = [...[...compiled.keys()].filter(name => name.endsWith('.js')).map(name => [name, null]), ...placesIn(whole)];
     return {

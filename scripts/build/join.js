@@ -1,12 +1,12 @@
-// Joins modules into the files that layout.js has chosen. A module's text stays as it is, but for its imports and the
-// word `export`. Nothing is renamed, so two modules of one file cannot have the same name at the top level.
+// Joins modules into the files that layout.js has chosen. A module's text stays as it is, but its imports and exports
+// move to the top of the file. Nothing is renamed, so two modules of one file cannot have the same top-level name.
 
 import path from 'node:path';
 
 import ts from 'typescript';
 
 import {inLoadingOrder, UNJOINED} from './layout.js';
-import {freeNamesOf, importedFile, parse, specifiersOf} from './syntax.js';
+import {edited, freeNamesOf, importedFile, parse, specifiersOf} from './syntax.js';
 
 const WIDTH = 120;
 
@@ -24,12 +24,6 @@ const titleOf = name => name.replace(/\.js$/, '');
 
 function specifierFor(file, importer) {
     return path.posix.relative(path.posix.dirname(importer), file).replace(/^(?!\.)/, './');
-}
-
-/** Each edit is [start, end, replacement]. */
-function edited(text, edits) {
-    const lastFirst = [...edits].sort(([a], [b]) => b - a);
-    return lastFirst.reduce((result, [start, end, replacement]) => result.slice(0, start) + replacement + result.slice(end), text);
 }
 
 /** The words, with commas between them, on as few lines as will hold them. */
@@ -104,14 +98,20 @@ function clashesIn(file, parts) {
     return [...meanings].filter(([, origins]) => origins.size > 1).map(([name, origins]) => `"${name}" in ${file}: ${[...origins.values()].join(', and ')}.`);
 }
 
+/** An import or an export of these names, on one line if they fit. */
+function listStatement(start, names, end) {
+    const sorted = [...names].sort((a, b) => a.localeCompare(b, 'en'));
+    const line = `${start} { ${sorted.join(', ')} }${end};`;
+    return `${line.length <= WIDTH ? line : `${start} {\n${wrapped(sorted, '    ')},\n}${end};`}\n`;
+}
+
 function importLine(specifier, taken) {
-    const namesOf = list => [...new Set(list.map(({name}) => name))].sort((a, b) => a.localeCompare(b, 'en'));
+    const namesOf = list => [...new Set(list.map(({name}) => name))];
     const defaults = namesOf(taken.filter(({isDefault}) => isDefault)).map(name => `import ${name} from '${specifier}';\n`);
     const named = namesOf(taken.filter(({isDefault}) => !isDefault));
     if (named.length === 0)
         return defaults.join('') || `import '${specifier}';\n`;
-    const line = `import { ${named.join(', ')} } from '${specifier}';`;
-    return `${defaults.join('')}${line.length <= WIDTH ? line : `import {\n${wrapped(named, '    ')},\n} from '${specifier}';`}\n`;
+    return defaults.join('') + listStatement('import', named, ` from '${specifier}'`);
 }
 
 class Joiner {
@@ -160,7 +160,7 @@ class Joiner {
             const keyword = modifierOf(statement, ts.SyntaxKind.ExportKeyword);
             if (ts.isImportDeclaration(statement) || ts.isExportDeclaration(statement))
                 edits.push([statement.getStart(), part.text.indexOf('\n', statement.end) + 1, '']);
-            else if (keyword && !namesDeclaredBy(statement).some(name => this.exported.has(`${name} of ${part.name}`)))
+            else if (keyword)
                 edits.push([keyword.getStart(), keyword.end + 1, '']);
         }
         // The imports leave the blank lines between them, which all stand above the first other statement.
@@ -180,7 +180,9 @@ class Joiner {
         const ofGjs = imports.filter(other => !this.files.includes(other)).map(other => importLine(other, taken.filter(({from}) => from === other)));
         const ours = imports.filter(other => this.files.includes(other))
             .map(other => importLine(specifierFor(other, file), taken.filter(({from}) => this.layout.get(from) === other)));
-        return [contents, ofGjs.join(''), ours.join(''), ...parts.map(part => this.sectionOf(part))].filter(Boolean).join('\n');
+        const offered = parts.flatMap(part => part.declared.filter(name => this.exported.has(`${name} of ${part.name}`)));
+        const exports = offered.length > 0 && listStatement('export', offered, '');
+        return [contents, ofGjs.join(''), ours.join(''), exports, ...parts.map(part => this.sectionOf(part))].filter(Boolean).join('\n');
     }
 }
 

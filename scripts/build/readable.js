@@ -28,7 +28,7 @@ function isOverload(node) {
 }
 
 /** Where a node begins, with the comments that stand directly above it. */
-function startWithComments(node, text) {
+export function startWithComments(node, text) {
     let start = node.getStart();
     for (const comment of (ts.getLeadingCommentRanges(text, node.pos) ?? []).reverse()) {
         if (/\n\s*\n/.test(text.slice(comment.end, start)))

@@ -82,3 +82,9 @@ export function freeNamesOf(name, text) {
     const isFree = node => !checker.resolveName(node.text, node, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, true);
     return new Set(nodesOf(tree).filter(node => isVariable(node) && isFree(node)).map(node => node.text));
 }
+
+/** Each edit is [start, end, replacement]. */
+export function edited(text, edits) {
+    const lastFirst = [...edits].sort(([a], [b]) => b - a);
+    return lastFirst.reduce((result, [start, end, replacement]) => result.slice(0, start) + replacement + result.slice(end), text);
+}

@@ -6,6 +6,7 @@ import {test} from 'node:test';
 import {join, JoinError} from '../../scripts/build/join.js';
 import {layOut, placeOf} from '../../scripts/build/layout.js';
 import {renameInComments} from '../../scripts/build/mentions.js';
+import {withoutFeaturesCode} from '../../scripts/build/unused.js';
 
 const LIBRARY = {
     'index.js': "export { start } from './api/start.js';\n",
@@ -54,6 +55,8 @@ import { spawn } from './support.js';
 import { Fault } from '../shared/common.js';
 import { now } from '../shared/platform.js';
 
+export { start };
+
 // ======== api/check ========
 
 const check = log => print(log, Fault, spawn);
@@ -62,7 +65,7 @@ const check = log => print(log, Fault, spawn);
 
 // Starts.
 
-export const start = () => check(now(), GLib);
+const start = () => check(now(), GLib);
 `);
 });
 
@@ -97,4 +100,41 @@ test('a comment gets the place of each source that it names, and a string does n
     const text = "// See check.ts, clock.ts, worker/main.ts and api/types.ts, not './work.ts'.\nprint('check.ts');\n";
     assert.equal(renameInComments(new Map([['api/start.js', text]]), places).get('api/start.js'),
         "// See host/api.js#check, shared/platform.js#clock, worker/main.js and the source's api/types, not './work.ts'.\nprint('check.ts');\n");
+});
+
+test('the core loses what only features use, with its comments and imports, and keeps what anything else may call', () => {
+    const kept = `
+    byCore() {}
+
+    byString() {}
+
+    byTypes() {}
+
+    by_user() {}
+
+    toString() {}
+
+    byNobody() {}
+`;
+    const core = new Map([
+        ['index.js', "import { Pool } from './pool.js';\n\nnew Pool().byCore('byString');\n"],
+        ['index.d.ts', 'export interface Pool { byTypes(): void }\n'],
+        ['pool.js', `import { now } from './clock.js';
+
+const STEP = 1;
+
+export class Pool {
+    /** Goes. */
+    reorder() {
+        this.#sort(STEP, now());
+    }
+${kept}
+    #sort() {
+        this.reorder();
+    }
+}
+`],
+    ]);
+    const whole = new Map(core).set('feature.js', 'print(pool.reorder, pool.byString, pool.byTypes, pool.by_user, pool.toString);\n');
+    assert.equal(withoutFeaturesCode(core, whole).get('pool.js').trimStart(), `export class Pool {${kept}}\n`);
 });

@@ -49,6 +49,16 @@ function commentsOf(name, text) {
     return comments;
 }
 
+const lineCount = text => text.trim().split('\n').length;
+const wholeTexts = new Map(partsOf('dist-extension').map(({name, text}) => [name, text]));
+
+/** Whether the text is the other with some lines left out. A place that a comment names may differ. */
+function hasOnlyLinesOf(text, other) {
+    const [lines, others] = [text, other].map(each => each.trim().replace(/\S+\.js#/g, '').split('\n'));
+    let position = 0;
+    return lines.every(line => (position = others.indexOf(line, position) + 1) > 0);
+}
+
 const identifiersIn = (name, text) => nodesOf(parse(name, text)).filter(ts.isMemberName).map(node => node.text);
 
 for (const form of ['dist-extension', 'dist-core']) {
@@ -56,11 +66,15 @@ for (const form of ['dist-extension', 'dist-core']) {
     const modules = [...texts].filter(([name]) => name.endsWith('.js'));
     const parts = partsOf(form);
     const compiled = parts.map(part => ({...part, source: sourceOf(form, part.name)})).filter(({source}) => source);
+    // The core lacks the functions that only features use.
+    const shortened = compiled.filter(({name, text}) => !CORE_SOURCES[name] && lineCount(text) < lineCount(wholeTexts.get(name) ?? ''));
 
     test(`${form}: under each heading is what tsc makes of that source, and no source is there twice`, () => {
         assert.equal(new Set(compiled.map(({name}) => name)).size, parts.length - 1);
-        for (const {name, text, source} of compiled)
+        for (const {name, text, source} of compiled.filter(part => !shortened.includes(part)))
             assert.equal(essenceOf(text), essenceOf(ts.transpile(source, OPTIONS)), name);
+        for (const {name, text} of shortened)
+            assert.ok(hasOnlyLinesOf(text, wholeTexts.get(name)), name);
     });
 
     test(`${form}: it has no name that the sources lack, and imports and exports nothing under another name`, () => {
@@ -77,7 +91,7 @@ for (const form of ['dist-extension', 'dist-core']) {
         const isCode = word => ['if', 'for', 'while', 'try', 'switch', 'return', 'throw', 'this', 'let', 'const', 'class'].includes(word);
         const count = text => paragraphStarts(`\n\n${text}`).filter(isCode).length;
         assert.ok(compiled.some(({source}) => count(source) > 0));
-        assert.deepEqual(compiled.filter(({text, source}) => count(text) < count(source)).map(({name}) => name), []);
+        assert.deepEqual(compiled.filter(part => !shortened.includes(part) && count(part.text) < count(part.source)).map(({name}) => name), []);
 
         const topLines = text => /^(\/\/.*\n)*/.exec(text)[0].split('\n').length;
         assert.deepEqual(compiled.filter(({text, source}) => topLines(text) < topLines(source)).map(({name}) => name), []);
