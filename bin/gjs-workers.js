@@ -103,8 +103,11 @@ function check(dir, files, flags) {
 function write(dir, files, flags) {
     const place = withoutParentSteps(dir);
     writeCopy(place, files);
-    console.log(`Wrote ${describe(flags)} into ${dir}: ${files.size} files. Import it from ${dir.replace(/\/*$/, '/index.js')}.
-gnome-extensions pack leaves out the library and your work module unless they are named. With a work.js, it needs:
+    console.log(`Wrote ${describe(flags)} into ${dir}: ${files.size} files. Import it from ${dir.replace(/\/*$/, '/index.js')}.`);
+    // A copy with types is for tsc, and is not the one that ships.
+    if (flags.types)
+        return;
+    console.log(`gnome-extensions pack leaves out the library and your work module unless they are named. With a work.js, it needs:
     --extra-source=${quote(extraSource(place))} --extra-source=work.js`);
 }
 

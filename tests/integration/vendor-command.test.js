@@ -91,6 +91,7 @@ test('it prints what it wrote, and the flags for gnome-extensions pack', () => {
     const output = vendor(dir, 'build/gjs-workers/', '--core');
     assert.ok(output.includes(`the core of gjs-workers ${VERSION} into build/gjs-workers/: ${textsIn(`${dir}/build`).size} files`), output);
     assert.match(output, / --extra-source=gjs-workers --extra-source=work\.js$/m);
+    assert.doesNotMatch(vendor(dir, 'src/gjs-workers', '--types'), /--extra-source/);
     assert.match(vendor(dir, 'ext/third-party/workers'), / --extra-source=third-party /);
     assert.ok(vendor(dir, "ext/Zoë's copy").includes(" --extra-source='Zoë'\\''s copy' "));
 });
