@@ -315,7 +315,7 @@ test('the code has no other use of D-Bus, and makes only Unix sockets, in the mo
 
 // Messages
 
-const protocol = parse('messages.ts', read('src/channel/messages.ts'));
+const protocol = ['messages.ts', 'in-flight.ts'].flatMap(name => parse(name, read(`src/channel/${name}`)).statements);
 
 /** The members of a union, with those of the unions that it names. */
 function membersOf(type) {
@@ -325,7 +325,12 @@ function membersOf(type) {
 }
 
 function aliasOf(name) {
-    return protocol.statements.find(node => ts.isTypeAliasDeclaration(node) && node.name.text === name).type;
+    return protocol.find(node => ts.isTypeAliasDeclaration(node) && node.name.text === name).type;
+}
+
+/** The fields of a message, with those of the tuples that it spreads. */
+function fieldsOf(elements) {
+    return elements.flatMap(element => ts.isRestTypeNode(element) ? fieldsOf(aliasOf(element.type.getText()).elements) : element);
 }
 
 const describeMessage = (kind, fields) => `${kind} with ${fields.length} fields`;
@@ -338,7 +343,7 @@ for (const [type, title] of [['ToWorker', 'From the Shell to a worker'], ['ToHos
 
     test(`it lists the messages of ${type}`, () => {
         const inCode = membersOf(aliasOf(type)).flatMap(({elements: [kinds, ...fields]}) =>
-            membersOf(kinds).map(kind => describeMessage(kind.literal.text, fields)));
+            membersOf(kinds).map(kind => describeMessage(kind.literal.text, fieldsOf(fields))));
         assertSame(inCode, listed.map(({kind, fields}) => describeMessage(kind, fields)));
     });
 
