@@ -5,7 +5,7 @@ import type {ReceivedPayload} from '../channel/payload.js';
 import type {Ticketed} from '../shared-queue/ticket-writer.js';
 
 /**
- * How a delivery reaches the caller's code. tasks/deliveries.ts keeps the order between the different ways.
+ * How a delivery reaches the caller's code. delivery/deliveries.ts keeps the order between the different ways.
  *
  * - 'none': it does not.
  * - 'call': by a call from the main loop, as progress does.

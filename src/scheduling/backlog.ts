@@ -1,7 +1,7 @@
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
 import {MAX_TICKETS} from '../shared-queue/ticket.js';
 import type {TaskHeap} from './task-heap.js';
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 
 /**
  * The tasks that no worker is known to have. The first of them are sent ahead to the shared queue, so that a worker

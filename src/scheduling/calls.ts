@@ -4,7 +4,7 @@
 
 import {isLeaving} from '../process/life.js';
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 import type {Worker} from './worker.js';
 
 /** Gives a notice to each worker that is staying, with a call if `makeCall` is given. */

@@ -1,7 +1,7 @@
 import {Flag} from '../channel/messages.js';
 import type {Backlog} from './backlog.js';
 import type {Changes} from './changes.js';
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 import type {Worker} from './worker.js';
 import type {Workers} from './workers.js';
 

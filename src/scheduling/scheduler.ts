@@ -9,7 +9,7 @@ import {Interrupts} from './interrupts.js';
 import type {Limits, Services} from './services.js';
 import {byPriority} from './task-heap.js';
 import type {TaskHeap} from './task-heap.js';
-import type {Ending, Task} from './task.js';
+import type {Ending, Task} from '../process/task.js';
 import {Timeouts} from './timeouts.js';
 import {WorkerEvents} from './worker-events.js';
 import {Workers} from './workers.js';

@@ -5,7 +5,7 @@ import type {Loop} from '../platform/loop.js';
 import type {ProcessEvents} from '../process/ports.js';
 import type {RemoteWorker} from '../process/remote-worker.js';
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
-import type {Ending, Task} from './task.js';
+import type {Ending, Task} from '../process/task.js';
 
 export interface Limits {
     /** The most workers at a time. */

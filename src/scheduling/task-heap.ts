@@ -1,4 +1,4 @@
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 
 /** Sorts tasks by priority, and then in the order of their arrival. */
 export function byPriority(a: Task, b: Task): number {

@@ -5,7 +5,7 @@ import {ioError} from '../common/errors.js';
 import type {Backlog} from './backlog.js';
 import type {Changes} from './changes.js';
 import type {Interrupts} from './interrupts.js';
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 import type {Worker} from './worker.js';
 
 /** A task that times out while its module loads fails, but the load gets this much longer: later tasks may need it. */

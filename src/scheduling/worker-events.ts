@@ -7,7 +7,7 @@ import type {Exit} from '../process/worker-process.js';
 import type {Backlog} from './backlog.js';
 import type {Interrupts} from './interrupts.js';
 import type {Services} from './services.js';
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 import type {Timeouts} from './timeouts.js';
 import type {Worker} from './worker.js';
 import type {Workers} from './workers.js';

@@ -1,7 +1,7 @@
 import type {Timer} from '../platform/loop.js';
 import type {State} from '../process/life.js';
 import type {RemoteWorker} from '../process/remote-worker.js';
-import type {Task} from './task.js';
+import type {Task} from '../process/task.js';
 
 /** What the scheduler has given to one worker. worker-events.ts keeps it up to date. */
 export class Worker {

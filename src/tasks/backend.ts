@@ -15,14 +15,14 @@ import type {PoolWorker, WorkerListener} from '../process/ports.js';
 import type {PoolState} from '../scheduling/scheduler.js';
 import type {Totals} from '../scheduling/services.js';
 import {TaskHeap} from '../scheduling/task-heap.js';
-import type {Task} from '../scheduling/task.js';
+import type {Task} from '../process/task.js';
 import {CallerTask} from './caller-task.js';
 import {Cancellations} from './cancellations.js';
-import type {Deliveries} from './deliveries.js';
+import type {Deliveries} from '../delivery/deliveries.js';
 import type {HostFeatures} from './feature.js';
-import {PoolServices} from './pool-services.js';
-import type {PoolSettings} from './pool-services.js';
-import type {Promises} from './promises.js';
+import {PoolServices} from '../process/pool.js';
+import type {PoolSettings} from '../process/pool.js';
+import type {Promises} from '../delivery/promises.js';
 
 /** The construction options of the core, once they have been checked. */
 export interface Settings extends Omit<PoolSettings, 'hasTeardown'> {

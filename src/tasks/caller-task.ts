@@ -5,8 +5,8 @@ import {Flag} from '../channel/messages.js';
 import type {FuncRef} from '../channel/messages.js';
 import {discard} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import {isValue, Task} from '../scheduling/task.js';
-import type {Ending} from '../scheduling/task.js';
+import {isValue, Task} from '../process/task.js';
+import type {Ending} from '../process/task.js';
 import type {Backend} from './backend.js';
 
 /** A task that a caller has given to a Backend, and can stop with a Gio.Cancellable. */

@@ -9,7 +9,7 @@ export type {Plan} from '../process/launch.js';
 export type {PoolWorker, WorkerListener} from '../process/ports.js';
 export type {CallerTime} from '../process/request.js';
 export type {WorkerProcess} from '../process/worker-process.js';
-export type {Ending, Task} from '../scheduling/task.js';
+export type {Ending, Task} from '../process/task.js';
 export type {RunSettings} from './run.js';
 
 /** features/cpu-priority. */

@@ -8,8 +8,8 @@ import type {FuncRef, TaskInfo} from '../channel/messages.js';
 import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import {TURN_PRIORITY} from '../platform/loop.js';
-import {isValue} from '../scheduling/task.js';
-import type {Ending} from '../scheduling/task.js';
+import {isValue} from '../process/task.js';
+import type {Ending} from '../process/task.js';
 import type {Backend} from './backend.js';
 import {CallerTask} from './caller-task.js';
 

@@ -5,7 +5,7 @@ import type {FuncRef, Values} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
-import type {Ending} from '../scheduling/task.js';
+import type {Ending} from '../process/task.js';
 import type {Backend} from './backend.js';
 import {CallerTask} from './caller-task.js';
 

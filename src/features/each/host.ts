@@ -8,7 +8,7 @@ import type {FuncRef} from '../../channel/messages.js';
 import {copy, discard, pack} from '../../channel/payload.js';
 import type {Payload} from '../../channel/payload.js';
 import {cancelledError} from '../../common/errors.js';
-import {Task} from '../../scheduling/task.js';
+import {Task} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import type {Ending} from '../../tasks/feature.js';
 import {DATA} from '../../tasks/run.js';

@@ -1,4 +1,4 @@
-import {Task} from '../../../dist/scheduling/task.js';
+import {Task} from '../../../dist/process/task.js';
 import {Scheduler} from '../../../dist/scheduling/scheduler.js';
 import {SortedHeap} from '../../../dist/features/thread-pool/sorted-heap.js';
 import {cancelledError} from '../../../dist/common/errors.js';

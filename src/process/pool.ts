@@ -6,22 +6,22 @@ import {tracer} from '../common/log.js';
 import type {Trace} from '../common/log.js';
 import {now} from '../platform/clock.js';
 import {Loop} from '../platform/loop.js';
-import {Functions} from '../process/functions.js';
-import {makePlan, spawnError} from '../process/launch.js';
-import type {LaunchOptions} from '../process/launch.js';
-import {isLeaving} from '../process/life.js';
-import type {PoolWorker, ProcessEvents, WorkerListener} from '../process/ports.js';
-import {RemoteWorker} from '../process/remote-worker.js';
-import type {Owner} from '../process/remote-worker.js';
-import {startProcess} from '../process/worker-process.js';
+import {Functions} from './functions.js';
+import {makePlan, spawnError} from './launch.js';
+import type {LaunchOptions} from './launch.js';
+import {isLeaving} from './life.js';
+import type {PoolWorker, ProcessEvents, WorkerListener} from './ports.js';
+import {RemoteWorker} from './remote-worker.js';
+import type {Owner} from './remote-worker.js';
+import {startProcess} from './worker-process.js';
 import {Scheduler} from '../scheduling/scheduler.js';
 import type {Limits, Services, Totals} from '../scheduling/services.js';
 import type {TaskHeap} from '../scheduling/task-heap.js';
-import type {Ending, Task} from '../scheduling/task.js';
+import type {Ending, Task} from './task.js';
 import {TicketWriter} from '../shared-queue/ticket-writer.js';
-import {Deliveries} from './deliveries.js';
-import type {HostFeatures} from './feature.js';
-import type {Line} from './line.js';
+import {Deliveries} from '../delivery/deliveries.js';
+import type {HostFeatures} from '../tasks/feature.js';
+import type {Line} from '../delivery/line.js';
 
 export interface PoolSettings extends LaunchOptions, Limits {
     /** The milliseconds after which an idle worker leaves, or Infinity. */

@@ -1,7 +1,7 @@
 import type {FuncRef, Outcome} from '../channel/messages.js';
 import {NO_PAYLOAD} from '../channel/payload.js';
 import type {Payload} from '../channel/payload.js';
-import type {CallerTime, Request, Way} from '../process/request.js';
+import type {CallerTime, Request, Way} from './request.js';
 
 /**
  * How a task ends: as its worker says, or as 'dropped' if the pool refused it or gave it up before it began. A cancel,
@@ -20,7 +20,7 @@ export abstract class Task implements Request {
     /** The data as the caller gave it, and the copy of it for the worker. */
     item: unknown;
     payload: Payload;
-    /** How the result reaches the caller's code. tasks/deliveries.ts has the ways. */
+    /** How the result reaches the caller's code. delivery/deliveries.ts has the ways. */
     way: Way = 'promise';
     /** The milliseconds that the function may take, or 0 for no limit. */
     timeout = 0;
