@@ -38,7 +38,7 @@ export class WorkerThread<UserData = unknown> extends Executor<UserData> {
     constructor(options?: WorkerOptions<UserData>) {
         const backend = new Backend(readWorkerOptions(checkOptions(options, WORKER_OPTIONS, CORE_ADVICE)));
         super(backend);
-        Object.defineProperty(this, OWNER_ID, {value: backend.info.id});
+        Object.defineProperty(this, OWNER_ID, {value: backend.pool.info.id});
     }
 
     /** Starts a worker with this name, without waiting for it. */

@@ -35,7 +35,7 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
     constructor(backend: Backend) {
         super({name: backend.settings.name});
         this.#backend = backend;
-        backend.observers.add(() => this.#changed());
+        backend.pool.observers.add(() => this.#changed());
         backend.setLimit(backend.settings.workers);
     }
 
@@ -133,7 +133,7 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
     }
 
     #changed(): void {
-        const backend = this.#backend, {deliveries} = backend;
+        const backend = this.#backend, {deliveries} = backend.pool;
         if (this.#wasBusy !== backend.isBusy) {
             this.#wasBusy = !this.#wasBusy;
             this.#drainCheck = null;
@@ -161,7 +161,7 @@ export class Executor<UserData = unknown, Host = unknown> extends GObject.Object
             if (!this.#draining.delete(task))
                 continue;
             this.#drainCancellations.delete(task.get_cancellable(), task);
-            this.#backend.deliveries.complete(task, true);
+            this.#backend.pool.deliveries.complete(task, true);
         }
     }
 

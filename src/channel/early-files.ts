@@ -6,8 +6,7 @@ import GLib from 'gi://GLib';
 import {STEP_BYTES} from '../platform/bytes.js';
 import {PayloadFiles} from './files.js';
 import {maxBytes} from './frames.js';
-import {copy} from './payload.js';
-import type {Payload} from './payload.js';
+import {copy, type Payload} from './payload.js';
 
 /** A payload whose files are written holds their descriptors while it waits, so only a few are written early. */
 export const MAX_WRITTEN_EARLY = 4;

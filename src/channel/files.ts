@@ -6,8 +6,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {Refusal} from '../common/errors.js';
-import {sizeOf, slice} from '../platform/bytes.js';
-import type {Binary} from '../platform/bytes.js';
+import {type Binary, sizeOf, slice} from '../platform/bytes.js';
 import {countUnseen} from '../platform/collector.js';
 import {LINE_SIZE} from '../values/format.js';
 import type {Parts} from './frames.js';

@@ -7,10 +7,8 @@ import {describe, isIoError} from '../common/errors.js';
 import {borrow, sizeOf, slice} from '../platform/bytes.js';
 import {sendSome} from '../platform/sockets.js';
 import {PayloadFiles} from './files.js';
-import {frame, maxBytes, MAX_LINE_BYTES, NOT_ASCII, writePieces} from './frames.js';
-import type {Piece} from './frames.js';
-import {payloadSize} from './payload.js';
-import type {Payload} from './payload.js';
+import {frame, MAX_LINE_BYTES, maxBytes, NOT_ASCII, type Piece, writePieces} from './frames.js';
+import {type Payload, payloadSize} from './payload.js';
 
 /** The most that one call reads or writes: about what a socket holds. */
 export const CHUNK_BYTES = 256 * 1024;

@@ -1,6 +1,5 @@
 import {describe, workerError} from '../common/errors.js';
-import {pack} from './payload.js';
-import type {Payload} from './payload.js';
+import {pack, type Payload} from './payload.js';
 
 /** How a function has ended, with what it returned or threw. */
 export interface PackedOutcome<Kind> {

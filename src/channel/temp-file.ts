@@ -10,8 +10,7 @@ import {descriptorOf} from '../platform/descriptors.js';
 import {tempFolders} from '../platform/environment.js';
 import {limitOn} from '../platform/proc.js';
 import {spaceIn} from '../platform/room.js';
-import {maxBytes} from './frames.js';
-import type {Piece} from './frames.js';
+import {maxBytes, type Piece} from './frames.js';
 
 /** A call of write() takes about as long as to copy this many bytes. Counting it keeps a step of small pieces short. */
 const CALL_BYTES = 4096;

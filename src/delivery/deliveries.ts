@@ -1,6 +1,6 @@
 // The one way out to the caller's code. Each worker has a line of deliveries, and the pool has one for the tasks that
 // no worker has. The lines take turns, and each keeps its order by one rule: a delivery waits until the one before it
-// has reached the caller. Each delivery declares its way there (`Way` in process/request.ts).
+// has reached the caller. Each delivery declares its way there.
 //
 // - A call has reached the caller when it returns.
 // - A promise has, when its handlers have run. Promises keep their own order, so several can go in a row.
@@ -13,17 +13,13 @@ import type GLib from 'gi://GLib';
 
 import type {Loop} from '../platform/loop.js';
 import {returnTask} from '../platform/signals.js';
-import type {Delivery, Way} from '../process/request.js';
-import {Line} from './line.js';
+import {type Delivery, Line, type Way} from './line.js';
 import {Promises} from './promises.js';
 
 /** A line hands over no more than this in one go. */
 const MOST_IN_A_ROW = 256;
 
-/**
- * What a callback does after an `await` runs only when our dispatch has ended, and we cannot time it. So a dispatch
- * ends after a few callbacks.
- */
+/** What a callback does after an `await` runs only when our dispatch has ended. So that ends after a few callbacks. */
 const MOST_CALLS = 8;
 
 /** We wait so many iterations for a Gio.Task's callback. It never comes if the task's main context is not running. */
@@ -31,17 +27,17 @@ const MOST_ITERATIONS = 3;
 
 export class Deliveries {
     readonly promises: Promises;
+    /** Once the pool has been destroyed, every delivery gets this in place of its values. */
+    error: GLib.Error | null = null;
 
     readonly #loop: Loop;
     readonly #onDelivered: () => void;
-    /** The lines that are not empty. The first has the next go. */
+    /** The lines that have something in them. The first has the next go. */
     readonly #lines = new Set<Line>();
     readonly #own = this.makeLine();
     /** Whether a `#run` follows the code that is running now, so that nothing need be planned. */
     #isRunDue = false;
     #calls = 0;
-    /** Once the pool has been destroyed, every delivery gets this in place of its values. */
-    #error: GLib.Error | null = null;
     /** How many Gio.Tasks have been returned whose callbacks GLib has yet to run, and what waits for those. */
     #deferred = 0;
     #iterationsLeft = 0;
@@ -54,18 +50,12 @@ export class Deliveries {
         this.promises = new Promises(loop);
     }
 
-    /** Whether a task's end waits in a worker's line. */
-    get hasResults(): boolean {
-        for (const {results} of this.#lines) {
-            if (results > 0)
-                return true;
+    /** Returns one of the workers' lines that has something in it, and passes the test. */
+    findLine(test: (line: Line) => boolean = () => true): Line | undefined {
+        for (const line of this.#lines) {
+            if (line !== this.#own && line.deliveries.length > 0 && test(line))
+                return line;
         }
-        return false;
-    }
-
-    /** The workers' lines that have something in them. */
-    get workersLines(): Line[] {
-        return [...this.#lines].filter(line => line !== this.#own && line.first);
     }
 
     makeLine(): Line {
@@ -81,31 +71,29 @@ export class Deliveries {
         this.#own.add(delivery);
     }
 
+    /** Holds the pool's own line until the caller has had all that is in this one. */
+    waitFor(line: Line): void {
+        let isDelivered = false;
+        line.add({way: 'call', deliver: () => (isDelivered = true)});
+        this.later({way: 'call', isReady: () => isDelivered, deliver() {}});
+    }
+
     /** Runs the action, which may add to the lines, and then gives them a go. Call it only from the main loop. */
     runAfter(action: () => void): void {
         this.#isRunDue = true;
-        try {
-            action();
-        } finally {
-            this.#isRunDue = false;
-        }
+        action();
         this.#run();
     }
 
-    /** From now on no value is rebuilt, and every delivery gets this error. */
-    fail(error: GLib.Error): void {
-        this.#error = error;
-        this.#lines.forEach(line => line.retry());
-    }
-
-    /** Runs the action, and then empties the pool's own line, or after `fail` every line, and settles all promises. */
+    /** Runs the action, and then empties the pool's own line, or with an error every line, and settles all promises. */
     flushAfter(action: () => void): void {
         this.promises.settleAfter(() => {
             action();
-            for (const line of this.#error ? this.workersLines : [])
-                this.#empty(line);
+            for (let line; this.error && (line = this.findLine());)
+                line.step(this.error);
             this.#onDelivered();
-            this.#empty(this.#own);
+            while (this.#own.deliveries.length > 0)
+                this.#own.step(this.error);
             this.#plan();
         });
     }
@@ -148,11 +136,11 @@ export class Deliveries {
     };
 
     #run(): void {
+        this.#isRunDue = false;
         this.#calls = 0;
         for (const line of [...this.#lines]) {
-            const isHeld = this.promises.isPending(line.lastWay) || this.#isBlocked(line);
             // A line that has had its go moves to the end.
-            if (!isHeld && this.#runLine(line) && this.#lines.delete(line))
+            if (!this.promises.isPending(line.lastWay) && this.#runLine(line) && this.#lines.delete(line))
                 this.#lines.add(line);
         }
         this.#plan();
@@ -163,46 +151,41 @@ export class Deliveries {
     #runLine(line: Line): boolean {
         let wayBefore: Way = 'call';
         let steps = 0;
-        for (let next; (next = line.first) && steps < MOST_IN_A_ROW && this.#mayStep(line, next, wayBefore); steps++) {
-            if (next.way === 'call') {
+        for (; steps < MOST_IN_A_ROW && this.#isReady(line) && this.#mayGo(line.deliveries[0], wayBefore); steps++) {
+            const {way} = line.deliveries[0];
+            if (way === 'call') {
                 this.#calls++;
                 // The callback may run a main loop of its own, to wait for what is behind it.
-                if (line.length > 1 || this.#lines.size > 1)
+                if (line.deliveries.length > 1 || this.#lines.size > 1)
                     this.#loop.awaitTime(this.#wake);
             }
-            line.step(next, this.#error);
-            if (next.way !== 'none')
-                wayBefore = next.way;
+            line.step(this.error);
+            if (way !== 'none')
+                wayBefore = way;
         }
         return steps > 0;
     }
 
-    #mayStep(line: Line, {way, payload}: Delivery, wayBefore: Way): boolean {
+    #isReady(line: Line): boolean {
+        return line.deliveries.length > 0 && (this.error !== null || !line.isBlocked);
+    }
+
+    #mayGo({way, payload}: Delivery, wayBefore: Way): boolean {
         if (way === 'none')
             return true;
-        if ((way !== wayBefore && wayBefore !== 'call') || this.#iterationsLeft > 0 || this.#isBlocked(line))
+        if ((way !== wayBefore && wayBefore !== 'call') || this.#iterationsLeft > 0)
             return false;
         if (way === 'call')
             return this.#calls < MOST_CALLS && this.#loop.hasTime();
         return Array.isArray(payload) || this.#loop.hasTime();
     }
 
-    #empty(line: Line): void {
-        while (line.first)
-            line.step(line.first, this.#error);
-    }
-
-    #isBlocked(line: Line): boolean {
-        return !this.#error && line.isBlocked;
-    }
-
     /** Forgets the empty lines, and sees that the others get another go. */
     #plan(): void {
         let hasWork = false;
         for (const line of this.#lines) {
-            if (line.first)
-                hasWork ||= !this.#isBlocked(line);
-            else
+            hasWork ||= this.#isReady(line);
+            if (line.deliveries.length === 0)
                 this.#lines.delete(line);
         }
         if (hasWork)

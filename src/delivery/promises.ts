@@ -1,6 +1,6 @@
 import type {Loop} from '../platform/loop.js';
 import {guardJobs} from '../platform/old-collector/host.js';
-import type {Way} from '../process/request.js';
+import type {Way} from './line.js';
 
 /**
  * A cancel has to reject its promise at once, even if the turn is used up. So when a failure is added and no other

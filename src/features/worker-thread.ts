@@ -17,7 +17,7 @@ export class WorkerThread<UserData = unknown, Host = unknown> extends FullExecut
     constructor(options: WorkerOptions<UserData, Host>) {
         const backend = createBackend(checkOptions(options, ALL_OPTIONS));
         super(backend);
-        Object.defineProperty(this, OWNER_ID, {value: backend.info.id});
+        Object.defineProperty(this, OWNER_ID, {value: backend.pool.info.id});
     }
 
     /** Starts a worker with this name, without waiting for it. */

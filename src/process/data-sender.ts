@@ -2,7 +2,7 @@ import {MAX_WRITTEN_EARLY} from '../channel/early-files.js';
 import {PayloadFiles} from '../channel/files.js';
 import {Flag, isCall} from '../channel/messages.js';
 import {NO_PAYLOAD, payloadSize} from '../channel/payload.js';
-import type {Request} from './request.js';
+import type {Task} from './task.js';
 import type {WorkerProcess} from './worker-process.js';
 
 /** A worker holds no more than this of the data of calls that are not due, so that is no part of its memory. */
@@ -17,7 +17,7 @@ export class DataSender {
     /** The tickets of the tasks whose files the worker has been sent, and has neither claimed nor dropped. */
     readonly #filesAhead = new Set<number>();
     /** The calls that the worker has not claimed, in order. The data of the first `#callsAhead` has been sent. */
-    readonly #calls: Request[] = [];
+    readonly #calls: Task[] = [];
     #callsAhead = 0;
     #callBytesAhead = 0;
 
@@ -25,35 +25,35 @@ export class DataSender {
         this.#process = process;
     }
 
-    /** The worker may take this request. If its files are written already, it can start without our main loop. */
-    offer(request: Request, isBusy: boolean): void {
-        const {ticket, payload, flags} = request;
+    /** The worker may take this task. If its files are written already, it can start without our main loop. */
+    offer(task: Task, isBusy: boolean): void {
+        const {ticket, payload, flags} = task;
         const isWritten = payload instanceof PayloadFiles && payload.isWritten;
         if (isWritten && (!isBusy || flags & Flag.NO_RESULT) && this.#filesAhead.size < 2 * MAX_WRITTEN_EARLY) {
             this.#filesAhead.add(ticket);
-            this.#send(request);
+            this.#send(task);
         }
     }
 
-    addCall(call: Request): void {
+    addCall(call: Task): void {
         this.#calls.push(call);
         this.#sendCallsAhead();
     }
 
-    /** The worker has claimed this request, and may be waiting for its data. */
-    supply(request: Request): void {
-        if (!isCall(request)) {
-            if (request.needsData && !this.#filesAhead.delete(request.ticket))
-                this.#send(request);
+    /** The worker has claimed this task, and may be waiting for its data. */
+    supply(task: Task): void {
+        if (!isCall(task)) {
+            if (task.needsData && !this.#filesAhead.delete(task.ticket))
+                this.#send(task);
             return;
         }
 
         this.#calls.shift();
         if (this.#callsAhead > 0) {
             this.#callsAhead--;
-            this.#callBytesAhead -= payloadSize(request.payload);
+            this.#callBytesAhead -= payloadSize(task.payload);
         } else {
-            this.#send(request);
+            this.#send(task);
         }
         this.#sendCallsAhead();
     }
@@ -73,7 +73,7 @@ export class DataSender {
     }
 
     /** A task that was cancelled has no data left, and needs none. */
-    #send({ticket, payload}: Request): void {
+    #send({ticket, payload}: Task): void {
         if (payload !== NO_PAYLOAD)
             this.#process.sendPayload(['data', ticket], payload);
     }

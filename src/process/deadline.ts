@@ -4,8 +4,7 @@
 import type {ClockState} from '../channel/messages.js';
 import {now} from '../platform/clock.js';
 import type {Loop, Timer} from '../platform/loop.js';
-import type {State} from './life.js';
-import type {CallerTime} from './request.js';
+import type {WorkerProcess} from './worker-process.js';
 
 /** A worker's time is counted in so many steps. However long the host is blocked, that takes only one of them. */
 const STEPS = 20;
@@ -16,16 +15,8 @@ const CHECKS_PER_PERIOD = 4;
 /** A task that is silent while its clock is stopped gets this much longer, since a copy may take long, or hang. */
 const STOPPED_GRACE_MS = 60_000;
 
-/** What a deadline needs of a worker's process. */
-interface Watched {
-    readonly state: State;
-    readonly readAt: number;
-    readonly wroteAt: number;
-    catchUp(): void;
-}
-
 /** Calls back when a worker that has no task has had so much time. What it has sent until then is heard first. */
-export function setDeadline(worker: Watched, loop: Loop, ms: number, callback: () => void): Timer {
+export function setDeadline(worker: WorkerProcess, loop: Loop, ms: number, callback: () => void): Timer {
     let steps = 0;
     let steppedAt = now();
     let timer: Timer | null = loop.after(ms / STEPS, step);
@@ -60,8 +51,8 @@ export function setDeadline(worker: Watched, loop: Loop, ms: number, callback: (
  *   read, and if the clock is not running, from when the host last had something to do for the worker.
  * - The time that the caller's code has taken for this task while the clock was paused.
  */
-export class TaskDeadline implements Timer, CallerTime {
-    readonly #worker: Watched;
+export class TaskDeadline {
+    readonly #worker: WorkerProcess;
     readonly #loop: Loop;
     readonly #isHostBehind: () => boolean;
     #timer: Timer | null = null;
@@ -72,7 +63,7 @@ export class TaskDeadline implements Timer, CallerTime {
     #callerMs = 0;
     #countedUntil = 0;
 
-    constructor(worker: Watched, loop: Loop, isHostBehind: () => boolean) {
+    constructor(worker: WorkerProcess, loop: Loop, isHostBehind: () => boolean) {
         this.#worker = worker;
         this.#loop = loop;
         this.#isHostBehind = isHostBehind;
@@ -106,12 +97,13 @@ export class TaskDeadline implements Timer, CallerTime {
         this.#clock = {state, ms};
     }
 
-    begin(): void {
+    /** The caller's code begins something that the task may have to wait for. Each call needs one of `endCaller`. */
+    beginCaller(): void {
         this.#countCallers();
         this.#callers++;
     }
 
-    end(): void {
+    endCaller(): void {
         this.#countCallers();
         this.#callers--;
     }

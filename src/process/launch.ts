@@ -40,6 +40,7 @@ export interface Plan extends LaunchOptions {
     environment: Environment;
     /** Whether the kernel signals the worker when the host dies. */
     diesWithHost: boolean;
+    isPlain: boolean;
 }
 
 export interface Child {
@@ -86,7 +87,7 @@ export function makePlan(options: LaunchOptions, plain: boolean): Plan {
     const host = readHostState(options);
     const loading = hostingWorker()?.loading() ?? [];
     const environment = {host, ionice, ioniced, mainFile: System.programPath ?? '', loading};
-    return {...options, argv, environment, diesWithHost: setpriv !== null};
+    return {...options, argv, environment, diesWithHost: setpriv !== null, isPlain: plain};
 }
 
 export function spawnError(plan: Plan, reason: string): GLib.Error {

@@ -1,129 +1,93 @@
 import type {PoolInfo} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
+import {discard, type Payload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
-import {tracer} from '../common/log.js';
-import type {Trace} from '../common/log.js';
+import {type Trace, tracer} from '../common/log.js';
+import {Deliveries} from '../delivery/deliveries.js';
 import {now} from '../platform/clock.js';
 import {Loop} from '../platform/loop.js';
-import {Functions} from './functions.js';
-import {makePlan, spawnError} from './launch.js';
-import type {LaunchOptions} from './launch.js';
-import {isLeaving} from './life.js';
-import type {PoolWorker, ProcessEvents, WorkerListener} from './ports.js';
-import {RemoteWorker} from './remote-worker.js';
-import type {Owner} from './remote-worker.js';
-import {startProcess} from './worker-process.js';
-import {Scheduler} from '../scheduling/scheduler.js';
-import type {Limits, Services, Totals} from '../scheduling/services.js';
-import type {TaskHeap} from '../scheduling/task-heap.js';
-import type {Ending, Task} from './task.js';
 import {TicketWriter} from '../shared-queue/ticket-writer.js';
-import {Deliveries} from '../delivery/deliveries.js';
-import type {HostFeatures} from '../tasks/feature.js';
-import type {Line} from '../delivery/line.js';
+import {Functions} from './functions.js';
+import {type LaunchOptions, makePlan, type Plan, spawnError} from './launch.js';
+import {isLeaving} from './life.js';
+import type {ProcessEvents, WorkerListener} from './ports.js';
+import {type PoolWorker, RemoteWorker} from './remote-worker.js';
+import {startProcess, type WorkerProcess} from './worker-process.js';
 
-export interface PoolSettings extends LaunchOptions, Limits {
-    /** The milliseconds after which an idle worker leaves, or Infinity. */
-    idleTime: number;
+/** The points at which a feature can step in. Each is set by the feature that it names. */
+export interface HostFeatures {
+    cpuPriority?: {
+        /** What to add to the host's niceness for a new worker. */
+        niceness(): number;
+        /** Whether a worker may have another niceness than the one that the pool's options give. */
+        hasChanged(): boolean;
+    };
+    reuse?: {
+        /** A running process that can stand in for a new one of this plan. */
+        takeProcess(plan: Plan): WorkerProcess | undefined;
+        /** Whether an idle worker that leaves the pool may stay alive. */
+        mayKeep(): boolean;
+    };
+    /** Gives the user data for one new worker. Throws LOAD_FAILED. */
+    makeUserData?: () => Payload;
+    /** `block` says that the host's main loop will not run again until the pool has closed. */
+    hostCalls?: {block(): void};
+    /** A ThreadPool's milliseconds after which an idle worker leaves, or Infinity. */
+    idleTime?: () => number;
 }
 
-/** Connects a scheduler, which does no I/O itself, to real processes, to the main loop and to the caller. */
-export class PoolServices implements Services, Owner {
+/** What the workers of one pool share, and how one is started. The scheduler does all its I/O through this. */
+export class Pool {
+    /** What each worker is told as it joins. */
     readonly info: Omit<PoolInfo, 'preload' | 'notices'>;
     readonly trace: Trace | null;
-    readonly changed: () => void;
-    readonly totals: Totals = {accepted: 0, succeeded: 0, workersStarted: 0, waitMs: 0, runMs: 0};
+    /** What the pool counts as it works. The times are those that tasks have spent waiting, and running. */
+    readonly totals = {accepted: 0, succeeded: 0, workersStarted: 0, waitMs: 0, runMs: 0};
+    readonly now = now;
     readonly loop = new Loop();
+    readonly deliveries = new Deliveries(this.loop, () => this.changed());
     readonly functions = new Functions();
     readonly queue = new TicketWriter();
-    readonly deliveries: Deliveries;
-    readonly scheduler: Scheduler;
     readonly features: HostFeatures = {};
     /** Each is called for every new worker, and returns the listener for it. */
     readonly followers: ((worker: PoolWorker) => WorkerListener)[] = [];
+    /** Each is called after every change of the pool's state. */
+    readonly observers = new Set<() => void>();
     userData: Payload = '[]';
+    /** Set while one of the tools that launch a worker may be at fault. */
+    mustLaunchPlainly = false;
 
-    readonly #settings: PoolSettings;
-    readonly #lines = new WeakMap<RemoteWorker, Line>();
-    /** The workers that were launched without the tools that a pool can do without. */
-    readonly #plain = new WeakSet<RemoteWorker>();
-    #mustLaunchPlainly = false;
+    readonly #options: LaunchOptions;
 
-    constructor(info: PoolServices['info'], settings: PoolSettings, heap: TaskHeap, changed: () => void) {
+    constructor(info: Pool['info'], options: LaunchOptions) {
         this.info = info;
         this.trace = tracer(info.name);
-        this.changed = changed;
-        this.#settings = settings;
-        this.deliveries = new Deliveries(this.loop, changed);
-        this.scheduler = new Scheduler(this, {...settings}, heap);
+        this.#options = options;
     }
 
-    start(events: ProcessEvents): RemoteWorker {
+    changed(): void {
+        for (const observer of this.observers)
+            observer();
+    }
+
+    /** Gives the pool another worker. Throws SPAWN_FAILED, or LOAD_FAILED if there is no user data for it. */
+    start(events: ProcessEvents, others: RemoteWorker[]): RemoteWorker {
         const {cpuPriority, reuse, makeUserData} = this.features;
-        const niceness = cpuPriority?.niceness() ?? this.#settings.niceness;
-        const plan = makePlan({...this.#settings, niceness}, this.#mustLaunchPlainly);
+        const niceness = cpuPriority?.niceness() ?? this.#options.niceness;
+        const plan = makePlan({...this.#options, niceness}, this.mustLaunchPlainly);
         const ownData = makeUserData?.();
-        const line = this.#chooseLine();
-        let worker;
+        // A worker that replaces another takes over what is left of its line, so that results keep their order.
+        const taken = others.filter(({process}) => !isLeaving(process.state)).map(({line}) => line);
+        const line = this.deliveries.findLine(each => !taken.includes(each)) ?? this.deliveries.makeLine();
         try {
-            worker = new RemoteWorker(this, events, line, holder => {
-                return reuse?.takeProcess(plan) ?? startProcess(plan, holder);
-            });
+            const descriptors = this.queue.open();
+            const process = reuse?.takeProcess(plan) ?? startProcess(plan);
+            const worker = new RemoteWorker(this, process, events, line, descriptors);
+            process.sendPayload(['user-data'], ownData ?? this.userData, ownData !== undefined);
+            worker.listeners.push(...this.followers.map(follow => follow(worker)));
+            return worker;
         } catch (error) {
             discard(ownData);
             throw spawnError(plan, describe(error));
         }
-        worker.process.sendPayload(['user-data'], ownData ?? this.userData, ownData !== undefined);
-        worker.listeners.push(...this.followers.map(follow => follow(worker)));
-        this.#lines.set(worker, line);
-        if (this.#mustLaunchPlainly)
-            this.#plain.add(worker);
-        return worker;
-    }
-
-    /** If a worker has never spoken, a tool that launched it may be at fault. If it had none, the tools were not. */
-    startFailed(worker: RemoteWorker, how: string, hasExited: boolean): unknown {
-        if (hasExited && !worker.process.hasSpoken)
-            this.#mustLaunchPlainly = !this.#plain.has(worker);
-        return spawnError(worker.process.plan, `it ${how}`);
-    }
-
-    mayKeepWorker(): boolean {
-        const {reuse, cpuPriority} = this.features;
-        return Boolean(reuse?.mayKeep()) && !cpuPriority?.hasChanged();
-    }
-
-    idleTime(): number {
-        return this.features.idleTime?.() ?? this.#settings.idleTime;
-    }
-
-    now(): number {
-        return now();
-    }
-
-    change(action: () => void): void {
-        this.scheduler.change(action);
-    }
-
-    deliverAfter(action: () => void): void {
-        this.deliveries.runAfter(action);
-    }
-
-    drop(task: Task, ending: Ending, error: unknown): void {
-        this.deliveries.later({way: task.way, deliver: () => task.end(ending, error)});
-    }
-
-    dropAfter(worker: RemoteWorker): void {
-        let isDelivered = false;
-        this.#lines.get(worker)?.add({way: 'call', deliver: () => (isDelivered = true)});
-        this.deliveries.later({way: 'call', isReady: () => isDelivered, deliver() {}});
-    }
-
-    /** A worker that replaces another takes over what is left of its line, so that results keep their order. */
-    #chooseLine(): Line {
-        const staying = this.scheduler.remotes.filter(({process}) => !isLeaving(process.state));
-        const isFree = (line: Line): boolean => staying.every(worker => this.#lines.get(worker) !== line);
-        return this.deliveries.workersLines.find(isFree) ?? this.deliveries.makeLine();
     }
 }

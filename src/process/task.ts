@@ -1,7 +1,8 @@
-import type {FuncRef, Outcome} from '../channel/messages.js';
-import {NO_PAYLOAD} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
-import type {CallerTime, Request, Way} from './request.js';
+import type {FuncRef, Outcome, Values} from '../channel/messages.js';
+import {NO_PAYLOAD, type Payload} from '../channel/payload.js';
+import type {Way} from '../delivery/line.js';
+import type {Ticketed} from '../shared-queue/ticket-writer.js';
+import type {TaskDeadline} from './deadline.js';
 
 /**
  * How a task ends: as its worker says, or as 'dropped' if the pool refused it or gave it up before it began. A cancel,
@@ -13,14 +14,14 @@ export function isValue(ending: Ending): boolean {
     return ending === 'value' || ending === 'boolean' || ending === 'int';
 }
 
-/** A task as the scheduler sees it. Subclasses hand its result to the caller. */
-export abstract class Task implements Request {
+/** A task as the scheduler and the protocol see it. Subclasses hand its result to the caller. */
+export abstract class Task implements Ticketed {
     readonly func: FuncRef;
     readonly priority: number;
     /** The data as the caller gave it, and the copy of it for the worker. */
     item: unknown;
     payload: Payload;
-    /** How the result reaches the caller's code. delivery/deliveries.ts has the ways. */
+    /** How the result reaches the caller's code. */
     way: Way = 'promise';
     /** The milliseconds that the function may take, or 0 for no limit. */
     timeout = 0;
@@ -39,8 +40,8 @@ export abstract class Task implements Request {
     ticket = 0;
     offset = 0;
     needsData = false;
-    /** While the task runs with a timeout, this measures the caller's code that it waits for. */
-    callerTime: CallerTime | null = null;
+    /** This is set while the task runs with a timeout. */
+    deadline: TaskDeadline | null = null;
 
     /** True once the task must not start, or go on: it was cancelled, or has timed out. */
     abandoned = false;
@@ -60,9 +61,9 @@ export abstract class Task implements Request {
         this.hasOutcome = true;
     }
 
-    /** Gives the caller this result, unless it has had one already. */
-    settle(ending: Ending, value: unknown): void {
-        if (this.settled)
+    /** Gives the caller this result, unless it has had one already. With null there is none. */
+    settle(ending: Ending | null, value: unknown): void {
+        if (this.settled || !ending)
             return;
         this.expect(ending);
         this.settled = true;
@@ -75,11 +76,16 @@ export abstract class Task implements Request {
      */
     end(ending: Ending | null, value: unknown): void {
         this.release?.();
-        if (ending)
-            this.settle(ending, value);
+        this.settle(ending, value);
         this.item = null;
         this.payload = NO_PAYLOAD;
     }
+
+    /** Gets a value that the function has sent before its result. */
+    receive?(kind: 'progress' | 'yield', values: Values, size: number): void;
+
+    /** Whether the host holds values of the task that its reader has yet to take. */
+    hasUnread?(): boolean;
 
     /** Lets go of what the task needed for as long as it could run. */
     release?(): void;

@@ -2,19 +2,15 @@ import type Gio from 'gi://Gio';
 
 import {BUILD} from '../channel/build.js';
 import type {Afterwards, Head, PoolInfo, ToHost, ToWorker} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
+import {discard, type Payload} from '../channel/payload.js';
 import {describe} from '../common/errors.js';
 import {now} from '../platform/clock.js';
 import type {Loop, Timer} from '../platform/loop.js';
 import {setDeadline} from './deadline.js';
-import {readDeath, reap} from './exit.js';
-import type {Death} from './exit.js';
+import {type Death, readDeath, reap} from './exit.js';
 import {HostConnection} from './host-connection.js';
-import {launch, makePlan} from './launch.js';
-import type {Plan} from './launch.js';
-import {follow, isLeaving} from './life.js';
-import type {Event, State} from './life.js';
+import {launch, makePlan, type Plan} from './launch.js';
+import {type Event, follow, isLeaving, type State} from './life.js';
 
 /** A worker that has been told to leave is killed after this long. deadline.ts says what time counts. */
 const LEAVE_MS = 10_000;
@@ -50,22 +46,22 @@ export class WorkerProcess {
     readonly #subprocess: Gio.Subprocess;
     readonly #connection: HostConnection;
     readonly #cleanUp: () => void;
-    #holder: ProcessHolder;
+    /** `reportTo` has to be called before the main loop runs. */
+    #holder!: ProcessHolder;
     /** This kills the worker if it stays in its present state for too long. */
     #deadline: Timer | null = null;
     #reaper: Timer | null = null;
     /** Why we killed the worker, if that was for a fault of its own and not because of its task. */
     #fault: Death | null = null;
 
-    /** Throws if the process cannot be started. Nothing is read or written until `reportTo`. */
-    constructor(plan: Plan, holder: ProcessHolder) {
+    /** Throws if the process cannot be started. */
+    constructor(plan: Plan) {
         const {subprocess, pid, messages, files, cleanUp} = launch(plan);
         this.plan = plan;
         this.pid = pid;
         this.#subprocess = subprocess;
         this.#connection = new HostConnection(messages, files);
         this.#cleanUp = cleanUp;
-        this.#holder = holder;
         this.#connection.outbox.add(['start', BUILD, plan.environment]);
     }
 
@@ -88,9 +84,14 @@ export class WorkerProcess {
         this.#connection.attach(holder.loop, () => holder.hasInput());
     }
 
-    /** Tells the worker to join a pool, whose shared queue has these descriptors. Throws if they cannot be sent. */
+    /** Tells the worker to join a pool whose queue has these descriptors. If they cannot go, kills it and throws. */
     join(info: PoolInfo, queue: number[]): void {
-        this.#connection.outbox.addDescriptors(['join', info], queue);
+        try {
+            this.#connection.outbox.addDescriptors(['join', info], queue);
+        } catch (error) {
+            this.destroy();
+            throw error;
+        }
         this.move('join');
     }
 
@@ -235,14 +236,14 @@ export class WorkerProcess {
 }
 
 /** A tool may be installed, and yet be forbidden to run. Then we do without most of the tools, and at last all. */
-export function startProcess(plan: Plan, holder: ProcessHolder): WorkerProcess {
+export function startProcess(plan: Plan): WorkerProcess {
     try {
-        return new WorkerProcess(plan, holder);
+        return new WorkerProcess(plan);
     } catch {
         try {
-            return new WorkerProcess(makePlan(plan, true), holder);
+            return new WorkerProcess(makePlan(plan, true));
         } catch {
-            return new WorkerProcess(makePlan({...plan, niceness: 0}, true), holder);
+            return new WorkerProcess(makePlan({...plan, niceness: 0}, true));
         }
     }
 }

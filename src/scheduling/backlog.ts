@@ -1,7 +1,7 @@
+import type {Task} from '../process/task.js';
 import type {TicketWriter} from '../shared-queue/ticket-writer.js';
 import {MAX_TICKETS} from '../shared-queue/ticket.js';
 import type {TaskHeap} from './task-heap.js';
-import type {Task} from '../process/task.js';
 
 /**
  * The tasks that no worker is known to have. The first of them are sent ahead to the shared queue, so that a worker
@@ -34,10 +34,6 @@ export class Backlog {
 
     get size(): number {
         return this.#heap.size + this.sent.length;
-    }
-
-    get hasUnsent(): boolean {
-        return this.#heap.size > 0;
     }
 
     countWaiting(idle: number): number {
@@ -110,18 +106,6 @@ export class Backlog {
         this.#window = 0; // `send` raises this to two tasks for each worker.
         this.requeue(tasks.splice(stillIdle));
         this.#share(tasks);
-    }
-
-    /** Empties the shared queue, and makes void the tickets that workers have taken and not claimed. */
-    revoke(): void {
-        this.takeBack(0);
-        if (this.sent.length > 0)
-            this.#shared.revoke();
-    }
-
-    /** Call it after `revoke`, or when the workers are gone. */
-    takeUnclaimed(): Task[] {
-        return this.sent.splice(0);
     }
 
     takeUnsent(): Task[] {

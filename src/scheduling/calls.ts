@@ -3,17 +3,14 @@
 // behind a call therefore stay in the backlog. worker/task-source.ts is the worker's half.
 
 import {isLeaving} from '../process/life.js';
-import type {TicketWriter} from '../shared-queue/ticket-writer.js';
 import type {Task} from '../process/task.js';
-import type {Worker} from './worker.js';
+import type {Parts} from './parts.js';
 
 /** Gives a notice to each worker that is staying, with a call if `makeCall` is given. */
-export function notifyWorkers(workers: Worker[], queue: TicketWriter, makeCall?: () => Task): void {
-    const staying = workers.filter(({state}) => !isLeaving(state) && state !== 'killed');
-    // The ring has to count the notice before a worker can read it.
-    queue.countNotice();
-    for (const {calls, remote} of staying) {
-        const call = makeCall?.() ?? null;
+export function notifyWorkers({workers, pool: {queue}}: Parts, makeCall?: () => Task): void {
+    queue.countNotice(); // The ring has to count the notice before a worker can read it.
+    for (const {calls, remote} of workers.all.filter(({state}) => !isLeaving(state) && state !== 'killed')) {
+        const call = makeCall?.();
         if (call) {
             call.ticket = -queue.notices; // A negative ticket is what `isCall` goes by.
             calls.push(call);

@@ -1,10 +1,10 @@
 import {WorkerError} from '../common/errors.js';
 import type {Timer} from '../platform/loop.js';
+import {spawnError} from '../process/launch.js';
 import {isLeaving, isStarting} from '../process/life.js';
-import type {RemoteWorker} from '../process/remote-worker.js';
 import type {Exit} from '../process/worker-process.js';
 import {notifyWorkers} from './calls.js';
-import type {Limits, Services} from './services.js';
+import type {Parts} from './parts.js';
 import {Worker} from './worker.js';
 
 /**
@@ -33,20 +33,14 @@ export class Workers {
     readonly all: Worker[] = [];
     obstacle: Obstacle | null = null;
 
-    readonly #services: Services;
-    readonly #limits: Limits;
-    readonly #rebalance: () => void;
-    readonly #start: (worker: Worker) => RemoteWorker;
+    readonly #parts: () => Parts;
     /** The score of the starts that have failed in a row. */
     #score = 0;
     #failedSetups = 0;
     #idleTimer: Timer | null = null;
 
-    constructor(services: Services, limits: Limits, rebalance: () => void, start: (worker: Worker) => RemoteWorker) {
-        this.#services = services;
-        this.#limits = limits;
-        this.#rebalance = rebalance;
-        this.#start = start;
+    constructor(parts: () => Parts) {
+        this.#parts = parts;
     }
 
     /** How many workers count towards the pool's limit. */
@@ -72,11 +66,13 @@ export class Workers {
 
     /** Starts workers until there are so many, or there is an obstacle. */
     growTo(size: number): void {
-        const services = this.#services;
-        while ((this.#limits.hasTeardown ? this.all.length : this.size) < size && !this.obstacle) {
+        const {info, now, totals} = this.#parts().pool;
+        // With a teardown, a worker keeps its place until it is gone, so that `setup` finds what `teardown` left.
+        while ((info.teardown === null ? this.size : this.all.length) < size && !this.obstacle) {
             try {
-                this.all.push(new Worker(services.now(), this.#score, this.#failedSetups, this.#start));
-                services.totals.workersStarted++;
+                const atStart = {time: now(), score: this.#score, failedSetups: this.#failedSetups};
+                this.all.push(new Worker(this.#parts(), atStart));
+                totals.workersStarted++;
             } catch (error) {
                 if (error instanceof WorkerError && error.code === WorkerError.LOAD_FAILED)
                     this.setupFailed(this.#failedSetups, error);
@@ -102,10 +98,8 @@ export class Workers {
      * the workers, and it is set only while one is idle.
      */
     trim(): boolean {
-        const services = this.#services;
-        if (this.#idleTimer)
-            return false;
-        const idleTime = services.idleTime();
+        const {pool, limits} = this.#parts();
+        const idleTime = this.#idleTimer ? Infinity : pool.features.idleTime?.() ?? limits.idleTime;
         if (idleTime === Infinity)
             return false;
 
@@ -113,14 +107,14 @@ export class Workers {
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
             const idleSince = Math.max(worker.since, worker.remote.occupiedUntil);
-            const left = idleSince + idleTime - services.now();
+            const left = idleSince + idleTime - pool.now();
             if (left <= 0)
                 this.dismiss(worker);
             else
                 next = Math.min(next, left);
         }
         if (next < Infinity)
-            this.#idleTimer = services.loop.after(next, () => this.trimAgain());
+            this.#idleTimer = pool.loop.after(next, () => this.trimAgain());
         return this.size < size;
     }
 
@@ -128,7 +122,7 @@ export class Workers {
     trimAgain(): void {
         this.#idleTimer?.stop();
         this.#idleTimer = null;
-        this.#rebalance();
+        this.#parts().change(() => {});
     }
 
     /** Asks the worker to leave in good order. */
@@ -137,7 +131,7 @@ export class Workers {
             this.#placeIsFree();
         // If the order is stuck behind data, a notice that the worker never gets keeps it from taking a ticket.
         if (!worker.remote.stop())
-            notifyWorkers(this.all, this.#services.queue);
+            notifyWorkers(this.#parts());
     }
 
     /**
@@ -151,45 +145,38 @@ export class Workers {
         this.obstacle = {state: 'setup-failed', error};
     }
 
-    /** The waiting tasks have failed with the obstacle's error. */
-    obstacleReported(): void {
-        if (this.obstacle?.state === 'setup-failed')
-            this.obstacle.state = 'setup-reported';
-    }
-
     /** New work earns one more attempt to start a worker. */
     allowRetry(): void {
         const {obstacle} = this;
-        if (obstacle?.state !== 'cannot-spawn' || this.size === 0 || this.#services.now() >= obstacle.retryAt)
+        if (obstacle?.state !== 'cannot-spawn' || this.size === 0 || this.#parts().pool.now() >= obstacle.retryAt)
             this.obstacle = null;
     }
 
     /** A worker's first task shows that starting workers works. */
     tookTask(worker: Worker): void {
-        if (!worker.hasTakenTask && worker.score >= this.#score)
+        if (!worker.hasTakenTask && worker.atStart.score >= this.#score)
             this.#score = 0;
         worker.hasTakenTask = true;
     }
 
     /** Takes the worker out of the pool, and counts it if it failed to start. */
-    exited(worker: Worker, {state, how, status, wasKilled}: Exit): void {
-        const services = this.#services;
+    exited(worker: Worker, {state, how, wasKilled}: Exit): void {
+        const {time, score} = worker.atStart;
         this.all.splice(this.all.indexOf(worker), 1);
         if (isLeaving(state))
             return;
 
         this.#placeIsFree();
-        if (worker.hasTakenTask || (state === 'idle' && services.now() - worker.startedAt > STABLE_MS)) {
+        if (worker.hasTakenTask || (state === 'idle' && this.#parts().pool.now() - time > STABLE_MS)) {
             this.#score = 0;
             this.obstacle = null;
             return;
         }
         // Workers that were started together and fail together count as one attempt.
-        this.#score = Math.max(this.#score, worker.score + (wasKilled ? 1 : FAILURE_SCORE));
+        this.#score = Math.max(this.#score, score + (wasKilled ? 1 : FAILURE_SCORE));
         const where = state === 'setup' ? ' in its setup' : '';
-        const error = services.startFailed(worker.remote, how + where, status !== undefined);
         if (this.#score >= MAX_SCORE)
-            this.#giveUp(error);
+            this.#giveUp(spawnError(worker.remote.process.plan, `it ${how}${where}`));
     }
 
     /** Kills the workers that are left, and stops the timer. */
@@ -199,7 +186,7 @@ export class Workers {
     }
 
     #giveUp(error: unknown): void {
-        this.obstacle = {state: 'cannot-spawn', error, retryAt: this.#services.now() + RETRY_MS};
+        this.obstacle = {state: 'cannot-spawn', error, retryAt: this.#parts().pool.now() + RETRY_MS};
     }
 
     /** A worker that goes may free what the next one needs, so no task should fail for an error from before that. */

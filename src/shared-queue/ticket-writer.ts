@@ -4,10 +4,8 @@
 import type Gio from 'gi://Gio';
 
 import {PayloadFiles} from '../channel/files.js';
-import {frame} from '../channel/frames.js';
-import type {Piece} from '../channel/frames.js';
-import {Form} from '../channel/messages.js';
-import type {Heading, Place} from '../channel/messages.js';
+import {frame, type Piece} from '../channel/frames.js';
+import {Form, type Heading, type Place} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {sendSome, setSendBuffer, socketPairs, wholeWriteBytes} from '../platform/sockets.js';
 import {RingWriter} from './ring-writer.js';

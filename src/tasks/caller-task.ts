@@ -1,12 +1,9 @@
 import type Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
-import {Flag} from '../channel/messages.js';
-import type {FuncRef} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
-import type {Payload} from '../channel/payload.js';
-import {isValue, Task} from '../process/task.js';
-import type {Ending} from '../process/task.js';
+import {Flag, type FuncRef} from '../channel/messages.js';
+import {discard, type Payload} from '../channel/payload.js';
+import {type Ending, isValue, Task} from '../process/task.js';
 import type {Backend} from './backend.js';
 
 /** A task that a caller has given to a Backend, and can stop with a Gio.Cancellable. */
@@ -48,7 +45,7 @@ export abstract class CallerTask extends Task {
     }
 
     #count(hasSucceeded: boolean): void {
-        this.backend.totals.succeeded += Number(hasSucceeded) - Number(this.#hasSucceeded);
+        this.backend.pool.totals.succeeded += Number(hasSucceeded) - Number(this.#hasSucceeded);
         this.#hasSucceeded = hasSucceeded;
     }
 }

@@ -3,13 +3,11 @@
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {Flag} from '../channel/messages.js';
-import type {FuncRef, TaskInfo} from '../channel/messages.js';
+import {Flag, type FuncRef, type TaskInfo} from '../channel/messages.js';
 import {badData, cancelledError, describe} from '../common/errors.js';
 import {warn} from '../common/log.js';
 import {TURN_PRIORITY} from '../platform/loop.js';
-import {isValue} from '../process/task.js';
-import type {Ending} from '../process/task.js';
+import {type Ending, isValue} from '../process/task.js';
 import type {Backend} from './backend.js';
 import {CallerTask} from './caller-task.js';
 
@@ -30,11 +28,11 @@ function giveResult(backend: Backend, task: QueuedTask, ending: Ending, value: u
     if (isValue(ending)) {
         task[RESULT] = {value};
         // For a value that GLib cannot hold, the Gio.Task itself gets `true`.
-        backend.deliveries.complete(task, ending === 'value' ? true : value as boolean | number);
+        backend.pool.deliveries.complete(task, ending === 'value' ? true : value as boolean | number);
     } else {
         const error = value instanceof GLib.Error ? value : badData('the task', describe(value));
         task[RESULT] = {error};
-        backend.deliveries.complete(task, error);
+        backend.pool.deliveries.complete(task, error);
     }
 }
 
@@ -70,7 +68,7 @@ class GioTask extends CallerTask {
     /** GLib honours `return_on_cancel` only for a task on one of its own threads, so we have to do it here. */
     override cancelled(): void {
         if (this.#task?.get_return_on_cancel())
-            this.backend.deliveries.later({way: 'call', deliver: () => this.settle('error', cancelledError())});
+            this.backend.pool.deliveries.later({way: 'call', deliver: () => this.settle('error', cancelledError())});
     }
 
     protected complete(ending: Ending, value: unknown): void {
@@ -102,6 +100,6 @@ export function queueTask(backend: Backend, priority: number, func: FuncRef, tas
         if (wasCancelled)
             queued.cancelled();
     } catch (error) {
-        backend.deliveries.later({way: 'call', deliver: () => giveResult(backend, task, 'dropped', error)});
+        backend.pool.deliveries.later({way: 'call', deliver: () => giveResult(backend, task, 'dropped', error)});
     }
 }

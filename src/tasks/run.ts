@@ -1,7 +1,6 @@
 import type Gio from 'gi://Gio';
 
-import {Flag} from '../channel/messages.js';
-import type {FuncRef, Values} from '../channel/messages.js';
+import {Flag, type FuncRef, type Values} from '../channel/messages.js';
 import type {Payload} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import {callUser} from '../common/log.js';
@@ -47,7 +46,7 @@ export abstract class OptionsTask extends CallerTask {
     }
 
     /** The task fails if a value that its function sent could not be rebuilt. */
-    receive(kind: 'progress' | 'yield', values: Values, size: number): void {
+    override receive(kind: 'progress' | 'yield', values: Values, size: number): void {
         if (this.settled || this.backend.destroyError)
             return;
         if (!Array.isArray(values))
@@ -80,7 +79,7 @@ export class RunTask extends OptionsTask {
 
     protected complete(ending: Ending, value: unknown): void {
         const isFailure = ending !== 'value';
-        this.backend.promises.add(this.way, () => {
+        this.backend.pool.deliveries.promises.add(this.way, () => {
             if (this.isStopped)
                 this.#reject(this.withdrawResult());
             else if (isFailure)

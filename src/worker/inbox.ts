@@ -4,8 +4,7 @@ import type {ReceivedFiles} from '../channel/files.js';
 import {InFlight, TO_HOST, TO_WORKER} from '../channel/in-flight.js';
 import {isCall} from '../channel/messages.js';
 import type {Afterwards, Definition, Heading, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
-import {discard} from '../channel/payload.js';
-import type {ReceivedPayload} from '../channel/payload.js';
+import {discard, type ReceivedPayload} from '../channel/payload.js';
 import type {WorkerFeatures} from './feature.js';
 
 export type Callable = (...args: unknown[]) => unknown;

@@ -4,12 +4,9 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {ReceivedFiles} from '../channel/files.js';
-import {Flag, isCall} from '../channel/messages.js';
-import type {Heading, Outcome} from '../channel/messages.js';
-import {packOutcome} from '../channel/outcome.js';
-import type {PackedOutcome} from '../channel/outcome.js';
-import {unpack} from '../channel/payload.js';
-import type {ReceivedPayload} from '../channel/payload.js';
+import {Flag, type Heading, isCall, type Outcome} from '../channel/messages.js';
+import {type PackedOutcome, packOutcome} from '../channel/outcome.js';
+import {type ReceivedPayload, unpack} from '../channel/payload.js';
 import {cancelledError} from '../common/errors.js';
 import type {Callable, Inbox} from './inbox.js';
 import {importFailed} from './load-failed.js';

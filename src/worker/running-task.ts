@@ -1,10 +1,8 @@
 import Gio from 'gi://Gio';
 import type GLib from 'gi://GLib';
 
-import {Flag} from '../channel/messages.js';
-import type {Definition, Heading} from '../channel/messages.js';
-import {copy} from '../channel/payload.js';
-import type {Payload, ReceivedPayload} from '../channel/payload.js';
+import {type Definition, Flag, type Heading} from '../channel/messages.js';
+import {copy, type Payload, type ReceivedPayload} from '../channel/payload.js';
 import {now} from '../platform/clock.js';
 import {after, cancel} from '../platform/worker-loop.js';
 import type {Inbox} from './inbox.js';

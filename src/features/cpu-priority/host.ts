@@ -42,7 +42,7 @@ export type UpdateCpuPriority = (bus: unknown, priority: unknown) => void;
 
 /** Takes charge of the niceness of a pool's workers. Returns the function behind `update_cpu_priority`. */
 export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
-    const {loop, trace} = backend;
+    const {loop, trace} = backend.pool;
     /** Each worker has one change under way at a time, so that the changes land in order. */
     const underWay = new Map<WorkerProcess, Pending>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
@@ -66,7 +66,7 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         // A request that waits is now needless, or will be made again on this connection.
         if (isLow || bus)
             stopAll(waiting);
-        backend.workers.forEach(({process}) => apply(process));
+        backend.look().workers.forEach(({process}) => apply(process));
     }
 
     /** What to add to the host's niceness for a new worker. */
@@ -127,9 +127,10 @@ export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
         times.push(now() + PERIOD_MS);
     }
 
-    backend.features.cpuPriority = {niceness: increment, hasChanged: () => hasChanged};
-    backend.followWorkers(follow);
-    backend.observers.add(() => {
+    backend.pool.features.cpuPriority = {niceness: increment, hasChanged: () => hasChanged};
+    backend.pool.followers.push(follow);
+    backend.look().workers.forEach(worker => worker.listeners.push(follow(worker)));
+    backend.pool.observers.add(() => {
         if (backend.state === 'closed')
             [underWay, waiting].forEach(stopAll);
     });

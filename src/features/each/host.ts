@@ -3,14 +3,11 @@
 import {readRunOptions} from '../../api/options.js';
 import {checkFunc} from '../../api/references.js';
 import {PayloadFiles} from '../../channel/files.js';
-import {Flag} from '../../channel/messages.js';
-import type {FuncRef} from '../../channel/messages.js';
-import {copy, discard, pack} from '../../channel/payload.js';
-import type {Payload} from '../../channel/payload.js';
+import {Flag, type FuncRef} from '../../channel/messages.js';
+import {copy, discard, pack, type Payload} from '../../channel/payload.js';
 import {cancelledError} from '../../common/errors.js';
-import {Task} from '../../process/task.js';
+import {type Ending, Task} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
-import type {Ending} from '../../tasks/feature.js';
 import {DATA} from '../../tasks/run.js';
 import type {EachOptions} from './types.js';
 
@@ -39,9 +36,10 @@ export function runOnEach(backend: Backend, func: unknown, data: unknown, option
     return new Promise((resolve, reject: (error: unknown) => void) => {
         const ref = checkFunc('func', func);
         const {cancellable, timeout} = readRunOptions(options, ['timeout', 'cancellable']);
-        backend.checkCall(ref);
+        backend.checkOpen();
+        backend.numberOf(ref);
         const payload = copy(pack([data], DATA));
-        backend.checkCall(ref); // A getter in the data may have closed the pool.
+        backend.checkOpen(); // A getter in the data may have closed the pool.
 
         const results: unknown[] = [];
         const errors: unknown[] = [];
@@ -55,7 +53,7 @@ export function runOnEach(backend: Backend, func: unknown, data: unknown, option
             if (--unfinished > 0)
                 return;
             backend.cancellations.delete(cancellable, waiter);
-            backend.promises.add('promise', () => {
+            backend.pool.deliveries.promises.add('promise', () => {
                 if (backend.hasStopped(cancellable))
                     reject(backend.stopError());
                 else if (errors.length > 0)
@@ -72,7 +70,7 @@ export function runOnEach(backend: Backend, func: unknown, data: unknown, option
             backend.cancellations.add(cancellable, waiter);
         backend.callEach(() => {
             unfinished++;
-            return new Call(ref, payload, timeout, end);
+            return backend.prepare(new Call(ref, payload, timeout, end));
         });
         end('dropped', null);
     });

@@ -4,10 +4,10 @@ import type {ToHost, Values} from '../../channel/messages.js';
 import {packOutcome} from '../../channel/outcome.js';
 import {copy} from '../../channel/payload.js';
 import {ioError} from '../../common/errors.js';
+import type {Task} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
-import type {CallerTime, PoolWorker, WorkerListener} from '../../tasks/feature.js';
-import {readFunctions} from './functions.js';
-import type {HostFunction} from './functions.js';
+import type {PoolWorker, WorkerListener} from '../../tasks/feature.js';
+import {type HostFunction, readFunctions} from './functions.js';
 
 const MAX_UNANSWERED = 100_000;
 
@@ -15,34 +15,41 @@ function blockedError(): unknown {
     return ioError('CLOSED', 'The host is blocked in free(), and answers no calls');
 }
 
+/** What the workers of one pool share. `onBlock` has a function for each worker. */
+interface Calls {
+    functions: Map<string, HostFunction>;
+    isBlocked: boolean;
+    onBlock: Set<() => void>;
+}
+
 /** Makes the calls of one worker, and answers them. */
-function serveCalls(backend: Backend, worker: PoolWorker, functions: Map<string, HostFunction>): WorkerListener {
-    /** The calls that are under way, each with the clock of the task that may be waiting for it. */
-    const unanswered = new Map<number, CallerTime | null | undefined>();
+function serveCalls(backend: Backend, worker: PoolWorker, calls: Calls): WorkerListener {
+    /** The calls that are under way, each with the deadline of the task that may be waiting for it. */
+    const unanswered = new Map<number, Task['deadline'] | undefined>();
     /** This also counts the calls that have been heard, and have not been made yet. */
     let open = 0;
-    let hasLeft = false;
 
     function heard(message: ToHost): void {
         if (message[0] !== 'host-call')
             return;
         const [, id, name, size, payload] = message;
-        const {request} = worker;
-        const deliver = (values: Values): void => call(id, name, values, request?.callerTime);
+        const {task} = worker;
         if (open++ === 0)
             worker.setOccupied(true);
         // A call is made only when there is room for its answer.
-        worker.deliver({way: 'call', payload, isReady: () => worker.hasRoom, deliver}, size);
+        worker.deliver({way: 'call', payload, isReady: () => worker.hasRoom, deliver(values) {
+            worker.giveRoom(size);
+            if (!backend.destroyError)
+                call(id, name, values, task?.deadline);
+        }});
     }
 
-    function call(id: number, name: string, values: Values, callerTime?: CallerTime | null): void {
-        if (backend.destroyError)
-            return;
-        unanswered.set(id, callerTime);
-        callerTime?.begin();
+    function call(id: number, name: string, values: Values, deadline?: Task['deadline']): void {
+        unanswered.set(id, deadline);
+        deadline?.beginCaller();
         try {
-            const func = functions.get(name);
-            if (backend.isBlocked)
+            const func = calls.functions.get(name);
+            if (calls.isBlocked)
                 throw blockedError();
             if (unanswered.size > MAX_UNANSWERED)
                 throw ioError('BUSY', `${MAX_UNANSWERED} calls to the host have no answer yet`);
@@ -61,8 +68,8 @@ function serveCalls(backend: Backend, worker: PoolWorker, functions: Map<string,
     }
 
     function answer(id: number, given: 'value' | 'error', value: unknown): void {
-        unanswered.get(id)?.end();
-        if (!unanswered.delete(id) || hasLeft)
+        unanswered.get(id)?.endCaller();
+        if (!unanswered.delete(id))
             return;
         const {outcome, payload} = packOutcome(given, value, 'answer');
         worker.sendPayload(['host-answer', id, outcome], copy(payload));
@@ -70,15 +77,20 @@ function serveCalls(backend: Backend, worker: PoolWorker, functions: Map<string,
             worker.setOccupied(false);
     }
 
-    return {
-        heard,
-        left: () => (hasLeft = true),
-        blocked: () => [...unanswered.keys()].forEach(id => answer(id, 'error', blockedError())),
-    };
+    const refuseAll = (): void => [...unanswered.keys()].forEach(id => answer(id, 'error', blockedError()));
+    calls.onBlock.add(refuseAll);
+    return {heard, left: () => calls.onBlock.delete(refuseAll)};
 }
 
 export function answerHostCalls(backend: Backend, host: unknown): void {
-    const functions = readFunctions(host);
-    backend.info.hostFunctions = [...functions.keys()];
-    backend.followWorkers(worker => serveCalls(backend, worker, functions));
+    const {info, features, followers} = backend.pool;
+    const calls: Calls = {functions: readFunctions(host), isBlocked: false, onBlock: new Set()};
+    info.hostFunctions = [...calls.functions.keys()];
+    followers.push(worker => serveCalls(backend, worker, calls));
+    features.hostCalls = {
+        block() {
+            calls.isBlocked = true;
+            calls.onBlock.forEach(refuseAll => refuseAll());
+        },
+    };
 }

@@ -5,7 +5,7 @@ import {checkCallback} from '../../common/checks.js';
 import {setupError} from '../../common/errors.js';
 import {packUserData, type Backend} from '../../tasks/backend.js';
 
-export function makeUserDataWith({settings, info, features}: Backend, value: unknown): void {
+export function makeUserDataWith({settings, pool: {info, features}}: Backend, value: unknown): void {
     const make = checkCallback('make_user_data', value) as () => unknown;
     if (settings.userData !== undefined)
         throw new TypeError('options cannot have both user_data and make_user_data');

@@ -4,8 +4,7 @@ import {readRunOptions, RUN_OPTIONS} from '../../api/options.js';
 import {checkFunc} from '../../api/references.js';
 import {checkBoolean, wrongType} from '../../common/checks.js';
 import type {Backend} from '../../tasks/backend.js';
-import {Mapping} from './mapping.js';
-import type {Input} from './mapping.js';
+import {type Input, Mapping} from './mapping.js';
 import type {MapOptions} from './types.js';
 
 export function openMap(

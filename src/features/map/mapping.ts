@@ -1,8 +1,8 @@
 import type {FuncRef} from '../../channel/messages.js';
 import {cancelledError, isIoError} from '../../common/errors.js';
+import type {Ending} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
-import type {Ending, RunSettings} from '../../tasks/feature.js';
-import {DATA, OptionsTask} from '../../tasks/run.js';
+import {DATA, OptionsTask, type RunSettings} from '../../tasks/run.js';
 import {RoomLine} from './room.js';
 
 const MIN_READ_AHEAD = 32;
@@ -84,7 +84,7 @@ export class Mapping {
                     if (!slot && map.#input === 'ended')
                         return;
                     await map.#news();
-                } else if (isFirstInLine || backend.promises.mayCutIn(map.#countWhenServed)) {
+                } else if (isFirstInLine || backend.pool.deliveries.promises.mayCutIn(map.#countWhenServed)) {
                     isFirstInLine = false;
                     yield map.#takeFirst();
                 } else {
@@ -108,7 +108,7 @@ export class Mapping {
      * promise's result would. So we keep our place for two more, and no other handler can stop the pool in between.
      */
     #waitInLine(): Promise<void> {
-        const {promises} = this.#backend;
+        const {promises} = this.#backend.pool.deliveries;
         const keepPlace = (): unknown => (this.#countWhenServed = promises.count);
         return new Promise(resolve => [resolve, keepPlace, keepPlace].forEach(step => promises.add(this, step)));
     }
@@ -145,7 +145,7 @@ export class Mapping {
         const resolve = this.#resolveNews;
         this.#resolveNews = null;
         if (resolve)
-            this.#backend.promises.add(this, resolve, this.#backend.hasStopped(this.#settings.cancellable));
+            this.#backend.pool.deliveries.promises.add(this, resolve, this.#backend.hasStopped(this.#settings.cancellable));
     };
 
     #readAhead(): void {
@@ -240,7 +240,7 @@ export class Mapping {
             return task ?? [];
         });
         if (tasks.length > 0)
-            this.#backend.cancel(tasks);
+            this.#backend.cancelAll(tasks);
     }
 
     async #closeInput(): Promise<void> {

@@ -12,7 +12,7 @@ export class RoomLine {
 
     constructor(backend: Backend) {
         this.#backend = backend;
-        backend.observers.add(() => this.#offer());
+        backend.pool.observers.add(() => this.#offer());
     }
 
     static of(backend: Backend): RoomLine {

@@ -41,10 +41,12 @@ function watchMemory(loop: Loop, worker: PoolWorker, limit: number): WorkerListe
 
     function wait(): void {
         if (isRunning)
-            timer ??= loop.after(SAMPLE_MS, () => worker.afterDeliveries(sample));
+            timer ??= loop.after(SAMPLE_MS, () => worker.deliver({way: 'none', deliver: sample}));
     }
 
+    /** It waits in the worker's line, so the time in which the worker waits for the host does not count. */
     function sample(): void {
+        worker.process.catchUp();
         timer = null;
         wait();
         if (!isRunning || excused === null)
@@ -61,6 +63,6 @@ function watchMemory(loop: Loop, worker: PoolWorker, limit: number): WorkerListe
 
 export function limitMemory(backend: Backend, value: unknown): void {
     const limit = checkLimit('max_memory', value);
-    backend.info.maxMemory = limit;
-    backend.followWorkers(worker => watchMemory(backend.loop, worker, limit));
+    backend.pool.info.maxMemory = limit;
+    backend.pool.followers.push(worker => watchMemory(backend.pool.loop, worker, limit));
 }

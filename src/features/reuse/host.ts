@@ -27,7 +27,7 @@ export function shareWorkers(backend: Backend, options: object): boolean {
     if (ALL_OPTIONS.some(name => isGiven(options, name) && !SHAREABLE_OPTIONS.includes(name)))
         return false;
 
-    const {info, features} = backend;
+    const {info, features} = backend.pool;
     let key = '';
     info.isShared = true;
     features.idleTime = (): number => IDLE_MS;
@@ -38,7 +38,7 @@ export function shareWorkers(backend: Backend, options: object): boolean {
             return takeUnused(process => keys.get(process) === key);
         },
     };
-    backend.followWorkers(({process}) => {
+    backend.pool.followers.push(({process}) => {
         keys.set(process, key);
         return {left: () => process.state === 'unused' && addUnused(process, info.id)};
     });

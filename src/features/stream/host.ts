@@ -5,11 +5,10 @@ import {checkFunc} from '../../api/references.js';
 import type {RunOptions} from '../../api/types.js';
 import {GIVE_BACK_AT, InFlight} from '../../channel/in-flight.js';
 import {Flag} from '../../channel/messages.js';
-import {copy, pack} from '../../channel/payload.js';
-import type {Payload} from '../../channel/payload.js';
+import {copy, pack, type Payload} from '../../channel/payload.js';
 import {cancelledError, isIoError} from '../../common/errors.js';
+import type {Ending, Task} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
-import type {CallerTime, Ending} from '../../tasks/feature.js';
 import {DATA, OptionsTask} from '../../tasks/run.js';
 import {MAX_UNREAD} from './limits.js';
 
@@ -25,7 +24,7 @@ class StreamTask extends OptionsTask {
     readonly #unread = new InFlight(MAX_UNREAD);
     readonly #read = new InFlight(MAX_UNREAD);
     /** From a value's handing over until the next read, the time is the reader's. This measures it for a timeout. */
-    #readersTime: CallerTime | null = null;
+    #readersTime: Task['deadline'] = null;
     /** The error that the reader gets once, after the values. */
     #failure: {error: unknown} | null = null;
     #state: 'new' | 'open' | 'done' = 'new';
@@ -34,7 +33,7 @@ class StreamTask extends OptionsTask {
     /** How many of the pool's promises had been settled when a reader last waited in line. At first, no count fits. */
     #countWhenServed = -1;
 
-    get hasUnread(): boolean {
+    override hasUnread(): boolean {
         return this.#values.length > 0;
     }
 
@@ -45,9 +44,9 @@ class StreamTask extends OptionsTask {
             this.backend.endlessTasks.add(this);
             this.start();
         }
-        this.#readersTime?.end();
+        this.#readersTime?.endCaller();
         this.#readersTime = null;
-        if (this.#checkForValue() && this.backend.promises.mayCutIn(this.#countWhenServed))
+        if (this.#checkForValue() && this.backend.pool.deliveries.promises.mayCutIn(this.#countWhenServed))
             return Promise.resolve(this.#takeValue());
         return new Promise((resolve, reject) => {
             this.#readers.push({resolve, reject});
@@ -87,8 +86,8 @@ class StreamTask extends OptionsTask {
         this.#read.add(size);
         this.#acknowledge();
         if (this.#readers.length === 0 && !this.#readersTime) {
-            this.#readersTime = this.callerTime;
-            this.#readersTime?.begin();
+            this.#readersTime = this.deadline;
+            this.#readersTime?.beginCaller();
         }
         return {done: false, value};
     }
@@ -111,12 +110,12 @@ class StreamTask extends OptionsTask {
         if (this.#isServing || this.#readers.length === 0 || (this.#values.length === 0 && !this.#isOver))
             return;
         this.#isServing = true;
-        this.backend.promises.add(this, this.#serveReader, this.#values.length === 0);
+        this.backend.pool.deliveries.promises.add(this, this.#serveReader, this.#values.length === 0);
     }
 
     readonly #serveReader = (): void => {
         this.#isServing = false;
-        this.#countWhenServed = this.backend.promises.count;
+        this.#countWhenServed = this.backend.pool.deliveries.promises.count;
         const hasValue = this.#checkForValue();
         const reader = hasValue || this.#isOver ? this.#readers.shift() : null;
         if (hasValue) {
@@ -137,7 +136,7 @@ class StreamTask extends OptionsTask {
             return;
         const amount = this.#read.clear();
         this.#unread.remove(amount);
-        this.backend.workers.find(({request}) => request === this)?.send(['read', this.ticket, ...amount]);
+        this.backend.look().workers.find(({task}) => task === this)?.send(['read', this.ticket, ...amount]);
     }
 }
 

@@ -3,6 +3,6 @@
 import {checkLimit} from '../../api/options.js';
 import type {Backend} from '../../tasks/backend.js';
 
-export function limitTasks({info}: Backend, value: unknown): void {
+export function limitTasks({pool: {info}}: Backend, value: unknown): void {
     info.maxTasks = checkLimit('max_tasks', value);
 }

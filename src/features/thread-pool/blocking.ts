@@ -22,8 +22,8 @@ export function contextForWaiting(): GLib.MainContext {
 
 /** Dispatches the pool's sources, and no others, until the pool has closed. */
 export function block(backend: Backend, context: GLib.MainContext): void {
-    backend.warnOfBlocking();
-    const outer = backend.loop.moveTo(context);
+    backend.pool.features.hostCalls?.block();
+    const outer = backend.pool.loop.moveTo(context);
     try {
         while (!backend.isFinished) {
             repair();
@@ -31,6 +31,6 @@ export function block(backend: Backend, context: GLib.MainContext): void {
                 context.iteration(true);
         }
     } finally {
-        backend.loop.moveTo(outer);
+        backend.pool.loop.moveTo(outer);
     }
 }

@@ -4,7 +4,7 @@ import type {EarlyFiles} from '../../channel/early-files.js';
 import {Flag, type FuncRef} from '../../channel/messages.js';
 import type {Backend} from '../../tasks/backend.js';
 import {CallerTask} from '../../tasks/caller-task.js';
-import type {Ending} from '../../tasks/feature.js';
+import type {Ending} from '../../process/task.js';
 import {DATA} from '../../tasks/run.js';
 
 export type OnFailure = (item: unknown, ending: Ending, error: unknown) => void;

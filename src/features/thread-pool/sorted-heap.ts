@@ -3,7 +3,7 @@
 import {describeFully} from '../../common/errors.js';
 import {warn} from '../../common/log.js';
 import {TaskHeap} from '../../scheduling/task-heap.js';
-import type {Task} from '../../tasks/feature.js';
+import type {Task} from '../../process/task.js';
 
 export type Compare = (a: unknown, b: unknown) => number;
 

@@ -11,7 +11,7 @@ import {callUser, warn} from '../../common/log.js';
 import {guard} from '../../platform/old-collector/host.js';
 import {registerType} from '../../platform/register-type.js';
 import type {Backend} from '../../tasks/backend.js';
-import type {Ending} from '../../tasks/feature.js';
+import type {Ending} from '../../process/task.js';
 import {FullExecutor} from '../executor.js';
 import type {HostCalls} from '../host-calls/types.js';
 import {ALL_OPTIONS, createBackend, isGiven} from '../host.js';
@@ -74,7 +74,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
         const heap = new SortedHeap();
         const backend = createBackend(checked, {workers, exclusive}, heap);
         if (!exclusive && !shareWorkers(backend, checked) && !isGiven(checked, 'max_idle_time')) {
-            backend.features.idleTime = (): number => GLib.ThreadPool.get_max_idle_time() || Infinity;
+            backend.pool.features.idleTime = (): number => GLib.ThreadPool.get_max_idle_time() || Infinity;
             keepingPools.add(backend);
         }
 
@@ -87,12 +87,12 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
 
         openPools++;
         const countClosed = (): void => {
-            if (backend.state === 'closed' && backend.observers.delete(countClosed)) {
+            if (backend.state === 'closed' && backend.pool.observers.delete(countClosed)) {
                 openPools--;
                 keepingPools.delete(backend);
             }
         };
-        backend.observers.add(countClosed);
+        backend.pool.observers.add(countClosed);
     }
 
     /** Makes a pool whose `push` runs `func`. */
@@ -211,7 +211,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     move_to_front(data: Data): boolean {
         const backend = this.#backend;
         // Inside the sort function the move has to wait, and this is the best answer there is.
-        let isFound = backend.isChanging && (this.#heap.has(data) || backend.hasSent(({item}) => item === data));
+        let isFound = backend.isChanging && (this.#heap.has(data) || backend.look().sent.some(({item}) => item === data));
         backend.reorder(() => (isFound = this.#heap.moveToFront(data)));
         return isFound;
     }
@@ -250,7 +250,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
      */
     override destroy(): void {
         super.destroy();
-        destroyUnused(openPools === 0 ? null : this.#backend.info.id);
+        destroyUnused(openPools === 0 ? null : this.#backend.pool.info.id);
     }
 
     /** `task-failed` is emitted when a pushed item fails. Without a handler, the failure is logged. */

@@ -8,7 +8,7 @@ describe('A worker process that has been destroyed', () => {
 
     it('ignores a kill that was asked for before that, and makes no source for it', () => {
         const holder = {loop: new Loop(), change: action => action(), exited: () => fail('The holder heard of an exit')};
-        const process = new WorkerProcess(makePlan({interpreter: null, env: {}, niceness: 0}, false), holder);
+        const process = new WorkerProcess(makePlan({interpreter: null, env: {}, niceness: 0}, false));
         const after = spyOn(holder.loop, 'after').and.callThrough();
         process.reportTo(holder);
         process.destroy();

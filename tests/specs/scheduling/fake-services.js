@@ -1,4 +1,4 @@
-// Stands in for processes and the main loop, so that a spec decides what happens next.
+// Stands in for a pool's processes and the main loop, so that a spec decides what happens next.
 
 import {follow} from '../../../dist/process/life.js';
 
@@ -22,26 +22,31 @@ export class FakeWorker {
     /** It stands in for the process too. */
     process = this;
 
+    task = null;
+    line = {deliveries: []};
+    plan = {argv: []};
+    wroteAt = 0;
+
+    /** It is never silent for long, so only a reading of its clock can end a task. */
+    get readAt() {
+        return this.services.time;
+    }
+
     offer() {}
-    begin() {}
-    endInOrder = (_request, end) => this.services.calls.push(end);
+    begin = task => (this.task = task);
+    deliver = ({deliver}) => this.services.calls.push(deliver);
     send = ([kind, ticket]) => kind === 'cancel' && this.running?.ticket === ticket && (this.running.told = true);
     hasLoaded = request => !request.loadsSlowly;
 
-    /** The exit is no message, and is heard only by `deliver`. */
+    catchUp() {
+        this.events.change(() => this.hear());
+        this.task?.deadline?.read('running', this.services.time - this.events.since);
+    }
+
+    /** The exit is no message, and is heard only by `report`. */
     hear() {
         while (this.outbox.length > 0 && !this.outbox[0].isExit)
             this.outbox.shift()();
-    }
-
-    after(ms, callback) {
-        let isStopped = false;
-        const timer = this.services.after(ms, () => {
-            this.services.change(() => this.hear());
-            if (!isStopped)
-                callback();
-        });
-        return {stop: () => (isStopped = timer.stop() || true)};
     }
 
     stop() {
@@ -109,7 +114,7 @@ export class FakeWorker {
         const retires = ++this.#tasksRun === this.services.maxTasks && this.own === 'ready';
         const next = !retires && this.own === 'ready' && this.#hold();
         this.#send(next ? ['done', 'took'] : ['done'], () => {
-            this.endInOrder(task, () => task.end('value', null));
+            this.deliver({deliver: () => task.end('value', null)});
             this.events.ended(retires ? 'retire' : next?.ticket ?? 'wait');
         });
         if (next)
@@ -120,8 +125,8 @@ export class FakeWorker {
             this.own = 'retired';
     }
 
-    deliver() {
-        this.services.change(() => this.outbox.shift()?.());
+    report() {
+        this.events.change(() => this.outbox.shift()?.());
         this.services.settle();
     }
 
@@ -162,6 +167,8 @@ export class FakeServices {
     trace = null;
     totals = {accepted: 0};
     loop = this;
+    features = {};
+    deliveries = {later: ({deliver}) => this.calls.push(deliver), waitFor() {}};
     time = 0;
     epoch = 0;
     timers = new Set();
@@ -171,8 +178,8 @@ export class FakeServices {
     #lastTicket = 0;
 
     /** An eager worker starts a task the moment that it can. Any other waits for `step`. */
-    constructor(eager, maxTasks, idleMs, started) {
-        Object.assign(this, {eager, maxTasks, idleMs, started});
+    constructor(eager, maxTasks, hasTeardown, started) {
+        Object.assign(this, {eager, maxTasks, started, info: {teardown: hasTeardown ? 0 : null}});
         const {shared} = this;
         this.queue = {
             get length() {
@@ -199,12 +206,7 @@ export class FakeServices {
         return this.#workers.at(-1);
     }
 
-    startFailed = () => 'could not start';
-    idleTime = () => this.idleMs;
     now = () => this.time;
-    drop = (task, ending, error) => this.calls.push(() => task.end(ending, error));
-    dropAfter() {}
-    change = action => this.scheduler.change(action);
     changed = () => this.settle();
 
     after(ms, callback) {

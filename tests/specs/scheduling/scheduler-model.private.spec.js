@@ -61,14 +61,14 @@ const operations = fc.array(operation, {maxLength: 250, size: 'max'});
 function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, steps) {
     const model = new Model();
     let limit = initialLimit, setupFailed = false;
-    const services = new FakeServices(eager, maxTasks, idleMs, task => {
+    const services = new FakeServices(eager, maxTasks, hasTeardown, task => {
         assert(++task.starts === 1, 'a task ran twice');
         assert(!eager || setupFailed || task === model.next, `task ${task.serial} started, not ${model.next?.serial}`);
         assert(!eager || services.workers.filter(worker => worker.running).length <= limit, 'a task started above the limit');
         model.remove(task);
     });
     const heap = new SortedHeap();
-    const scheduler = services.scheduler = new Scheduler(services, {workers: limit, queued: Infinity, exclusive, hasTeardown}, heap);
+    const scheduler = new Scheduler(services, {workers: limit, queued: Infinity, exclusive, idleTime: idleMs}, heap);
     const pick = (list, n) => list.at(-1 - n % list.length);
     const cancel = (tasks, n, how) => {
         const task = pick(tasks.filter(({settled, cancelled}) => !settled && !cancelled), n);
@@ -86,11 +86,11 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
             const task = Object.assign(new Item(taskPriority, key), KINDS[kind]);
             model.all.push(task);
             model.waiting.push(task);
-            scheduler.submit(task);
+            scheduler.accept(task);
         }),
         step: n => pick(services.workers, n)?.step(),
         finish: n => pick(services.workers, n)?.finish(),
-        deliver: n => pick(services.workers, n)?.deliver(),
+        deliver: n => pick(services.workers, n)?.report(),
         tick: ms => services.tick(ms),
         cancel: n => cancel(model.all, n, task => scheduler.cancel([task], cancelledError())),
         leaveStream: n => cancel(model.all.filter(({flags}) => flags & Flag.STREAM), n, task => scheduler.cancel([task], 'CANCELLED')),
@@ -106,7 +106,7 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
             if (!worker)
                 return;
             worker.running.crashed = true;
-            scheduler.change(() => worker.events.mustBeKilled('swelled'));
+            worker.events.mustBeKilled('swelled');
         },
         failSetup(n) {
             const worker = pick(services.workers.filter(({own}) => own === 'starting'), n);
@@ -130,7 +130,7 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
                 (how === 'stop' ? model.waiting : model.all).forEach(task => (task.dropped = true));
             if (how !== 'drainAndClose')
                 model.waiting = [];
-            scheduler[how]('dropped');
+            scheduler[how === 'destroy' ? 'abort' : 'stop'](how === 'drainAndClose' ? null : 'dropped');
         },
     };
 
@@ -148,7 +148,7 @@ function play(eager, initialLimit, {exclusive, hasTeardown, maxTasks, idleMs}, s
     actions.close('drainAndClose');
     for (let rounds = 0; scheduler.state !== 'closed'; rounds++) {
         assert(rounds < 5000, 'the scheduler is stuck');
-        services.workers.forEach(worker => ['step', 'finish', 'deliver'].forEach(method => worker[method]()));
+        services.workers.forEach(worker => ['step', 'finish', 'report'].forEach(method => worker[method]()));
         services.tick(1);
     }
     services.tick(0);
