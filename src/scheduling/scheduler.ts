@@ -233,7 +233,9 @@ export class Scheduler {
         if (size > limits.workers && backlog.sent.length === 0) {
             workers.shrinkTo(limits.workers);
         } else if (size < limits.workers) {
-            const unfinished = backlog.size + workers.count(({task}) => task && !isCall(task));
+            // A worker that is leaving has no place in `size`, so its task must not ask for one.
+            const running = workers.count(({task, state}) => task && !isCall(task) && !isLeaving(state));
+            const unfinished = backlog.size + running;
             const wanted = this.#keepsAllWorkers && this.state === 'open' ? Infinity : unfinished;
             workers.growTo(Math.min(wanted, limits.workers));
         } else {
