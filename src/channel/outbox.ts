@@ -5,13 +5,13 @@ import type Gio from 'gi://Gio';
 
 import {describe, isIoError} from '../common/errors.js';
 import {borrow, sizeOf, slice} from '../platform/bytes.js';
-import {sendSome} from '../platform/sockets.js';
+import {sendSome, setSendBuffer} from '../platform/sockets.js';
 import {PayloadFiles} from './files.js';
 import {frame, MAX_LINE_BYTES, maxBytes, NOT_ASCII, type Piece, writePieces} from './frames.js';
 import {type Payload, payloadSize} from './payload.js';
 
-/** The most that one call reads or writes: about what a socket holds. */
-export const CHUNK_BYTES = 256 * 1024;
+/** The most that one call reads or writes. It is what Linux lets a socket hold, by default. */
+export const CHUNK_BYTES = 416 * 1024;
 
 /**
  * GJS sends a string of up to this length faster than we can encode it. The string has to be ASCII, because after a
@@ -62,6 +62,7 @@ export class Outbox {
     constructor(socket: Gio.Socket, files: Gio.UnixConnection) {
         this.#socket = this.awaited = socket;
         this.#files = files;
+        setSendBuffer(socket, CHUNK_BYTES / 2); // Linux doubles it.
     }
 
     get isEmpty(): boolean {
