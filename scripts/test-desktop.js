@@ -45,20 +45,19 @@ function checkoutDisk(parts) {
     return path.join(OUT, 'checkout.img');
 }
 
-function guestCommand(disks) {
+function guestCommand(system, checkout) {
     const boot = path.join(tree, 'boot');
     const kernel = fs.readdirSync(boot).filter(name => name.startsWith('vmlinuz-')).sort(new Intl.Collator('en', {numeric: true}).compare).at(-1);
-    const init = 'init=/bin/sh -- -ec "mount -t devtmpfs dev /dev; mount -r /dev/nvme0n2 /mnt; . /mnt/tests/desktop/boot.sh"';
+    const init = 'init=/bin/sh -- -ec "mount -t devtmpfs dev /dev; modprobe virtio_blk; mount -r /dev/vda /mnt; . /mnt/tests/desktop/boot.sh"';
+    const drive = (id, disk) => ['-drive', `id=${id},if=none,format=raw,snapshot=on,file=${disk.replaceAll(',', ',,')}`];
     return [
         'qemu-system-x86_64', '-nodefaults', '-display', 'none', '-nic', 'none', '-no-reboot', '-m', '1024', '-cpu', 'Nehalem',
         // The guest's clock counts its instructions, so it misses no deadline on a busy machine.
         '-icount', 'shift=1,sleep=on',
-        // This kernel needs no initramfs for an NVMe disk.
         '-kernel', path.join(boot, kernel), '-append', `root=/dev/nvme0n1 rootwait rw console=ttyS0 panic=-1 mitigations=off quiet ${init}`,
-        '-device', 'nvme,serial=disks',
-        ...disks.flatMap((disk, i) => [
-            '-drive', `id=disk${i},if=none,format=raw,snapshot=on,file=${disk.replaceAll(',', ',,')}`, '-device', `nvme-ns,drive=disk${i}`,
-        ]),
+        // This kernel needs no initramfs for an NVMe disk. It would name two of those in either order.
+        ...drive('system', system), '-device', 'nvme,serial=system,drive=system',
+        ...drive('checkout', checkout), '-device', 'virtio-blk-pci,drive=checkout',
         '-serial', `file:${path.join(OUT, 'console.log')}`, '-serial', 'stdio',
     ];
 }
@@ -72,7 +71,7 @@ if (process.arch !== 'x64')
 needGnome(GNOME, PACKAGES);
 needSystem('qemu', 'mke2fs');
 needBuild();
-const command = guestCommand([systemDisk(), checkoutDisk(asked.length > 0 ? asked : PARTS)]);
+const command = guestCommand(systemDisk(), checkoutDisk(asked.length > 0 ? asked : PARTS));
 console.error(`Booting the guest. Its console and its journal go to ${path.join(OUT, 'console.log')}`);
 
 // qemu ends well however the guest has fared, so what counts is the guest's last line.
