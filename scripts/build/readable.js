@@ -15,7 +15,8 @@ function isErased(node) {
     const isType = ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node) || ts.isIndexSignatureDeclaration(node);
     const importsOnlyTypes = node.isTypeOnly || node.importClause?.isTypeOnly;
     const isAbstractMember = ts.isClassElement(node) && hasModifier(node, ts.SyntaxKind.AbstractKeyword);
-    return isType || importsOnlyTypes || hasModifier(node, ts.SyntaxKind.DeclareKeyword) || isAbstractMember || isOverload(node);
+    const lacksBody = ts.isFunctionLike(node) && !node.body;
+    return isType || importsOnlyTypes || hasModifier(node, ts.SyntaxKind.DeclareKeyword) || isAbstractMember || lacksBody;
 }
 
 function hasModifier(node, kind) {
@@ -23,7 +24,7 @@ function hasModifier(node, kind) {
 }
 
 function isOverload(node) {
-    const standsAlone = hasModifier(node, ts.SyntaxKind.AbstractKeyword) || hasModifier(node, ts.SyntaxKind.DeclareKeyword);
+    const standsAlone = node.questionToken || hasModifier(node, ts.SyntaxKind.AbstractKeyword) || hasModifier(node, ts.SyntaxKind.DeclareKeyword);
     return ts.isFunctionLike(node) && !node.body && !standsAlone;
 }
 

@@ -191,6 +191,9 @@ export abstract class D {
     /** Erased. */
     abstract erased(): void;
 
+    /** Erased. */
+    optional?(): void;
+
     /** Kept. */
     twice(n: 1): 2;
     twice(n: number): number {
