@@ -113,6 +113,15 @@ export function needGnome(gnome, extras = []) {
     if (process.getuid() !== 0)
         fail(`GNOME ${gnome} comes from a Debian tree, which needs root. Run the same command with sudo.`);
 
+    // Other checkouts use the same tree. The lock belongs to the open file, so it outlasts flock(1).
+    fs.mkdirSync(CACHE, {recursive: true});
+    const lock = fs.openSync(`${treeOf(gnome)}.lock`, 'w');
+    step(['flock', '3'], {stdio: ['ignore', 2, 2, lock]});
+    complete(gnome, extras);
+    fs.closeSync(lock);
+}
+
+function complete(gnome, extras) {
     // debootstrap removes its own folder when it has finished.
     const exists = name => fs.existsSync(path.join(treeOf(gnome), name));
     if (!exists('etc/apt/sources.list') || exists('debootstrap'))
