@@ -15,6 +15,8 @@ const CORE_ENTRIES = {
     'in-worker.js': ['../dist-core/in-worker.js', '../tests/harness/core/register-class.js'],
 };
 
+export const IS_ROOT = new Gio.Credentials().get_unix_user() === 0;
+
 /** The user and the group that Linux systems call nobody. */
 const NOBODY = 65534;
 
@@ -39,7 +41,7 @@ export class Mirror {
     /** `form` is the folder that becomes dist/. */
     constructor(checkout, form, isForNobody) {
         // Root's own temporary folder may be closed to others.
-        this.path = `${isForNobody ? '/tmp' : GLib.get_tmp_dir()}/gjs-workers-${GLib.uuid_string_random().slice(0, 8)}`;
+        this.path = `${IS_ROOT ? '/tmp' : GLib.get_tmp_dir()}/gjs-workers-${GLib.uuid_string_random().slice(0, 8)}`;
         mustRun('mkdir', '-m', '700', this.path);
         this.#remover = Gio.Subprocess.new(['sh', '-c', REMOVER, this.path], Gio.SubprocessFlags.STDIN_PIPE);
 
@@ -48,8 +50,10 @@ export class Mirror {
             this.#writeCoreEntries();
         else
             mustRun('cp', '-RL', `${checkout}/${form}`, `${this.path}/dist`);
+        // Some specs become another user by themselves.
+        mustRun('chmod', '-R', 'a+rX', this.path);
         if (isForNobody)
-            this.#openToNobody();
+            this.#prepareForNobody();
     }
 
     remove() {
@@ -64,9 +68,8 @@ export class Mirror {
     }
 
     /** That user's home and temporary folder are in the mirror, so they go with it. */
-    #openToNobody() {
+    #prepareForNobody() {
         const [home, temp] = [`${this.path}/home`, `${this.path}/tmp`];
-        mustRun('chmod', '-R', 'a+rX', this.path);
         mustRun('mkdir', '-m', '700', home, temp);
         mustRun('chown', `${NOBODY}:${NOBODY}`, home, temp);
         const variables = PASSED.filter(name => GLib.getenv(name) !== null).map(name => `${name}=${GLib.getenv(name)}`);

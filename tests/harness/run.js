@@ -12,7 +12,7 @@ import GLib from 'gi://GLib';
 import System from 'system';
 
 import {children, stat} from '../fixtures/os.js';
-import {Mirror} from './mirror.js';
+import {IS_ROOT, Mirror} from './mirror.js';
 
 const CHECKOUT = Gio.File.new_for_uri(import.meta.url).resolve_relative_path('../../..');
 const COMPLAINT = /-(WARNING|CRITICAL|ERROR) \*\*/;
@@ -47,7 +47,7 @@ const WITHOUT_BUS = ['env', 'DBUS_SESSION_BUS_ADDRESS=disabled:'];
 const MOST_OUTPUT_LINES = 60;
 
 /** If a whole run against the core passes fewer, then specs have been kept out of it that should not have been. */
-const LEAST_CORE_SPECS = 350;
+const LEAST_CORE_SPECS = 420;
 
 /** Each form of the library, and the harness's own specs for it. */
 const FORMS = {
@@ -67,7 +67,7 @@ if (unknown || (flags.includes('--core') && flags.includes('--extension'))) {
 
 const isCore = flags.includes('--core');
 const form = isCore ? 'dist-core' : flags.includes('--extension') ? 'dist-extension' : 'dist';
-const isForNobody = flags.includes('--unprivileged') && new Gio.Credentials().get_unix_user() === 0;
+const isForNobody = flags.includes('--unprivileged') && IS_ROOT;
 const mirror = form !== 'dist' || isForNobody ? new Mirror(CHECKOUT.get_path(), form, isForNobody) : null;
 const root = mirror?.path ?? CHECKOUT.get_path();
 
