@@ -1,6 +1,8 @@
 // What GJS has, and no @girs package among our dependencies describes. Most of it is namespaces that load on demand.
 
 interface GjsGiImports {
+    Gdk: GjsGdk;
+    GdkPixbuf: GjsGdkPixbuf;
     GIRepository: {Repository: GjsRepositoryClass};
     /** Where this has no `setlocale`, `imports.gettext` has. */
     GjsPrivate: {LocaleCategory: {ALL: number}; setlocale?: (category: number, locale: string | null) => string};

@@ -71,9 +71,7 @@ export function isOutOfRoom(): boolean {
     return isOut;
 }
 
-/**
- * Says whether this many unseen bytes have been counted. If so, the caller must collect, and the count starts again.
- */
+/** Says whether the count of unseen bytes is at `limit`. If so, the caller must collect, and the count starts again. */
 export function takeUnseen(limit: number): boolean {
     if (unseenBytes < limit)
         return false;

@@ -5,11 +5,6 @@ import GLib from 'gi://GLib';
 import {attempt} from '../common/errors.js';
 import {readText} from './proc.js';
 
-/** Returns what `read` gives, or the fallback if that is not UTF-8. */
-export function textOr<T>(read: () => T, fallback: T): T {
-    return attempt(read) ?? fallback;
-}
-
 /**
  * Returns the value of an environment variable. If that is not UTF-8, it is the value with which the process started,
  * with U+FFFD for the bad bytes. So the other folders in a list such as PATH can still be used.

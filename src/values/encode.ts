@@ -98,9 +98,7 @@ class Encoder {
     #ids: Map<object, number> | null = null;
     /** The name of the family for each prototype that has been met. */
     #families: Map<object | null, string> | null = null;
-    /**
-     * The path to a value that is refused. Each level puts its own part in front as the reason is thrown through it.
-     */
+    /** The path to a refused value. Each level puts its own part in front as the reason is thrown through it. */
     #path = '';
     #lastId = 0;
     /** The size of what has been encoded but is not in any step yet. */

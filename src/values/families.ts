@@ -8,12 +8,6 @@ import type {Families, Family} from './format.js';
 import {GLIB} from './glib.js';
 import {JAVASCRIPT} from './javascript.js';
 
-export interface Catalogue {
-    /** The name of the family of an object that is not a plain one. Throws the reason if it cannot be sent. */
-    nameOf(object: object): string;
-    named(name: string): Family;
-}
-
 export const CORE_FAMILIES: Families = {
     Handle: {
         matches: object => OWNER_ID in object,
@@ -51,13 +45,14 @@ export function refusalOf(object: object, advice: string = ''): Refusal {
 }
 
 /** The slot that the whole library fills. */
-export const catalogue: Catalogue = {
-    nameOf(object) {
+export const catalogue = {
+    /** The name of the family of an object that is not a plain one. Throws the reason if it cannot be sent. */
+    nameOf(object: object): string {
         const name = findFamily(CORE_FAMILIES, object);
         const keeper = name ? null : keeperOfState(object);
         if (keeper)
             throw refusalOf(object, keeper === 'engine' ? '' : CORE_ADVICE);
         return name ?? 'Object';
     },
-    named: name => CORE_FAMILIES[name],
+    named: (name: string): Family => CORE_FAMILIES[name],
 };

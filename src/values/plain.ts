@@ -3,9 +3,7 @@
 
 import {LINE_SIZE, MAX_JSON_TEXT, type Fields} from './format.js';
 
-/**
- * Sizes are estimates of the length of the JSON. A number, a boolean, null or a pair of brackets counts for this much.
- */
+/** A size estimates the length of the JSON. A number, a boolean, null or a pair of brackets counts for this much. */
 export const PRIMITIVE_SIZE = 8;
 
 /** The objects that an earlier pass has found twice in the message. It is null in the first pass. */

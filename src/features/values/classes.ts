@@ -40,9 +40,7 @@ function fromWorkerData(type: Class, data: unknown, stack: string = '', place: o
     return object;
 }
 
-/**
- * `base` is the family that the instances would have if the class were not registered. Without one, the hooks are used.
- */
+/** `base` is the family that instances would have if the class were not registered. Without one, the hooks are used. */
 export function classFamily(name: string, base: Family | undefined): Family {
     if (base) {
         const from = (...state: never[]): object =>

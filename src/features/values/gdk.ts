@@ -2,9 +2,8 @@
 
 import GLib from 'gi://GLib';
 
-import {Refusal} from '../../common/errors.js';
+import {attempt, Refusal} from '../../common/errors.js';
 import {sizeOf, slice, toBytes} from '../../platform/bytes.js';
-import {textOr} from '../../platform/environment.js';
 import {isGnomeShell} from '../../platform/gnome-shell.js';
 
 /** Loads Gdk 4, or throws the reason why this process cannot. */
@@ -12,7 +11,7 @@ export function requireGdk(): GjsGdk {
     const {versions} = imports.gi, before = versions.Gdk;
     try {
         versions.Gdk ??= '4.0';
-        const Gdk = isGnomeShell() || versions.Gdk !== '4.0' ? null : Reflect.get(imports.gi, 'Gdk') as GjsGdk;
+        const Gdk = isGnomeShell() || versions.Gdk !== '4.0' ? null : imports.gi.Gdk;
         if (Gdk?.MemoryTexture)
             return Gdk;
     } catch {
@@ -36,7 +35,7 @@ const MAIN_OPTIONS = ['orientation', 'icc-profile', 'x-dpi', 'y-dpi'];
  * then list those of a tiny copy without the comment, and if that fails too, read the main ones by name.
  */
 export function readOptions(pixbuf: GjsPixbuf): Record<string, string> {
-    const list = (owner: GjsPixbuf): Record<string, string> | null => textOr(() => ({...owner.get_options()}), null);
+    const list = (owner: GjsPixbuf): Record<string, string> | null => attempt(() => ({...owner.get_options()}));
     const all = list(pixbuf);
     if (all)
         return all;
@@ -44,7 +43,7 @@ export function readOptions(pixbuf: GjsPixbuf): Record<string, string> {
     const other = pixbuf.scale_simple(1, 1, 0);
     pixbuf.copy_options(other);
     other.remove_option('comment');
-    const main = MAIN_OPTIONS.map(key => [key, textOr(() => pixbuf.get_option(key), null)]);
+    const main = MAIN_OPTIONS.map(key => [key, attempt(() => pixbuf.get_option(key))]);
     return list(other) ?? Object.fromEntries(main.filter(([, value]) => value)) as Record<string, string>;
 }
 

@@ -32,7 +32,7 @@ export const IMAGES: Families = {
             return [readOptions(pixbuf), pixels, colorspace, has_alpha, bits_per_sample, width, height, rowstride];
         },
         from(options: Record<string, string>, ...args: unknown[]) {
-            const pixbuf = (Reflect.get(imports.gi, 'GdkPixbuf') as GjsGdkPixbuf).Pixbuf.new_from_bytes(...args);
+            const pixbuf = imports.gi.GdkPixbuf.Pixbuf.new_from_bytes(...args);
             Object.entries(options).forEach(([key, value]) => pixbuf.set_option(key, value));
             return pixbuf;
         },

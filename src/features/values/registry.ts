@@ -8,7 +8,7 @@ export interface Class {
     from_worker_data?: unknown;
 }
 
-export interface Classes {
+interface Classes {
     byName: Map<string, Class>;
     /** The name of each class, by its prototype. */
     names: Map<object, string>;
