@@ -8,7 +8,7 @@ import {decode, type Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
 import {MAX_JSON_TEXT, type Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
-import {maxBytes, type Parts} from './frames.js';
+import {maxBytes, NOT_ASCII, type Parts} from './frames.js';
 
 /**
  * A payload that may take up more than this goes through files. Below it, to make and map files costs more than the
@@ -28,6 +28,11 @@ export type Payload = string | Parts & {size: number} | PayloadFiles;
 /** Values as they arrive. An array is the values themselves, and the other forms have yet to be unpacked. */
 export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts | ReceivedFiles;
 
+/** Text with many other characters is slow to encode, and mostly shows that early. This saves encoding it twice. */
+function beginsAsAscii(text: string): boolean {
+    return !NOT_ASCII.test(text.slice(0, 1024));
+}
+
 /** Packs the commonest values without the cost of an encoder. Returns null for any other value. */
 function packSimple(value: unknown): Payload | null {
     if (value === undefined)
@@ -38,7 +43,7 @@ function packSimple(value: unknown): Payload | null {
         return JSON.stringify([value]);
 
     // A larger string or array is left to the encoder, because it may have to go through files, and those need lines.
-    if (typeof value === 'string' && value.length <= MAX_SIMPLE_BYTES && isAscii(value))
+    if (typeof value === 'string' && value.length <= MAX_SIMPLE_BYTES && beginsAsAscii(value) && isAscii(value))
         return {lines: [], binaries: [new Ascii(value)], size: value.length};
     const isUint8Array = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
     if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_SIMPLE_BYTES)
