@@ -6,9 +6,9 @@ import {badData, describe} from '../common/errors.js';
 import {Ascii, copyOf, isAscii} from '../platform/bytes.js';
 import {decode, type Decoding} from '../values/decode.js';
 import {encode} from '../values/encode.js';
-import {MAX_JSON_TEXT, type Step} from '../values/format.js';
+import {LINE_SIZE, type Step} from '../values/format.js';
 import {PayloadFiles, ReceivedFiles} from './files.js';
-import {maxBytes, NOT_ASCII, type Parts} from './frames.js';
+import {maxBytes, type Parts} from './frames.js';
 
 /**
  * A payload that may take up more than this goes through files. Below it, to make and map files costs more than the
@@ -19,6 +19,9 @@ const MAX_INLINE_BYTES = 1536 * 1024;
 /** A value of up to this size is packed without lines, and so cannot go through files. */
 export const MAX_SIMPLE_BYTES = 512 * 1024;
 
+/** A longer string that is all of a payload is cheaper to send as a binary than as JSON, if it is ASCII. */
+const MAX_JSON_ASCII = 8 * 1024;
+
 /** What a task has in place of its payload once it has ended. */
 export const NO_PAYLOAD = '';
 
@@ -28,23 +31,18 @@ export type Payload = string | Parts & {size: number} | PayloadFiles;
 /** Values as they arrive. An array is the values themselves, and the other forms have yet to be unpacked. */
 export type ReceivedPayload = unknown[] | {steps: Step[]} | Parts | ReceivedFiles;
 
-/** Text with many other characters is slow to encode, and mostly shows that early. This saves encoding it twice. */
-function beginsAsAscii(text: string): boolean {
-    return !NOT_ASCII.test(text.slice(0, 1024));
-}
-
 /** Packs the commonest values without the cost of an encoder. Returns null for any other value. */
 function packSimple(value: unknown): Payload | null {
     if (value === undefined)
         return '[]';
     if (value === null || (typeof value === 'number' && Number.isInteger(value) && !Object.is(value, -0)))
         return `[${value}]`;
-    if (typeof value === 'string' && value.length <= MAX_JSON_TEXT)
-        return JSON.stringify([value]);
+    if (typeof value === 'string') {
+        if (value.length > MAX_JSON_ASCII && value.length <= MAX_SIMPLE_BYTES && isAscii(value))
+            return {lines: [], binaries: [new Ascii(value)], size: value.length};
+        return value.length <= LINE_SIZE ? JSON.stringify([value]) : null;
+    }
 
-    // A larger string or array is left to the encoder, because it may have to go through files, and those need lines.
-    if (typeof value === 'string' && value.length <= MAX_SIMPLE_BYTES && beginsAsAscii(value) && isAscii(value))
-        return {lines: [], binaries: [new Ascii(value)], size: value.length};
     const isUint8Array = ArrayBuffer.isView(value) && Object.getPrototypeOf(value) === Uint8Array.prototype;
     if (isUint8Array && value.byteLength > 0 && value.byteLength <= MAX_SIMPLE_BYTES)
         return {lines: [], binaries: [value as Uint8Array], size: value.byteLength};

@@ -148,9 +148,9 @@ function lendUtf8(text: string): Uint8Array {
     return room.subarray(0, encoder.encodeInto(text, room).written);
 }
 
-/** To encode the text is faster than to search it. */
+/** To encode ASCII is faster than to search all of it. Other text is slow to encode, but mostly shows itself early. */
 export function isAscii(text: string): boolean {
-    return lendUtf8(text).length === text.length;
+    return !/[\x80-\uffff]/.test(text.slice(0, 512)) && lendUtf8(text).length === text.length;
 }
 
 function hasLoneSurrogate(text: string): boolean {

@@ -16,9 +16,6 @@ export const MAX_DEPTH = 1000;
 /** About how many characters a line of steps has. It takes well under a millisecond to rebuild. */
 export const LINE_SIZE = 32 * 1024;
 
-/** A longer string is cheaper to send beside the JSON than in it. */
-export const MAX_JSON_TEXT = 8 * 1024;
-
 export type Fields = Record<string, unknown>;
 
 /** Some or all of the contents of an object: its items or its fields, and the keys of those entries that are nodes. */

@@ -1,7 +1,7 @@
 // Finds the values that are "plain": JSON keeps them exactly, and they fit in one line. Most values are, and the
 // encoder then leaves them as they are. This is the hot path of sending, so it does nothing else.
 
-import {LINE_SIZE, MAX_JSON_TEXT, type Fields} from './format.js';
+import {LINE_SIZE, type Fields} from './format.js';
 
 /** A size estimates the length of the JSON. A number, a boolean, null or a pair of brackets counts for this much. */
 export const PRIMITIVE_SIZE = 8;
@@ -24,7 +24,7 @@ export function hasOnlyItems(array: unknown[]): boolean {
 
 function primitiveSize(value: unknown): number {
     if (typeof value === 'string')
-        return value.length <= MAX_JSON_TEXT ? PRIMITIVE_SIZE + value.length : NOT_PLAIN;
+        return PRIMITIVE_SIZE + value.length;
     if (typeof value === 'number')
         return Number.isFinite(value) && !Object.is(value, -0) ? PRIMITIVE_SIZE : NOT_PLAIN;
     return typeof value === 'boolean' ? PRIMITIVE_SIZE : NOT_PLAIN;

@@ -21,6 +21,12 @@ describe('A large payload', () => {
         expect(sizes.map(size => goesThroughFiles(size, true))).toEqual([false, true, true, true]);
     });
 
+    it('may take more than 512 MiB as text, whose characters count as one byte each [long]', () => {
+        const payload = pack([new Array(171).fill('世'.repeat(KIB * KIB))], ['data']);
+        discard(payload);
+        expect(payload.size).toBeGreaterThan(512 * KIB * KIB);
+    });
+
     it('arrives whole on each side of that size, while the queue\'s file fills and wraps around', async () => {
         const pool = newPool({max_threads: 2});
         const arrays = range(16).map(id => new Uint8Array((id % 4 ? 1535 : 1536) * KIB).fill(id + 1));
