@@ -9,29 +9,32 @@ const KIB = 1024;
 /** The sizes at which a value takes another way: a ticket, the ring's window, the JSON, a line, a read, a step, and files. */
 const LIMITS = [200, 4 * KIB, 8 * KIB, 32 * KIB, 256 * KIB, 512 * KIB, 1536 * KIB];
 
-const recipeNear = limit => fc.record({
-    kind: fc.constantFrom(...Object.keys(KINDS)),
+const EVERY_KIND_NEAR_EVERY_LIMIT = Object.keys(KINDS).flatMap(kind => LIMITS.map(limit => fc.record({
+    kind: fc.constant(kind),
     size: fc.integer({min: limit - 9, max: limit + 9}),
     seed: fc.nat(1 << 20),
-});
+})));
 
-/** One near each limit, in any order. */
-const recipes = fc.noShrink(fc.noBias(fc.shuffledSubarray(LIMITS, {minLength: LIMITS.length}).chain(limits => fc.tuple(...limits.map(recipeNear)))));
+/** So many of those, in any order. */
+function recipes(count) {
+    const chosen = fc.shuffledSubarray(EVERY_KIND_NEAR_EVERY_LIMIT, {minLength: count, maxLength: count});
+    return fc.noShrink(fc.noBias(chosen.chain(each => fc.tuple(...each))));
+}
 
 const withRecipe = recipe => [recipe, keep('sent', recipe)];
 
 /** `send` moves the values of the recipes, and says how many the host and the workers should have kept. */
-function checkKept(make, send) {
-    return check(fc.asyncProperty(recipes, async list => {
+function checkKept(make, send, {count = EVERY_KIND_NEAR_EVERY_LIMIT.length, runs = 1} = {}) {
+    return check(fc.asyncProperty(recipes(count), async list => {
         const executor = make(list);
         const [inHost, inWorkers] = await send(executor, list);
         const workers = await ('get_max_threads' in executor ? executor.run_on_each(keeping.damaged) : Promise.all([executor.run(keeping.damaged)]));
         const host = damaged(), wrong = [host, ...workers].flatMap(each => each.wrong);
-        const counts = [host.count, workers.reduce((sum, {count}) => sum + count, 0)];
+        const counts = [host.count, workers.reduce((sum, each) => sum + each.count, 0)];
         executor.destroy();
         assert(wrong.length === 0, `these have changed: ${JSON.stringify(wrong)}`);
         assert(String(counts) === String([inHost, inWorkers]), `the host and the workers kept ${counts} values`);
-    }), 4);
+    }), runs);
 }
 
 /** A pool whose two workers are up. */
@@ -92,6 +95,6 @@ describe('Values are still right after later ones have used the same memory', ()
             await warm(pool);
             await Promise.all(list.map(recipe => pool.run(keeping.take, withRecipe(recipe))));
             return [1 + list.length, 2 + list.length];
-        });
+        }, {count: 3, runs: 8});
     });
 });
