@@ -90,7 +90,8 @@ export function clone(source, ...flags) {
 /** Runs `npm pack` on the build that is there. Returns the tarball's path, and the paths of its files. */
 export function pack() {
     const dir = folder();
-    const [{filename, files}] = JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', dir]));
+    // npm 12 prints an object where earlier versions print an array.
+    const [{filename, files}] = Object.values(JSON.parse(run(ROOT, ['npm', 'pack', '--json', '--ignore-scripts', '--pack-destination', dir])));
     return {tarball: path.join(dir, filename), names: files.map(file => file.path)};
 }
 

@@ -31,7 +31,7 @@ const SOURCES = {
 
 for (const [title, source] of Object.entries(SOURCES)) {
     test(`from ${title}, npm installs a command that writes and checks each kind of copy, as the checkout's own does`, () => {
-        const dir = withAccents(extension());
+        const dir = withAccents(write(extension(), {'.npmrc': 'allow-git=root\n'}));
         const vendor = ['npx', '--no-install', 'gjs-workers', 'vendor', 'lib'];
         run(dir, ['npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', source()]);
         for (const flags of [['--types'], [], ['--core', '--types'], ['--core']]) {
