@@ -39,11 +39,6 @@ export function maxBytes(pieces: Piece[]): number {
     return pieces.reduce((sum, piece) => sum + (typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)), 0);
 }
 
-/** The value that a binary stands for, in a payload that has no lines. */
-function valueOf(binary: Binary): unknown {
-    return binary instanceof Ascii ? binary.text : binary;
-}
-
 const encoder = new TextEncoder();
 
 /** Copies the pieces into `target`, from the offset `start`. Returns the offset at which they end. */
@@ -104,8 +99,10 @@ export class FrameDecoder {
         const message: unknown = JSON.parse(line);
         if (!Array.isArray(message) || typeof message[0] !== 'string')
             throw new Error('a message has no kind');
-        if (parts)
-            message.push(parts.lines.length > 0 ? parts : parts.binaries.map(valueOf));
+        if (parts?.lines.length === 0)
+            message.push(parts.binaries.map(binary => binary instanceof Ascii ? binary.text : binary));
+        else if (parts)
+            message.push(parts);
         return message as unknown[];
     }
 

@@ -153,12 +153,6 @@ export function isAscii(text: string): boolean {
     return !/[\x80-\uffff]/.test(text.slice(0, 512)) && lendUtf8(text).length === text.length;
 }
 
-function hasLoneSurrogate(text: string): boolean {
-    const isWellFormed = (text as {isWellFormed?(): boolean}).isWellFormed?.();
-    // Old GJS lacks that method. The second pattern is slow, so it is tried only on text that has any surrogate.
-    return isWellFormed === undefined ? /[\ud800-\udfff]/.test(text) && /\p{Cs}/u.test(text) : !isWellFormed;
-}
-
 /**
  * Gives text as a binary in UTF-8. Returns null if `toText` would not give the same text back, which is so if it begins
  * with a byte order mark or has a lone surrogate.
@@ -167,7 +161,8 @@ export function fromText(text: string): Ascii | Uint8Array | null {
     const bytes = lendUtf8(text);
     if (bytes.length === text.length)
         return new Ascii(text);
-    return text[0] === '\ufeff' || hasLoneSurrogate(text) ? null : copyOf(bytes);
+    // The second pattern finds lone surrogates. It is slow, so it is tried only on text that has any surrogate.
+    return text[0] === '\ufeff' || (/[\ud800-\udfff]/.test(text) && /\p{Cs}/u.test(text)) ? null : copyOf(bytes);
 }
 
 export function toText(binary: Binary): string {
