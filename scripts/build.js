@@ -28,11 +28,16 @@ function writeForm(folder, files) {
     }
 }
 
-/** GJS cannot resolve npm's package names, so the specs get these as single files. */
+/** GJS cannot resolve npm's package names, so the specs get these as single files. No form exports the ring's reader. */
 async function vendorTestTools() {
     const vendor = path.join(ROOT, 'tests/vendor');
     await esbuild.build({
-        entryPoints: {'fast-check': 'fast-check', 'jasmine': './node_modules/jasmine-core/lib/jasmine-core/jasmine.js'},
+        entryPoints: {
+            'fast-check': 'fast-check',
+            'jasmine': './node_modules/jasmine-core/lib/jasmine-core/jasmine.js',
+            'ring-reader': './src/shared-queue/ring-reader.ts',
+        },
+        external: ['gi://*', 'system'],
         absWorkingDir: ROOT, outdir: vendor, bundle: true, format: 'esm', target: 'firefox102', logLevel: 'error',
     });
     for (const name of ['fast-check', 'pure-rand', 'jasmine-core'])

@@ -1,5 +1,5 @@
 // Decides which file of the vendored copy each module goes into. GJS pays for every file and every import line that it
-// loads, so the copy has few files: one for each side and folder. The imports alone say which side a module is on.
+// loads, so the copy has few files: at most one for each side and folder. The imports alone say which side a module is on.
 
 import path from 'node:path';
 
@@ -12,6 +12,15 @@ export const BUILD_MODULE = 'channel/build.js';
 
 /** These are not joined with any other, and keep their names. */
 export const UNJOINED = ['index.js', 'in-worker.js', WORKER_MAIN, BUILD_MODULE];
+
+/** Each of these files is part of its neighbour among the layers, since a file costs the import about half a millisecond. */
+const MERGED = {
+    'host/api.js': 'host/tasks.js',
+    'host/delivery.js': 'host/process.js',
+    'shared/shared-queue.js': 'shared/channel.js',
+    'shared/values.js': 'shared/channel.js',
+    'worker/support.js': 'worker/worker.js',
+};
 
 export const folderOf = name => name.split('/')[0];
 
@@ -52,7 +61,7 @@ export function layOut(modules) {
         return `${ofHost.has(name) ? 'host' : 'worker'}/${isSupport ? 'support' : folder}.js`;
     }
 
-    return new Map(all.map(name => [name, fileOf(name)]));
+    return new Map(all.map(name => [name, MERGED[fileOf(name)] ?? fileOf(name)]));
 }
 
 /** Where a reader of the copy finds a module: its file, and the end of its heading, as in `shared/platform.js#spawn`. */

@@ -39,14 +39,14 @@ function assertRefused(additions, pattern) {
 test('the imports decide a module\'s side, and its folder its file', () => {
     const filesOf = additions => ['platform/clock.js', 'platform/spawn.js', 'api/check.js', 'worker/serve.js', 'common/fault.js']
         .map(name => layOut(modulesWith(additions)).get(name));
-    assert.deepEqual(filesOf(), ['shared/platform.js', 'host/support.js', 'host/api.js', 'worker/worker.js', 'shared/common.js']);
+    assert.deepEqual(filesOf(), ['shared/platform.js', 'host/support.js', 'host/tasks.js', 'worker/worker.js', 'shared/common.js']);
     assert.equal(filesOf({'worker/serve.js': "import '../platform/spawn.js';\n"})[1], 'shared/platform.js');
 });
 
 test('a file has its imports once, then its parts in the order of loading, and exports only what other files use', () => {
     const files = joined();
-    assert.equal(files.get('index.js'), "export { start } from './host/api.js';\n");
-    assert.equal(files.get('host/api.js'), `// Only the host loads this file. It has these parts, each under its heading:
+    assert.equal(files.get('index.js'), "export { start } from './host/tasks.js';\n");
+    assert.equal(files.get('host/tasks.js'), `// Only the host loads this file. It has these parts, each under its heading:
 // api/check, api/start
 
 import GLib from 'gi://GLib';
@@ -71,14 +71,14 @@ const start = () => check(now(), GLib);
 
 test('a name that would have two meanings in one file is refused, with both', () => {
     assertRefused({'api/start.js': 'let count;\n', 'api/check.js': 'const [{ count }] = [];\n'},
-        /"count" in host\/api\.js: src\/api\/check\.ts declares it, and src\/api\/start\.ts declares it/);
+        /"count" in host\/tasks\.js: src\/api\/check\.ts declares it, and src\/api\/start\.ts declares it/);
     assertRefused({'api/check.js': 'function now() {}\n'}, /"now" .*start\.ts imports it from src\/platform\/clock\.ts, and src\/api\/check\.ts declares it/);
     assertRefused({'api/start.js': 'function print() {}\n'}, /"print" .*check\.ts uses the global, and src\/api\/start\.ts declares it/);
 });
 
 test('a name may be in two files, or be a parameter or a property in another part', () => {
     const files = joined({'api/start.js': 'let log, length;\n', 'api/check.js': '({ length: [].length });\n', 'platform/clock.js': 'let log;\n'});
-    assert.match(files.get('host/api.js'), /let log, length;/);
+    assert.match(files.get('host/tasks.js'), /let log, length;/);
 });
 
 test('an import or an export that would need a new name is refused', () => {
@@ -91,7 +91,7 @@ test('an import or an export that would need a new name is refused', () => {
 });
 
 test('files that would import each other are refused', () => {
-    assertRefused({'platform/spawn.js': "import { start } from '../api/start.js';\n"}, /import each other: host\/support\.js, host\/api\.js/);
+    assertRefused({'platform/spawn.js': "import { start } from '../api/start.js';\n"}, /import each other: host\/support\.js, host\/tasks\.js/);
 });
 
 test('a comment gets the place of each source that it names, and a string does not', () => {
@@ -99,7 +99,7 @@ test('a comment gets the place of each source that it names, and a string does n
     const places = new Map([...layout.keys()].map(name => [name, placeOf(name, layout)])).set('api/types.js', null);
     const text = "// See check.ts, clock.ts, worker/main.ts and api/types.ts, not './work.ts'.\nprint('check.ts');\n";
     assert.equal(renameInComments(new Map([['api/start.js', text]]), places).get('api/start.js'),
-        "// See host/api.js#check, shared/platform.js#clock, worker/main.js and the source's api/types, not './work.ts'.\nprint('check.ts');\n");
+        "// See host/tasks.js#check, shared/platform.js#clock, worker/main.js and the source's api/types, not './work.ts'.\nprint('check.ts');\n");
 });
 
 test('the core loses what only features use, with its comments and imports, and keeps what anything else may call', () => {

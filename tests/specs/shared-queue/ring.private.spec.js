@@ -1,5 +1,5 @@
-import {RingReader} from '../../../dist-extension/worker/support.js';
 import {RingWriter} from '../../../dist/shared-queue/ring-writer.js';
+import {RingReader} from '../../vendor/ring-reader.js';
 
 // That a task runs at most once rests on this. Linux does it, but mmap(2) leaves it open for a private mapping.
 describe('A worker\'s mapping of the ring', () => {
