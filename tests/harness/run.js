@@ -32,6 +32,9 @@ const SLOWEST = [
 /** More than the cores, since a file spends part of its time waiting for a worker or a timer. */
 const MOST_AWAKE = Math.min(2 * GLib.get_num_processors(), 16);
 
+/** On a busy machine our own look comes late, and every file seems asleep. Without this limit, all would then start. */
+const MOST_RUNNING = 2 * MOST_AWAKE;
+
 /** A file that has not been seen on a processor for this long is waiting for a deadline, and lets another start. */
 const ASLEEP_MS = 1000;
 const POLL_MS = 50;
@@ -220,7 +223,8 @@ function runAll(files) {
     const runs = files.map(file => new Run(file));
     const waiting = [...runs].sort((a, b) => rank(a.file) - rank(b.file));
     while (runs.length > 0) {
-        while (waiting.length > 0 && runs.filter(run => run.isAwake).length < MOST_AWAKE)
+        const count = test => runs.filter(test).length;
+        while (waiting.length > 0 && count(run => run.isAwake) < MOST_AWAKE && count(run => run.isRunning) < MOST_RUNNING)
             waiting.shift().start();
         GLib.usleep(1000 * POLL_MS);
         runs.filter(run => run.isRunning).forEach(run => run.poll());
