@@ -48,7 +48,7 @@ export class Channel<In extends unknown[]> {
 
     /** Whether the other side has gone, and all that it sent has been read. This costs more than a `read`. */
     get isAtEnd(): boolean {
-        return this.socket.condition_check(GLib.IOCondition.IN) > 0 && this.socket.get_available_bytes() <= 0;
+        return Boolean(this.socket.condition_check(GLib.IOCondition.IN)) && this.socket.get_available_bytes() <= 0;
     }
 
     /** Takes the next message that has been read, or returns null. Throws on a corrupt one. */

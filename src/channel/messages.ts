@@ -100,7 +100,7 @@ export const Form = {JSON: 0, BYTES: 1, MESSAGE: 2} as const;
 /** Where a task's data is in the ring. It was written with that of other tasks, in a batch that ends at `end`. */
 export type Place = [form: number, offset: number, length: number, batch: number, end: number];
 
-/** What a worker needs in order to run a task, other than its data. `Ticketed` in ticket-writer.ts explains the parts. */
+/** What a worker needs to run a task, other than its data. `Ticketed` in ticket-writer.ts explains the parts. */
 export type Heading = [
     ticket: number, func: number, priority: number, flags: number, failedLoadsWhenQueued: number,
 ];

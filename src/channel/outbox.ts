@@ -37,11 +37,12 @@ function join(pieces: Piece[]): string | Uint8Array {
 }
 
 /** Cuts a large binary into pieces, so that no step has to copy all of it. */
-function* cut(piece: Piece): Generator<Piece> {
+function cut(piece: Piece): Piece[] {
     if (typeof piece === 'string' || sizeOf(piece) <= MAX_LINE_BYTES)
-        return yield piece;
-    for (let offset = 0; offset < sizeOf(piece); offset += CHUNK_BYTES)
-        yield slice(piece, offset, Math.min(CHUNK_BYTES, sizeOf(piece) - offset));
+        return [piece];
+    const size = sizeOf(piece);
+    return Array.from({length: Math.ceil(size / CHUNK_BYTES)},
+        (_, i) => slice(piece, i * CHUNK_BYTES, Math.min(CHUNK_BYTES, size - i * CHUNK_BYTES)));
 }
 
 function closeIfLastUse({payload, isLastUse}: Waiting): void {
@@ -184,7 +185,7 @@ export class Outbox {
     #sendWithoutFiles(message: Waiting, payload: PayloadFiles): void {
         this.#waiting.shift();
         payload.closeFiles();
-        for (const piece of frame(message.head, payload).flatMap(whole => [...cut(whole)]))
+        for (const piece of frame(message.head, payload).flatMap(cut))
             this.#ready.push([piece]);
         closeIfLastUse(message);
     }

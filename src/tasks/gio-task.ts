@@ -2,6 +2,7 @@
 
 import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
+import type GObject from 'gi://GObject';
 
 import {Flag, type FuncRef, type TaskInfo} from '../channel/messages.js';
 import {badData, cancelledError, describe} from '../common/errors.js';
@@ -38,7 +39,7 @@ function giveResult(backend: Backend, task: QueuedTask, ending: Ending, value: u
 
 /** What the worker gets in place of the task's source object. */
 function sourceData(task: Gio.Task): unknown {
-    const source = task.get_source_object() as {to_worker_data?: unknown} | null;
+    const source: (GObject.Object & {to_worker_data?: () => unknown}) | null = task.get_source_object();
     try {
         return typeof source?.to_worker_data === 'function' ? source.to_worker_data() : null;
     } catch (error) {

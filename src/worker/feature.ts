@@ -11,7 +11,7 @@ export type JoinedPool = Pick<Inbox, 'info' | 'features' | 'handlers' | 'reasons
 
 /** What a feature may do with the connection to the host, and with the worker's main loop. */
 export type HostLink = Pick<WorkerConnection,
-    'send' | 'packValue' | 'sendValue' | 'waitForRoom' | 'giveRoom' | 'pollIfStale' | 'withClock' |
+    'send' | 'packValue' | 'sendValue' | 'waitForRoom' | 'giveRoom' | 'read' | 'withClock' |
     'turn' | 'isTurnDue' | 'waitFor' | 'waitUntil' | 'mustExit' | 'outliveHost' | 'dieWithHost'>;
 
 /** What a feature may know of a task. */

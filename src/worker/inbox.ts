@@ -2,8 +2,9 @@ import type GLib from 'gi://GLib';
 
 import type {ReceivedFiles} from '../channel/files.js';
 import {InFlight, TO_HOST, TO_WORKER} from '../channel/in-flight.js';
-import {isCall} from '../channel/messages.js';
-import type {Afterwards, Definition, Heading, Outcome, PoolInfo, PoolMessage} from '../channel/messages.js';
+import {
+    type Afterwards, type Definition, type Heading, isCall, type Outcome, type PoolInfo, type PoolMessage,
+} from '../channel/messages.js';
 import {discard, type ReceivedPayload} from '../channel/payload.js';
 import type {WorkerFeatures} from './feature.js';
 

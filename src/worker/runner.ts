@@ -25,8 +25,12 @@ const NO_TASK: Heading = [0, 0, 0, 0, 0];
 /** The outcome is null if the result has been sent already. */
 type Result = PackedOutcome<Outcome | null>;
 
-/** Call it before work of the library's own that may take long, since that must not count towards a timeout. */
+/** Whether the library has done work of its own that may have taken long, since the task in hand was claimed. */
+let hasBeenSlow = false;
+
+/** Call it before such work, since that must not count towards a timeout. */
 function stopClock(): void {
+    hasBeenSlow = true;
     connection.setClock('stopped');
 }
 
@@ -75,6 +79,7 @@ export function runTask(task: RunningTask): Result | 'needs-new-worker' {
     const {inbox} = task;
     let func: Callable, values: unknown[], context: Context;
     try {
+        hasBeenSlow = !inbox.functions[task.func] || !task.data || inbox.features.memory !== undefined;
         if (!isCall(task))
             followIoPriority(task.priority, connection.environment, stopClock);
         if (!inbox.functions[task.func])
@@ -83,7 +88,8 @@ export function runTask(task: RunningTask): Result | 'needs-new-worker' {
         context = new Context(task);
         values = takeData(task);
         inbox.features.memory?.beginTask();
-        connection.pollIfStale(); // If all that took a while, a cancel may have come meanwhile.
+        if (hasBeenSlow)
+            connection.read(); // A cancel may have come meanwhile.
         if (task.isCalledOff)
             throw cancelledError();
         connection.setClock('running');
@@ -115,10 +121,8 @@ function takeData(task: RunningTask): unknown[] {
         inbox.features.memory?.pause();
     const values = rebuild(data);
     inbox.dropData(ticket);
-    if (isInFiles) {
+    if (isInFiles)
         connection.send(['unpacked']);
-        connection.read();
-    }
     return values;
 }
 

@@ -5,8 +5,9 @@ import System from 'system';
 import {BUILD} from '../channel/build.js';
 import {Channel} from '../channel/channel.js';
 import {GIVE_BACK_AT} from '../channel/in-flight.js';
-import {Descriptor} from '../channel/messages.js';
-import type {ClockState, Environment, Head, ToHost, ToWorker} from '../channel/messages.js';
+import {
+    type ClockState, Descriptor, type Environment, type Head, type ToHost, type ToWorker,
+} from '../channel/messages.js';
 import {discard, pack, type Payload, payloadSize} from '../channel/payload.js';
 import {now} from '../platform/clock.js';
 import {duplicate} from '../platform/descriptors.js';
@@ -19,9 +20,6 @@ import type {TaskClock} from './task-clock.js';
 
 /** How long work may go on before the worker's own sources get a turn. */
 const TURN_MS = 4;
-
-/** To poll between all small steps would cost as much as those, so we do that only this often. */
-const POLL_MS = 1;
 
 /** The exit status of a worker whose files were updated just as it started. */
 const OTHER_BUILD = 78;
@@ -48,7 +46,6 @@ class WorkerConnection {
     #signalSource = 0;
     #source: GLib.Source | null = null;
     #lastTurn = 0;
-    #lastPoll = 0;
 
     /** What the host's first message said. This waits for that, if need be. */
     get environment(): Environment {
@@ -142,14 +139,13 @@ class WorkerConnection {
         if (typeof (result as PromiseLike<T> | null | undefined)?.then !== 'function')
             return result as T;
 
-        const settled: PromiseSettledResult<T>[] = [];
+        let settled = null as {isError: boolean; value: unknown} | null;
         Promise.resolve(result).then(
-            value => settled.push({status: 'fulfilled', value}),
-            (reason: unknown) => settled.push({status: 'rejected', reason}));
-        this.waitUntil(() => settled.length > 0);
-        if (settled[0].status === 'rejected')
-            throw settled[0].reason;
-        return settled[0].value;
+            value => (settled = {isError: false, value}), (value: unknown) => (settled = {isError: true, value}));
+        this.waitUntil(() => settled);
+        if (settled?.isError)
+            throw settled.value;
+        return settled?.value as T;
     }
 
     /** Runs one turn of the main loop, and says whether anything was dispatched. */
@@ -186,14 +182,6 @@ class WorkerConnection {
             System.exit(0);
         this.mustExit = true;
         this.inbox?.features.hostCaller?.hostGone();
-    }
-
-    pollIfStale(): void {
-        const time = now();
-        if (time - this.#lastPoll >= POLL_MS) {
-            this.#lastPoll = time;
-            this.read();
-        }
     }
 
     /** We have used a payload of the host's that took room. */

@@ -11,7 +11,8 @@ export function openMap(
     backend: Backend, func: unknown, iterable: unknown, options?: MapOptions<unknown, boolean>,
 ): AsyncIterableIterator<unknown> {
     const ref = checkFunc('func', func);
-    if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof Object(iterable)[key] === 'function'))
+    const input = Object(iterable) as Record<symbol, unknown>;
+    if (![Symbol.asyncIterator, Symbol.iterator].some(key => typeof input[key] === 'function'))
         throw wrongType('iterable', 'an iterable or an async iterable', iterable);
     const settings = readRunOptions(options, [...RUN_OPTIONS, 'ordered', 'settled']);
     const {ordered = true, settled = false} = options ?? {};

@@ -38,6 +38,7 @@ export interface MapSettings extends RunSettings {
 /** One call of `map`: reads the input a bounded way ahead, and keeps the results in its order, or as they come. */
 export class Mapping {
     readonly #backend: Backend;
+    readonly #promises: Backend['pool']['deliveries']['promises'];
     readonly #func: FuncRef;
     readonly #settings: MapSettings;
     readonly #slots: Slot[] = [];
@@ -55,6 +56,7 @@ export class Mapping {
     constructor(backend: Backend, func: FuncRef, settings: MapSettings, input: Input) {
         const openAsync = (input as AsyncIterable<unknown>)[Symbol.asyncIterator];
         this.#backend = backend;
+        this.#promises = backend.pool.deliveries.promises;
         this.#func = func;
         this.#settings = settings;
         this.#isAsync = typeof openAsync === 'function';
@@ -73,8 +75,8 @@ export class Mapping {
             for (;;) {
                 if (settings.cancellable?.is_cancelled())
                     throw cancelledError();
-                if (backend.destroyError && !destroyedBefore)
-                    throw backend.destroyError;
+                if (backend.destroyError !== destroyedBefore)
+                    throw backend.stopError();
 
                 map.#readAhead();
                 const slot = map.#slots[0];
@@ -84,7 +86,7 @@ export class Mapping {
                     if (!slot && map.#input === 'ended')
                         return;
                     await map.#news();
-                } else if (isFirstInLine || backend.pool.deliveries.promises.mayCutIn(map.#countWhenServed)) {
+                } else if (isFirstInLine || map.#promises.mayCutIn(map.#countWhenServed)) {
                     isFirstInLine = false;
                     yield map.#takeFirst();
                 } else {
@@ -108,7 +110,7 @@ export class Mapping {
      * promise's result would. So we keep our place for two more, and no other handler can stop the pool in between.
      */
     #waitInLine(): Promise<void> {
-        const {promises} = this.#backend.pool.deliveries;
+        const promises = this.#promises;
         const keepPlace = (): unknown => (this.#countWhenServed = promises.count);
         return new Promise(resolve => [resolve, keepPlace, keepPlace].forEach(step => promises.add(this, step)));
     }
@@ -145,7 +147,7 @@ export class Mapping {
         const resolve = this.#resolveNews;
         this.#resolveNews = null;
         if (resolve)
-            this.#backend.pool.deliveries.promises.add(this, resolve, this.#backend.hasStopped(this.#settings.cancellable));
+            this.#promises.add(this, resolve, this.#backend.hasStopped(this.#settings.cancellable));
     };
 
     #readAhead(): void {

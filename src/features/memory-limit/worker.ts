@@ -1,5 +1,3 @@
-import type GLib from 'gi://GLib';
-
 import {now} from '../../platform/clock.js';
 import {residentBytes} from '../../platform/proc.js';
 import {after} from '../../platform/worker-loop.js';
@@ -16,114 +14,96 @@ const GARBAGE_SHARE = 1 / 8;
 const LOOK_MS = 50;
 
 /** Tells the host how much of the worker's memory is not the running function's, and so must not get it killed. */
-class Excuses implements MemoryWatch {
-    readonly #host: HostLink;
-    readonly #limit: number;
-    /** The resident bytes after `setup`, and after the last collection. They are null until `setup` has run. */
-    #bytes: {base: number; collected: number} | null = null;
+function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): boolean} {
+    /** The resident bytes after `setup`, and after the last collection. Both are 0 until `setup` has run. */
+    let base = 0, bytesAfterCollection = 0;
     /** While the host has been told not to judge, these are the resident bytes from before that. */
-    #bytesAtPause: number | null = null;
+    let bytesAtPause: number | null = null;
     /** What earlier tasks have left, and the most that sending one of this function's values has added. */
-    #leftByEarlierTasks = 0;
-    #addedBySending = 0;
+    let leftByEarlierTasks = 0, addedBySending = 0;
     /** What the host was last told. */
-    #excused = 0;
+    let excused = 0;
     /** This is Infinity while no function runs. */
-    #nextLookAt = Infinity;
-    #lookTimer: GLib.Source | null = null;
+    let nextLookAt = Infinity;
+    let isWakeDue = false;
 
-    constructor(host: HostLink, limit: number) {
-        this.#host = host;
-        this.#limit = limit;
+    function pause(): void {
+        if (base === 0 || bytesAtPause !== null)
+            return;
+        bytesAtPause = residentBytes('self');
+        host.send(['excuse', null]);
     }
 
-    ready(): void {
-        const base = residentBytes('self');
-        this.#bytes = {base, collected: base};
+    function resume(): void {
+        if (bytesAtPause === null)
+            return;
+        addedBySending = Math.max(addedBySending, tidy() - bytesAtPause);
+        tell(false);
     }
 
     /** The task's data counts as its own. */
-    beginTask(): void {
-        const bytes = this.#tidy();
-        this.#leftByEarlierTasks = Math.min(bytes, this.#bytesAtPause ?? bytes) - (this.#bytes?.base ?? 0);
-        this.#addedBySending = this.#nextLookAt = 0;
-        this.#tell(false);
+    function beginTask(): void {
+        const bytes = tidy();
+        leftByEarlierTasks = Math.min(bytes, bytesAtPause ?? bytes) - base;
+        addedBySending = nextLookAt = 0;
+        tell(false);
     }
 
     /** Says whether the worker has to be replaced. */
-    endTask(): boolean {
-        this.#nextLookAt = Infinity;
-        return residentBytes('self') > this.#limit;
+    function endTask(): boolean {
+        nextLookAt = Infinity;
+        return residentBytes('self') > limit;
     }
 
-    pause(): void {
-        if (!this.#bytes || this.#bytesAtPause !== null)
-            return;
-        this.#bytesAtPause = residentBytes('self');
-        this.#host.send(['excuse', null]);
-    }
-
-    resume(): void {
-        if (this.#bytesAtPause === null)
-            return;
-        this.#addedBySending = Math.max(this.#addedBySending, this.#tidy() - this.#bytesAtPause);
-        this.#tell(false);
-    }
-
-    /** If the worker is above the limit, this collects, so that only what the function still holds counts. */
-    beforeSleep(): void {
-        const start = now();
-        if (this.#nextLookAt === Infinity || (start >= this.#nextLookAt && !this.#look(start)))
-            return;
+    function beforeSleep(): void {
+        const isFine = nextLookAt === Infinity || (now() >= nextLookAt && look());
         // The function may let go of something before the next look is due, and then sleep for long.
-        this.#lookTimer ??= after(LOOK_MS, () => (this.#lookTimer = null));
+        if (!isFine && !isWakeDue) {
+            isWakeDue = true;
+            after(LOOK_MS, () => (isWakeDue = false));
+        }
     }
 
-    /** Says whether the worker stays above the limit. */
-    #look(start: number): boolean {
-        const isOver = (): boolean => residentBytes('self') - this.#excused > this.#limit;
-        let staysOver = isOver();
-        if (staysOver) {
-            this.pause();
-            this.#collect();
-            staysOver = isOver();
-            this.#tell(!staysOver);
+    /** Collects if the worker is above the limit, so that only what is held counts. Says whether it is below then. */
+    function look(): boolean {
+        const start = now();
+        let isBelow = residentBytes('self') - excused <= limit;
+        if (!isBelow) {
+            pause();
+            isBelow = tidy(0) - excused <= limit;
+            tell(isBelow);
         }
         // The host judges only between collections, so those must leave it time.
-        this.#nextLookAt = now() + Math.max(LOOK_MS, now() - start);
-        return staysOver;
+        nextLookAt = now() + Math.max(LOOK_MS, now() - start);
+        return isBelow;
     }
 
-    #collect(): void {
-        this.#host.withClock('stopped', collect);
-        if (this.#bytes)
-            this.#bytes.collected = residentBytes('self');
-    }
-
-    /** Collects the garbage if there may be much of it, and returns the resident bytes. */
-    #tidy(): number {
+    /** Collects the garbage if the worker has reached this size, and returns the resident bytes. */
+    function tidy(threshold: number = bytesAfterCollection + limit * GARBAGE_SHARE): number {
         const bytes = residentBytes('self');
-        if (bytes < (this.#bytes?.collected ?? bytes) + this.#limit * GARBAGE_SHARE)
+        if (bytes < threshold)
             return bytes;
-        this.#collect();
-        return residentBytes('self');
+        host.withClock('stopped', collect);
+        return bytesAfterCollection = residentBytes('self');
     }
 
-    #tell(wasGarbage: boolean): void {
-        const excused = Math.max(0, this.#leftByEarlierTasks) + this.#addedBySending;
-        if (this.#bytesAtPause !== null || excused !== this.#excused)
-            this.#host.send(['excuse', excused, wasGarbage]);
-        this.#excused = excused;
-        this.#bytesAtPause = null;
+    function tell(wasGarbage: boolean): void {
+        const bytes = Math.max(0, leftByEarlierTasks) + addedBySending;
+        if (bytesAtPause !== null || bytes !== excused)
+            host.send(['excuse', bytes, wasGarbage]);
+        excused = bytes;
+        bytesAtPause = null;
     }
+
+    const ready = (): unknown => (base = bytesAfterCollection = residentBytes('self'));
+    return {ready, beginTask, endTask, pause, resume, beforeSleep};
 }
 
 export const memoryLimit: WorkerFeature = {
     join({info: {maxMemory}, features, reasonsToRetire}, host) {
         if (!maxMemory)
             return;
-
-        const excuses = features.memory = new Excuses(host, maxMemory);
-        reasonsToRetire.push(() => excuses.endTask());
+        const watch = features.memory = watchMemory(host, maxMemory);
+        reasonsToRetire.push(() => watch.endTask());
     },
 };

@@ -158,9 +158,9 @@ export function openStream(
     const task = new StreamTask(backend, ref, data, payload, settings);
     return {
         next: () => task.next(),
-        async return(value: unknown) {
+        return(value: unknown) {
             task.leave();
-            return {done: true, value};
+            return Promise.resolve({done: true, value});
         },
         [Symbol.asyncIterator]() {
             return this;

@@ -1,5 +1,6 @@
 import {InFlight} from '../../channel/in-flight.js';
 import {payloadSize} from '../../channel/payload.js';
+import {now} from '../../platform/clock.js';
 import type {HostLink, JoinedPool, TaskInHand, WorkerFeature} from '../../worker/feature.js';
 import {MAX_UNREAD} from './limits.js';
 
@@ -11,6 +12,7 @@ function runStream({handlers}: JoinedPool, host: HostLink, task: TaskInHand, gen
 
     const unread = new InFlight(MAX_UNREAD);
     let isDone = false;
+    let readAt = 0;
     const mayGoOn = (): boolean => isDone || task.isCancelled || !unread.reaches(1);
     handlers.read = ([, ticket, ...amount]): unknown => ticket === task.ticket && unread.remove(amount);
 
@@ -23,7 +25,11 @@ function runStream({handlers}: JoinedPool, host: HostLink, task: TaskInHand, gen
         const payload = host.packValue(value, 'value');
         unread.add(payloadSize(payload));
         host.sendValue(['yield'], payload);
-        host.pollIfStale();
+        // To read after each value would cost as much as to send it, so we do that once a millisecond.
+        const time = Math.floor(now());
+        if (time !== readAt)
+            host.read();
+        readAt = time;
         return !task.isCancelled && mayGoOn() && !host.isTurnDue;
     }
 

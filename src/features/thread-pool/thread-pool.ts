@@ -211,7 +211,8 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     move_to_front(data: Data): boolean {
         const backend = this.#backend;
         // Inside the sort function the move has to wait, and this is the best answer there is.
-        let isFound = backend.isChanging && (this.#heap.has(data) || backend.look().sent.some(({item}) => item === data));
+        const isWaiting = (): boolean => this.#heap.has(data) || backend.look().sent.some(({item}) => item === data);
+        let isFound = backend.isChanging && isWaiting();
         backend.reorder(() => (isFound = this.#heap.moveToFront(data)));
         return isFound;
     }
