@@ -83,7 +83,7 @@ export class TaskDeadline {
             else
                 callback();
         };
-        this.#timer = this.#loop.after(ms - this.#clock.ms, check);
+        this.#timer = this.#loop.after(ms - this.#usedAt(now()), check);
     }
 
     stop(): void {
