@@ -36,10 +36,12 @@ export function tell(parts: Parts, worker: Worker, task: Task): void {
         worker.remote.send(['cancel', task.ticket]);
 }
 
-/** The task fails once the caller has had what the worker sent before. */
+/** The task fails once the caller has had what the worker sent before, unless its result was among that. */
 export function failInOrder({remote}: Worker, task: Task, ending: Ending, error: unknown): void {
-    task.abandoned = true;
-    task.expect(ending);
+    if (!task.hasOutcome) {
+        task.abandoned = true;
+        task.expect(ending);
+    }
     remote.deliver({way: task.way, isResult: true, deliver: () => task.end(ending, error)});
 }
 
