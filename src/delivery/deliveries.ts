@@ -2,7 +2,7 @@
 // no worker has. The lines take turns, and each keeps its order by one rule: a delivery waits until the one before it
 // has reached the caller. Each delivery declares its way there.
 //
-// - A call has reached the caller when it returns.
+// - A callback has reached the caller when it returns.
 // - A promise has, when its handlers have run. Promises keep their own order, so several can go in a row.
 // - So can the values for one loop. They have reached it when the loop no longer waits among the promises: either it
 //   has taken them all, or it is doing something else, and then it holds up nothing.
@@ -20,7 +20,7 @@ import {Promises} from './promises.js';
 const MOST_IN_A_ROW = 256;
 
 /** What a callback does after an `await` runs only when our dispatch has ended. So that ends after a few callbacks. */
-const MOST_CALLS = 8;
+const MOST_CALLBACKS = 8;
 
 /** We wait so many iterations for a Gio.Task's callback. It never comes if the task's main context is not running. */
 const MOST_ITERATIONS = 3;
@@ -37,7 +37,7 @@ export class Deliveries {
     readonly #own = this.makeLine();
     /** Whether a `#run` follows the code that is running now, so that nothing need be planned. */
     #isRunDue = false;
-    #calls = 0;
+    #callbacks = 0;
     /** How many Gio.Tasks have been returned whose callbacks GLib has yet to run, and what waits for those. */
     #deferred = 0;
     #iterationsLeft = 0;
@@ -74,8 +74,8 @@ export class Deliveries {
     /** Holds the pool's own line until the caller has had all that is in this one. */
     waitFor(line: Line): void {
         let isDelivered = false;
-        line.add({way: 'call', deliver: () => (isDelivered = true)});
-        this.later({way: 'call', isReady: () => isDelivered, deliver() {}});
+        line.add({way: 'callback', deliver: () => (isDelivered = true)});
+        this.later({way: 'callback', isReady: () => isDelivered, deliver() {}});
     }
 
     /** Runs the action, which may add to the lines, and then gives them a go. Call it only from the main loop. */
@@ -137,7 +137,7 @@ export class Deliveries {
 
     #run(): void {
         this.#isRunDue = false;
-        this.#calls = 0;
+        this.#callbacks = 0;
         for (const line of [...this.#lines]) {
             // A line that has had its go moves to the end.
             if (!this.promises.isPending(line.lastWay) && this.#runLine(line) && this.#lines.delete(line))
@@ -149,12 +149,12 @@ export class Deliveries {
 
     /** Says whether the line has done anything. */
     #runLine(line: Line): boolean {
-        let wayBefore: Way = 'call';
+        let wayBefore: Way = 'callback';
         let steps = 0;
         for (; steps < MOST_IN_A_ROW && this.#isReady(line) && this.#mayGo(line.deliveries[0], wayBefore); steps++) {
             const {way} = line.deliveries[0];
-            if (way === 'call') {
-                this.#calls++;
+            if (way === 'callback') {
+                this.#callbacks++;
                 // The callback may run a main loop of its own, to wait for what is behind it.
                 if (line.deliveries.length > 1 || this.#lines.size > 1)
                     this.#loop.awaitTime(this.#wake);
@@ -173,10 +173,10 @@ export class Deliveries {
     #mayGo({way, payload}: Delivery, wayBefore: Way): boolean {
         if (way === 'none')
             return true;
-        if ((way !== wayBefore && wayBefore !== 'call') || this.#iterationsLeft > 0)
+        if ((way !== wayBefore && wayBefore !== 'callback') || this.#iterationsLeft > 0)
             return false;
-        if (way === 'call')
-            return this.#calls < MOST_CALLS && this.#loop.hasTime();
+        if (way === 'callback')
+            return this.#callbacks < MOST_CALLBACKS && this.#loop.hasTime();
         return Array.isArray(payload) || this.#loop.hasTime();
     }
 

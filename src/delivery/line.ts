@@ -9,10 +9,10 @@ import type {Decoding} from '../values/decode.js';
 const SLICES_PER_COLLECTION = 16;
 
 /**
- * How a delivery reaches the caller's code: not at all, by a call from the main loop, or by settling a promise. Any
- * object stands for the `for await` loop that it serves.
+ * How a delivery reaches the caller's code: not at all, by a callback from the main loop, or by settling a promise.
+ * Any object stands for the `for await` loop that it serves.
  */
-export type Way = 'none' | 'call' | 'promise' | object;
+export type Way = 'none' | 'callback' | 'promise' | object;
 
 /** One thing to hand to the caller, after all that its worker sent before it. */
 export interface Delivery {

@@ -173,7 +173,8 @@ export class RemoteWorker {
         case 'progress':
         case 'yield': {
             const [kind, size, payload] = message;
-            return this.deliver({way: kind === 'yield' && task ? task.way : 'call', payload, task, deliver: values => {
+            const way = kind === 'yield' && task ? task.way : 'callback';
+            return this.deliver({way, payload, task, deliver: values => {
                 this.giveRoom(size);
                 task?.receive?.(kind, values, size);
             }});

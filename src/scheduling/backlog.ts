@@ -108,7 +108,7 @@ export class Backlog {
         this.#share(tasks);
     }
 
-    takeUnsent(): Task[] {
+    removeUnsent(): Task[] {
         return this.#heap.clear();
     }
 

@@ -260,7 +260,7 @@ export class Scheduler {
     }
 
     #dropWaiting(error: unknown): void {
-        this.#drop(this.#parts.backlog.takeUnsent().sort(byPriority), 'dropped', error);
+        this.#drop(this.#parts.backlog.removeUnsent().sort(byPriority), 'dropped', error);
     }
 
     #drop(tasks: Task[], ending: Ending, error: unknown): void {

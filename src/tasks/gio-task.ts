@@ -61,15 +61,16 @@ class GioTask extends CallerTask {
         const cancellable = task.get_cancellable();
         const wasCancelled = cancellable?.is_cancelled();
         this.#task = task;
-        this.way = 'call';
+        this.way = 'callback';
         this.cancellable = wasCancelled ? null : cancellable;
         this.flags = Flag.GTASK | (wasCancelled ? Flag.CANCELLED : 0);
     }
 
     /** GLib honours `return_on_cancel` only for a task on one of its own threads, so we have to do it here. */
     override cancelled(): void {
+        const {deliveries} = this.backend.pool;
         if (this.#task?.get_return_on_cancel())
-            this.backend.pool.deliveries.later({way: 'call', deliver: () => this.settle('error', cancelledError())});
+            deliveries.later({way: 'callback', deliver: () => this.settle('error', cancelledError())});
     }
 
     protected complete(ending: Ending, value: unknown): void {
@@ -101,6 +102,6 @@ export function queueTask(backend: Backend, priority: number, func: FuncRef, tas
         if (wasCancelled)
             queued.cancelled();
     } catch (error) {
-        backend.pool.deliveries.later({way: 'call', deliver: () => giveResult(backend, task, 'dropped', error)});
+        backend.pool.deliveries.later({way: 'callback', deliver: () => giveResult(backend, task, 'dropped', error)});
     }
 }

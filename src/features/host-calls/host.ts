@@ -37,7 +37,7 @@ function serveCalls(backend: Backend, worker: PoolWorker, calls: Calls): WorkerL
         if (open++ === 0)
             worker.setOccupied(true);
         // A call is made only when there is room for its answer.
-        worker.deliver({way: 'call', payload, isReady: () => worker.hasRoom, deliver(values) {
+        worker.deliver({way: 'callback', payload, isReady: () => worker.hasRoom, deliver(values) {
             worker.giveRoom(size);
             if (!backend.destroyError)
                 call(id, name, values, task?.deadline);

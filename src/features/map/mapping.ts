@@ -3,7 +3,7 @@ import {cancelledError, isIoError} from '../../common/errors.js';
 import type {Ending} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {DATA, OptionsTask, type RunSettings} from '../../tasks/run.js';
-import {RoomLine} from './room.js';
+import {WaitingMaps} from './waiting-maps.js';
 
 const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
@@ -129,8 +129,8 @@ export class Mapping {
             return news;
 
         const {cancellable} = this.#settings;
-        const {cancellations} = this.#backend, room = RoomLine.of(this.#backend);
-        room.enter(this.#wake, this.#held !== null);
+        const {cancellations} = this.#backend, waiting = WaitingMaps.of(this.#backend);
+        waiting.enter(this.#wake, this.#held !== null);
         if (cancellable?.is_cancelled())
             this.#wake();
         cancellations.add(cancellable, this);
@@ -138,7 +138,7 @@ export class Mapping {
             cancellations.delete(cancellable, this);
             if (!this.#backend.hasStopped(cancellable))
                 this.#startHeld();
-            room.leave(this.#wake);
+            waiting.leave(this.#wake);
         });
     }
 

@@ -17,7 +17,7 @@ export class PushTask extends CallerTask {
     constructor(backend: Backend, func: FuncRef, item: unknown, files: EarlyFiles, onFailure: OnFailure) {
         super(backend, func, GLib.PRIORITY_DEFAULT, item, backend.pack([item], DATA, files));
         this.#onFailure = onFailure;
-        this.way = 'call';
+        this.way = 'callback';
         this.flags = Flag.NO_RESULT;
     }
 

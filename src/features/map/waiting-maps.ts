@@ -1,10 +1,10 @@
-// Maps that wait for room under `max_queued` stand in one line, so that a free place wakes one of them and not all.
+// Maps that wait for room under `max_queued` wait in order, so that a free place wakes one of them and not all.
 
 import type {Backend} from '../../tasks/backend.js';
 
-const lines = new WeakMap<Backend, RoomLine>();
+const byBackend = new WeakMap<Backend, WaitingMaps>();
 
-export class RoomLine {
+export class WaitingMaps {
     readonly #backend: Backend;
     readonly #waiting = new Set<() => void>();
     /** The maps that have no task under way, and so would not hear of a `destroy()` through one. */
@@ -15,10 +15,10 @@ export class RoomLine {
         backend.pool.observers.add(() => this.#offer());
     }
 
-    static of(backend: Backend): RoomLine {
-        const line = lines.get(backend) ?? new RoomLine(backend);
-        lines.set(backend, line);
-        return line;
+    static of(backend: Backend): WaitingMaps {
+        const maps = byBackend.get(backend) ?? new WaitingMaps(backend);
+        byBackend.set(backend, maps);
+        return maps;
     }
 
     /** Calls `wake` when the pool is destroyed, and with `needsRoom` also when it is this map's turn for a place. */
