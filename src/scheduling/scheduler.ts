@@ -5,7 +5,6 @@ import type {Pool} from '../process/pool.js';
 import type {PoolWorker} from '../process/remote-worker.js';
 import type {Ending, Task} from '../process/task.js';
 import {Backlog} from './backlog.js';
-import {notifyWorkers} from './calls.js';
 import {interrupt} from './interrupts.js';
 import type {Limits, Parts} from './parts.js';
 import {byPriority, type TaskHeap} from './task-heap.js';
@@ -79,7 +78,7 @@ export class Scheduler {
 
     /** Sends a call to each worker that is staying. The worker runs it before any later task. */
     callEach(makeCall: () => Task): void {
-        notifyWorkers(this.#parts, makeCall);
+        this.#parts.workers.notify(makeCall);
         this.#change(() => {});
     }
 

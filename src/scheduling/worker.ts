@@ -18,7 +18,7 @@ function crashedError(how: string, task: Task): unknown {
 export class Worker implements ProcessEvents {
     readonly remote: RemoteWorker;
     readonly change: Parts['change'];
-    /** The calls that the worker has been sent, and has not claimed. See calls.ts. */
+    /** The calls that the worker has been sent, and has not claimed. See `Workers.notify`. */
     readonly calls: Task[] = [];
     /** While the worker is idle, this is the time within which it has to claim a task. See timeouts.ts. */
     claimTimer: Timer | null = null;

@@ -2,8 +2,8 @@ import {WorkerError} from '../common/errors.js';
 import type {Timer} from '../platform/loop.js';
 import {spawnError} from '../process/launch.js';
 import {isLeaving, isStarting} from '../process/life.js';
+import type {Task} from '../process/task.js';
 import type {Exit} from '../process/worker-process.js';
-import {notifyWorkers} from './calls.js';
 import type {Parts} from './parts.js';
 import {Worker} from './worker.js';
 
@@ -131,7 +131,25 @@ export class Workers {
             this.#placeIsFree();
         // If the order is stuck behind data, a notice that the worker never gets keeps it from taking a ticket.
         if (!worker.remote.stop())
-            notifyWorkers(this.#parts());
+            this.notify();
+    }
+
+    /**
+     * Gives a notice (see shared-queue/ticket.ts) to each worker that is staying. With `makeCall` it has a call,
+     * which is a task that goes straight to one worker. No worker takes another ticket until it has run its call, so
+     * the tasks behind a call stay in the backlog. worker/task-source.ts is the worker's half.
+     */
+    notify(makeCall?: () => Task): void {
+        const {queue} = this.#parts().pool;
+        queue.countNotice(); // The ring has to count the notice before a worker can read it.
+        for (const {calls, remote} of this.all.filter(({state}) => !isLeaving(state) && state !== 'killed')) {
+            const call = makeCall?.();
+            if (call) {
+                call.ticket = -queue.notices; // A negative ticket is what `isCall` goes by.
+                calls.push(call);
+            }
+            remote.notify(call);
+        }
     }
 
     /**

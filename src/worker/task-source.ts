@@ -22,7 +22,7 @@ interface Taken {
 }
 
 /**
- * Gives the worker its tasks: first its calls (see scheduling/calls.ts), and then those of the shared queue (see
+ * Gives the worker its tasks: first its calls (see scheduling/workers.ts), and then those of the shared queue (see
  * shared-queue/ticket.ts). For those there are three steps: we take a ticket, we claim it in a message to the host, and
  * `mayStart` checks that it has not been revoked. In this order, either the host reads the claim before it gives the
  * task to another worker, or we see the revocation.
