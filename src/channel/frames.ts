@@ -45,11 +45,10 @@ const encoder = new TextEncoder();
 export function writePieces(pieces: Piece[], target: Uint8Array, start: number): number {
     let end = start;
     for (const piece of pieces) {
-        if (typeof piece === 'string') {
+        if (typeof piece === 'string')
             end += encoder.encodeInto(piece, target.subarray(end)).written ?? 0;
-        } else {
+        else
             end += copyInto(target, end, piece);
-        }
     }
     return end;
 }
@@ -75,11 +74,6 @@ export class FrameDecoder {
     /** The start of a line whose end has not come yet. */
     #partial: Uint8Array | null = null;
     #arriving: Arriving | null = null;
-
-    /** The number of whole messages that have not been taken. */
-    get length(): number {
-        return this.#received.length;
-    }
 
     /** Takes in the next bytes, and keeps no reference to them. Throws if a line is not UTF-8, or is too long. */
     feed(chunk: Uint8Array): void {

@@ -4,7 +4,7 @@
 import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
-import {describe, isIoError} from '../common/errors.js';
+import {attempt, describe, isIoError} from '../common/errors.js';
 import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
 import {descriptorOf} from '../platform/descriptors.js';
 import {tempFolders} from '../platform/environment.js';
@@ -74,11 +74,7 @@ export class TempFile {
     }
 
     close(): void {
-        try {
-            this.#stream?.close(null);
-        } catch {
-            // The descriptor is released all the same.
-        }
+        attempt(() => this.#stream?.close(null)); // If that fails, the descriptor is released all the same.
         this.#stream = null;
         this.#piece = this.#offset = 0;
     }

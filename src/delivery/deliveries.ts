@@ -177,6 +177,7 @@ export class Deliveries {
             return false;
         if (way === 'callback')
             return this.#callbacks < MOST_CALLBACKS && this.#loop.hasTime();
+        // Values that need no rebuilding take no time here, and `Promises` looks at the time before it settles them.
         return Array.isArray(payload) || this.#loop.hasTime();
     }
 

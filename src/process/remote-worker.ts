@@ -28,7 +28,7 @@ export type PoolWorker = Readonly<Pick<RemoteWorker,
 
 /**
  * A process for as long as it serves one pool. This is the host's side of the protocol, and worker/task-loop.ts is
- * the other. A message is handled as soon as it has been read, which never calls the user's code. What is for the
+ * the other. A message is handled as soon as it has been read, which hands nothing to the caller. What is for the
  * caller then waits in the worker's line.
  */
 export class RemoteWorker {

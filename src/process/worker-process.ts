@@ -3,7 +3,7 @@ import type Gio from 'gi://Gio';
 import {BUILD} from '../channel/build.js';
 import type {Afterwards, Head, PoolInfo, ToHost, ToWorker} from '../channel/messages.js';
 import {discard, type Payload} from '../channel/payload.js';
-import {describe} from '../common/errors.js';
+import {attempt, describe} from '../common/errors.js';
 import {now} from '../platform/clock.js';
 import type {Loop, Timer} from '../platform/loop.js';
 import {setDeadline} from './deadline.js';
@@ -29,7 +29,7 @@ export interface ProcessHolder {
     readonly loop: Loop;
     /** Runs the action when no other is under way. `handle` and `exited` are called only inside such an action. */
     change(action: () => void): void;
-    /** There may be messages. The holder calls `hear` when it wants them. */
+    /** There may be messages. The holder calls `hear` or `catchUp` when it wants them. */
     hasInput(): void;
     handle(message: ToHost): void;
     exited(exit: Exit): void;
@@ -237,13 +237,7 @@ export class WorkerProcess {
 
 /** A tool may be installed, and yet be forbidden to run. Then we do without most of the tools, and at last all. */
 export function startProcess(plan: Plan): WorkerProcess {
-    try {
-        return new WorkerProcess(plan);
-    } catch {
-        try {
-            return new WorkerProcess(makePlan(plan, true));
-        } catch {
-            return new WorkerProcess(makePlan({...plan, niceness: 0}, true));
-        }
-    }
+    return attempt(() => new WorkerProcess(plan)) ??
+        attempt(() => new WorkerProcess(makePlan(plan, true))) ??
+        new WorkerProcess(makePlan({...plan, niceness: 0}, true));
 }

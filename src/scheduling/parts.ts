@@ -19,6 +19,6 @@ export interface Parts {
     readonly limits: Limits;
     readonly backlog: Backlog;
     readonly workers: Workers;
-    /** Runs the action as one change: see `Scheduler.change`. */
+    /** Runs the action as one change: see `Scheduler.#change`. */
     readonly change: (action: () => void) => void;
 }

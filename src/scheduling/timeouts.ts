@@ -55,7 +55,7 @@ function claimIsLate(parts: Parts, worker: Worker, next: Task): void {
     const isOverdue = (task: Task): boolean =>
         task.timeout > 0 && pool.now() - Math.max(task.queuedAt, worker.since) > task.timeout;
     worker.claimTimer = null;
-    // A worker whose calls pile up is not blocked, but waits for us. A kill would lose those to come.
+    // A worker whose host calls pile up is not blocked, but waits for us. A kill would lose those to come.
     const isHeldUp = worker.remote.line.deliveries.length > FEW_DELIVERIES;
     if (isHeldUp || !(worker.calls.some(isOverdue) || backlog.some(isOverdue)))
         return;

@@ -10,6 +10,7 @@ import GLib from 'gi://GLib';
 
 import {maxBytes, MAX_LINE_BYTES, writePieces, type Piece} from '../channel/frames.js';
 import {TempFile} from '../channel/temp-file.js';
+import {attempt} from '../common/errors.js';
 import {borrow} from '../platform/bytes.js';
 import {counterBytes, RingOffset} from './ticket.js';
 
@@ -86,15 +87,9 @@ export class RingWriter {
 
     /** Writes the batch, and says whether that worked. It does not if the file system is full. */
     commit(): boolean {
-        try {
-            if (this.#batch)
-                this.#write(this.#start, this.#batch.subarray(0, this.#length));
-            return true;
-        } catch {
-            return false;
-        } finally {
-            this.#batch = null;
-        }
+        const batch = this.#batch?.subarray(0, this.#length);
+        this.#batch = null;
+        return !batch || attempt(() => this.#write(this.#start, batch)) !== null;
     }
 
     close(): void {

@@ -8,7 +8,7 @@ import {wrongType} from '../../common/checks.js';
 import {describe, Refusal} from '../../common/errors.js';
 import {now} from '../../platform/clock.js';
 import {nicenessOf} from '../../platform/inspect.js';
-import type {Loop} from '../../platform/loop.js';
+import type {Loop, Timer} from '../../platform/loop.js';
 import {hasSystemPids, threadsOf} from '../../platform/proc.js';
 import {findProgram} from '../../platform/programs.js';
 import {spawn} from '../../platform/spawn.js';
@@ -31,11 +31,6 @@ const PERIOD_MS = 20_500;
 /** The ration is the process's, so the copies of the library that GNOME Shell's extensions carry share this key. */
 const REQUEST_TIMES = Symbol.for('gjs-workers.realtime-kit-times');
 
-/** Something under way, which `stop` ends. */
-interface Pending {
-    stop(): void;
-}
-
 type Done = (error?: unknown) => void;
 
 export type UpdateCpuPriority = (bus: unknown, priority: unknown) => void;
@@ -44,9 +39,9 @@ export type UpdateCpuPriority = (bus: unknown, priority: unknown) => void;
 export function manageCpuPriority(backend: Backend): UpdateCpuPriority {
     const {loop, trace} = backend.pool;
     /** Each worker has one change under way at a time, so that the changes land in order. */
-    const underWay = new Map<WorkerProcess, Pending>();
+    const underWay = new Map<WorkerProcess, Timer>();
     /** A timer for each worker whose request to RealtimeKit has to wait. */
-    const waiting = new Map<WorkerProcess, Pending>();
+    const waiting = new Map<WorkerProcess, Timer>();
     let hasChanged = false;
     let isLow = false;
     let lastBus: Gio.DBusConnection | null = null;
@@ -147,13 +142,13 @@ function isOverLimit(error: unknown): boolean {
     return error instanceof GLib.Error && /\.AccessDenied: .*busy/.test(error.message);
 }
 
-function stopAll(pending: Map<WorkerProcess, Pending>): void {
+function stopAll(pending: Map<WorkerProcess, Timer>): void {
     pending.forEach(each => each.stop());
     pending.clear();
 }
 
 /** Makes each thread of the process this nice, unless it is nicer already. */
-function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending {
+function renice(pid: string, niceness: number, loop: Loop, done: Done): Timer {
     const program = findProgram('renice');
     if (!program)
         throw new Refusal('there is no renice');
@@ -167,7 +162,7 @@ function renice(pid: string, niceness: number, loop: Loop, done: Done): Pending 
 }
 
 /** It asks only for the thread that runs tasks, since each thread would take another request. */
-function askRealtimeKit(bus: Gio.DBusConnection, pid: number, niceness: number, done: Done): Pending {
+function askRealtimeKit(bus: Gio.DBusConnection, pid: number, niceness: number, done: Done): Timer {
     const cancellable = new Gio.Cancellable();
     const args = new GLib.Variant('(tti)', [pid, pid, niceness]);
     const answered = (_bus: unknown, result: Gio.AsyncResult): void => {

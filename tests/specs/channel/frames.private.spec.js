@@ -13,8 +13,9 @@ function decode(bytes, places, found = []) {
     const ends = [...places.map(place => place % (bytes.length + 1)).sort((a, b) => a - b), bytes.length];
     ends.forEach((end, i) => {
         decoder.feed(bytes.slice(ends[i - 1] ?? 0, end));
-        if (end % 2 && decoder.length > 0)
-            found.push(decoder.next());
+        const message = end % 2 && decoder.next();
+        if (message)
+            found.push(message);
     });
     for (let message; (message = decoder.next());)
         found.push(message);
