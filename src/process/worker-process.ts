@@ -110,7 +110,7 @@ export class WorkerProcess {
 
     /** Reads and handles all that the worker has sent so far. Call it inside the holder's `change`. */
     hear(): void {
-        for (let message = this.#read(); message; message = this.#take()) {
+        for (let message = this.#take(true); message; message = this.#take(false)) {
             const [kind] = message;
             if (this.state === 'killed')
                 discard(message.at(-1));
@@ -176,25 +176,17 @@ export class WorkerProcess {
         this.#connection.close();
     }
 
-    /** Reads what has arrived, and returns the first message. */
-    #read(): ToHost | null {
+    /** Returns the next message. With `shouldRead`, it first reads all that has arrived. */
+    #take(shouldRead: boolean): ToHost | null {
         const connection = this.#connection;
         try {
-            if (!connection.isAttached)
-                return null;
-            if (connection.read())
-                this.readAt = now();
-            else if (connection.isAtEnd)
-                this.#end();
-        } catch (error) {
-            this.#end(describe(error));
-        }
-        return this.#take();
-    }
-
-    #take(): ToHost | null {
-        try {
-            return this.#connection.isAttached ? this.#connection.take() : null;
+            if (shouldRead && connection.isAttached) {
+                if (connection.read())
+                    this.readAt = now();
+                else if (connection.isAtEnd)
+                    this.#end();
+            }
+            return connection.isAttached ? connection.take() : null;
         } catch (error) {
             this.#end(describe(error));
             return null;
