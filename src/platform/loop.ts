@@ -55,6 +55,8 @@ export class Loop {
     #turnEnd: number | null = null;
     /** While we are giving way to the host, this is when that ends at the latest. */
     #giveWayEnd = Infinity;
+    /** Whether the host became idle when we last gave way. */
+    #wasIdle = true;
     #isBusy = false;
     #isRepairDue = false;
 
@@ -162,7 +164,7 @@ export class Loop {
             timers: alarm(GLib.PRIORITY_DEFAULT, () => this.#fireTimer()),
             work: alarm(TURN_PRIORITY, () => this.#work()),
             turnEnd: alarm(GLib.PRIORITY_DEFAULT, () => this.#giveWay(alarms)),
-            idle: alarm(GLib.PRIORITY_DEFAULT_IDLE, () => this.#allowTurn()),
+            idle: alarm(GLib.PRIORITY_DEFAULT_IDLE, () => this.#endGivingWay(true)),
             repair: alarm(GLib.PRIORITY_DEFAULT, () => this.#repair()),
             spareRepair: alarm(GLib.PRIORITY_DEFAULT, () => this.#repair()),
         };
@@ -191,7 +193,7 @@ export class Loop {
     /** Runs the first callback that waits. The next is planned first, since this one may run a main loop of its own. */
     #work(): void {
         if (now() >= this.#giveWayEnd)
-            this.#allowTurn();
+            this.#endGivingWay(false);
         const [callback] = this.#mayWork() ? this.#awaiting : [];
         this.#awaiting.delete(callback);
         this.#planWork();
@@ -206,10 +208,16 @@ export class Loop {
         work.wakeAt(this.#giveWayEnd);
     }
 
-    #allowTurn(): void {
+    /** A host that is usually idle may have lost its time to a stall, without drawing. So it gets that time again. */
+    #endGivingWay(isIdle: boolean): void {
+        const mayHaveStalled = this.#wasIdle && !isIdle;
+        this.#wasIdle = isIdle;
+        this.#giveWayEnd = mayHaveStalled ? now() + GIVE_WAY_MS : Infinity;
+        if (mayHaveStalled)
+            return;
+
         if (this.#turnEnd !== Infinity)
             this.#turnEnd = null;
-        this.#giveWayEnd = Infinity;
         this.#alarms?.idle.wakeAt(Infinity);
         this.#alarms?.work.wakeAt(this.#awaiting.size > 0 ? 0 : Infinity);
     }

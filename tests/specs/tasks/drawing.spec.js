@@ -1,5 +1,7 @@
 // A slow machine only puts fewer rows between two frames, so nothing here depends on its speed.
 
+import GLib from 'gi://GLib';
+
 import {generators} from '../../fixtures/features.js';
 import {CALLBACKS, COUNT, DROPS, ITERATORS, needsWhole, pileUp, QUICK_WAYS, startWorker, View} from '../../fixtures/handlers.js';
 import {beside, cleanUpAfterEach, Gate, Log, newPool, range, until, work} from '../../fixtures/helpers.js';
@@ -68,6 +70,21 @@ describe('With a millisecond of work for each value, the host draws at least eve
         gate.open();
         pileUp(log);
         await expectFrames(view);
+    });
+
+    it('in then of run, if the host stalls once just as the pool gives way', async () => {
+        const view = new View(), log = new Log(), worker = await startWorker();
+        const stall = () => void GLib.usleep(5000);
+        range(COUNT).forEach(id => worker.run(work.step, log.item(id)).then(() => {
+            if (id === 0) {
+                range(MOST_UNDRAWN).forEach(view.build);
+                GLib.idle_add(GLib.PRIORITY_DEFAULT, stall);
+            } else {
+                view.build(id);
+            }
+        }));
+        pileUp(log);
+        await expectFrames(view, COUNT + MOST_UNDRAWN - 1);
     });
 
     it('with two pools that deliver at once', async () => {
