@@ -16,6 +16,9 @@ const TURN_MS = 2;
 /** If the host is never idle, the next turn may begin when we have left it alone for this long. */
 const GIVE_WAY_MS = 2;
 
+/** A host that has been idle may lose that time to a stall, without drawing. So it gets it again, this many times. */
+const GIVE_WAY_RETRIES = 3;
+
 /** During a turn, our sources go just before those of default priority, so that those do not use up its time. */
 export const TURN_PRIORITY = GLib.PRIORITY_DEFAULT - 1;
 
@@ -55,8 +58,8 @@ export class Loop {
     #turnEnd: number | null = null;
     /** While we are giving way to the host, this is when that ends at the latest. */
     #giveWayEnd = Infinity;
-    /** Whether the host became idle when we last gave way. */
-    #wasIdle = true;
+    /** How many more times we wait again, until the host has next been idle. */
+    #retries = GIVE_WAY_RETRIES;
     #isBusy = false;
     #isRepairDue = false;
 
@@ -208,14 +211,15 @@ export class Loop {
         work.wakeAt(this.#giveWayEnd);
     }
 
-    /** A host that is usually idle may have lost its time to a stall, without drawing. So it gets that time again. */
     #endGivingWay(isIdle: boolean): void {
-        const mayHaveStalled = this.#wasIdle && !isIdle;
-        this.#wasIdle = isIdle;
-        this.#giveWayEnd = mayHaveStalled ? now() + GIVE_WAY_MS : Infinity;
-        if (mayHaveStalled)
+        if (isIdle) {
+            this.#retries = GIVE_WAY_RETRIES;
+        } else if (this.#retries-- > 0) {
+            this.#giveWayEnd = now() + GIVE_WAY_MS;
             return;
+        }
 
+        this.#giveWayEnd = Infinity;
         if (this.#turnEnd !== Infinity)
             this.#turnEnd = null;
         this.#alarms?.idle.wakeAt(Infinity);
