@@ -106,8 +106,9 @@ export class Workers {
         const {size} = this;
         let next = Infinity;
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
-            const idleSince = Math.max(worker.since, worker.remote.occupiedUntil);
-            const left = idleSince + idleTime - pool.now();
+            const {line, occupiedUntil} = worker.remote;
+            // The caller may have more work as soon as it has the results that are still in line.
+            const left = idleTime - (line.results ? 0 : pool.now() - Math.max(worker.since, occupiedUntil));
             if (left <= 0)
                 this.dismiss(worker);
             else

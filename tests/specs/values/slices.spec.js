@@ -92,6 +92,14 @@ describeBoth('A large value', make => {
         expect([(await executor.run(large.marked, 3000, {timeout: 2000})).length, await executor.run(work.pid)]).toEqual([3000, pid]);
     });
 
+    it('does not leave its worker to idle out while it is rebuilt [long] [whole]', async () => {
+        const executor = make({max_idle_time: 1000});
+        const [pid] = await Promise.all([executor.run(work.pid), executor.run(large.marked, 1)]);
+        watchArrivals(id => id === 0 && GLib.usleep(1_100_000));
+        await executor.run(large.marked, 3000);
+        expect(await executor.run(work.pid)).toBe(pid);
+    });
+
     for (const kill_on_cancel of [false, true]) {
         const tag = longUnless(kill_on_cancel);
         it(`is dropped by a cancel in the middle, which leaves nothing and kills nobody (kill_on_cancel ${kill_on_cancel})${tag} [whole]`, async () => {
