@@ -25,7 +25,7 @@ const PROBE = /JS callback during garbage collection|offending callback was Sour
 
 /** These start first, so that none of them is left to run alone at the end. */
 const SLOWEST = [
-    'cpu-priority', 'long-waits', 'busy-host', 'leaks', 'slices', 'memory-limit', 'faults', 'shared-queue', 'slow-handlers', 'races',
+    'crowding', 'cpu-priority', 'long-waits', 'busy-host', 'leaks', 'slices', 'memory-limit', 'faults', 'shared-queue', 'slow-handlers', 'races',
     'stream-ending', 'teardown', 'logging', 'loading', 'reuse', 'gc',
 ];
 
