@@ -181,9 +181,9 @@ export type ToHost =
     | ['yield', ...Carried]
     /**
      * For features/memory-limit: so many bytes of the worker's memory are not the task's, or with null any number.
-     * `wasGarbage` says that a collection has just brought the worker below the limit.
+     * With a number of samples, the host counts again how long the worker is above the limit, and allows so many more.
      */
-    | ['excuse', bytes: number | null, wasGarbage?: boolean]
+    | ['excuse', bytes: number | null, extraSamples?: number | null]
     /** For features/reuse: the worker has left its pool, and can join another. */
     | ['unused']
     /** For features/host-calls. */

@@ -23,9 +23,10 @@ function watchMemory(loop: Loop, worker: PoolWorker, limit: number): WorkerListe
     function heard(message: ToHost): void {
         const [kind] = message;
         if (kind === 'excuse') {
-            const [, bytes, wasGarbage] = message;
+            const [, bytes, extraSamples] = message;
             excused = bytes;
-            samplesOver = wasGarbage ? 0 : samplesOver;
+            if (typeof extraSamples === 'number')
+                samplesOver = -extraSamples;
         } else if (kind === 'took' || kind === 'done' || kind === 'back') {
             const [, nextTicket] = message;
             isRunning = typeof nextTicket === 'number';

@@ -13,6 +13,12 @@ const GARBAGE_SHARE = 1 / 8;
 /** While a function awaits something, we look at its memory no more often than this. */
 const LOOK_MS = 50;
 
+/** The JS engine gives the memory of plain objects back only if a second has passed without a collection. */
+const RELEASE_MS = 1020;
+
+/** The host waits for so many more of its samples, so that we can collect again after that second. */
+const RELEASE_SAMPLES = 8;
+
 /** Tells the host how much of the worker's memory is not the running function's, and so must not get it killed. */
 function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): boolean} {
     /** The resident bytes after `setup`, and after the last collection. Both are 0 until `setup` has run. */
@@ -26,6 +32,7 @@ function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): b
     /** This is Infinity while no function runs. */
     let nextLookAt = Infinity;
     let isWakeDue = false;
+    let wasBelow = true;
 
     function pause(): void {
         if (base === 0 || bytesAtPause !== null)
@@ -38,7 +45,7 @@ function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): b
         if (bytesAtPause === null)
             return;
         addedBySending = Math.max(addedBySending, tidy() - bytesAtPause);
-        tell(false);
+        tell(null);
     }
 
     /** The task's data counts as its own. */
@@ -46,7 +53,8 @@ function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): b
         const bytes = tidy();
         leftByEarlierTasks = Math.min(bytes, bytesAtPause ?? bytes) - base;
         addedBySending = nextLookAt = 0;
-        tell(false);
+        wasBelow = true;
+        tell(null);
     }
 
     /** Says whether the worker has to be replaced. */
@@ -66,16 +74,15 @@ function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): b
 
     /** Collects if the worker is above the limit, so that only what is held counts. Says whether it is below then. */
     function look(): boolean {
-        const start = now();
         let isBelow = residentBytes('self') - excused <= limit;
         if (!isBelow) {
             pause();
+            tidy(0); // Older engines give back only what an earlier collection has freed.
             isBelow = tidy(0) - excused <= limit;
-            tell(isBelow);
+            tell(isBelow ? 0 : wasBelow ? RELEASE_SAMPLES : null);
         }
-        // The host judges only between collections, so those must leave it time.
-        nextLookAt = now() + Math.max(LOOK_MS, now() - start);
-        return isBelow;
+        nextLookAt = now() + (isBelow ? LOOK_MS : RELEASE_MS);
+        return wasBelow = isBelow;
     }
 
     /** Collects the garbage if the worker has reached this size, and returns the resident bytes. */
@@ -87,10 +94,10 @@ function watchMemory(host: HostLink, limit: number): MemoryWatch & {endTask(): b
         return bytesAfterCollection = residentBytes('self');
     }
 
-    function tell(wasGarbage: boolean): void {
+    function tell(extraSamples: number | null): void {
         const bytes = Math.max(0, leftByEarlierTasks) + addedBySending;
         if (bytesAtPause !== null || bytes !== excused)
-            host.send(['excuse', bytes, wasGarbage]);
+            host.send(['excuse', bytes, extraSamples]);
         excused = bytes;
         bytesAtPause = null;
     }

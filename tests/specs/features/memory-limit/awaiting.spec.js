@@ -32,6 +32,11 @@ describe('A function whose garbage takes its worker above max_memory', () => {
         });
     }
 
+    it('is not killed for so many plain objects that only their memory\'s return brings it below [long]', async () => {
+        const far = {kind: 'objects', bytes: 1.12 * LIMIT, ms: 2 * WAIT_MS};
+        expect(await outcome(limitedWorker().run(awaiting.litterThenSleep, far))).toBe('result');
+    });
+
     it('is not killed while it awaits a timer in a stream [long]', async () => {
         expect(await readAll(limitedWorker().stream(awaiting.litterInStream, order('GLib.Bytes')))).toEqual(['result']);
     });
