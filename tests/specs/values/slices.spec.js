@@ -37,14 +37,13 @@ function reset() {
 describeBoth('A large value', make => {
     afterEach(reset);
 
-    it('arrives equal both ways, whatever its shape [long]', async () => {
-        const executor = make();
-        for (const name of shapeNames) {
-            const expected = dump(makeShape(name));
+    for (const name of shapeNames) {
+        it(`arrives equal both ways, whatever its shape: ${name} [long]`, async () => {
+            const executor = make(), expected = dump(makeShape(name));
             const arrived = [await executor.run(large.make, name), await executor.run(work.echo, makeShape(name))];
-            expect(arrived.map(value => dump(value) === expected)).withContext(name).toEqual([true, true]);
-        }
-    });
+            expect(arrived.map(value => dump(value) === expected)).toEqual([true, true]);
+        });
+    }
 
     const ways = {
         'a result': executor => executor.run(large.marked, COUNT),
