@@ -1,6 +1,6 @@
 import GLib from 'gi://GLib';
 
-import {cleanUpAfterEach, list, newWorker, tempPath, work, writeProgram} from '../../fixtures/helpers.js';
+import {cleanUpAfterEach, descriptorsOf, newWorker, tempPath, work, writeProgram} from '../../fixtures/helpers.js';
 
 /** A module that makes its process read another number for O_CLOEXEC in /proc. */
 const PRETENCE = `import GLib from 'gi://GLib';
@@ -18,16 +18,6 @@ GLib.file_get_contents = path => {
 const INTERPRETER = `printf 'import "file://%s";\\nimport "file://%s";\\n' "$PRETENCE" "$2" >"$PRETENCE.main"
 exec gjs -m "$PRETENCE.main" 9<"$PRETENCE"`;
 
-function filesOf(pid) {
-    return list(`/proc/${pid}/fd`).flatMap(fd => {
-        try {
-            return GLib.file_read_link(`/proc/${pid}/fd/${fd}`);
-        } catch {
-            return []; // It has just been closed.
-        }
-    });
-}
-
 describe('A worker closes what it has inherited, and keeps its own descriptors, [long]', () => {
     cleanUpAfterEach();
 
@@ -36,7 +26,7 @@ describe('A worker closes what it has inherited, and keeps its own descriptors, 
             const env = {PRETENCE: tempPath(), O_CLOEXEC: String(flag)};
             GLib.file_set_contents(env.PRETENCE, PRETENCE);
             const worker = newWorker({env, interpreter: writeProgram(INTERPRETER)});
-            expect(filesOf(await worker.run(work.pid))).not.toContain(env.PRETENCE);
+            expect(descriptorsOf(await worker.run(work.pid))).not.toContain(env.PRETENCE);
         });
     }
 });
