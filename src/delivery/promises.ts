@@ -107,7 +107,9 @@ export class Promises {
 
     readonly #job = (): void => {
         const waiting = this.#waiting;
-        if (waiting.length > 0 && --this.#allowance < 0 && !this.#loop.hasTime()) {
+        // To ask for the time begins the turn, so we ask even if there is an allowance.
+        const isLate = waiting.length > 0 && !this.#loop.hasTime();
+        if (--this.#allowance < 0 && isLate) {
             this.#next = 'turn';
             this.#loop.awaitTime(this.#resume);
             return guardJobs();

@@ -87,6 +87,13 @@ describe('With a millisecond of work for each value, the host draws at least eve
         await expectFrames(view, COUNT + MOST_UNDRAWN - 1);
     });
 
+    it('in then of run, if each handler takes more than a turn', async () => {
+        const view = new View(), log = new Log(), worker = await startWorker(), count = 6;
+        range(count).forEach(id => worker.run(work.step, log.item(id)).then(() => range(MOST_UNDRAWN).forEach(view.build)));
+        pileUp(log, count);
+        await expectFrames(view, count * MOST_UNDRAWN);
+    });
+
     it('with two pools that deliver at once', async () => {
         const view = new View(), log = new Log();
         for (const worker of [await startWorker(), await startWorker()])
