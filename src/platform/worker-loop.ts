@@ -5,7 +5,8 @@ import type Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 import System from 'system';
 
-import {finishSweep, watchForSweep} from './old-collector/worker.js';
+import {callFromGLib} from './old-collector/host.js';
+import {finishSweep, guardCallbacks, watchForSweep} from './old-collector/worker.js';
 import {createSource} from './sockets.js';
 
 /** The name of the worker's own sources. */
@@ -15,7 +16,7 @@ const context = GLib.MainContext.default();
 
 /** Runs one turn of the main loop, and says whether anything was dispatched. */
 export function iterate(mayBlock: boolean): boolean {
-    finishSweep();
+    guardCallbacks();
     return context.iteration(mayBlock);
 }
 
@@ -25,7 +26,7 @@ function attach(source: GLib.Source, callback: () => boolean): GLib.Source {
     source.set_can_recurse(true); // This spares GLib two system calls a dispatch.
     source.set_callback(() => {
         const isKept = callback();
-        finishSweep();
+        guardCallbacks();
         return isKept;
     });
     source.attach(context);
@@ -59,7 +60,7 @@ export function prepareLoop(): void {
     const {exit} = System;
     System.exit = (status: number): never => {
         finishSweep();
-        GLib.MainContext.ref_thread_default().invoke_full(GLib.PRIORITY_HIGH, () => exit(status));
+        callFromGLib(() => exit(status));
         return exit(status);
     };
 }

@@ -5,6 +5,7 @@ import System from 'system';
 
 import {consoleLogDomain, setLocale} from '../../platform/host-state.js';
 import {nicenessOf} from '../../platform/inspect.js';
+import {callFromGLib} from '../../platform/old-collector/host.js';
 import type {WorkerFeature} from '../../worker/feature.js';
 import {haveSourcesChanged} from '../../worker/sources.js';
 import {environmentKey} from './keys.js';
@@ -41,7 +42,7 @@ function nextSourceId(): number {
 function hasSources(signalSource: number): boolean {
     const context = GLib.MainContext.default();
     // After any callback, GJS has exactly one timer for its collector. So a second that looks like it is the user's.
-    context.invoke_full(GLib.PRIORITY_HIGH, () => GLib.SOURCE_REMOVE);
+    callFromGLib(() => {});
     let timers = 0;
     const end = nextSourceId();
     if (end > MAX_SOURCE_IDS)

@@ -38,6 +38,14 @@ let probedAt = 0;
 let hopsLeft = 0;
 let foundSweep = false;
 
+/** Has GLib call the function, now. Any other context would put the call off. */
+export function callFromGLib(callback: () => void): void {
+    GLib.MainContext.ref_thread_default().invoke_full(GLib.PRIORITY_HIGH, () => {
+        callback();
+        return GLib.SOURCE_REMOVE;
+    });
+}
+
 /**
  * Finishes a sweep if one is paused. The only way to find that out is to probe with a callback, and see whether it is
  * dropped. GJS then logs a critical.
@@ -47,11 +55,7 @@ function finishSweep(): void {
     while (now() - probedAt > SAFE_MS) {
         probedAt = now();
         let ran = false;
-        // Any other context would put the call off, which we would take for a drop.
-        GLib.MainContext.ref_thread_default().invoke_full(GLib.PRIORITY_HIGH, () => {
-            ran = true;
-            return GLib.SOURCE_REMOVE;
-        });
+        callFromGLib(() => (ran = true));
         if (!ran) {
             foundSweep = true;
             return System.gc();
@@ -71,6 +75,7 @@ export function repair(isSuspect: boolean = false): void {
     const repairs = foundSweep || isSuspect ? [sourceRepairs, signalRepairs] : [sourceRepairs];
     foundSweep = false;
     repairs.forEach(set => set.forEach(each => each()));
+    finishSweep(); // Any allocation can set off a slice, so nothing may follow this.
 }
 
 /** Queues itself again as a promise job, so that the repair comes after a chain of the user's handlers. */
@@ -121,8 +126,8 @@ export function guardHandlers(): void {
     probedAt = 0;
 
     if (hopsLeft > 0 || areJobsPending()) {
-        finishSweep();
         guardJobs();
+        finishSweep();
     } else {
         repair();
     }

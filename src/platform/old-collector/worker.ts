@@ -6,7 +6,7 @@ import GLib from 'gi://GLib';
 import GObject from 'gi://GObject';
 import System from 'system';
 
-import {DROPS_CALLBACKS} from './host.js';
+import {callFromGLib, DROPS_CALLBACKS} from './host.js';
 
 let bound: Gio.SimpleAction | undefined;
 const NOTIFY = DROPS_CALLBACKS ? GObject.signal_lookup('notify', GObject.TYPE_OBJECT) : 0;
@@ -36,4 +36,16 @@ export function collectGarbage(): void {
 export function finishSweep(): void {
     if (bound && !GObject.signal_has_handler_pending(bound, NOTIFY, ENABLED, false))
         collectGarbage();
+}
+
+/**
+ * Makes sure that the next two callbacks are not dropped. GJS may start a collection as the first one returns, so an
+ * empty callback sets that collection off while we can still finish it.
+ */
+export function guardCallbacks(): void {
+    if (!DROPS_CALLBACKS)
+        return;
+    finishSweep();
+    callFromGLib(() => {});
+    finishSweep();
 }
