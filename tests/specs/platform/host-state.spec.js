@@ -1,66 +1,15 @@
 import GLib from 'gi://GLib';
 
-import {cleanUpAfterEach, newWorker, read, run, tempPath} from '../../fixtures/helpers.js';
+import {cleanUpAfterEach, newWorker, read, tempPath} from '../../fixtures/helpers.js';
 import {longUnless} from '../../fixtures/long.js';
 import {inside, runScenario, writeFiles} from '../../fixtures/programs.js';
-
-/** A gettext catalogue. The originals must be sorted. */
-function catalogue(pairs) {
-    const strings = [0, 1].flatMap(side => pairs.map(pair => new TextEncoder().encode(`${pair[side]}\0`)));
-    const words = [0x950412de, 0, pairs.length, 28, 28 + 8 * pairs.length, 0, 0];
-    let offset = 28 + 8 * strings.length;
-    for (const {length} of strings) {
-        words.push(length - 1, offset);
-        offset += length;
-    }
-    return Uint8Array.from([new Uint8Array(Uint32Array.from(words).buffer), ...strings].flatMap(bytes => [...bytes]));
-}
-
-/** Runs an installed app in a language of its own. Its locale is the system's C.UTF-8 under another name, which gettext does not ignore. */
-function runApp(steps, locale = 'xx_XX.UTF-8') {
-    if (!GLib.file_test('/usr/lib/locale/C.utf8', GLib.FileTest.IS_DIR))
-        pending('there is no C.UTF-8 locale to copy');
-    const prefix = writeFiles({
-        'share/locale/xx/LC_MESSAGES/org.example.App.mo':
-            catalogue([['', 'Content-Type: text/plain; charset=UTF-8\n'], ['Done', 'Färdig'], ['verb\x04Open', 'Öppna']]),
-        'share/org.example.App/legacy.js': 'var answer = 42;',
-    });
-    run('ln', '-s', '/usr/lib/locale/C.utf8', `${prefix}/xx_XX.UTF-8`);
-    return runScenario('app', [prefix, ...steps], {env: {LOCPATH: `${prefix}:/usr/lib/locale`, LC_ALL: locale, LANGUAGE: ''}});
-}
+import {runApp} from '../features/app-package/app.js';
 
 describe('A worker of an app', () => {
     cleanUpAfterEach();
 
-    it('has its pkg, its translations, format() and its legacy modules [whole]', async () => {
-        const {host, worker, legacy} = await runApp(['init', 'gettext', 'format']);
-        expect(worker).toEqual(host);
-        expect([worker.gettext, worker.globals, worker.format, worker.pkg[1], legacy]).toEqual(['Färdig', ['Färdig', 'Öppna', 'Done'], '1 of two', '1.2', 42]);
-    });
-
-    it('has only what the host has set up, and can set up gettext itself [whole]', async () => {
-        const {host, worker, late} = await runApp(['init']);
-        expect(worker).toEqual(host);
-        expect([worker.gettext, worker.globals, worker.format, late]).toEqual(['Done', null, null, 'Färdig']);
-    });
-
     it('has none of it in a plain program', async () => {
         expect((await runApp([])).worker).toEqual({pkg: null, prgname: null, gettext: 'Done', globals: null, format: null});
-    });
-
-    it('has the locale that the host has chosen [whole]', async () => {
-        if (!imports.gi.GjsPrivate.setlocale)
-            pending('this GJS sets the locale for one thread, and does not tell which');
-        expect((await runApp(['init', 'setlocale', 'gettext'], 'C')).worker.gettext).toBe('Färdig');
-    });
-
-    it('has the locale that env gives it [whole]', async () => {
-        const {host, worker} = await runApp(['init', 'gettext', 'env']);
-        expect([host.gettext, worker.gettext]).toEqual(['Färdig', 'Done']);
-    });
-
-    it('has what the host set up after the last pool [whole]', async () => {
-        expect(await runScenario('formatBetweenPools')).toEqual([null, '1 of two']);
     });
 });
 
