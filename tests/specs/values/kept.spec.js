@@ -1,5 +1,7 @@
 import {work_module} from '../../../dist/index.js';
-import {block, cleanUpAfterEach, newPool, newWorker, work} from '../../fixtures/helpers.js';
+import {beside, block, cleanUpAfterEach, newPool, newWorker, work} from '../../fixtures/helpers.js';
+import {withTemporarySpace} from '../../fixtures/limits.js';
+import {runProgram} from '../../fixtures/programs.js';
 import {assert, check, fc} from '../../fixtures/properties.js';
 import {damaged, keep, KINDS} from './keeping.js';
 
@@ -85,6 +87,11 @@ describe('Values are still right after later ones have used the same memory', ()
             await Promise.all(list.map(recipe => pool.run_on_each(keeping.take, withRecipe(recipe))));
             return [list.length, 2 * list.length];
         });
+    });
+
+    it('when they go through the socket, because the temporary folder is full [long] [whole]', async () => {
+        const result = await runProgram(beside(import.meta.url, 'crowded-host.js'), ['keep'], withTemporarySpace(12_000_000));
+        expect(result).toEqual({isFull: true, keptOfEach: 7, wrong: []});
     });
 
     it('as user data, which goes to each worker and to those that replace them [long] [whole]', () => {
