@@ -18,7 +18,7 @@ export type Way = 'none' | 'callback' | 'promise' | object;
 export interface Delivery {
     readonly way: Way;
     /** Whether it ends a task. The pool is busy until all of those have been handed over. */
-    readonly isResult?: boolean;
+    readonly endsTask?: boolean;
     readonly payload?: ReceivedPayload;
     /** Once this task has been settled, the payload is not worth rebuilding. */
     readonly task?: {readonly settled: boolean} | null;
@@ -35,7 +35,7 @@ export class Line {
     /** The way of the last delivery that reached for the caller. */
     lastWay: Way = 'none';
     /** How many of the deliveries end a task. */
-    results = 0;
+    endings = 0;
 
     /** Rebuilds the values of the first delivery. */
     #decoding: Decoding | null = null;
@@ -50,7 +50,7 @@ export class Line {
     }
 
     add(delivery: Delivery): void {
-        this.results += delivery.isResult ? 1 : 0;
+        this.endings += delivery.endsTask ? 1 : 0;
         if (this.deliveries.push(delivery) === 1)
             this.wake();
     }
@@ -66,7 +66,7 @@ export class Line {
         discard(delivery.payload);
         this.#decoding = null;
         this.deliveries.shift();
-        this.results -= delivery.isResult ? 1 : 0;
+        this.endings -= delivery.endsTask ? 1 : 0;
         if (delivery.way !== 'none')
             this.lastWay = delivery.way;
         delivery.deliver(values);

@@ -62,7 +62,7 @@ export class RemoteWorker {
 
         pool.trace?.(`worker ${process.pid} ${process.hasSpoken ? 'is reused' : 'is starting'}`);
         process.join({...info, preload: [...functions.loaded.keys()], notices: queue.notices}, descriptors);
-        const read = (): unknown => (line.results < MANY_RESULTS || line.isBlocked) && process.catchUp();
+        const read = (): unknown => (line.endings < MANY_RESULTS || line.isBlocked) && process.catchUp();
         process.reportTo({
             loop,
             change: action => events.change(action),
@@ -222,15 +222,15 @@ export class RemoteWorker {
     }
 
     /** A value that does not make it across fails its own task, and no other. */
-    #deliverResult(outcome: Outcome | null, [size, payload]: Carried, isResult: boolean): void {
+    #deliverResult(outcome: Outcome | null, [size, payload]: Carried, endsTask: boolean): void {
         const {task} = this;
         const isHeard = task && outcome && !(outcome === 'value' && task.flags & Flag.NO_RESULT);
         if (outcome)
             task?.expect(outcome);
-        this.deliver({way: isHeard ? task.way : 'none', isResult, payload, task, deliver: values => {
+        this.deliver({way: isHeard ? task.way : 'none', endsTask, payload, task, deliver: values => {
             const hasArrived = Array.isArray(values);
             this.giveRoom(size);
-            task?.[isResult ? 'end' : 'settle'](hasArrived ? outcome : 'error', hasArrived ? values[0] : values);
+            task?.[endsTask ? 'end' : 'settle'](hasArrived ? outcome : 'error', hasArrived ? values[0] : values);
         }});
     }
 

@@ -42,7 +42,7 @@ export function failInOrder({remote}: Worker, task: Task, ending: Ending, error:
         task.abandoned = true;
         task.expect(ending);
     }
-    remote.deliver({way: task.way, isResult: true, deliver: () => task.end(ending, error)});
+    remote.deliver({way: task.way, endsTask: true, deliver: () => task.end(ending, error)});
 }
 
 /**

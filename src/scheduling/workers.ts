@@ -108,7 +108,7 @@ export class Workers {
         for (const worker of this.all.filter(({isIdle}) => isIdle)) {
             const {line, occupiedUntil} = worker.remote;
             // The caller may have more work as soon as it has the results that are still in line.
-            const left = idleTime - (line.results ? 0 : pool.now() - Math.max(worker.since, occupiedUntil));
+            const left = idleTime - (line.endings ? 0 : pool.now() - Math.max(worker.since, occupiedUntil));
             if (left <= 0)
                 this.dismiss(worker);
             else

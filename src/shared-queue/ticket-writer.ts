@@ -108,7 +108,7 @@ export class TicketWriter {
                 return draft;
             const {request, form, length} = draft;
             const place: Place = [form, request.offset, length, batch, ring.end];
-            return isWritten ? this.#write(ring, request, place) : this.#withoutData(ring, request);
+            return isWritten ? this.#textOf(ring, request, place) : this.#withoutData(ring, request);
         }));
     }
 
@@ -144,7 +144,7 @@ export class TicketWriter {
         request.offset = ring.end;
         request.needsData = false;
         if (typeof payload === 'string') {
-            const text = payload.length < TICKET_BYTES && this.#write(ring, request, payload);
+            const text = payload.length < TICKET_BYTES && this.#textOf(ring, request, payload);
             return text || this.#putInRing(ring, request, Form.JSON, [payload]);
         }
         if (payload instanceof PayloadFiles)
@@ -164,11 +164,11 @@ export class TicketWriter {
     /** The ticket for a task whose data will go to its worker in a message. */
     #withoutData(ring: RingWriter, request: Ticketed): string {
         request.needsData = true;
-        return this.#write(ring, request);
+        return this.#textOf(ring, request);
     }
 
     /** The text is empty if the data does not fit. A place always does. */
-    #write(ring: RingWriter, request: Ticketed, data?: string | Place): string {
+    #textOf(ring: RingWriter, request: Ticketed, data?: string | Place): string {
         return writeTicket(headingOf(request), ring.epoch, this.notices, data) ?? '';
     }
 }

@@ -76,7 +76,7 @@ export class Backend extends Scheduler {
     }
 
     get isBusy(): boolean {
-        return this.hasWork || this.#pool.deliveries.findLine(({results}) => results > 0) !== undefined;
+        return this.hasWork || this.#pool.deliveries.findLine(({endings}) => endings > 0) !== undefined;
     }
 
     /** Whether the workers are gone, and the caller has been handed all that they sent. */
