@@ -1,8 +1,10 @@
-// The bound on what is on its way between the host and one worker. Each direction has a count of its own. A message
-// with a payload takes room when it is posted. The receiver gives that back, in a 'room' message, once it has used the
+// The bound on what is on its way between the host and one worker. Each direction has a count of its own. All of a
+// worker's payloads count, and the host's answers to its calls. A task's data does not, since the worker asks for that.
+//
+// A payload takes room when it is posted. The receiver gives that back, in a 'room' message, once it has used the
 // payload. A sender posts no payload while it has no room, and goes on reading meanwhile, so neither side can block the
-// other. One payload of any size always fits, and a message without a payload needs no room. The host looks for room
-// before it calls a host function, so the answers of async ones that are already under way can pass the bound.
+// other. One payload of any size always fits. The host looks for room before it calls a host function, so the answers
+// of async ones that are already under way can pass the bound.
 
 /** A number of payloads, and their size in bytes. */
 export type Amount = [count: number, size: number];

@@ -16,7 +16,7 @@ import {maxBytes, type Parts} from './frames.js';
  */
 const MAX_INLINE_BYTES = 1536 * 1024;
 
-/** A value of up to this size is packed without lines, and so cannot go through files. */
+/** A lone Uint8Array or ASCII string of up to this size is packed without lines, and so cannot go through files. */
 export const MAX_SIMPLE_BYTES = 512 * 1024;
 
 /** A longer string that is all of a payload is cheaper to send as a binary than as JSON, if it is ASCII. */

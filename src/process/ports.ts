@@ -4,8 +4,8 @@ import type {Next, ToHost} from '../channel/messages.js';
 import type {Exit} from './worker-process.js';
 
 /**
- * What a RemoteWorker reports, always from inside a change of the scheduler. From `took` to `ended` or `gaveBack`,
- * events are about that ticket's task.
+ * What a RemoteWorker reports. Every event but `mustBeKilled` comes from inside a change of the scheduler. From `took`
+ * to `ended` or `gaveBack`, events are about that ticket's task.
  */
 export interface ProcessEvents {
     /** Runs the action as one change of the scheduler. */

@@ -71,7 +71,7 @@ export class RemoteWorker {
             exited: exit => this.#exited(exit),
         });
         process.allow(START_MS, 'was not ready');
-        this.#defineFunctions();
+        this.#defineFunctions(); // The worker loads `setup` as soon as it has the user data, which comes next.
     }
 
     /** Whether a payload may be sent now. See channel/in-flight.ts. */

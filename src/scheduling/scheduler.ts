@@ -13,7 +13,8 @@ import {Workers} from './workers.js';
 
 /**
  * Decides which task runs next, and how many workers there are. Its methods are the only way in to this folder.
- * Whatever moves a task or a worker is done as a change, and is followed by `#balance`.
+ * Whatever moves a task or a worker is done as a change, and is followed by `#balance`. Two things come just before
+ * their change: `accept` starts the first worker, and `callEach` sends its calls.
  */
 export class Scheduler {
     /** Only 'open' accepts tasks. 'draining' still runs the waiting ones, and 'stopping' drops them. */
@@ -64,7 +65,7 @@ export class Scheduler {
         return this.#parts.backlog.countWaiting(this.#parts.workers.idle);
     }
 
-    /** The tasks that have been sent ahead, and the workers, including those that are leaving. Only look at them. */
+    /** The tasks that have been sent ahead, which nobody may change, and the workers, even those that are leaving. */
     look(): {sent: readonly Task[]; unsent: number; workers: PoolWorker[]} {
         const {backlog: {sent, size}, workers} = this.#parts;
         return {sent, unsent: size - sent.length, workers: workers.all.map(({remote}) => remote)};

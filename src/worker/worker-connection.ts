@@ -24,7 +24,7 @@ const TURN_MS = 4;
 /** The exit status of a worker whose files were updated just as it started. */
 const OTHER_BUILD = 78;
 
-/** Makes a socket from a copy of the descriptor. A work function's children do not inherit it, and keep it open. */
+/** Makes a socket from a copy of the descriptor, which a work function's children do not inherit. */
 export function adopt(fd: number): Gio.Socket {
     return Gio.Socket.new_from_fd(duplicate(fd));
 }

@@ -2,7 +2,7 @@
 // and a source whose callback was dropped is removed for good. So before the host makes GLib call back, it finds out
 // whether a sweep is paused, and finishes it. Afterwards it makes up for anything that was lost all the same.
 //
-// watch.ts, signals.ts and worker-loop.ts call these functions. On a later GJS, none of them does anything.
+// On a later GJS, only `callFromGLib` does anything.
 
 import GLib from 'gi://GLib';
 import System from 'system';
