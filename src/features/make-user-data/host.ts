@@ -10,12 +10,18 @@ export function makeUserDataWith({settings, pool: {info, features}}: Backend, va
     if (settings.userData !== undefined)
         throw new TypeError('options cannot have both user_data and make_user_data');
 
+    let depth = 0;
     info.hasOwnData = true;
     features.makeUserData = (): Payload => {
         try {
+            // A task that the function queues asks for a worker too, and so on without end.
+            if (depth++ > 0)
+                throw new Error('it must not call the pool');
             return packUserData(make());
         } catch (error) {
             throw setupError('make_user_data', error);
+        } finally {
+            depth--;
         }
     };
 }

@@ -179,6 +179,15 @@ describe('make_user_data in a pool [long]', () => {
         expect([freed, failed]).toEqual([range(3), range(3).map(item => [item, 'LOAD_FAILED'])]);
     });
 
+    it('that queues a task, as it must not, fails that task and starts no worker for it', async () => {
+        const inner = [];
+        let calls = 0;
+        const pool = newPool({max_threads: 1, make_user_data: () => ++calls < 5 && inner.push(outcome(pool.run(work.echo, 2)))});
+        const outer = outcome(pool.run(work.echo, 1));
+        expect(children().length).toBe(1);
+        expect(await Promise.all([outer, ...inner])).toEqual([1, 'LOAD_FAILED']);
+    });
+
     it('takes no unused worker, and leaves none', async () => {
         const plain = newPool(), unused = await plain.run(work.pid);
         await plain.shutdown_async();
