@@ -6,11 +6,10 @@
 //     +STEPS             one of the lines of the message's payload
 //     &                  a line that says that a descriptor has been sent on the other socket
 
-import {allocate, Ascii, copyInto, free, sizeOf, toText, type Binary} from '../platform/bytes.js';
+import {allocate, Ascii, copyInto, encoder, free, sizeOf, toText, type Binary} from '../platform/bytes.js';
 import {MAX_MESSAGE_BYTES} from '../values/format.js';
 
 const NEWLINE = 10;
-export const NOT_ASCII = /[\x80-\uffff]/;
 
 /** No line that we write is this long, and a longer one is corrupt. */
 export const MAX_LINE_BYTES = 2 * 1024 * 1024;
@@ -38,8 +37,6 @@ export function frame(head: unknown[], payload: string | Parts): Piece[] {
 export function maxBytes(pieces: Piece[]): number {
     return pieces.reduce((sum, piece) => sum + (typeof piece === 'string' ? 3 * piece.length : sizeOf(piece)), 0);
 }
-
-const encoder = new TextEncoder();
 
 /** Copies the pieces into `target`, from the offset `start`. Returns the offset at which they end. */
 export function writePieces(pieces: Piece[], target: Uint8Array, start: number): number {

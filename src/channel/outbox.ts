@@ -4,10 +4,10 @@
 import type Gio from 'gi://Gio';
 
 import {describe, isIoError} from '../common/errors.js';
-import {borrow, sizeOf, slice} from '../platform/bytes.js';
+import {borrow, NOT_ASCII, sizeOf, slice} from '../platform/bytes.js';
 import {sendSome, setSendBuffer} from '../platform/sockets.js';
 import {PayloadFiles} from './files.js';
-import {frame, MAX_LINE_BYTES, maxBytes, NOT_ASCII, type Piece, writePieces} from './frames.js';
+import {frame, MAX_LINE_BYTES, maxBytes, type Piece, writePieces} from './frames.js';
 import {type Payload, payloadSize} from './payload.js';
 
 /** The most that one call reads or writes. It is what Linux lets a socket hold, by default. */

@@ -5,7 +5,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {attempt, describe, isIoError} from '../common/errors.js';
-import {sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
+import {encoder, sizeOf, slice, STEP_BYTES} from '../platform/bytes.js';
 import {descriptorOf} from '../platform/descriptors.js';
 import {tempFolders} from '../platform/environment.js';
 import {limitOn} from '../platform/proc.js';
@@ -16,7 +16,7 @@ import {maxBytes, type Piece} from './frames.js';
 const CALL_BYTES = 4096;
 
 function exactBytes(pieces: Piece[]): number {
-    return maxBytes(pieces.map(piece => typeof piece === 'string' ? new TextEncoder().encode(piece) : piece));
+    return maxBytes(pieces.map(piece => typeof piece === 'string' ? encoder.encode(piece) : piece));
 }
 
 /** The file is written in short steps. If a folder is missing or full, it starts again in the next one. */

@@ -36,7 +36,9 @@ const SCRATCH_BYTES = 2 * 1024 * 1024;
 /** The encoder is seven times slower if the text and the target are not aligned alike, to this many bytes. */
 const WORD_BYTES = 8;
 
-const encoder = new TextEncoder();
+export const NOT_ASCII = /[\x80-\uffff]/;
+
+export const encoder = new TextEncoder();
 const decoder = new TextDecoder('utf-8', {fatal: true});
 
 /** For a GLib.Bytes, the result is a view on old GJS and a copy on new GJS. */
@@ -150,7 +152,7 @@ function lendUtf8(text: string): Uint8Array {
 
 /** To encode ASCII is faster than to search all of it. Other text is slow to encode, but mostly shows itself early. */
 export function isAscii(text: string): boolean {
-    return !/[\x80-\uffff]/.test(text.slice(0, 512)) && lendUtf8(text).length === text.length;
+    return !NOT_ASCII.test(text.slice(0, 512)) && lendUtf8(text).length === text.length;
 }
 
 /**

@@ -3,6 +3,7 @@
 import GLib from 'gi://GLib';
 
 import {attempt, workerError} from '../common/errors.js';
+import {encoder} from './bytes.js';
 import {getVariable, resolvePath} from './environment.js';
 import {readBytes} from './proc.js';
 import {typelibFolder} from './repository.js';
@@ -37,7 +38,7 @@ const busyBoxes = new Map<string, boolean>();
 export function isBusyBox(path: string): boolean {
     if (!busyBoxes.has(path)) {
         const bytes = readBytes(path);
-        const word = new TextEncoder().encode('busybox');
+        const word = encoder.encode('busybox');
         let at = bytes.indexOf(word[0]);
         while (at >= 0 && word.some((byte, i) => bytes[at + i] !== byte))
             at = bytes.indexOf(word[0], at + 1);

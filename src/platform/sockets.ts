@@ -4,6 +4,7 @@ import Gio from 'gi://Gio';
 import GLib from 'gi://GLib';
 
 import {attempt, isIoError} from '../common/errors.js';
+import {encoder} from './bytes.js';
 
 type SocketPair = [ours: Gio.Socket, theirs: Gio.Socket];
 
@@ -19,7 +20,7 @@ const LEAST_WHOLE_WRITE = 2048, MOST_WHOLE_WRITE = 16384;
  */
 function listeningAddress(): Gio.SocketAddress {
     const snap = GLib.getenv('SNAP_INSTANCE_NAME') ?? GLib.getenv('SNAP_NAME');
-    const name = new TextEncoder().encode(snap ? `snap.${snap}.${GLib.uuid_string_random()}` : '');
+    const name = encoder.encode(snap ? `snap.${snap}.${GLib.uuid_string_random()}` : '');
     const {ABSTRACT, ANONYMOUS} = Gio.UnixSocketAddressType;
     return Gio.UnixSocketAddress.new_with_type([...name], snap ? ABSTRACT : ANONYMOUS);
 }

@@ -29,8 +29,8 @@ export interface HostFeatures {
     };
     /** Gives the user data for one new worker. Throws LOAD_FAILED. */
     makeUserData?: () => Payload;
-    /** `block` says that the host's main loop will not run again until the pool has closed. */
-    hostCalls?: {block(): void};
+    /** Says that the host's main loop will not run again until the pool has closed. */
+    blockHostCalls?: () => void;
     /** A ThreadPool's milliseconds after which an idle worker leaves, or Infinity. */
     idleTime?: () => number;
 }

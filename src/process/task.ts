@@ -10,6 +10,8 @@ import type {TaskDeadline} from './deadline.js';
  */
 export type Ending = Outcome | 'dropped';
 
+export type OnEnd = (ending: Ending, value: unknown) => void;
+
 export function isValue(ending: Ending): boolean {
     return ending === 'value' || ending === 'boolean' || ending === 'int';
 }

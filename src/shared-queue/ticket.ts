@@ -16,9 +16,9 @@
 
 import GLib from 'gi://GLib';
 
-import {NOT_ASCII} from '../channel/frames.js';
 import type {Heading, Place, Ticket} from '../channel/messages.js';
 import type {ReceivedPayload} from '../channel/payload.js';
+import {encoder, NOT_ASCII} from '../platform/bytes.js';
 
 export const TICKET_BYTES = 256;
 export const MAX_TICKETS = 256;
@@ -55,7 +55,7 @@ export function writeTicket(heading: Heading, epoch: number, notices: number, da
     let bytes = line.length;
     if (NOT_ASCII.test(line)) {
         line = line.replaceAll('\u2029', '\\u2029'); // An IOChannel takes this character for the end of a line.
-        bytes = new TextEncoder().encode(line).length;
+        bytes = encoder.encode(line).length;
     }
     return bytes < TICKET_BYTES ? line + PADDING.slice(bytes) : null;
 }

@@ -27,7 +27,7 @@ export class Inbox {
     /** The user data as it arrived. It is rebuilt on first use, and is then the first of `userValues`. */
     userData: ReceivedPayload | null = null;
     userValues: unknown[] | null = null;
-    /** It is called when a module would start workers without end. It tells the host, and exits. */
+    /** It tells the host that a module would start workers without end. The worker then exits. */
     onEndless: ((error: GLib.Error) => void) | null = null;
     /** The data that is not in the shared queue, by ticket. It may come before the claim, or after it. */
     readonly data = new Map<number, ReceivedPayload>();

@@ -1,6 +1,7 @@
 // Loads work functions when they are first needed.
 
 import Gio from 'gi://Gio';
+import System from 'system';
 
 import type {Definition} from '../channel/messages.js';
 import {attempt, describe, Refusal} from '../common/errors.js';
@@ -156,6 +157,8 @@ function importModule(inbox: Inbox, definition: Definition, hasImports: boolean)
 
 function failAsEndless(definition: Definition): never {
     const error = loadFailed(definition, ENDLESS);
-    connection.inbox?.onEndless?.(error);
-    throw error;
+    if (!connection.inbox?.onEndless)
+        throw error;
+    connection.inbox.onEndless(error);
+    return System.exit(0);
 }

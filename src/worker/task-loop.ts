@@ -1,8 +1,6 @@
 // The worker for as long as it serves one pool. This is its side of the protocol, and process/remote-worker.ts is the
 // host's.
 
-import System from 'system';
-
 import {PayloadFiles} from '../channel/files.js';
 import {Flag, isCall} from '../channel/messages.js';
 import {packOutcome} from '../channel/outcome.js';
@@ -56,10 +54,7 @@ function reportSetupFailure(error: unknown): void {
 /** Runs `setup`, and loads what the pool's other workers have loaded. Says whether tasks may follow. */
 function prepare(inbox: Inbox, userData: ReceivedPayload): boolean {
     const {info, features} = inbox;
-    inbox.onEndless = error => {
-        reportSetupFailure(error);
-        System.exit(0);
-    };
+    inbox.onEndless = reportSetupFailure;
     try {
         checkArrived(userData);
         const setup = info.setup === null ? null : loadFunction(inbox, info.setup);
@@ -89,10 +84,8 @@ function prepare(inbox: Inbox, userData: ReceivedPayload): boolean {
 
 /** Returns true when we are told to leave, and false when we have asked to be replaced. */
 function runTasks(inbox: Inbox, source: TaskSource): boolean {
-    inbox.onEndless = error => {
+    inbox.onEndless = error =>
         connection.sendPayload(['done', 'retire', 'not-called'], packOutcome('error', error).payload);
-        System.exit(0);
-    };
 
     let next: RunningTask | 'wait' | 'retire' = 'wait';
     while (next !== 'retire') {

@@ -6,12 +6,10 @@ import {PayloadFiles} from '../../channel/files.js';
 import {Flag, type FuncRef} from '../../channel/messages.js';
 import {copy, discard, pack, type Payload} from '../../channel/payload.js';
 import {cancelledError} from '../../common/errors.js';
-import {type Ending, Task} from '../../process/task.js';
+import {type Ending, type OnEnd, Task} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {DATA} from '../../tasks/run.js';
 import type {EachOptions} from './types.js';
-
-type OnEnd = (ending: Ending, value: unknown) => void;
 
 /** One worker's call. It ends as 'dropped' if the worker goes before it has begun the call. */
 class Call extends Task {

@@ -87,10 +87,8 @@ export function answerHostCalls(backend: Backend, host: unknown): void {
     const calls: Calls = {functions: readFunctions(host), isBlocked: false, onBlock: new Set()};
     info.hostFunctions = [...calls.functions.keys()];
     followers.push(worker => serveCalls(backend, worker, calls));
-    features.hostCalls = {
-        block() {
-            calls.isBlocked = true;
-            calls.onBlock.forEach(refuseAll => refuseAll());
-        },
+    features.blockHostCalls = (): void => {
+        calls.isBlocked = true;
+        calls.onBlock.forEach(refuseAll => refuseAll());
     };
 }

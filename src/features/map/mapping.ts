@@ -1,6 +1,6 @@
 import type {FuncRef} from '../../channel/messages.js';
 import {cancelledError, isIoError} from '../../common/errors.js';
-import type {Ending} from '../../process/task.js';
+import type {OnEnd} from '../../process/task.js';
 import type {Backend} from '../../tasks/backend.js';
 import {DATA, OptionsTask, type RunSettings} from '../../tasks/run.js';
 import {WaitingMaps} from './waiting-maps.js';
@@ -9,8 +9,6 @@ const MIN_READ_AHEAD = 32;
 const READ_AHEAD_PER_WORKER = 4;
 
 export type Input = Iterable<unknown> | AsyncIterable<unknown>;
-
-type OnEnd = (ending: Ending, value: unknown) => void;
 
 /** The task for one item. Its result goes straight to the map. */
 class ItemTask extends OptionsTask {

@@ -16,12 +16,11 @@ function unused(): WorkerProcess[] {
     return [...workers.keys()].filter(({isAlive}) => isAlive);
 }
 
-/** Applies the current settings, and returns how many workers are left. */
-export function trimUnused(): number {
+/** Lets workers leave in good order, as the current settings ask, and returns how many are left. */
+export function trimUnused(max: number = GLib.ThreadPool.get_max_unused_threads()): number {
     timer?.stop();
     timer = null;
 
-    const max = GLib.ThreadPool.get_max_unused_threads();
     const idleTime = GLib.ThreadPool.get_max_idle_time() || Infinity;
     unused().forEach((worker, i, all) => {
         const left = (workers.get(worker)?.since ?? 0) + idleTime - now();
@@ -49,12 +48,6 @@ export function takeUnused(suits: (worker: WorkerProcess) => boolean): WorkerPro
     if (worker && workers.delete(worker))
         trimUnused();
     return worker;
-}
-
-/** Lets all unused workers leave in good order. */
-export function stopUnused(): void {
-    unused().forEach(worker => worker.leave('exit'));
-    trimUnused();
 }
 
 /** Kills the unused workers that served this pool last or, with null, all of them. */

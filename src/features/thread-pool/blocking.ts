@@ -22,7 +22,7 @@ export function contextForWaiting(): GLib.MainContext {
 
 /** Dispatches the pool's sources, and no others, until the pool has closed. */
 export function block(backend: Backend, context: GLib.MainContext): void {
-    backend.pool.features.hostCalls?.block();
+    backend.pool.features.blockHostCalls?.();
     const outer = backend.pool.loop.moveTo(context);
     try {
         while (!backend.isFinished) {

@@ -25,13 +25,19 @@ export class SortedHeap extends TaskHeap {
             this.sink(this.tasks[i]);
     }
 
-    has(item: unknown): boolean {
-        return this.#find(item) !== undefined;
+    /** Returns the task with this item that has been in the heap for longest. */
+    find(item: unknown): Task | undefined {
+        if (!this.#byItem) {
+            this.#byItem = new Map();
+            for (const task of [...this.tasks].sort((a, b) => a.serial - b.serial))
+                this.#index(task);
+        }
+        return this.#byItem.get(item)?.values().next().value;
     }
 
     /** Says whether the item was there. */
     moveToFront(item: unknown): boolean {
-        const task: MovableTask | undefined = this.#find(item);
+        const task: MovableTask | undefined = this.find(item);
         if (task) {
             task.promotion = ++this.#promotions;
             this.rise(task);
@@ -72,16 +78,6 @@ export class SortedHeap extends TaskHeap {
             this.#compareHasThrown = true;
             return 0;
         }
-    }
-
-    /** Returns the task with this item that has been in the heap for longest. */
-    #find(item: unknown): Task | undefined {
-        if (!this.#byItem) {
-            this.#byItem = new Map();
-            for (const task of [...this.tasks].sort((a, b) => a.serial - b.serial))
-                this.#index(task);
-        }
-        return this.#byItem.get(item)?.values().next().value;
     }
 
     #index(task: Task): void {

@@ -16,7 +16,7 @@ import {FullExecutor} from '../executor.js';
 import type {HostCalls} from '../host-calls/types.js';
 import {ALL_OPTIONS, createBackend, isGiven} from '../host.js';
 import {shareWorkers} from '../reuse/host.js';
-import {destroyUnused, stopUnused, trimUnused} from '../reuse/unused.js';
+import {destroyUnused, trimUnused} from '../reuse/unused.js';
 import type {LiteralHint} from '../types.js';
 import {block, contextForWaiting} from './blocking.js';
 import {box, unboxing, type Handler} from './boxing.js';
@@ -137,7 +137,7 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     /** Stops the unused workers, and GLib's unused threads. */
     static stop_unused_threads(): void {
         GLib.ThreadPool.stop_unused_threads();
-        stopUnused();
+        trimUnused(0);
     }
 
     /** The number of idle workers that no pool holds. */
@@ -211,8 +211,8 @@ export class ThreadPool<Data = unknown, UserData = unknown, Host = unknown> exte
     move_to_front(data: Data): boolean {
         const backend = this.#backend;
         // Inside the sort function the move has to wait, and this is the best answer there is.
-        const isWaiting = (): boolean => this.#heap.has(data) || backend.look().sent.some(({item}) => item === data);
-        let isFound = backend.isChanging && isWaiting();
+        const find = (): unknown => this.#heap.find(data) ?? backend.look().sent.find(({item}) => item === data);
+        let isFound = backend.isChanging && find() !== undefined;
         backend.reorder(() => (isFound = this.#heap.moveToFront(data)));
         return isFound;
     }
