@@ -8,9 +8,14 @@ import {checkSpareDescriptors} from './descriptors.js';
 export function spawn(
     argv: string[], flags: Gio.SubprocessFlags, prepare?: (launcher: Gio.SubprocessLauncher) => void,
 ): Gio.Subprocess {
+    if (!prepare) {
+        checkSpareDescriptors();
+        return Gio.Subprocess.new(argv, flags);
+    }
+
     const launcher = new Gio.SubprocessLauncher({flags});
     try {
-        prepare?.(launcher);
+        prepare(launcher);
         checkSpareDescriptors();
         return launcher.spawnv(argv);
     } finally {
