@@ -61,15 +61,11 @@ export class RingReader {
         if (form === Form.BYTES)
             return [isInWindow ? bytes.slice() : bytes];
 
-        const payload = form === Form.JSON ? JSON.parse(toText(bytes)) as unknown : this.#readMessage(bytes);
+        if (form === Form.MESSAGE)
+            this.#frames.feed(bytes);
+        const payload = form === Form.JSON ? JSON.parse(toText(bytes)) as unknown : this.#frames.next()?.[1];
         if (!isInWindow)
             free(bytes);
         return payload as ReceivedPayload;
-    }
-
-    #readMessage(bytes: Uint8Array): unknown {
-        this.#frames.feed(bytes);
-        const [, payload] = this.#frames.next() ?? [];
-        return payload;
     }
 }
