@@ -2,7 +2,7 @@
 
 import GLib from 'gi://GLib';
 
-const [MAIN] = GLib.filename_from_uri(GLib.Uri.resolve_relative(import.meta.url, '../worker/main.js', GLib.UriFlags.ENCODED));
+const [MAIN] = GLib.filename_from_uri(GLib.Uri.resolve_relative(import.meta.url, '../../tests/harness/coverage/worker.js', GLib.UriFlags.ENCODED));
 const [PREFIX, OUTPUT] = ['COVERED_PREFIX', 'COVERED_OUTPUT'].map(name => GLib.getenv(name));
 
 export function programArgs() {

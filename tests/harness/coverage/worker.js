@@ -1,0 +1,4 @@
+// A worker's program while coverage is measured.
+
+import './hide-jobs.js';
+import '../../../dist/worker/main.js';
