@@ -42,6 +42,28 @@ describeBoth('queue', make => {
         expect(await outcome(queue(make(), work.script, []))).toBe('NO_RETURN');
     });
 
+    it('warns of a task that its caller has returned meanwhile, and calls back once', async () => {
+        expectLog(/A queued Gio.Task was returned by its caller/);
+        const executor = make(), gate = new Gate(), finish = jasmine.createSpy().and.callFake(task => task.propagate_int());
+        let queued;
+        const result = queue(executor, work.stepTask, gate.item, {prepare: task => (queued = task), finish});
+        await gate.entered();
+        queued.return_int(7);
+        expect(await result).toBe(7);
+        gate.open();
+        await executor.drain_async();
+        expect(finish).toHaveBeenCalledTimes(1);
+    });
+
+    it('calls back for each task that is destroyed as it is queued, before the shutdown ends', async () => {
+        const executor = make(), order = [];
+        [1, 2, 3].forEach(id => queue(executor, work.returnLater, id, {finish: () => order.push(id)}));
+        const shutdown = executor.shutdown_async().then(() => order.push('shut down'));
+        executor.destroy();
+        await shutdown;
+        expect(order).toEqual([1, 2, 3, 'shut down']);
+    });
+
     it('keeps the first return, and warns of a second', async () => {
         expectLog(/script returned its task more than once/);
         expectLog(/script returned its task, then threw late/);

@@ -22,11 +22,13 @@ describeBoth('run', make => {
         expect(seen.at(-1)).toBe(200_000);
     });
 
-    it('delivers the last value of a flood while the function goes on', async () => {
-        const cancellable = new Gio.Cancellable();
-        const progress = value => value === 50_000 && cancellable.cancel();
-        expect(await outcome(make().run(work.floodThenWait, 50_000, {cancellable, progress}))).toBe('CANCELLED');
-    });
+    for (const [how, flood] of [['goes on', work.floodThenWait], ['awaits', work.floodThenAwait]]) {
+        it(`delivers the last value of a flood while the function ${how}`, async () => {
+            const cancellable = new Gio.Cancellable();
+            const progress = value => value === 50_000 && cancellable.cancel();
+            expect(await outcome(make().run(flood, 50_000, {cancellable, progress}))).toBe('CANCELLED');
+        });
+    }
 
     it('survives a progress callback that throws', async () => {
         expectLog(/A progress callback threw Error: oops/);

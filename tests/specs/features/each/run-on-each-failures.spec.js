@@ -3,6 +3,7 @@ import {Lives, outlast, SETUP, state} from '../../../fixtures/features.js';
 import {block, cleanUpAfterEach, codeOf, describeBoth, failure, Gate, isRunning, nextTurn, outcome, until, work} from '../../../fixtures/helpers.js';
 import {bringUp, changes, History, outcomeSoFar, startPool} from './history.js';
 import {longUnless} from '../../../fixtures/long.js';
+import {writeFiles} from '../../../fixtures/programs.js';
 
 const broken = work_module('../../../fixtures/throws.js', import.meta.url);
 
@@ -30,6 +31,15 @@ describeBoth('run_on_each with make_user_data [long]', make => {
             await until(() => !isRunning(gate.pid));
         });
     }
+
+    it('rejects if its module imports one that has failed in that worker before', async () => {
+        const text = 'import "./shared.js"; export const one = () => 1;';
+        const dir = writeFiles({'shared.js': 'throw new RangeError("shared");', 'a.js': text, 'b.js': text});
+        const executor = make(new History().options());
+        expect(await outcome(executor.run(work_module(`${dir}/a.js`).one))).toBe('LOAD_FAILED');
+        const error = await failure(executor.run_on_each(work_module(`${dir}/b.js`).one));
+        expect([codeOf(error), error.cause]).toEqual(['LOAD_FAILED', new RangeError('shared')]);
+    });
 
     it('loses no later change with a worker that fails one', async () => {
         const history = new History(), executor = make(history.options()), gate = await block(executor);

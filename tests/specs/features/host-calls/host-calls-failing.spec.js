@@ -1,6 +1,6 @@
 import Gio from 'gi://Gio';
 
-import {work_module} from '../../../../dist/index.js';
+import {register_class, work_module} from '../../../../dist/index.js';
 import {cleanUpAfterEach, codeOf, failure, Gate, newWorker, outcome, range, spinUntil, until} from '../../../fixtures/helpers.js';
 
 const calling = work_module('../../../fixtures/calling.js', import.meta.url);
@@ -22,6 +22,19 @@ describe('An error of a host function that cannot be sent', () => {
             expect(error.message).toContain('retry');
         });
     }
+});
+
+describe('An answer that the worker cannot rebuild', () => {
+    cleanUpAfterEach();
+
+    class HostOnly {}
+    register_class('HostOnly', HostOnly);
+
+    it('fails that call with BAD_DATA, and no other', async () => {
+        const worker = newWorker({host: {echo: value => value, make: () => new HostOnly()}});
+        const results = await worker.run(calling.callAll, [['echo', 1], ['make'], ['echo', 3]]);
+        expect(results.map(({value, reason}) => value ?? codeOf(reason))).toEqual([1, 'BAD_DATA', 3]);
+    });
 });
 
 describe('Cancelling a task drops none of its calls,', () => {

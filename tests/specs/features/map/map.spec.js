@@ -120,3 +120,12 @@ describe('map on several workers', () => {
         expect(await done).toEqual(range(10));
     });
 });
+
+describeBoth('A map whose input cancels it, and then gives nothing,', make => {
+    it('throws CANCELLED', async () => {
+        const cancellable = new Gio.Cancellable();
+        const next = () => new Promise(() => cancellable.cancel());
+        const input = {[Symbol.asyncIterator]: () => ({next})};
+        expect(await outcome(collect(make().map(work.echo, input, {cancellable})))).toBe('CANCELLED');
+    });
+});

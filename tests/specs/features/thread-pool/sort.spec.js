@@ -1,4 +1,4 @@
-import {block, cleanUpAfterEach, expectLog, Log, newPool, range, work} from '../../../fixtures/helpers.js';
+import {block, cleanUpAfterEach, expectLog, Log, newPool, range, thrown, work} from '../../../fixtures/helpers.js';
 
 describe('Sorting and move_to_front', () => {
     cleanUpAfterEach();
@@ -46,6 +46,16 @@ describe('Sorting and move_to_front', () => {
         pool.set_sort_function(() => answers[calls++ % answers.length]());
         push(range(300));
         expect((await thaw()).sort((a, b) => a - b)).toEqual(range(300));
+    });
+
+    it('lets the sort function move an item, but not wait in free()', async () => {
+        const items = push([1, 2, 3]);
+        let seen = null;
+        pool.set_sort_function((a, b) => {
+            seen ??= [pool.move_to_front(items[2]), pool.move_to_front(log.item(4)), thrown(() => pool.free(true, true))];
+            return a.id - b.id;
+        });
+        expect([seen, await thaw()]).toEqual([[true, false, 'WOULD_BLOCK'], [3, 1, 2]]);
     });
 
     it('starts a moved item next, whatever comes later, and the latest move wins', async () => {
