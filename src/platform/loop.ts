@@ -252,7 +252,6 @@ export class Loop {
 
     #repair(): void {
         this.#isRepairDue = false;
-        this.#alarms?.repair.wakeAt(Infinity);
         this.#alarms?.spareRepair.wakeAt(Infinity);
         repair(true);
         this.setBusy(this.#isBusy);

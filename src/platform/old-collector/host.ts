@@ -34,6 +34,7 @@ export const signalRepairs = new Set<() => void>();
 
 const resolved = Promise.resolve();
 let probedAt = 0;
+let repairedAt = 0;
 /** How many more promise jobs of ours are to run before the repair. It is 0 if none is pending. */
 let hopsLeft = 0;
 let foundSweep = false;
@@ -72,6 +73,10 @@ export function repair(isSuspect: boolean = false): void {
         return;
 
     finishSweep();
+    // To look at every source is slow. A loss needs a slice, for which there has been no time so soon after a repair.
+    if (!isSuspect && probedAt - repairedAt < SAFE_MS)
+        return;
+    repairedAt = probedAt;
     const repairs = foundSweep || isSuspect ? [sourceRepairs, signalRepairs] : [sourceRepairs];
     foundSweep = false;
     repairs.forEach(set => set.forEach(each => each()));
