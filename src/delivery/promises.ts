@@ -1,3 +1,4 @@
+import {queueJob} from '../platform/jobs.js';
 import type {Loop} from '../platform/loop.js';
 import {guardJobs} from '../platform/old-collector/host.js';
 import type {Way} from './line.js';
@@ -10,8 +11,6 @@ const AT_ONCE = 6;
 
 /** A promise job runs before the main loop's next iteration. After so many iterations without it, none is going to. */
 const MOST_MISSED = 2;
-
-const resolved = Promise.resolve();
 
 /**
  * Settles a pool's promises in order, one in each promise job. So each one's handlers run before the next is settled:
@@ -64,7 +63,7 @@ export class Promises {
         this.#ways.push(way);
         if (this.#next === 'nothing') {
             this.#allowance = isFailure ? AT_ONCE : 0;
-            this.#queueJob();
+            this.#planJob();
         }
     }
 
@@ -93,16 +92,16 @@ export class Promises {
         this.#waiting.shift()?.();
     }
 
-    #queueJob(): void {
+    #planJob(): void {
         this.#next = 'job';
         this.#missed = 0;
-        void resolved.then(this.#job);
+        queueJob(this.#job);
     }
 
     /** Each turn settles at least one promise, however soon it is over. */
     readonly #resume = (): void => {
         this.#allowance = 1;
-        this.#queueJob();
+        this.#planJob();
     };
 
     readonly #job = (): void => {
@@ -118,7 +117,7 @@ export class Promises {
         if (waiting.length > 0)
             this.#settleNext();
         if (waiting.length > 0)
-            return this.#queueJob();
+            return this.#planJob();
         this.#next = 'nothing';
         guardJobs();
     };

@@ -8,6 +8,7 @@ import GLib from 'gi://GLib';
 import System from 'system';
 
 import {now} from '../clock.js';
+import {queueJob} from '../jobs.js';
 
 export const DROPS_CALLBACKS = System.version < 18200;
 
@@ -32,7 +33,6 @@ export const sourceRepairs = new Set<() => void>();
  */
 export const signalRepairs = new Set<() => void>();
 
-const resolved = Promise.resolve();
 let probedAt = 0;
 let repairedAt = 0;
 /** How many more promise jobs of ours are to run before the repair. It is 0 if none is pending. */
@@ -86,7 +86,7 @@ export function repair(isSuspect: boolean = false): void {
 /** Queues itself again as a promise job, so that the repair comes after a chain of the user's handlers. */
 function hop(): void {
     if (--hopsLeft > 0)
-        void resolved.then(hop);
+        queueJob(hop);
     else
         repair();
 }
@@ -111,7 +111,7 @@ export function guardJobs(): void {
         return;
 
     if (hopsLeft === 0)
-        void resolved.then(hop);
+        queueJob(hop);
     hopsLeft = PROMISE_DEPTH;
 }
 
