@@ -65,7 +65,6 @@ export class FrameDecoder {
 
     /** The whole messages that have not been taken. */
     readonly #received: {line: string; parts: Parts | null}[] = [];
-    readonly #decoder = new TextDecoder('utf-8', {fatal: true});
     /** The parts that have come so far for the next message. */
     #parts: Parts | null = null;
     /** The start of a line whose end has not come yet. */
@@ -130,7 +129,7 @@ export class FrameDecoder {
 
         const end = nul < 0 ? text.lastIndexOf(NEWLINE) + 1 : text.length;
         this.#partial = end < text.length ? text.slice(end) : null;
-        const lines = this.#decoder.decode(this.#partial ? text.subarray(0, end) : text).split('\n');
+        const lines = toText(this.#partial ? text.subarray(0, end) : text).split('\n');
         // After the last newline comes either the length of a binary, or nothing.
         const header = lines.pop() ?? '', isAscii = header[0] === '"';
         const binaryLength = parseInt(isAscii ? header.slice(1) : header);
