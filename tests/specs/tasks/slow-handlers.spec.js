@@ -23,6 +23,7 @@ describe('Handlers that take time', () => {
         it(`get each value once, in order: ${name}${longUnless(QUICK_WAYS.includes(name))} [whole]`, async () => {
             const view = new View(), executor = await start(view.build);
             await until(() => view.rows.length >= COUNT);
+            await executor.drain_async(); // A generator may not have ended yet, and a shutdown would cancel it.
             await executor.shutdown_async();
             expect(view.rows).toEqual(range(COUNT));
         });
@@ -71,6 +72,7 @@ describe('A host that always has something to draw', () => {
             try {
                 const executor = await start(view.build);
                 await until(() => view.rows.length >= COUNT);
+                await executor.drain_async();
                 await executor.shutdown_async();
                 expect(view.rows).toEqual(range(COUNT));
             } finally {
