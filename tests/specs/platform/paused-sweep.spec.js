@@ -23,17 +23,22 @@ function letOtherThreadsGoFirst(pid) {
     return succeeds(['taskset', '-acp', processor, pid]) && others.every(thread => succeeds(['chrt', '-fp', '1', thread]));
 }
 
+function expectNoneLost({added, lost}) {
+    expect(added).toBeGreaterThan(0);
+    expect(lost).toBe(0);
+}
+
 describe('Before GJS 1.82, a timer that is due in the same turn survives a sweep that pauses [whole] [long]', () => {
     cleanUpAfterEach();
 
     it('while a worker reads a message', async () => {
-        expect(await startWorker().run(sweeping.sweepInCallback, SWEEPS)).toBe(0);
+        expectNoneLost(await startWorker().run(sweeping.sweepInCallback, SWEEPS));
     });
 
     it('as the callback that has read it returns', async () => {
         const worker = startWorker();
         if (!letOtherThreadsGoFirst(String(await worker.run(work.pid))))
             pending('this user may not give a thread a real-time priority');
-        expect(await worker.run(sweeping.sweepAsCallbackReturns, SWEEPS)).toBe(0);
+        expectNoneLost(await worker.run(sweeping.sweepAsCallbackReturns, SWEEPS));
     });
 });

@@ -18,14 +18,15 @@ const isInLibrarySource = () => GLib.main_current_source()?.get_name()?.startsWi
 
 /**
  * In each round a timer is due in the turn that reads an answer, and `addGarbage` is called as the library reads. This
- * goes on for so many sweeps, and counts the timers that were lost.
+ * goes on for so many sweeps, and counts those calls and the timers that were lost.
  */
 async function countLostTimers(sweeps, host, addGarbage) {
-    let isArmed = false, lost = 0;
+    let isArmed = false, added = 0, lost = 0;
     aroundEachCall(moment => {
         if (isArmed && moment === 'after' && isInLibrarySource()) {
             isArmed = false;
             addGarbage();
+            added++;
         }
     });
     for (let sweep = 0; sweep < sweeps; sweep++) {
@@ -39,7 +40,7 @@ async function countLostTimers(sweeps, host, addGarbage) {
             timer.destroy();
         }
     }
-    return lost;
+    return {added, lost};
 }
 
 /** The batches make the sweep pause. */
